@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.18)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug to link deal.II's debug library")
+endif()
+
+project(bulksurf VERSION 1.0.0 LANGUAGES C CXX
+  DESCRIPTION "Heat and reaction-diffusion equations with dynamic boundary conditions")
+
+option(BULKSURF_TESTS "Build the tests" ON)
+option(BULKSURF_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+include(cmake/fast_build.cmake)
+
+file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
+add_library(bulksurf_core STATIC ${sources})
+target_include_directories(bulksurf_core PUBLIC include)
+target_link_libraries(bulksurf_core PUBLIC bulksurf_dependencies)
+target_compile_options(bulksurf_core PUBLIC -Wall -Wextra -Wpedantic
+  $<$<BOOL:${BULKSURF_WERROR}>:-Werror>)
+target_precompile_headers(bulksurf_core PRIVATE cmake/precompiled.h)
+target_compile_definitions(bulksurf_core PUBLIC BULKSURF_VERSION="${PROJECT_VERSION}")
+
+add_executable(bulksurf source/main.cc)
+target_link_libraries(bulksurf PRIVATE bulksurf_core)
+
+if(BULKSURF_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+
+include(cmake/package.cmake)

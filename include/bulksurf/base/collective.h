@@ -1,0 +1,49 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <exception>
+#include <functional>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace bulksurf {
+
+unsigned int this_rank(MPI_Comm comm);
+unsigned int n_ranks(MPI_Comm comm);
+
+/// Runs work that does not communicate. If it throws on any rank, all ranks throw the error of
+/// the lowest such rank: an InputError as such, any other as a RunError.
+void fail_together(MPI_Comm comm, const std::function<void()> &local_work);
+
+/// As fail_together(), for work that rank 0 does alone.
+void on_root(MPI_Comm comm, const std::function<void()> &work);
+
+void broadcast_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int root = 0);
+
+/// Copies the root's string, or its vector of plain values, to all ranks.
+template <typename Container>
+void broadcast(MPI_Comm comm, Container &values, unsigned int root = 0) {
+  using Value = typename Container::value_type;
+  static_assert(std::is_trivially_copyable_v<Value>);
+  std::size_t size = values.size();
+  broadcast_bytes(comm, &size, sizeof(size), root);
+  values.resize(size);
+  broadcast_bytes(comm, values.data(), size * sizeof(Value), root);
+}
+
+/// The text that rank 0 produces, on all ranks.
+std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &produce);
+
+/// The sum of `count` over all lower ranks.
+unsigned long long count_before(MPI_Comm comm, unsigned long long count);
+
+/// The message for an exception of any origin.
+std::string describe(const std::exception &error);
+
+/// Runs the program and returns its exit status. An error is printed once. One that only some
+/// ranks meet aborts the others, which would wait for ever.
+int run_guarded(MPI_Comm comm, const std::function<void()> &program);
+
+} // namespace bulksurf

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace bulksurf {
+
+std::string trim(std::string_view text);
+
+/// Lower case, with every run of blanks as one space: the form in which names are compared.
+std::string canonical(std::string_view text);
+
+/// The trimmed parts between the separators that stand outside parentheses; none for a blank text.
+std::vector<std::string> split(std::string_view text, char separator);
+
+std::string join(const std::vector<std::string> &parts, std::string_view separator = ", ");
+
+/// "; did you mean 'X'?" for the candidate nearest to `word`, or nothing if none is near.
+std::string suggestion(std::string_view word, const std::vector<std::string> &candidates);
+
+/// The start of a text that is too long for a message, without control characters.
+std::string excerpt(std::string_view text);
+
+bool is_utf8(std::string_view text);
+
+/// Turns UTF-16 and UTF-32 into UTF-8, drops a byte-order mark, and ends all lines in '\n'.
+/// Bytes of any other encoding pass through.
+std::string decode_text(std::string bytes);
+
+} // namespace bulksurf

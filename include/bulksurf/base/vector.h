@@ -1,0 +1,37 @@
+#pragma once
+
+#include <deal.II/lac/trilinos_vector.h>
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+namespace bulksurf {
+
+/// All vectors of one space are copies of one prototype, so they share a Trilinos map and
+/// operations between them need no check over the network.
+using Vector = dealii::TrilinosWrappers::MPI::Vector;
+
+/// Positions among this rank's entries of a vector.
+using Rows = std::vector<unsigned int>;
+
+/// Sets its first argument to a linear map of the second.
+using Operator = std::function<void(Vector &, const Vector &)>;
+
+void zero_rows(Vector &vector, const Rows &rows);
+void copy_rows(Vector &to, const Vector &from, const Rows &rows);
+Rows nonzero_rows(const Vector &vector);
+
+/// The operator followed by zeroing these rows.
+Operator masked(Operator apply, Rows rows);
+
+/// The sum of weight times vector over the terms, in all rows or the given ones. The result may
+/// be one of the terms.
+using Combination = std::vector<std::pair<double, const Vector *>>;
+void combine(Vector &result, const Combination &terms);
+void combine(Vector &result, const Combination &terms, const Rows &rows);
+
+/// Uniform values in [0, 1) that depend on the global index alone.
+void fill_randomly(Vector &vector, std::uint64_t seed);
+
+} // namespace bulksurf

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <bulksurf/input/model_parameters.h>
+#include <bulksurf/input/point_function.h>
+
+namespace bulksurf {
+
+/// The capacity, diffusivity and decay of an equation, checked wherever they are evaluated.
+class Coefficients {
+public:
+  struct Values {
+    double capacity;
+    double diffusivity;
+    double decay;
+  };
+
+  /// Only a surface may have no diffusion.
+  Coefficients(const EquationParameters &equation, bool on_surface);
+
+  bool capacity_varies() const { return !formulas[0].expression.is_number(); }
+  bool stiffness_varies() const { return !formulas[1].expression.is_number() || !formulas[2].expression.is_number(); }
+  bool vary() const { return capacity_varies() || stiffness_varies(); }
+
+  /// Meaningful for those that do not vary.
+  Values uniform() const;
+
+  /// A value out of range is an InputError that names the key and the place.
+  Values at(const Position &position, unsigned int material);
+
+private:
+  std::array<Formula, 3> formulas;
+  bool on_surface;
+  PointFunction function;
+};
+
+/// The error for a cell that its curved shape turns inside out.
+[[noreturn]] void fail_on_inverted_cell(const Position &position);
+
+} // namespace bulksurf

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <bulksurf/dae/equation.h>
+#include <bulksurf/dae/subproblem.h>
+#include <bulksurf/input/model_parameters.h>
+
+namespace bulksurf {
+
+/// Bounds on the coefficients along the surface, which size the stabilisation.
+struct SurfaceBounds {
+  double largest_bulk_capacity = 0;
+  double largest_bulk_diffusivity = 0;
+  double smallest_capacity = 0;
+  double smallest_diffusivity = 0;
+};
+
+/// The problem after discretisation in space, with λ = -κ ∂u/∂n:
+///     M u' + A u + Eᵀ M°Γ λ = f(t, u),    MΓ p' + AΓ p - M°Γ λ = g(t, p),    E u = p.
+/// It is all that a time scheme sees. A bulk vector holds the interior values and, in its trace
+/// rows, p.
+class Dae {
+public:
+  Dae(const Level &level, const ModelParameters &model, SolverParameters solver);
+
+  /// Sets the Dirichlet rows of a bulk vector.
+  void impose_dirichlet(double t, Vector &u);
+
+  System interior_system(const Form &form) const;
+  System surface_system(const Form &form, const Form &trace_block = {}) const;
+  System coupled_system(const Form &bulk_form, const Form &surface_form) const;
+
+  /// Whose sources a subproblem takes at the new value.
+  enum class Implicit { nothing, bulk, surface, both };
+  Subproblem subproblem(System system, Implicit sources);
+
+  const Level &level;
+  const Trace &trace;
+  Equation bulk;
+  Equation surface;
+  std::vector<NodalFunction> dirichlet_values;
+  SurfaceBounds bounds;
+
+  /// The largest -decay / capacity anywhere, or 0.
+  double growth_rate;
+
+  Effort bulk_effort;
+  Effort surface_effort;
+
+private:
+  SolverParameters solver;
+};
+
+} // namespace bulksurf

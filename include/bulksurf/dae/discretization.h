@@ -1,0 +1,40 @@
+#pragma once
+
+#include <bulksurf/dae/level.h>
+#include <bulksurf/input/model_parameters.h>
+#include <bulksurf/mesh/named_parts.h>
+#include <bulksurf/spaces/surface_space.h>
+
+namespace bulksurf {
+
+/// The spaces and matrices of one element degree, and on demand those of the lower ones.
+template <int dim>
+class Discretization {
+public:
+  /// All of these must outlive it.
+  struct Input {
+    const BulkMesh<dim> &mesh;
+    const SurfaceMesh<dim> &surface_mesh;
+    const ModelParameters &model;
+    const BoundaryLayout &layout;
+  };
+
+  Discretization(const Input &input, unsigned int degree, bool matrix_free);
+
+  const Input &input() const { return given; }
+  const Space<dim> &bulk_space() const { return *bulk; }
+  const SurfaceSpace<dim> &surface_space() const { return surface; }
+  const Level &level() const { return matrices; }
+
+private:
+  const CoarserLevel &coarser_level();
+
+  Input given;
+  std::unique_ptr<Space<dim>> bulk;
+  SurfaceSpace<dim> surface;
+  Level matrices;
+  std::unique_ptr<Discretization> coarser;
+  std::optional<CoarserLevel> link;
+};
+
+} // namespace bulksurf

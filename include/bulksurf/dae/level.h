@@ -1,0 +1,29 @@
+#pragma once
+
+#include <bulksurf/dae/forms.h>
+#include <bulksurf/spaces/trace.h>
+
+namespace bulksurf {
+
+struct CoarserLevel;
+
+/// The matrices of the block DAE for one element degree.
+struct Level {
+  const Nodes &bulk_nodes;
+  const Nodes &surface_nodes;
+  const Trace &trace;
+  std::shared_ptr<const Forms> bulk;
+  std::shared_ptr<const Forms> surface;
+  Rows dirichlet_rows; ///< In the bulk.
+
+  /// For matrix-free forms: the next lower degree, built at the first call.
+  std::function<const CoarserLevel &()> coarser;
+};
+
+struct CoarserLevel {
+  const Level &level;
+  Operator prolongate;
+  Operator restrict;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <bulksurf/dae/forms.h>
+#include <bulksurf/dae/nodal_function.h>
+#include <bulksurf/spaces/trace.h>
+
+namespace bulksurf {
+
+/// A term M° g(t, x, u) of an equation: the plain mass matrix times the nodal values of a source.
+/// On a part of the boundary, acting on the bulk, it is Eᵀ M° g(t, x, E u).
+class Load {
+public:
+  /// `rows` limits it to the nodes of one material, whose mass matrix `mass` then is.
+  Load(const Formula &source, const Nodes &nodes, std::shared_ptr<const Forms> mass, std::optional<Rows> rows = std::nullopt);
+
+  /// The same term on bulk vectors.
+  Load through(const Trace &trace) const;
+
+  bool is_nonlinear() const { return function->depends_on_solution(); }
+
+  bool acts_in_bulk() const { return trace == nullptr; }
+
+  /// Whether it is this matrix times values on the whole space, so that it can share a product.
+  bool uses_only(const Forms &forms) const { return trace == nullptr && mass.get() == &forms; }
+
+  /// g(t, x, u), until the next call.
+  const Vector &nodal_values(double t, const Vector &u);
+
+  void add_to(Vector &result, double factor, double t, const Vector &u);
+
+  /// Throws on all ranks if a nodal value is not finite.
+  void require_finite(double t, const Vector &u);
+
+  /// Finds D = diag(∂g/∂u) by central differences, for the products below.
+  void linearize(double t, const Vector &u);
+
+  /// result -= M° D x.
+  void subtract_jacobian(Vector &result, const Vector &x);
+
+  /// result -= (M° D + D M°) x / 2.
+  void subtract_symmetric_jacobian(Vector &result, const Vector &x);
+
+  /// result += R M° R x with R² = max(-D, 0): the part of the term that acts like a decay.
+  void add_damping(Vector &result, const Vector &x);
+
+  /// The largest -∂g/∂u, or 0.
+  double largest_damping() const;
+
+private:
+  const Vector &on_own_space(const Vector &u);
+  void deliver(Vector &result, double factor);
+
+  std::shared_ptr<NodalFunction> function;
+  std::shared_ptr<const Forms> mass;
+  const Trace *trace = nullptr;
+  const Nodes *nodes;
+  Vector values;
+
+  /// Only a nonlinear term or one on the boundary needs these.
+  Vector argument, product, slopes;
+};
+
+} // namespace bulksurf

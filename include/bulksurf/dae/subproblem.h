@@ -1,0 +1,64 @@
+#pragma once
+
+#include <bulksurf/dae/load.h>
+#include <bulksurf/dae/systems.h>
+#include <bulksurf/solvers/krylov.h>
+#include <bulksurf/solvers/newton.h>
+#include <bulksurf/solvers/solution_history.h>
+
+namespace bulksurf {
+
+/// What the solves of one kind have cost so far.
+struct Effort {
+  unsigned long long cg_iterations = 0;
+  unsigned long long newton_steps = 0;
+  double seconds = 0;
+};
+
+/// One implicit solve of a time step. Its matrix S and preconditioner serve every step.
+///
+/// A scheme states the equation by its residual r at a starting value x. The solution is x + d with
+///     r - S d + f(t, x + d) - f(t, x) = 0,
+/// where f is the sum of the nonlinear loads. Without any, this is one CG solve.
+class Subproblem : private NonlinearEquation {
+public:
+  /// `explain` is called with t and x when the residual is not finite, to throw a better error.
+  Subproblem(System system, std::vector<Load> nonlinear_loads, const SolverParameters &parameters, Effort &effort,
+             std::function<void(double, const Vector &)> explain);
+
+  /// Replaces `x` by the solution, and overwrites `r`.
+  void solve(double t, Vector &x, Vector &r);
+
+  const System &system() const { return linear_part; }
+
+private:
+  void solve_linear(const Vector &r);
+  void solve_nonlinear(Vector &r);
+  
+
+  void residual(Vector &r, const Vector &d) override;
+  double target(const Vector &d) override;
+  bool guess_step(Vector &step, const Vector &r) override;
+  void solve_step(Vector &step, const Vector &d, const Vector &r, double accuracy, bool exact) override;
+
+  System linear_part;
+  std::vector<Load> loads;
+  double tolerance;
+  Effort &effort;
+  std::function<void(double, const Vector &)> explain;
+  KrylovSolver krylov;
+  SolutionHistory history;
+  std::optional<Newton> newton;
+
+  // The solve in progress.
+  double time = 0;
+  const Vector *start = nullptr;
+  double first_norm = 0;
+  Vector increment, work, constant_part;
+};
+
+/// Solves from zero, to a residual of `accuracy` times that of `b`, or throws a SolverError.
+/// `b` may have anything in the fixed rows.
+void solve_once(const System &system, Vector &x, Vector b, double accuracy);
+
+} // namespace bulksurf

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <bulksurf/dae/level.h>
+#include <bulksurf/solvers/largest_eigenvalue.h>
+
+namespace bulksurf {
+
+/// The largest eigenvalue of an operator on the surface relative to forms, without the Dirichlet
+/// rows. The operator's products serve all the forms that it is compared with.
+class SurfaceSpectrum {
+public:
+  /// The search starts from random values, plus `hint` if it is given.
+  SurfaceSpectrum(const Level &level, const Operator &op, const Vector *hint = nullptr);
+
+  /// Only as accurate as it takes to tell whether it reaches `bound`.
+  double largest_up_to(const Form &surface, double bound);
+
+  /// To about three digits, relative to a surface form plus the block 22 of a bulk form.
+  double largest(const Form &surface, const Form &bulk = {});
+
+  const Vector &eigenvector() const { return search.eigenvector(); }
+
+private:
+  double estimate(const Form &surface, const Form &bulk, const LargestEigenvalue::StopRule &stop);
+
+  const Level &level;
+  Rows fixed;
+  LargestEigenvalue search;
+};
+
+/// The constants of the paper's analysis: M₂₂ ≤ c_M hΓ MΓ and A₂₂ ≤ c_inv h⁻² M₂₂.
+struct PaperConstants {
+  double c_M;
+  double c_inv;
+};
+
+PaperConstants measure_paper_constants(const Level &level, double h, double surface_h);
+
+} // namespace bulksurf

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <bulksurf/dae/level.h>
+#include <bulksurf/input/run_parameters.h>
+
+#include <string>
+
+namespace bulksurf {
+
+/// A symmetric positive definite system with its preconditioner. Its unknowns are a vector's rows
+/// other than `fixed`; both operators expect zeros in those, and return zeros there.
+struct System {
+  Operator matrix;
+  Operator preconditioner;
+  Vector diagonal;
+  Rows fixed;
+  bool on_surface = false;
+  std::string method; ///< For the log.
+};
+
+/// The block 11 of a bulk form: the trace is fixed.
+System make_interior_system(const Level &level, const Form &bulk, Preconditioning choice);
+
+/// bulk + Eᵀ surface E, on all unknowns.
+System make_coupled_system(const Level &level, const Form &bulk, const Form &surface, Preconditioning choice);
+
+/// A surface form plus the block 22 of a bulk form.
+System make_surface_system(const Level &level, const Form &surface, const Form &bulk, Preconditioning choice);
+
+/// E bulk Eᵀ: the block 22 of a bulk form, on surface vectors.
+Operator trace_block(const Level &level, const Form &bulk);
+
+/// The Dirichlet rows of the surface.
+Rows fixed_surface_rows(const Level &level);
+
+} // namespace bulksurf

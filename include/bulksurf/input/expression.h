@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace bulksurf {
+
+/// An immutable formula: a number, a variable, or an operation on other formulas.
+///
+/// Equal formulas share one node, so comparing them is free and every common subexpression is
+/// found without a search. Operations on numbers are folded at once.
+class Expression {
+public:
+  Expression(double number = 0);
+  static Expression variable(const std::string &name);
+  static Expression call(const std::string &operation, std::vector<Expression> arguments);
+
+  bool is_number() const;
+  bool is_variable() const;
+  double number() const;
+
+  /// The variable's or the operation's name.
+  const std::string &name() const;
+  const std::vector<Expression> &arguments() const;
+
+  const std::set<std::string> &variables() const;
+  bool depends_on(const std::string &variable) const;
+
+  /// Whether it has no branch, kink or jump: no comparison, `if`, `abs`, `min` and the like.
+  bool is_smooth() const;
+
+  Expression substitute(const std::map<std::string, Expression> &values) const;
+
+  /// Visits each distinct subexpression, from the top, and enters it if `visitor` returns true.
+  void visit(const std::function<bool(const Expression &)> &visitor) const;
+
+  bool operator==(const Expression &other) const { return node == other.node; }
+  bool operator!=(const Expression &other) const { return node != other.node; }
+  bool operator<(const Expression &other) const;
+
+private:
+  struct Node;
+  Expression(const std::string &name, double number, std::vector<Expression> arguments);
+
+  const Node *node;
+};
+
+Expression operator+(const Expression &a, const Expression &b);
+Expression operator-(const Expression &a, const Expression &b);
+Expression operator*(const Expression &a, const Expression &b);
+Expression operator/(const Expression &a, const Expression &b);
+Expression operator-(const Expression &a);
+
+/// An expression with its origin, such as "heat.prm:12: Bulk/Source", for messages.
+struct Formula {
+  Expression expression;
+  std::string origin;
+};
+
+} // namespace bulksurf

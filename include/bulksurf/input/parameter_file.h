@@ -1,0 +1,36 @@
+#pragma once
+
+#include <bulksurf/base/files.h>
+
+#include <string>
+#include <vector>
+
+namespace bulksurf {
+
+/// One `set` line, or with an empty key, the opening of a subsection.
+struct Setting {
+  std::string section; ///< As typed; empty at the top level.
+  std::string key;
+  std::string value;
+  std::string place; ///< "heat.prm:12" or "--set".
+  Path directory;    ///< Where a relative path in the value starts.
+};
+
+/// What a parameter file says, before any key is known.
+struct ParameterFile {
+  std::string name;
+  std::vector<Setting> settings;
+  std::vector<std::string> mistakes;
+};
+
+/// Reads deal.II's .prm syntax. dealii::ParameterHandler does not serve: it stops at the first
+/// mistake, minds letter case, and looks for includes in the working directory.
+ParameterFile read_parameter_file(const Path &path);
+
+/// Adds a "Section/Key=value" from the command line.
+void add_override(ParameterFile &file, const std::string &assignment);
+
+/// The file that a value names, which may be quoted or have Windows separators.
+Path resolve_path(const Path &directory, const std::string &value);
+
+} // namespace bulksurf

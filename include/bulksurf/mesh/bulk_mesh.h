@@ -1,0 +1,52 @@
+#pragma once
+
+#include <bulksurf/mesh/coarse_mesh.h>
+
+#include <deal.II/distributed/tria_base.h>
+#include <deal.II/fe/fe.h>
+
+#include <functional>
+#include <memory>
+
+namespace bulksurf {
+
+/// The places of a cell's finite-element nodes, which also define its curved shape.
+template <int dim, int spacedim>
+using NodeFunction = std::function<std::vector<dealii::Point<spacedim>>(
+    const typename dealii::Triangulation<dim, spacedim>::cell_iterator &)>;
+
+/// The refined, distributed mesh. A face's boundary id is its patch.
+///
+/// The cells have one global order that does not depend on the number of ranks, and each rank owns
+/// a run of it. Everything that must not depend on the number of ranks builds on this.
+template <int dim>
+class BulkMesh {
+public:
+  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+
+  virtual ~BulkMesh() = default;
+
+  virtual const dealii::parallel::TriangulationBase<dim> &triangulation() const = 0;
+  virtual bool is_simplex() const = 0;
+
+  /// This rank's cells, in the global order.
+  virtual std::vector<Cell> owned_cells() const = 0;
+
+  /// For owned and ghost cells. It refers to this mesh.
+  virtual NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const = 0;
+};
+
+/// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh.
+template <int dim>
+std::unique_ptr<BulkMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
+
+/// Triangles or tetrahedra on a fully distributed triangulation.
+template <int dim>
+std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
+
+template <int dim>
+std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm) {
+  return (coarse.cells.simplex ? make_simplex_mesh<dim> : make_hypercube_mesh<dim>)(coarse, refinements, comm);
+}
+
+} // namespace bulksurf

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <bulksurf/base/position.h>
+
+#include <mpi.h>
+
+#include <array>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace bulksurf {
+
+/// The sorted vertices of an edge or face, padded with `no_vertex`.
+using VertexSet = std::array<unsigned int, 4>;
+constexpr unsigned int no_vertex = static_cast<unsigned int>(-1);
+
+VertexSet sorted(VertexSet vertices);
+inline VertexSet edge_between(unsigned int a, unsigned int b) {
+  return {std::min(a, b), std::max(a, b), no_vertex, no_vertex};
+}
+
+/// A part of the boundary, or a material, that users can name.
+struct Group {
+  long id = 0;
+  std::string name;
+
+  /// For a boundary, its patches. A patch is the set of faces that are in the same groups.
+  std::vector<unsigned int> patches;
+
+  /// For a material: some of its cells carry the id of a smaller group that they are in too.
+  bool overlapped = false;
+
+  template <typename Archive>
+  void serialize(Archive &archive, unsigned int /*version*/) {
+    archive &id &name &patches &overlapped;
+  }
+};
+
+struct BoundaryFace {
+  VertexSet vertices;
+  Position normal; ///< Outward, of length 1.
+  unsigned int patch = 0;
+
+  /// 0 unless the face lies on the level set; then +1 if its gradient points outward, else -1.
+  int level_set_side = 0;
+};
+
+/// How far the middle of a curved edge or face lies from the mean of its vertices.
+using Bulges = std::map<VertexSet, Position>;
+
+/// A sound mesh in plain arrays: cells of one kind, positively oriented, neighbours near each
+/// other in the list.
+struct CellList {
+  unsigned int dim = 0;
+  bool simplex = false;
+  std::vector<Position> points;
+  std::vector<unsigned int> cell_vertices; ///< In deal.II's order, cell after cell.
+  std::vector<unsigned int> materials;
+  std::vector<BoundaryFace> boundary; ///< Sorted by their vertices.
+  Bulges bulges;
+  std::vector<Group> boundary_groups;
+  std::vector<Group> material_groups;
+
+  std::size_t n_cells() const { return materials.size(); }
+  unsigned int vertices_per_cell() const { return simplex ? dim + 1 : 1U << dim; }
+  const unsigned int *vertices_of(std::size_t cell) const { return &cell_vertices[cell * vertices_per_cell()]; }
+  Position centre_of_cell(std::size_t cell) const;
+  Position centre_of(const VertexSet &vertices) const;
+
+  /// Null for a face that is not on the boundary.
+  const BoundaryFace *find_boundary_face(const VertexSet &vertices) const;
+  void sort_boundary();
+
+  void broadcast_from_root(MPI_Comm comm);
+};
+
+/// The offset of the curved cell from the straight one at a point of the reference cell.
+Position bulge_at(const Bulges &bulges, const std::vector<unsigned int> &cell_vertices, unsigned int dim,
+                  const Position &reference_point);
+
+} // namespace bulksurf

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <bulksurf/base/position.h>
+#include <bulksurf/mesh/element_types.h>
+
+#include <map>
+#include <set>
+#include <unordered_map>
+
+namespace bulksurf {
+
+/// Gives each distinct set of group ids a number.
+class GroupSets {
+public:
+  unsigned int index_of(const std::set<long> &groups);
+  unsigned int index_of_union(unsigned int first, unsigned int second);
+  const std::set<long> &operator[](unsigned int index) const { return sets[index]; }
+
+private:
+  std::vector<std::set<long>> sets;
+  std::map<std::set<long>, unsigned int> indices;
+};
+
+/// A mesh as a file or a generator gives it: elements of any dimension, order and orientation.
+class ElementList {
+public:
+  /// The elements of one type.
+  struct Block {
+    const ElementType *type;
+    std::vector<unsigned int> nodes;  ///< Indices into `points`, type->n_nodes an element.
+    std::vector<long> labels;         ///< The file's element numbers, for messages.
+    std::vector<unsigned int> groups; ///< Indices into `group_sets`.
+  };
+
+  void add_node(long label, const Position &position);
+
+  /// The nodes, given by their labels, must have been added.
+  void add_element(const ElementType &type, long label, const std::vector<long> &nodes, unsigned int groups);
+
+  std::vector<Position> points;
+  std::vector<Block> blocks;
+  GroupSets group_sets;
+
+  /// By dimension and id.
+  std::map<std::pair<unsigned int, long>, std::string> group_names;
+
+private:
+  std::unordered_map<long, unsigned int> node_indices;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <bulksurf/input/point_function.h>
+#include <bulksurf/mesh/cell_list.h>
+
+#include <optional>
+
+namespace bulksurf {
+
+/// A curved boundary, given as the zeros of an expression.
+class LevelSet {
+public:
+  explicit LevelSet(const Formula &formula);
+
+  const Formula &formula() const { return definition; }
+
+  /// The zero that Newton's method reaches from `start`, if one lies within `reach`.
+  std::optional<Position> project(const Position &start, double reach);
+
+  /// Finds the boundary faces that lie on it, and moves their vertices exactly onto it. That there
+  /// is none is an InputError.
+  void attach(CellList &cells);
+
+  /// Bends the edges of the attached faces of a simplex mesh, so that their middles lie on it.
+  void bend_edges(CellList &cells);
+
+  /// The error for a point near the boundary that cannot be projected.
+  [[noreturn]] void fail_at(const Position &position) const;
+
+private:
+  Formula definition;
+  PointFunction value_and_gradient;
+};
+
+} // namespace bulksurf

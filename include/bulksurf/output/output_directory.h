@@ -1,0 +1,47 @@
+#pragma once
+
+#include <bulksurf/base/files.h>
+#include <bulksurf/output/json.h>
+#include <bulksurf/output/log.h>
+
+namespace bulksurf {
+
+/// Guards what is in the output directory. Only files with this program's names are ever replaced
+/// or removed, and only where its parameters.prm shows that it wrote them.
+class OutputDirectory {
+public:
+  /// Changes nothing yet. Throws an InputError if the run would destroy a checkpoint of an
+  /// unfinished run, an unfinished study, or someone else's file.
+  OutputDirectory(MPI_Comm comm, Path path, bool resume, bool is_study);
+
+  const Path &path() const { return directory; }
+
+  /// Writes parameters.prm and opens the log. Unless the run `continues`, it first removes the
+  /// results of the one before.
+  void claim(const std::string &parameter_file, bool continues, Log &log) const;
+
+  /// The folder of a study's run, counted from 0.
+  Path folder_of_run(std::size_t index) const;
+
+  /// Where a study keeps its finished rows for --resume.
+  Path study_record() const { return directory / "checkpoint" / "study.json"; }
+
+private:
+  void require_own_files() const;
+  void require_nothing_unfinished(bool resume, bool is_study) const;
+
+  MPI_Comm comm;
+  Path directory;
+};
+
+/// Removes what one simulation writes. Does not communicate.
+void remove_results(const Path &directory);
+
+/// Does not communicate.
+void write_summary(const Path &directory, const Json &summary);
+
+/// As write_summary() on rank 0, for a run that is ending with an error of its own: it neither
+/// communicates nor throws.
+void write_failure(MPI_Comm comm, const Path &directory, const Json &summary);
+
+} // namespace bulksurf

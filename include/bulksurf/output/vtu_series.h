@@ -1,0 +1,35 @@
+#pragma once
+
+#include <bulksurf/base/files.h>
+#include <bulksurf/output/vtu_piece.h>
+
+namespace bulksurf {
+
+/// The step and time of a frame.
+using Frame = std::pair<unsigned int, double>;
+
+/// NAME.pvd and the files in vtu/ that it lists. A file is listed only once it is whole.
+class VtuSeries {
+public:
+  /// The ranks are grouped so that a frame has at most `max_files` VTU files.
+  VtuSeries(MPI_Comm comm, Path directory, std::string name, unsigned int max_files);
+
+  /// Writes the files of one frame, from each rank's piece.
+  void write_frame(unsigned int step, const std::string &piece, const Fields &fields) const;
+
+  void write_index(const std::vector<Frame> &frames) const;
+
+private:
+  unsigned int group_of(unsigned int rank) const;
+  std::string file_name(unsigned int step, unsigned int group) const;
+
+  /// The first rank of a group takes the others' pieces one at a time, so it holds only one.
+  bool write_group(const Path &path, const std::string &piece) const;
+
+  MPI_Comm comm;
+  Path directory;
+  std::string name;
+  unsigned int n_groups;
+};
+
+} // namespace bulksurf

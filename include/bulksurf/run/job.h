@@ -1,0 +1,18 @@
+#pragma once
+
+#include <bulksurf/base/stopwatch.h>
+#include <bulksurf/input/parameters.h>
+#include <bulksurf/output/log.h>
+
+namespace bulksurf {
+
+/// What all runs of one invocation share.
+struct Job {
+  MPI_Comm comm;
+  const Parameters &parameters;
+  Log &log;
+  const Stopwatch &clock; ///< Since the program started.
+  bool resume;
+};
+
+} // namespace bulksurf

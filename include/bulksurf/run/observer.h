@@ -1,0 +1,36 @@
+#pragma once
+
+#include <bulksurf/run/job.h>
+#include <bulksurf/run/model.h>
+#include <bulksurf/run/run_record.h>
+#include <bulksurf/schemes/stepper.h>
+
+namespace bulksurf {
+
+/// Finds the probes in the mesh. One outside it is an InputError.
+PointValues locate_probes(const Job &job, const Model &model);
+
+/// Looks at the state after each step: statistics, errors and VTU frames.
+class Observer {
+public:
+  /// For a resumed run, what was written after `resumed_step` is forgotten.
+  Observer(const Job &job, Model &model, const PointValues &probes, const Path &directory, RunRecord &record,
+           std::optional<unsigned int> resumed_step);
+
+  void observe(const State &state, const Stepper &stepper, const IterationCounts &iterations, bool is_last);
+  void sync() { statistics.sync(); }
+
+private:
+  bool is_frame_due(double time) const;
+  void write_frame(const State &state, const Stepper &stepper);
+
+  const Job &job;
+  Model &model;
+  const PointValues &probes;
+  RunRecord &record;
+  StatisticsFile statistics;
+  VtuSeries bulk_series;
+  VtuSeries surface_series;
+};
+
+} // namespace bulksurf

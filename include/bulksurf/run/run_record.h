@@ -1,0 +1,31 @@
+#pragma once
+
+#include <bulksurf/input/parameter_reader.h>
+#include <bulksurf/output/json.h>
+#include <bulksurf/output/statistics_file.h>
+#include <bulksurf/output/vtu_series.h>
+
+namespace bulksurf {
+
+/// What a run gathers as it goes. A checkpoint stores it beside the state.
+struct RunRecord {
+  double tau = 0;
+  ErrorNorms largest_errors{};
+  IterationCounts iterations;
+  double stepping_seconds = 0;
+  std::vector<Frame> frames;
+  Json parameters;
+};
+
+Json to_json(const IterationCounts &iterations);
+Json to_json(const RunRecord &record);
+RunRecord record_from(const Json &json);
+
+/// The values that bear on the solution, by "Section/Key".
+Json solution_parameters(const std::vector<UsedValue> &values);
+
+/// The keys that both have, with different values, and the boundary conditions that only one has.
+/// Other keys may come with a later version.
+std::vector<std::string> changed_parameters(const Json &before, const Json &now);
+
+} // namespace bulksurf

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <bulksurf/base/memory.h>
+#include <bulksurf/output/checkpoints.h>
+#include <bulksurf/run/observer.h>
+#include <bulksurf/run/time_grid.h>
+
+namespace bulksurf {
+
+/// One scheme with one time step on a model, from the start or from a checkpoint.
+class Simulation {
+public:
+  /// Sets everything up and writes nothing. An unstable set-up is a Refusal. `started` is when,
+  /// by the job's clock, the work for this run began.
+  Simulation(const Job &job, Model &model, const Case &run, Path directory, double started);
+
+  bool is_resumed() const { return resumed; }
+  const TimeGrid &time_grid() const { return grid; }
+  const Scheme &scheme() const { return stepper->scheme(); }
+
+  /// Steps until the end or a request to stop, and writes summary.json, after a failure too.
+  void run();
+
+  /// Why it stopped early; empty if it finished.
+  const std::string &reason_to_stop() const { return stop_reason; }
+
+  const Vector &solution() const { return state.levels[0]; }
+  const Json &summary() const { return outcome; }
+
+private:
+  void resume();
+  void check_stability(const SchemeSetup &setup) const;
+  void march();
+  IterationCounts take_step();
+  void measure_final_errors();
+  void summarize(const std::string &status, const std::string &message);
+
+  const Job &job;
+  Model &model;
+  const TimeParameters &time;
+  const SchemeEntry &entry;
+  Path directory;
+  double started;
+  PointValues probes;
+  Checkpoints checkpoints;
+  TimeGrid grid;
+  State state;
+  RunRecord record;
+  bool resumed = false;
+  std::optional<Stepper> stepper;
+
+  std::string stop_reason;
+  double setup_seconds = 0;
+  double output_seconds = 0;
+  std::optional<double> final_l2;
+  PeakMemory memory;
+  Json outcome;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <bulksurf/input/run_parameters.h>
+
+namespace bulksurf {
+
+/// Equal steps from a starting time to the end.
+struct TimeGrid {
+  unsigned int first_step = 0;
+  unsigned int last_step = 0;
+  double start = 0;
+  double end = 0;
+  double tau = 0;
+
+  double time_at(unsigned int step) const {
+    return step == last_step ? end : start + (end - start) * (step - first_step) / (last_step - first_step);
+  }
+};
+
+TimeGrid make_time_grid(const TimeParameters &time, double h);
+
+/// The steps that remain after a checkpoint. Their length is the old one, to the last bit, if
+/// the settings allow it.
+TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int step, double now, double old_tau);
+
+} // namespace bulksurf

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <bulksurf/dae/dae.h>
+
+namespace bulksurf {
+
+/// One implicit solve of the system with λ eliminated, of which the monolithic methods are made:
+///     δ (M + MΓ)(u - y) + (A + AΓ) u = f(t, u) + g(t, u)
+class CoupledStage {
+public:
+  CoupledStage(Dae &dae, double delta);
+
+  /// `u` holds a starting value, and then the solution. `y` must not refer to it.
+  void solve(double t, const Combination &y, Vector &u);
+
+  const System &system() const { return problem.system(); }
+
+private:
+  Dae &dae;
+  double delta;
+  Subproblem problem;
+  Vector rate, residual, p, surface_rate, surface_residual;
+};
+
+} // namespace bulksurf

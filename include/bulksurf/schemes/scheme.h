@@ -1,0 +1,65 @@
+#pragma once
+
+#include <bulksurf/dae/dae.h>
+#include <bulksurf/schemes/state.h>
+
+namespace bulksurf {
+
+struct SchemeSetup {
+  Dae &dae;
+  double tau;
+  bool stabilize;
+
+  /// Where the stability check linearises the sources.
+  const Vector &initial_value;
+};
+
+struct Stability {
+  bool holds = true;
+  std::string finding = "stable for every step";
+};
+
+/// A formula for one time step of a fixed length.
+class Scheme {
+public:
+  virtual ~Scheme() = default;
+
+  /// Computes the solution at time t, one step after the state's.
+  virtual void advance(const State &state, double t, Vector &next) = 0;
+
+  virtual Stability stability() const = 0;
+
+  /// The preconditioners in use, for the log.
+  virtual std::string solvers() const = 0;
+};
+
+std::string describe_solvers(const Subproblem &bulk, const Subproblem &surface);
+
+/// A line of the table of schemes.
+struct SchemeEntry {
+  std::string name;
+  unsigned int order;
+
+  /// How many levels of the state a step reads.
+  unsigned int levels;
+
+  /// Whether the level before the first is made up from u'(0). If not, a one-step method starts it.
+  bool starts_from_rate;
+
+  /// Whether it converges to the problem as τ and h vanish one after the other.
+  bool consistent;
+
+  std::function<std::unique_ptr<Scheme>(const SchemeSetup &)> make;
+};
+
+std::vector<std::string> scheme_names();
+const SchemeEntry &find_scheme(const std::string &name);
+
+std::unique_ptr<Scheme> make_split_bdf(const SchemeSetup &setup, unsigned int order);
+std::unique_ptr<Scheme> make_naive(const SchemeSetup &setup);
+std::unique_ptr<Scheme> make_strang(const SchemeSetup &setup, bool midpoint);
+std::unique_ptr<Scheme> make_monolithic_bdf(const SchemeSetup &setup, unsigned int order);
+std::unique_ptr<Scheme> make_force(const SchemeSetup &setup);
+std::unique_ptr<Scheme> make_component(const SchemeSetup &setup);
+
+} // namespace bulksurf

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <bulksurf/base/vector.h>
+
+#include <deque>
+
+namespace bulksurf {
+
+/// All that a scheme carries from one step to the next.
+struct State {
+  unsigned int step = 0;
+  double time = 0;
+
+  /// uⁿ, uⁿ⁻¹, ... as bulk vectors, one step apart. Their trace rows hold p.
+  std::deque<Vector> levels;
+};
+
+/// factor (w₀ uⁿ + w₁ uⁿ⁻¹ + ...).
+inline Combination weighted_levels(const State &state, const std::vector<double> &weights, double factor = 1) {
+  Combination terms;
+  for (std::size_t j = 0; j < weights.size(); ++j)
+    terms.emplace_back(factor * weights[j], &state.levels[j]);
+  return terms;
+}
+
+} // namespace bulksurf

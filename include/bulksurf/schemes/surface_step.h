@@ -1,0 +1,29 @@
+#pragma once
+
+#include <bulksurf/dae/dae.h>
+
+namespace bulksurf {
+
+/// The surface half of a split step. It solves
+///     MΓ (rate + δ (p - p₀)) + AΓ p + B (p - p₀) = g(t, p) + flux
+/// for p, where p₀ is the value it starts from and B whatever else its system holds.
+class SurfaceStep {
+public:
+  SurfaceStep(Dae &dae, System system);
+
+  /// `start` and `rate` are bulk vectors, of which the trace rows count; `start` receives p.
+  /// The flux is in the trace rows of `bulk_residual`.
+  void solve(double t, Vector &start, const Vector &rate, const Vector &bulk_residual);
+
+  /// Adds `form` times the trace of `u` to the flux of the next solve().
+  void add_load(const Form &form, const Vector &u);
+
+  const Subproblem &subproblem() const { return problem; }
+
+private:
+  Dae &dae;
+  Subproblem problem;
+  Vector p, surface_rate, residual, load;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <bulksurf/base/vector.h>
+
+#include <memory>
+
+namespace bulksurf {
+
+/// CG and GMRES from deal.II, with work vectors that last from one solve to the next.
+class KrylovSolver {
+public:
+  struct Outcome {
+    bool converged;
+    unsigned int iterations;
+    double residual;
+  };
+
+  explicit KrylovSolver(unsigned int max_iterations);
+
+  /// Both improve x until |b - A x| <= target.
+  Outcome cg(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target);
+  Outcome gmres(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target);
+
+  /// As cg(), but it gives up at the first sign that the matrix is not positive definite.
+  Outcome cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target);
+
+private:
+  class Memory;
+  unsigned int max_iterations;
+  std::shared_ptr<Memory> memory;
+};
+
+/// Of the preconditioned matrix, from a few CG steps on `b`.
+double estimate_largest_eigenvalue(const Operator &matrix, const Operator &preconditioner, const Vector &b);
+
+} // namespace bulksurf

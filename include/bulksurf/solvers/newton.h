@@ -1,0 +1,41 @@
+#pragma once
+
+#include <bulksurf/base/vector.h>
+
+namespace bulksurf {
+
+/// The equation r(x) = 0, where -r'(x) is usually close to a symmetric positive definite matrix.
+class NonlinearEquation {
+public:
+  virtual ~NonlinearEquation() = default;
+
+  virtual void residual(Vector &r, const Vector &x) = 0;
+
+  /// The norm of the residual that counts as zero at x.
+  virtual double target(const Vector &x) = 0;
+
+  /// A step that costs little, or false if there is none.
+  virtual bool guess_step(Vector &step, const Vector &r) = 0;
+
+  /// Solves -r'(x) step = r to the given accuracy; with `exact`, without simplifying r'.
+  virtual void solve_step(Vector &step, const Vector &x, const Vector &r, double accuracy, bool exact) = 0;
+};
+
+/// Inexact Newton with a line search, after as many cheap steps as pay.
+class Newton {
+public:
+  explicit Newton(const Vector &zero) : step(zero), trial(zero), trial_residual(zero) {}
+
+  /// `r` is the residual at `x`, before and after. Returns the number of Newton steps, or throws
+  /// a SolverError.
+  unsigned int solve(NonlinearEquation &equation, Vector &x, Vector &r);
+
+private:
+  /// Goes so far along the step, if that lowers the residual.
+  bool try_step(NonlinearEquation &equation, double length, Vector &x, Vector &r);
+
+  Vector step, trial, trial_residual;
+  double residual_norm = 0;
+};
+
+} // namespace bulksurf

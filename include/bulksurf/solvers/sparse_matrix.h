@@ -1,0 +1,58 @@
+#pragma once
+
+#include <bulksurf/base/vector.h>
+
+#include <Epetra_CrsGraph.h>
+#include <Epetra_FECrsMatrix.h>
+#include <Epetra_Vector.h>
+
+#include <memory>
+
+namespace bulksurf {
+
+/// A square Trilinos matrix whose entries are reached by local index. deal.II's wrapper looks up
+/// every global index, which would take longer than computing the entry.
+class SparseMatrix {
+public:
+  /// All zero. Matrices on one graph share it.
+  explicit SparseMatrix(const Epetra_CrsGraph &graph);
+
+  const Epetra_CrsMatrix &trilinos() const { return *matrix; }
+
+  /// The entries, and the place among them of a local row and column.
+  double *values() { return entries; }
+  int place_of(int row, int column) const;
+
+  /// result = A x.
+  void vmult(Vector &result, const Vector &x) const;
+
+  /// result += factor A x, in the given rows or, if null, in all.
+  void vmult_add(Vector &result, double factor, const Vector &x, const Rows *rows) const;
+
+  void add_diagonal_to(Vector &diagonal, double factor) const;
+
+  /// A += factor B, for a B on the same graph.
+  void add(double factor, const SparseMatrix &other);
+
+  /// Adds a smaller matrix, whose index i is `indices[i]` here.
+  void add_embedded(const SparseMatrix &other, const Vector &indices);
+
+  /// Adds to the diagonal.
+  void add_to_diagonal(const Vector &diagonal);
+
+  /// Zeroes all but the diagonal in the rows and columns where `marks` is not zero.
+  void decouple(const Vector &marks);
+
+private:
+  /// The vector's entries for all columns of this rank, until the next call.
+  const double *column_values(const Vector &x) const;
+  double row_times(int row, const double *x) const;
+
+  std::unique_ptr<Epetra_FECrsMatrix> matrix;
+  std::unique_ptr<Epetra_Vector> imported;
+  int *starts = nullptr;
+  int *columns = nullptr;
+  double *entries = nullptr;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <bulksurf/spaces/space.h>
+
+#include <deal.II/base/derivative_form.h>
+
+namespace bulksurf {
+
+/// Shape functions and geometry at the quadrature points of a cell, one point at a time.
+///
+/// It does what FEValues does, several times as fast on the small cells of degree 1: geometry and
+/// functions share one table, and a straight simplex has one Jacobian.
+template <int dim, int spacedim = dim>
+class CellValues {
+public:
+  CellValues(const Space<dim, spacedim> &space, const dealii::Quadrature<dim> &quadrature);
+
+  unsigned int n_points() const { return weights.size(); }
+  void reinit(const typename Space<dim, spacedim>::Cell &cell);
+
+  /// Selects the point for all that follows. The points are to be visited in order.
+  void move_to(unsigned int point);
+
+  /// The quadrature weight times the Jacobian determinant, which in the bulk has a sign.
+  double measure() const { return weights[q] * determinant; }
+
+  Position position() const;
+
+  /// Outward, on a surface.
+  Position normal() const;
+
+  const double *shapes() const { return &shape_values[q * nodes.size()]; }
+
+  /// Tangential, on a surface.
+  const dealii::Tensor<1, spacedim> *gradients();
+
+private:
+  const Space<dim, spacedim> &space;
+  bool affine;
+  std::vector<double> weights;
+  std::vector<double> shape_values;
+  std::vector<dealii::Tensor<1, dim>> shape_slopes;
+
+  std::vector<dealii::Point<spacedim>> nodes;
+  unsigned int q = 0;
+  dealii::DerivativeForm<1, dim, spacedim> jacobian;
+  double determinant = 0;
+  bool has_gradients = false;
+  std::vector<dealii::Tensor<1, spacedim>> mapped_slopes;
+};
+
+} // namespace bulksurf

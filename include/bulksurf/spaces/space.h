@@ -1,0 +1,62 @@
+#pragma once
+
+#include <bulksurf/mesh/bulk_mesh.h>
+#include <bulksurf/spaces/nodes.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/mapping.h>
+
+namespace bulksurf {
+
+/// A continuous, isoparametric Lagrange space, in the bulk or on a surface.
+///
+/// Degrees of freedom are numbered as the cells' global order first meets them. The numbering is
+/// thus the same on any number of ranks, which checkpoints and random data rely on.
+template <int dim, int spacedim = dim>
+class Space {
+public:
+  using Element = dealii::FiniteElement<dim, spacedim>;
+  using Cell = typename dealii::Triangulation<dim, spacedim>::cell_iterator;
+
+  /// `curved_nodes` makes the NodeFunction for the element, and is not called for degree 1.
+  Space(const dealii::parallel::TriangulationBase<dim, spacedim> &mesh, std::vector<Cell> owned_cells, bool simplex,
+        unsigned int degree, const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes);
+
+  const Element &element() const { return dof_handler.get_fe(); }
+  const dealii::DoFHandler<dim, spacedim> &dofs() const { return dof_handler; }
+  const dealii::Mapping<dim, spacedim> &mapping() const { return *isoparametric; }
+  const Nodes &nodes() const { return owned_nodes; }
+  const std::vector<Cell> &owned_cells() const { return cells; }
+
+  /// Integrates the mass matrix of a straight cell exactly; `extra` adds points.
+  dealii::Quadrature<dim> quadrature(unsigned int extra = 0) const;
+
+  std::vector<dealii::Point<spacedim>> nodes_of(const Cell &cell) const;
+  void get_dofs(const Cell &cell, std::vector<dealii::types::global_dof_index> &dofs) const;
+
+  /// A copy with the values of the ghost cells too.
+  Vector with_ghosts(const Vector &vector) const;
+
+private:
+  void cache_curved_nodes(const NodeFunction<dim, spacedim> &curved_nodes);
+  void number_nodes();
+
+  std::vector<Cell> cells;
+  dealii::DoFHandler<dim, spacedim> dof_handler;
+  std::vector<dealii::Point<spacedim>> cached_nodes;
+  std::unique_ptr<dealii::Mapping<dim, spacedim>> isoparametric;
+  Nodes owned_nodes;
+};
+
+template <int dim>
+std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree);
+
+/// The owned degrees of freedom on these patches of the boundary.
+template <int dim>
+Rows boundary_rows(const Space<dim> &space, const std::set<unsigned int> &patches);
+
+/// Over all ranks, between the vertices.
+template <int dim, int spacedim>
+double longest_edge(const Space<dim, spacedim> &space);
+
+} // namespace bulksurf

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <bulksurf/mesh/surface_mesh.h>
+#include <bulksurf/spaces/space.h>
+#include <bulksurf/spaces/trace.h>
+
+namespace bulksurf {
+
+/// The trace of a bulk space on a surface mesh: a space of its own, and the map between the two.
+template <int dim>
+class SurfaceSpace : public Space<dim - 1, dim> {
+public:
+  SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk);
+
+  const Trace &trace() const { return map; }
+
+private:
+  Trace map;
+};
+
+} // namespace bulksurf

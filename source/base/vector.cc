@@ -1,0 +1,62 @@
+#include <bulksurf/base/hash.h>
+#include <bulksurf/base/vector.h>
+
+#include <algorithm>
+#include <array>
+
+namespace bulksurf {
+
+void zero_rows(Vector &vector, const Rows &rows) {
+  double *values = vector.begin();
+  for (const unsigned int row : rows)
+    values[row] = 0;
+}
+
+void copy_rows(Vector &to, const Vector &from, const Rows &rows) { combine(to, {{1, &from}}, rows); }
+
+Rows nonzero_rows(const Vector &vector) {
+  Rows rows;
+  for (const double *value = vector.begin(); value != vector.end(); ++value)
+    if (*value != 0)
+      rows.push_back(value - vector.begin());
+  return rows;
+}
+
+Operator masked(Operator apply, Rows rows) {
+  return [apply = std::move(apply), rows = std::move(rows)](Vector &result, const Vector &x) {
+    apply(result, x);
+    zero_rows(result, rows);
+  };
+}
+
+void combine(Vector &result, const Combination &terms) {
+  std::array<double, 512> sum{}; // a block that stays in the cache
+  const std::size_t size = result.locally_owned_size();
+  for (std::size_t start = 0; start < size; start += sum.size()) {
+    const std::size_t n = std::min(sum.size(), size - start);
+    std::fill_n(sum.begin(), n, 0.0);
+    for (const auto &[weight, vector] : terms) {
+      const double *values = vector->begin() + start;
+      for (std::size_t i = 0; i < n; ++i)
+        sum[i] += weight * values[i];
+    }
+    std::copy_n(sum.begin(), n, result.begin() + start);
+  }
+}
+
+void combine(Vector &result, const Combination &terms, const Rows &rows) {
+  for (const unsigned int row : rows) {
+    double sum = 0;
+    for (const auto &[weight, vector] : terms)
+      sum += weight * vector->begin()[row];
+    result.begin()[row] = sum;
+  }
+}
+
+void fill_randomly(Vector &vector, std::uint64_t seed) {
+  std::uint64_t index = vector.local_range().first;
+  for (double &value : vector)
+    value = random_at(seed, index++);
+}
+
+} // namespace bulksurf

@@ -1,0 +1,85 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/dae/coefficients.h>
+#include <bulksurf/dae/dae.h>
+
+#include <limits>
+
+namespace bulksurf {
+namespace {
+
+/// The largest finite value of each expression at the nodes of all ranks.
+std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &expressions) {
+  PointFunction function(expressions);
+  std::vector<double> largest(expressions.size(), std::numeric_limits<double>::lowest());
+  for (std::size_t i = 0; i < nodes.positions.size(); ++i) {
+    const double *values = function(nodes.positions[i], nodes.materials[i]);
+    for (std::size_t k = 0; k < largest.size(); ++k)
+      if (std::isfinite(values[k]))
+        largest[k] = std::max(largest[k], values[k]);
+  }
+  dealii::Utilities::MPI::max(largest, nodes.comm, largest);
+  return largest;
+}
+
+SurfaceBounds find_bounds(const Nodes &nodes, const ModelParameters &model) {
+  const auto largest = maxima(nodes, {model.bulk.capacity.expression, model.bulk.diffusivity.expression,
+                                      -model.surface.capacity.expression, -model.surface.diffusivity.expression});
+  return {largest[0], largest[1], std::max(-largest[2], 0.0), std::max(-largest[3], 0.0)};
+}
+
+double find_growth_rate(const Nodes &nodes, const EquationParameters &equation) {
+  return std::max(maxima(nodes, {-equation.decay.expression / equation.capacity.expression})[0], 0.0);
+}
+
+} // namespace
+
+Dae::Dae(const Level &level, const ModelParameters &model, SolverParameters solver)
+    : level(level), trace(level.trace), bulk(level.bulk_nodes, *level.bulk, model.bulk.capacity),
+      surface(level.surface_nodes, *level.surface, model.surface.capacity), bounds(find_bounds(level.surface_nodes, model)),
+      growth_rate(std::max(find_growth_rate(level.bulk_nodes, model.bulk), find_growth_rate(level.surface_nodes, model.surface))),
+      solver(std::move(solver)) {}
+
+void Dae::impose_dirichlet(double t, Vector &u) {
+  if (!dirichlet_values.empty())
+    fail_together(bulk.nodes.comm, [&] {
+      for (NodalFunction &values : dirichlet_values)
+        values.evaluate_checked(u, t);
+    });
+}
+
+System Dae::interior_system(const Form &form) const { return make_interior_system(level, form, solver.preconditioning); }
+
+System Dae::surface_system(const Form &form, const Form &trace_block) const {
+  return make_surface_system(level, form, trace_block, solver.preconditioning);
+}
+
+System Dae::coupled_system(const Form &bulk_form, const Form &surface_form) const {
+  return make_coupled_system(level, bulk_form, surface_form, solver.preconditioning);
+}
+
+Subproblem Dae::subproblem(System system, Implicit sources) {
+  std::vector<Load> loads;
+  if (sources == Implicit::bulk || sources == Implicit::both)
+    loads = bulk.nonlinear_loads();
+  if (sources == Implicit::surface || sources == Implicit::both)
+    for (const Load &load : surface.nonlinear_loads())
+      loads.push_back(system.on_surface ? load : load.through(trace));
+
+  const bool on_surface = system.on_surface;
+  const auto blame_a_source = [this, on_surface](double t, const Vector &x) {
+    if (!std::isfinite(x * x))
+      return;
+    Vector p = on_surface ? x : surface.nodes.zero;
+    if (!on_surface) {
+      for (Load &load : bulk.loads)
+        load.require_finite(t, x);
+      trace.extract(p, x);
+    }
+    for (Load &load : surface.loads)
+      load.require_finite(t, p);
+  };
+  return {std::move(system), std::move(loads), solver, on_surface ? surface_effort : bulk_effort, blame_a_source};
+}
+
+} // namespace bulksurf

@@ -1,0 +1,40 @@
+#include <bulksurf/dae/assembled_forms.h>
+#include <bulksurf/dae/discretization.h>
+#include <bulksurf/dae/matrix_free_forms.h>
+#include <bulksurf/spaces/degree_transfer.h>
+
+namespace bulksurf {
+
+template <int dim>
+Discretization<dim>::Discretization(const Input &input, unsigned int degree, bool matrix_free)
+    : given(input), bulk(make_bulk_space(input.mesh, degree)), surface(input.surface_mesh, *bulk),
+      matrices{bulk->nodes(), surface.nodes(), surface.trace(), {}, {}, {}, {}} {
+  const ModelParameters &model = input.model;
+  const bool measures_h1_error = model.exact_solution.has_value();
+  matrices.bulk = matrix_free ? make_matrix_free_forms(*bulk, Coefficients(model.bulk, false))
+                              : assemble_forms(*bulk, Coefficients(model.bulk, false), measures_h1_error);
+  matrices.surface = assemble_forms(surface, Coefficients(model.surface, true), true);
+
+  Patches dirichlet;
+  for (std::size_t i = 0; i < model.conditions.size(); ++i)
+    if (model.conditions[i].is_dirichlet)
+      dirichlet.insert(input.layout.conditions[i].begin(), input.layout.conditions[i].end());
+  matrices.dirichlet_rows = boundary_rows(*bulk, dirichlet);
+  matrices.coarser = [this]() -> const CoarserLevel & { return coarser_level(); };
+}
+
+template <int dim>
+const CoarserLevel &Discretization<dim>::coarser_level() {
+  if (!link) {
+    const unsigned int degree = std::max(bulk->element().degree / 2, 1U);
+    coarser = std::make_unique<Discretization>(given, degree, degree > 1);
+    const DegreeTransfer transfer = make_degree_transfer(*bulk, *coarser->bulk);
+    link.emplace(CoarserLevel{coarser->matrices, transfer.prolongate, transfer.restrict});
+  }
+  return *link;
+}
+
+template class Discretization<2>;
+template class Discretization<3>;
+
+} // namespace bulksurf

@@ -1,0 +1,95 @@
+#include <bulksurf/base/point_conversion.h>
+#include <bulksurf/dae/integrals.h>
+#include <bulksurf/spaces/cell_values.h>
+
+namespace bulksurf {
+namespace {
+
+template <int dim, int spacedim>
+class WeakLoadIntegral {
+public:
+  WeakLoadIntegral(const Space<dim, spacedim> &space, const WeakLoad &load)
+      : space(space), values(space, space.quadrature()),
+        function({load.value, load.normal_flux[0], load.normal_flux[1], load.normal_flux[2], load.flux[0], load.flux[1], load.flux[2]}),
+        result(space.nodes().zero) {}
+
+  const Vector &at(double t) {
+    if (std::exchange(time_of_result, t) != t) {
+      function.set_time(t);
+      result = 0;
+      for (const auto &cell : space.dofs().active_cell_iterators())
+        if (!cell->is_artificial())
+          add_cell(cell);
+    }
+    return result;
+  }
+
+private:
+  void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
+    values.reinit(cell);
+    space.get_dofs(cell, dofs);
+    double *rows = result.begin();
+    for (unsigned int q = 0; q < values.n_points(); ++q) {
+      values.move_to(q);
+      const double *f = function(values.position(), cell->material_id());
+      const double value = f[0] + (dim < spacedim ? dot({f[1], f[2], f[3]}, values.normal()) : 0);
+      const dealii::Tensor<1, spacedim> flux = to_point<spacedim>({f[4], f[5], f[6]});
+      const dealii::Tensor<1, spacedim> *gradients = values.gradients();
+      for (unsigned int i = 0; i < dofs.size(); ++i)
+        if (space.nodes().owns(dofs[i]))
+          rows[dofs[i] - space.nodes().first] += values.measure() * (value * values.shapes()[i] + flux * gradients[i]);
+    }
+  }
+
+  const Space<dim, spacedim> &space;
+  CellValues<dim, spacedim> values;
+  PointFunction function;
+  std::vector<dealii::types::global_dof_index> dofs;
+  Vector result;
+  std::optional<double> time_of_result;
+};
+
+} // namespace
+
+template <int dim, int spacedim>
+Forcing integrate_weak_load(const Space<dim, spacedim> &space, const WeakLoad &load, const Trace *trace) {
+  return [integral = std::make_shared<WeakLoadIntegral<dim, spacedim>>(space, load), trace](Vector &r, double t) {
+    if (trace != nullptr)
+      trace->add(r, integral->at(t));
+    else
+      r += integral->at(t);
+  };
+}
+
+template <int dim>
+double l2_distance(const Space<dim> &space, const Vector &u, const Expression &exact, double t) {
+  const Vector ghosted = space.with_ghosts(u);
+  PointFunction function({exact});
+  function.set_time(t);
+  CellValues<dim> values(space, space.quadrature(1));
+  std::vector<dealii::types::global_dof_index> dofs;
+  std::vector<double> local(space.element().n_dofs_per_cell());
+  double square = 0;
+  for (const auto &cell : space.owned_cells()) {
+    values.reinit(cell);
+    space.get_dofs(cell, dofs);
+    for (std::size_t i = 0; i < dofs.size(); ++i)
+      local[i] = space.nodes().owns(dofs[i]) ? u.begin()[dofs[i] - space.nodes().first] : ghosted(dofs[i]);
+    for (unsigned int q = 0; q < values.n_points(); ++q) {
+      values.move_to(q);
+      const double difference = std::inner_product(local.begin(), local.end(), values.shapes(), 0.0) -
+                                *function(values.position(), cell->material_id());
+      square += values.measure() * difference * difference;
+    }
+  }
+  return std::sqrt(dealii::Utilities::MPI::sum(square, space.nodes().comm));
+}
+
+template Forcing integrate_weak_load(const Space<2> &, const WeakLoad &, const Trace *);
+template Forcing integrate_weak_load(const Space<3> &, const WeakLoad &, const Trace *);
+template Forcing integrate_weak_load(const Space<1, 2> &, const WeakLoad &, const Trace *);
+template Forcing integrate_weak_load(const Space<2, 3> &, const WeakLoad &, const Trace *);
+template double l2_distance(const Space<2> &, const Vector &, const Expression &, double);
+template double l2_distance(const Space<3> &, const Vector &, const Expression &, double);
+
+} // namespace bulksurf

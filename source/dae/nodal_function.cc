@@ -1,0 +1,91 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/dae/nodal_function.h>
+#include <bulksurf/input/operations.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+/// Roughly, in multiplications.
+unsigned int cost_of(const Expression &expression) {
+  unsigned int cost = 0;
+  expression.visit([&](const Expression &e) {
+    if (!e.arguments().empty())
+      cost += find_operation(e.name())->is_function() ? 8 : 1;
+    return true;
+  });
+  return cost;
+}
+
+/// The largest subexpressions that change less often than the whole and are worth their memory.
+std::vector<Expression> parts_to_store(const Expression &expression) {
+  constexpr std::size_t most = 6;
+  const std::string fastest = expression.depends_on("u") ? "u" : "t";
+  std::vector<Expression> parts;
+  if (expression.depends_on(fastest))
+    expression.visit([&](const Expression &e) {
+      const bool varies_in_space = e.variables().size() > (e.depends_on("t") ? 1 : 0);
+      if (!e.depends_on(fastest) && varies_in_space && cost_of(e) >= 4)
+        parts.push_back(e);
+      return e.depends_on(fastest);
+    });
+  std::stable_sort(parts.begin(), parts.end(), [](const auto &a, const auto &b) { return cost_of(a) > cost_of(b); });
+  parts.resize(std::min(parts.size(), most));
+  return parts;
+}
+
+std::vector<Expression> followed_by_u(std::vector<Expression> inputs) {
+  inputs.push_back(Expression::variable("u"));
+  return inputs;
+}
+
+} // namespace
+
+NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows)
+    : formula(formula), nodes(nodes), rows(std::move(rows)), stored_parts(parts_to_store(formula.expression)),
+      function({formula.expression}, followed_by_u(stored_parts)) {
+  for (const Expression &part : stored_parts)
+    parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
+}
+
+const std::vector<double> &NodalFunction::compute(double t, const double *u) {
+  const bool uses_u = depends_on_solution();
+  if (!uses_u && time_of_results && (*time_of_results == t || !formula.expression.depends_on("t")))
+    return results;
+  std::vector<const double *> part_values;
+  for (NodalFunction &part : parts)
+    part_values.push_back(part.compute(t, nullptr).data());
+
+  function.set_time(t);
+  double *extras = function.extras();
+  results.resize(size());
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    for (std::size_t k = 0; k < part_values.size(); ++k)
+      extras[k] = part_values[k][i];
+    if (uses_u)
+      extras[part_values.size()] = u[row(i)];
+    results[i] = *function(nodes.positions[row(i)], nodes.materials[row(i)]);
+  }
+  time_of_results = t;
+  return results;
+}
+
+void NodalFunction::evaluate(Vector &values, double t, const Vector *u) {
+  const std::vector<double> &computed = compute(t, u != nullptr ? u->begin() : nullptr);
+  double *out = values.begin();
+  for (std::size_t i = 0; i < computed.size(); ++i)
+    out[row(i)] = computed[i];
+}
+
+void NodalFunction::evaluate_checked(Vector &values, double t, const Vector *u) {
+  evaluate(values, t, u);
+  for (std::size_t i = 0; i < results.size(); ++i)
+    if (!std::isfinite(results[i]))
+      throw InputError(fmt::format("{}: the value at {} and t = {:.6g}{} is not finite", formula.origin, to_text(nodes.positions[row(i)]), t,
+                                   depends_on_solution() ? fmt::format(", where u = {:.6g},", u->begin()[row(i)]) : ""));
+}
+
+} // namespace bulksurf

@@ -1,0 +1,125 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/stopwatch.h>
+#include <bulksurf/dae/subproblem.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+void require_convergence(const KrylovSolver::Outcome &outcome, double target, const System &system) {
+  if (!outcome.converged)
+    throw SolverError(fmt::format("the linear solver {} does not converge: after {} iterations the residual is {:.3g}, not {:.3g}",
+                                  system.on_surface ? "on the surface" : "in the bulk", outcome.iterations, outcome.residual, target));
+}
+
+} // namespace
+
+Subproblem::Subproblem(System system, std::vector<Load> nonlinear_loads, const SolverParameters &parameters, Effort &effort,
+                       std::function<void(double, const Vector &)> explain)
+    : linear_part(std::move(system)), loads(std::move(nonlinear_loads)), tolerance(parameters.tolerance), effort(effort),
+      explain(std::move(explain)), krylov(parameters.max_iterations), increment(linear_part.diagonal), work(increment) {
+  if (!loads.empty())
+    newton.emplace(increment);
+}
+
+void Subproblem::solve(double t, Vector &x, Vector &r) {
+  const TimedScope timer(effort.seconds);
+  zero_rows(r, linear_part.fixed);
+  time = t;
+  start = &x;
+  first_norm = std::sqrt(r * r);
+  if (!std::isfinite(first_norm)) {
+    explain(t, x);
+    throw SolverError("the solution has blown up: its values are no longer finite");
+  }
+  increment = 0;
+  if (first_norm == 0)
+    return;
+
+  const auto iterations_before = effort.cg_iterations;
+  loads.empty() ? solve_linear(r) : solve_nonlinear(r);
+  x += increment;
+  if (effort.cg_iterations > iterations_before)
+    history.insert(increment, linear_part.matrix, work);
+  else
+    history.skip();
+}
+
+/// Relative to the residual of the old solution, the errors of many small steps do not add up,
+/// and an offset in u hides nothing. Rounding in that residual sets a floor.
+double Subproblem::target(const Vector &d) {
+  const double *diagonal = linear_part.diagonal.begin();
+  const double *x = start->begin();
+  double square = 0;
+  for (const double change : d)
+    square += dealii::Utilities::fixed_power<2>(*diagonal++ * (*x++ + change));
+  const double floor = 2e-15 * std::sqrt(dealii::Utilities::MPI::sum(square, d.get_mpi_communicator()));
+  return std::max(tolerance * first_norm, std::isfinite(floor) ? floor : 0);
+}
+
+void Subproblem::solve_linear(const Vector &r) {
+  guess_step(increment, r);
+  const double accuracy = target(increment);
+  const auto outcome = krylov.cg(linear_part.matrix, linear_part.preconditioner, increment, r, accuracy);
+  effort.cg_iterations += outcome.iterations;
+  require_convergence(outcome, accuracy, linear_part);
+}
+
+void Subproblem::solve_nonlinear(Vector &r) {
+  constant_part = r;
+  for (Load &load : loads)
+    load.add_to(constant_part, -1, time, *start);
+  effort.newton_steps += newton->solve(*this, increment, r);
+}
+
+void Subproblem::residual(Vector &r, const Vector &d) {
+  linear_part.matrix(r, d);
+  r.sadd(-1, 1, constant_part);
+  combine(work, {{1, start}, {1, &d}});
+  for (Load &load : loads)
+    load.add_to(r, 1, time, work);
+  zero_rows(r, linear_part.fixed);
+}
+
+bool Subproblem::guess_step(Vector &step, const Vector &r) {
+  if (!history.empty())
+    history.guess(step, r);
+  return !history.empty();
+}
+
+void Subproblem::solve_step(Vector &step, const Vector &d, const Vector &r, double accuracy, bool exact) {
+  combine(work, {{1, start}, {1, &d}});
+  for (Load &load : loads)
+    load.linearize(time, work);
+  const Operator jacobian = [&](Vector &result, const Vector &x) {
+    linear_part.matrix(result, x);
+    for (Load &load : loads)
+      exact ? load.subtract_jacobian(result, x) : load.subtract_symmetric_jacobian(result, x);
+    zero_rows(result, linear_part.fixed);
+  };
+
+  // M° D is not symmetric. CG takes its symmetric part, and GMRES the real thing where that fails.
+  KrylovSolver::Outcome outcome{};
+  if (!exact) {
+    outcome = krylov.cg_if_definite(jacobian, linear_part.preconditioner, step = 0, r, accuracy);
+    effort.cg_iterations += outcome.iterations;
+  }
+  if (!outcome.converged) {
+    exact = true;
+    outcome = krylov.gmres(jacobian, linear_part.preconditioner, step = 0, r, accuracy);
+    effort.cg_iterations += outcome.iterations;
+  }
+  require_convergence(outcome, accuracy, linear_part);
+}
+
+void solve_once(const System &system, Vector &x, Vector b, double accuracy) {
+  zero_rows(b, system.fixed);
+  const double target = accuracy * b.l2_norm();
+  const auto outcome = KrylovSolver(SolverParameters().max_iterations).cg(system.matrix, system.preconditioner, x = 0, b, target);
+  require_convergence(outcome, target, system);
+}
+
+} // namespace bulksurf

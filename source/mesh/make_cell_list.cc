@@ -1,0 +1,242 @@
+#include <bulksurf/base/buckets.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/mesh/cell_checks.h>
+#include <bulksurf/mesh/make_cell_list.h>
+
+#include <deal.II/base/point.h>
+#include <deal.II/base/utilities.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+using Block = ElementList::Block;
+
+class CellListMaker {
+public:
+  explicit CellListMaker(ElementList elements) : elements(std::move(elements)) {}
+
+  CellList make() {
+    choose_cell_kind();
+    number_vertices();
+    collect_cells();
+    collect_bulges();
+    orient_cells(cells, labels);
+    find_boundary(cells, labels);
+    assign_materials();
+    assign_patches();
+    return std::move(cells);
+  }
+
+private:
+  void choose_cell_kind() {
+    for (const Block &block : elements.blocks)
+      cells.dim = std::max(cells.dim, block.type->dim);
+    if (cells.dim < 2)
+      throw InputError("it has no cells. Gmsh saves only what is in a physical group once there is "
+                       "one: add a Physical Surface or Physical Volume");
+    std::set<std::string> kinds;
+    for (const Block &block : elements.blocks)
+      if (block.type->dim == cells.dim) {
+        if (block.type->vertices.empty())
+          throw InputError("it has " + block.type->plural + "; only triangles, quadrilaterals, "
+                           "tetrahedra and hexahedra of order 1 or 2 are supported");
+        kinds.insert(block.type->plural);
+        cells.simplex = block.type->is_simplex();
+        cell_blocks.push_back(&block);
+      }
+    if (kinds.size() > 1)
+      throw InputError("it has mixed cells, " + join({kinds.begin(), kinds.end()}, " and ") + "; all must be of one kind");
+  }
+
+  static unsigned int node_of(const Block &block, std::size_t element, unsigned int k) {
+    return block.nodes[element * block.type->n_nodes + k];
+  }
+
+  /// Numbers the nodes that are vertices. For simplices the order is that of a Hilbert curve,
+  /// which the cells inherit: it makes compact partitions and keeps neighbours near in memory.
+  void number_vertices() {
+    vertex_of_node.assign(elements.points.size(), no_vertex);
+    std::vector<std::pair<std::uint64_t, unsigned int>> order;
+    for (const Block *block : cell_blocks)
+      for (std::size_t e = 0; e < block->labels.size(); ++e)
+        for (const unsigned int k : block->type->vertices)
+          if (const unsigned int node = node_of(*block, e, k); std::exchange(vertex_of_node[node], 0) == no_vertex)
+            order.emplace_back(0, node);
+
+    Position low = elements.points[order[0].second];
+    double extent = 0;
+    for (const auto &entry : order)
+      for (unsigned int d = 0; d < 3; ++d)
+        low[d] = std::min(low[d], elements.points[entry.second][d]);
+    for (const auto &entry : order)
+      for (unsigned int d = 0; d < 3; ++d)
+        extent = std::max(extent, elements.points[entry.second][d] - low[d]);
+    if (cells.simplex && extent > 0)
+      cells.dim == 2 ? place_on_curve<2>(order, low, extent) : place_on_curve<3>(order, low, extent);
+    std::sort(order.begin(), order.end());
+
+    for (const auto &entry : order) {
+      vertex_of_node[entry.second] = cells.points.size();
+      Position &point = cells.points.emplace_back(elements.points[entry.second]);
+      if (cells.dim == 2 && std::abs(std::exchange(point[2], 0)) > 1e-9 * extent)
+        throw InputError("it is a surface without a volume: it has no tetrahedra or hexahedra, and does "
+                         "not lie in the plane z = 0. In Gmsh, add a Physical Volume and mesh with -3");
+    }
+  }
+
+  template <int dim>
+  void place_on_curve(std::vector<std::pair<std::uint64_t, unsigned int>> &order, const Position &low, double extent) const {
+    constexpr int bits = 16;
+    std::vector<std::array<std::uint64_t, dim>> grid(order.size());
+    for (std::size_t i = 0; i < order.size(); ++i)
+      for (unsigned int d = 0; d < dim; ++d)
+        grid[i][d] = static_cast<std::uint64_t>((elements.points[order[i].second][d] - low[d]) / extent * ((1U << bits) - 1));
+    const auto on_curve = dealii::Utilities::inverse_Hilbert_space_filling_curve<dim>(grid, bits);
+    for (std::size_t i = 0; i < order.size(); ++i)
+      order[i].first = dealii::Utilities::pack_integers<dim>(on_curve[i], bits);
+  }
+
+  /// Sorts the cells by their vertices. Format 2.2 repeats a cell for each group that it is in.
+  void collect_cells() {
+    using Element = std::pair<const Block *, std::size_t>;
+    const auto vertex = [&](const Element &e, unsigned int v) {
+      return vertex_of_node[node_of(*e.first, e.second, e.first->type->vertices[v])];
+    };
+    const unsigned int n = cells.vertices_per_cell();
+    const Buckets<Element> by_first_vertex(cells.points.size(), [&](const auto &put) {
+      for (const Block *block : cell_blocks)
+        for (Element e{block, 0}; e.second < block->labels.size(); ++e.second) {
+          unsigned int first = no_vertex;
+          for (unsigned int v = 0; v < n; ++v)
+            first = std::min(first, vertex(e, v));
+          put(first, e);
+        }
+    });
+
+    std::vector<std::pair<std::array<unsigned int, 8>, Element>> bucket;
+    for (std::size_t first = 0; first < cells.points.size(); ++first) {
+      bucket.clear();
+      for (const Element *e = by_first_vertex.begin(first); e != by_first_vertex.end(first); ++e) {
+        auto &key = bucket.emplace_back(std::array<unsigned int, 8>{}, *e).first;
+        for (unsigned int v = 0; v < n; ++v)
+          key[v] = vertex(*e, v);
+        std::partial_sort(key.begin(), key.begin() + n, key.begin() + n);
+      }
+      std::sort(bucket.begin(), bucket.end());
+      for (std::size_t i = 0; i < bucket.size(); ++i) {
+        const auto &[block, index] = bucket[i].second;
+        if (i > 0 && bucket[i].first == bucket[i - 1].first) {
+          cell_groups.back() = elements.group_sets.index_of_union(cell_groups.back(), block->groups[index]);
+          continue;
+        }
+        for (unsigned int v = 0; v < n; ++v)
+          cells.cell_vertices.push_back(vertex(bucket[i].second, v));
+        labels.push_back(block->labels[index]);
+        cell_groups.push_back(block->groups[index]);
+      }
+    }
+    cells.materials.resize(labels.size());
+  }
+
+  VertexSet vertex_set(const Block &block, std::size_t element, const std::vector<unsigned int> &nodes) const {
+    VertexSet vertices{no_vertex, no_vertex, no_vertex, no_vertex};
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      vertices[i] = vertex_of_node[node_of(block, element, nodes[i])];
+    return sorted(vertices);
+  }
+
+  void collect_bulges() {
+    for (const Block *block : cell_blocks)
+      for (std::size_t m = 0; m < block->type->midpoints.size(); ++m)
+        for (std::size_t e = 0; e < block->labels.size(); ++e) {
+          const VertexSet ends = vertex_set(*block, e, block->type->midpoints[m]);
+          Position offset = elements.points[node_of(*block, e, cells.vertices_per_cell() + m)] - cells.centre_of(ends);
+          offset[2] = cells.dim == 2 ? 0 : offset[2];
+          if (norm(offset) > 1e-10 * norm(cells.points[ends[1]] - cells.points[ends[0]]))
+            cells.bulges.emplace(ends, offset);
+        }
+  }
+
+  /// What is in no group is in group 0.
+  std::set<long> groups_of(unsigned int set) const {
+    return elements.group_sets[set].empty() ? std::set<long>{0} : elements.group_sets[set];
+  }
+
+  std::vector<Group> named(const std::map<long, Group> &groups, unsigned int dim) {
+    std::vector<Group> result;
+    for (const auto &[id, group] : groups) {
+      result.push_back(group);
+      result.back().id = id;
+      result.back().name = elements.group_names[{dim, id}];
+    }
+    return result;
+  }
+
+  /// A cell in several groups takes the id of the smallest.
+  void assign_materials() {
+    std::map<unsigned int, std::size_t> set_sizes;
+    for (const unsigned int set : cell_groups)
+      ++set_sizes[set];
+    std::map<long, std::size_t> sizes;
+    for (const auto &[set, size] : set_sizes)
+      for (const long id : groups_of(set))
+        sizes[id] += size;
+
+    std::map<long, Group> groups;
+    std::map<unsigned int, unsigned int> material_of_set;
+    for (const auto &entry : set_sizes) {
+      const std::set<long> ids = groups_of(entry.first);
+      const long chosen = *std::min_element(ids.begin(), ids.end(), [&](long a, long b) { return sizes[a] < sizes[b]; });
+      if (chosen < 0 || chosen > std::numeric_limits<int>::max())
+        throw InputError(fmt::format("the material id {} is negative or too large", chosen));
+      material_of_set[entry.first] = chosen;
+      for (const long id : ids)
+        groups[id].overlapped |= id != chosen;
+    }
+    for (std::size_t cell = 0; cell < cells.n_cells(); ++cell)
+      cells.materials[cell] = material_of_set[cell_groups[cell]];
+    cells.material_groups = named(groups, cells.dim);
+  }
+
+  void assign_patches() {
+    std::vector<unsigned int> face_groups(cells.boundary.size(), elements.group_sets.index_of({}));
+    std::map<long, Group> groups;
+    for (const Block &block : elements.blocks)
+      for (std::size_t e = 0; block.type->dim + 1 == cells.dim && e < block.labels.size(); ++e) {
+        for (const long id : elements.group_sets[block.groups[e]])
+          groups.try_emplace(id); // a group of interior faces has no patch
+        if (const BoundaryFace *face = cells.find_boundary_face(vertex_set(block, e, block.type->vertices))) {
+          unsigned int &set = face_groups[face - cells.boundary.data()];
+          set = elements.group_sets.index_of_union(set, block.groups[e]);
+        }
+      }
+    std::map<unsigned int, unsigned int> patch_of_set;
+    for (std::size_t f = 0; f < cells.boundary.size(); ++f) {
+      const auto [entry, is_new] = patch_of_set.try_emplace(face_groups[f], patch_of_set.size());
+      cells.boundary[f].patch = entry->second;
+      if (is_new)
+        for (const long id : groups_of(face_groups[f]))
+          groups[id].patches.push_back(entry->second);
+    }
+    cells.boundary_groups = named(groups, cells.dim - 1);
+  }
+
+  ElementList elements;
+  std::vector<const Block *> cell_blocks;
+  std::vector<unsigned int> vertex_of_node;
+  std::vector<long> labels;
+  std::vector<unsigned int> cell_groups;
+  CellList cells;
+};
+
+} // namespace
+
+CellList make_cell_list(ElementList elements) { return CellListMaker(std::move(elements)).make(); }
+
+} // namespace bulksurf

@@ -1,0 +1,212 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/mesh/mesh_formats.h>
+#include <bulksurf/mesh/scanner.h>
+
+namespace bulksurf {
+namespace {
+
+/// MSH 2.2 and 4.1, as text or binary.
+class GmshReader {
+public:
+  explicit GmshReader(std::string_view content) : in(content) {}
+
+  ElementList read() {
+    bool has_elements = false;
+    while (!in.at_end()) {
+      const std::string section(in.word());
+      if (section[0] != '$')
+        in.fail("expected the start of a section, not '" + excerpt(section) + "'");
+      in.line();
+      const std::string end = "$End" + section.substr(1);
+      const bool known = read_section(section);
+      in.read_text();
+      if (known)
+        in.expect(end);
+      else
+        in.skip_past(end);
+      has_elements = has_elements || section == "$Elements";
+    }
+    if (!has_elements)
+      throw InputError("it has no $Elements section; the file is cut off, or was saved before meshing");
+    choose_groups();
+    return std::move(list);
+  }
+
+private:
+  bool read_section(const std::string &section) {
+    if (section == "$MeshFormat")
+      read_format();
+    else if (section == "$PhysicalNames")
+      read_names();
+    else if (section == "$PartitionedEntities" || section == "$NOD")
+      in.fail("partitioned meshes and format 1 are not supported; save the mesh whole, in format 4.1");
+    else if (section == "$Entities")
+      read_entities();
+    else if (section == "$Nodes")
+      version_4 ? read_nodes_4() : read_nodes_2();
+    else if (section == "$Elements")
+      version_4 ? read_elements_4() : read_elements_2();
+    else
+      return false;
+    return true;
+  }
+
+  void read_format() {
+    const std::string version(in.word());
+    version_4 = version == "4.1";
+    if (!version_4 && version[0] != '2')
+      in.fail("Gmsh format " + excerpt(version) + " is not supported; save the mesh in format 4.1 or 2.2");
+    binary = in.integer() == 1;
+    wide = in.integer() == 4 ? 4 : 8;
+    if (binary) {
+      in.line();
+      in.read_binary(false);
+      reversed = in.integer() != 1;
+    }
+  }
+
+  void start_data() {
+    if (binary)
+      in.read_binary(reversed);
+  }
+
+  /// Format 2 gives the size of a section as text even in a binary file.
+  std::size_t start_counted_data() {
+    const std::size_t count = in.count();
+    if (binary)
+      in.line();
+    start_data();
+    return count;
+  }
+
+  void read_names() {
+    for (std::size_t n = in.count(); n > 0; --n) {
+      const auto dim = static_cast<unsigned int>(in.integer());
+      const long id = in.integer();
+      const std::string quoted = trim(in.line());
+      list.group_names[{dim, id}] = quoted.size() >= 2 && quoted[0] == '"' ? quoted.substr(1, quoted.size() - 2) : quoted;
+    }
+  }
+
+  void read_entities() {
+    start_data();
+    const std::array<std::size_t, 4> counts{in.count(wide), in.count(wide), in.count(wide), in.count(wide)};
+    for (unsigned int dim = 0; dim < 4; ++dim)
+      for (std::size_t n = counts[dim]; n > 0; --n) {
+        std::set<long> &groups = entity_groups[{dim, in.integer()}];
+        for (unsigned int bound = 0; bound < (dim == 0 ? 3 : 6); ++bound)
+          in.real();
+        for (std::size_t k = in.count(wide); k > 0; --k)
+          groups.insert(std::labs(in.integer()));
+        for (std::size_t k = dim == 0 ? 0 : in.count(wide); k > 0; --k)
+          in.integer();
+      }
+  }
+
+  Position position() { return {in.real(), in.real(), in.real()}; }
+
+  void read_nodes_2() {
+    for (std::size_t n = start_counted_data(); n > 0; --n) {
+      const long label = in.integer();
+      list.add_node(label, position());
+    }
+  }
+
+  std::size_t read_block_count() {
+    start_data();
+    const std::size_t n_blocks = in.count(wide);
+    for (unsigned int totals = 0; totals < 3; ++totals)
+      in.integer(wide);
+    return n_blocks;
+  }
+
+  void read_nodes_4() {
+    for (std::size_t n = read_block_count(); n > 0; --n) {
+      const long dim = in.integer();
+      in.integer();
+      const long n_parameters = in.integer() != 0 ? dim : 0;
+      std::vector<long> labels(in.count(wide));
+      for (long &label : labels)
+        label = in.integer(wide);
+      for (const long label : labels) {
+        list.add_node(label, position());
+        for (long k = 0; k < n_parameters; ++k)
+          in.real();
+      }
+    }
+  }
+
+  void read_element(const ElementType &type, long label, unsigned int groups, unsigned int bytes) {
+    nodes.resize(type.n_nodes);
+    for (long &node : nodes)
+      node = in.integer(bytes);
+    list.add_element(type, label, nodes, groups);
+  }
+
+  /// Until choose_groups(), an element's groups are an index into `memberships`.
+  unsigned int membership(long entity, const std::set<long> &physical) {
+    if (memberships.empty() || memberships.back().first != entity || memberships.back().second != physical)
+      memberships.emplace_back(entity, physical);
+    return memberships.size() - 1;
+  }
+
+  void read_elements_2() {
+    for (std::size_t left = start_counted_data(); left > 0;) {
+      // A binary file gives the type and the number of tags once for a run of elements.
+      long label = binary ? 0 : in.integer();
+      const ElementType &type = gmsh_element_type(in.integer());
+      const std::size_t run = binary ? in.count() : 1;
+      std::vector<long> tags(in.count());
+      for (std::size_t k = 0; k < run && left > 0; ++k, --left) {
+        label = binary ? in.integer() : label;
+        for (long &tag : tags)
+          tag = in.integer();
+        const auto physical = tags.empty() || tags[0] == 0 ? std::set<long>() : std::set<long>{tags[0]};
+        read_element(type, label, membership(tags.size() > 1 ? tags[1] : 0, physical), 4);
+      }
+    }
+  }
+
+  void read_elements_4() {
+    for (std::size_t n = read_block_count(); n > 0; --n) {
+      const auto dim = static_cast<unsigned int>(in.integer());
+      const long entity = in.integer();
+      const ElementType &type = gmsh_element_type(in.integer());
+      const unsigned int groups = membership(entity, entity_groups[{dim, entity}]);
+      for (std::size_t k = in.count(wide); k > 0; --k)
+        read_element(type, in.integer(wide), groups, wide);
+    }
+  }
+
+  /// In a dimension without physical groups, the elementary entities stand in for them.
+  void choose_groups() {
+    std::array<bool, 4> has_physical{};
+    for (const ElementList::Block &block : list.blocks)
+      for (const unsigned int index : block.groups)
+        has_physical[block.type->dim] |= !memberships[index].second.empty();
+    for (ElementList::Block &block : list.blocks) {
+      std::vector<unsigned int> chosen;
+      for (const auto &[entity, physical] : memberships)
+        chosen.push_back(list.group_sets.index_of(has_physical[block.type->dim] ? physical : std::set<long>{entity}));
+      for (unsigned int &index : block.groups)
+        index = chosen[index];
+    }
+  }
+
+  Scanner in;
+  bool version_4 = false;
+  bool binary = false;
+  bool reversed = false;
+  unsigned int wide = 8; ///< The bytes of a size_t in the file.
+  std::map<std::pair<unsigned int, long>, std::set<long>> entity_groups;
+  std::vector<std::pair<long, std::set<long>>> memberships;
+  std::vector<long> nodes;
+  ElementList list;
+};
+
+} // namespace
+
+ElementList read_gmsh(std::string_view content) { return GmshReader(content).read(); }
+
+} // namespace bulksurf

@@ -1,0 +1,119 @@
+#include <bulksurf/mesh/cell_checks.h>
+#include <bulksurf/mesh/refine_simplices.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+#include <unordered_map>
+
+namespace bulksurf {
+namespace {
+
+/// A vertex of a child: the middle of two vertices of the parent, which may be the same.
+using Middle = std::pair<unsigned int, unsigned int>;
+using Child = std::vector<Middle>;
+
+/// The children of a simplex with `n` vertices. In a tetrahedron, the inner ones share the
+/// diagonal between the middles of the edges (0, d) and its opposite.
+std::vector<Child> children_of(unsigned int n, unsigned int d) {
+  std::vector<Child> children(n);
+  for (unsigned int corner = 0; corner < n; ++corner)
+    for (unsigned int v = 0; v < n; ++v)
+      children[corner].emplace_back(corner, v);
+  if (n == 3)
+    children.push_back({{0, 1}, {1, 2}, {2, 0}});
+  if (n == 4) {
+    const unsigned int a = d % 3 + 1;
+    const unsigned int b = a % 3 + 1;
+    const std::array<Middle, 4> ring{{{0, a}, {a, d}, {d, b}, {b, 0}}};
+    for (unsigned int i = 0; i < 4; ++i)
+      children.push_back({{0, d}, {a, b}, ring[i], ring[(i + 1) % 4]});
+  }
+  return children;
+}
+
+Position reference_point(const Middle &middle) {
+  Position xi{};
+  for (const unsigned int v : {middle.first, middle.second})
+    if (v > 0)
+      xi[v - 1] += 0.5;
+  return xi;
+}
+
+class Refiner {
+public:
+  explicit Refiner(const CellList &coarse)
+      : coarse(coarse), fine{coarse.dim, true, coarse.points, {}, {}, {}, {}, coarse.boundary_groups, coarse.material_groups} {}
+
+  CellList refine() {
+    const unsigned int n = coarse.vertices_per_cell();
+    const std::array<std::vector<Child>, 3> patterns{children_of(n, 1), children_of(n, 2), children_of(n, 3)};
+    for (std::size_t cell = 0; cell < coarse.n_cells(); ++cell) {
+      const std::vector<unsigned int> parent(coarse.vertices_of(cell), coarse.vertices_of(cell) + n);
+      for (const Child &child : patterns[n == 4 ? shortest_diagonal(parent) - 1 : 0]) {
+        for (const Middle &middle : child)
+          fine.cell_vertices.push_back(vertex(parent.data(), middle));
+        fine.materials.push_back(coarse.materials[cell]);
+        if (!coarse.bulges.empty())
+          inherit_bulges(parent, child);
+      }
+    }
+    const std::vector<Child> face_pattern = children_of(n - 1, 0);
+    for (const BoundaryFace &face : coarse.boundary)
+      for (const Child &child : face_pattern) {
+        VertexSet &vertices = fine.boundary.emplace_back(face).vertices;
+        for (unsigned int v = 0; v < child.size(); ++v)
+          vertices[v] = vertex(face.vertices.data(), child[v]);
+        vertices = sorted(vertices);
+      }
+    fine.sort_boundary();
+    std::vector<long> labels(fine.n_cells());
+    std::iota(labels.begin(), labels.end(), 0);
+    orient_cells(fine, labels);
+    return std::move(fine);
+  }
+
+private:
+  unsigned int vertex(const unsigned int *parent, const Middle &middle) {
+    const VertexSet edge = edge_between(parent[middle.first], parent[middle.second]);
+    if (edge[0] == edge[1])
+      return edge[0];
+    const auto [entry, is_new] = middles.try_emplace(std::uint64_t{edge[0]} << 32U | edge[1], fine.points.size());
+    if (is_new) {
+      const auto bulge = coarse.bulges.find(edge);
+      fine.points.push_back(coarse.centre_of(edge) + (bulge == coarse.bulges.end() ? Position{} : bulge->second));
+    }
+    return entry->second;
+  }
+
+  unsigned int shortest_diagonal(const std::vector<unsigned int> &parent) const {
+    const auto length = [&](unsigned int d) {
+      const unsigned int a = d % 3 + 1;
+      const auto x = [&](unsigned int v) { return coarse.points[parent[v]]; };
+      return norm(x(0) + x(d) - x(a) - x(a % 3 + 1));
+    };
+    return std::min({1U, 2U, 3U}, [&](unsigned int d, unsigned int e) { return length(d) < length(e); });
+  }
+
+  void inherit_bulges(const std::vector<unsigned int> &parent, const Child &child) {
+    const auto offset = [&](const Position &xi) { return bulge_at(coarse.bulges, parent, coarse.dim, xi); };
+    for (unsigned int i = 0; i < child.size(); ++i)
+      for (unsigned int j = 0; j < i; ++j) {
+        const Position a = reference_point(child[i]);
+        const Position b = reference_point(child[j]);
+        const Position bulge = offset(0.5 * (a + b)) - 0.5 * (offset(a) + offset(b));
+        if (norm(bulge) > 0)
+          fine.bulges.emplace(edge_between(vertex(parent.data(), child[i]), vertex(parent.data(), child[j])), bulge);
+      }
+  }
+
+  const CellList &coarse;
+  CellList fine;
+  std::unordered_map<std::uint64_t, unsigned int> middles;
+};
+
+} // namespace
+
+CellList refine_simplices(const CellList &coarse) { return Refiner(coarse).refine(); }
+
+} // namespace bulksurf

@@ -1,0 +1,117 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/hash.h>
+#include <bulksurf/output/checkpoint_file.h>
+
+#include <boost/crc.hpp>
+#include <fmt/format.h>
+
+#include <cstring>
+
+namespace bulksurf {
+namespace {
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints hold little-endian numbers");
+
+struct Preamble {
+  std::array<char, 8> magic;
+  std::uint32_t version;
+  std::uint32_t crc; ///< Of the version and the header.
+  std::uint64_t header_length;
+};
+constexpr std::array<char, 8> magic = {'b', 'u', 'l', 'k', 's', 'u', 'r', 'f'};
+
+std::uint32_t crc_of(std::uint32_t version, const std::string &header) {
+  boost::crc_32_type crc;
+  crc.process_bytes(&version, sizeof(version));
+  crc.process_bytes(header.data(), header.size());
+  return crc.checksum();
+}
+
+/// A sum over the entries, so that any partition gives the same.
+std::string checksum_of(const Vector &vector, const Nodes &nodes) {
+  std::uint64_t sum = 0;
+  std::uint64_t index = nodes.first;
+  for (const double value : vector) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof(bits));
+    sum += scatter(bits ^ scatter(index++));
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, nodes.comm);
+  return fmt::format("{:016x}", sum);
+}
+
+std::size_t offset_of(std::size_t vector, const Nodes &nodes) { return (vector * nodes.zero.size() + nodes.first) * sizeof(double); }
+
+/// Empty if the file is damaged.
+std::string read_header(const Path &path) {
+  const File file(path, File::Mode::read);
+  Preamble preamble{};
+  if (file.size() < sizeof(preamble))
+    return "";
+  file.read_at(0, &preamble, sizeof(preamble));
+  if (preamble.magic != magic || preamble.header_length > file.size() - sizeof(preamble))
+    return "";
+  std::string header(preamble.header_length, '\0');
+  file.read_at(sizeof(preamble), header.data(), header.size());
+  if (crc_of(preamble.version, header) != preamble.crc)
+    return "";
+  if (preamble.version > CheckpointFile::format_version)
+    throw InputError(fmt::format("{} has checkpoint format {}; this version of bulksurf reads up to format {}", path.string(),
+                                 preamble.version, CheckpointFile::format_version));
+  return header;
+}
+
+} // namespace
+
+void CheckpointFile::write(const Path &path, const Nodes &nodes, Json header, const std::deque<Vector> &vectors) {
+  header["length"] = nodes.zero.size();
+  for (const Vector &vector : vectors)
+    header["checksums"].push_back(checksum_of(vector, nodes));
+  const std::string text = text_from_root(nodes.comm, [&] {
+    std::string text = to_text(header, -1);
+    const Preamble preamble{magic, format_version, crc_of(format_version, text), text.size()};
+    File file(partial_path(path), File::Mode::replace);
+    file.write_at(0, &preamble, sizeof(preamble));
+    file.append(text);
+    return text;
+  });
+  fail_together(nodes.comm, [&] {
+    File file(partial_path(path), File::Mode::update);
+    for (std::size_t k = 0; k < vectors.size(); ++k)
+      file.write_at(sizeof(Preamble) + text.size() + offset_of(k, nodes), vectors[k].begin(), nodes.positions.size() * sizeof(double));
+    file.sync();
+  });
+  on_root(nodes.comm, [&] {
+    publish(path);
+    File(path.parent_path(), File::Mode::read).sync();
+  });
+}
+
+CheckpointFile::CheckpointFile(Path path, MPI_Comm comm) : path(std::move(path)) {
+  const std::string text = text_from_root(comm, [&] { return read_header(this->path); });
+  if (text.empty())
+    throw DamagedCheckpoint("its header is cut off or fails its checksum");
+  description = Json::parse(text);
+  data_start = sizeof(Preamble) + text.size();
+}
+
+std::deque<Vector> CheckpointFile::read_vectors(const Nodes &nodes) const {
+  const Json &checksums = description.at("checksums");
+  std::deque<Vector> vectors(checksums.size(), nodes.zero);
+  try {
+    fail_together(nodes.comm, [&] {
+      const File file(path, File::Mode::read);
+      for (std::size_t k = 0; k < vectors.size(); ++k)
+        file.read_at(data_start + offset_of(k, nodes), vectors[k].begin(), nodes.positions.size() * sizeof(double));
+    });
+  } catch (const RunError &error) {
+    throw DamagedCheckpoint(error.what());
+  }
+  for (std::size_t k = 0; k < vectors.size(); ++k)
+    if (checksum_of(vectors[k], nodes) != checksums[k])
+      throw DamagedCheckpoint("its data fail their checksum");
+  return vectors;
+}
+
+} // namespace bulksurf

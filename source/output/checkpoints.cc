@@ -1,0 +1,111 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/hash.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/output/checkpoint_file.h>
+#include <bulksurf/output/checkpoints.h>
+
+#include <fmt/format.h>
+
+#include <regex>
+
+namespace bulksurf {
+namespace {
+
+const std::string file_pattern = R"(step-\d{9}\.chk)";
+
+/// Sums over the nodes with random weights, which change if a node moves or is renumbered; last,
+/// the scale that rounding errors are measured by.
+std::vector<double> fingerprint(const Nodes &nodes) {
+  std::vector<long double> sums(4);
+  for (std::size_t i = 0; i < nodes.positions.size(); ++i) {
+    for (unsigned int d = 0; d < 3; ++d)
+      sums[d] += random_at(d, nodes.first + i) * nodes.positions[i][d];
+    sums[3] += norm(nodes.positions[i]);
+  }
+  std::vector<double> result(sums.begin(), sums.end());
+  dealii::Utilities::MPI::sum(result, nodes.comm, result);
+  return result;
+}
+
+} // namespace
+
+Checkpoints::Checkpoints(const Path &output_directory, const RunIdentity &run)
+    : directory(output_directory), nodes(run.nodes),
+      identity({{"scheme", run.scheme}, {"degree", run.degree}, {"bulk_dofs", nodes.zero.size()}, {"surface_dofs", run.surface_dofs},
+                {"mesh", fingerprint(nodes)}}) {}
+
+void Checkpoints::save(const State &state, const Json &record) {
+  const Path folder = directory / "checkpoint";
+  const Path path = folder / fmt::format("step-{:09}.chk", state.step);
+  if (path == newest_sound)
+    return;
+  on_root(nodes.comm, [&] {
+    make_directory(folder);
+    remove_matching(folder, file_pattern + R"(\.partial)");
+  });
+  CheckpointFile::write(path, nodes, {{"identity", identity}, {"step", state.step}, {"time", state.time}, {"record", record}}, state.levels);
+  on_root(nodes.comm, [&] {
+    for (const Path &other : list(directory))
+      if (other != path && other != newest_sound)
+        std::filesystem::remove(other);
+  });
+  newest_sound = path;
+}
+
+void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
+  const auto require = [&](const char *key, const char *what) {
+    if (stored.at(key) != identity.at(key))
+      throw InputError(fmt::format("cannot resume from {}: {} {}, and now {}", path.string(), what, stored.at(key).dump(), identity.at(key).dump()));
+  };
+  require("scheme", "its Time/Scheme was");
+  require("degree", "its Mesh/Element degree was");
+  require("bulk_dofs", "it is for another mesh; the number of bulk DoFs was");
+  require("surface_dofs", "it is for another mesh or other Surface/Boundaries; the number of surface DoFs was");
+  const std::vector<double> before = stored.at("mesh");
+  const std::vector<double> now = identity.at("mesh");
+  for (std::size_t i = 0; i < now.size(); ++i)
+    if (std::abs(before[i] - now[i]) > 1e-11 * now.back())
+      throw InputError(fmt::format("cannot resume from {}: it is for another mesh, with as many nodes in other places", path.string()));
+}
+
+std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
+  const std::string names = text_from_root(nodes.comm, [&] {
+    std::vector<std::string> found;
+    for (const Path &path : list(directory))
+      found.push_back(path.filename());
+    return join(found, "/");
+  });
+  std::vector<std::string> damage;
+  for (const std::string &name : split(names, '/')) {
+    const Path path = directory / "checkpoint" / name;
+    try {
+      const CheckpointFile file(path, nodes.comm);
+      const Json &header = file.header();
+      require_same_run(header.at("identity"), path);
+      Content content{{header.at("step"), header.at("time"), file.read_vectors(nodes)}, header.at("record")};
+      for (const std::string &finding : damage)
+        log.item("Notice", finding + "; falling back to the older " + name);
+      newest_sound = path;
+      return content;
+    } catch (const DamagedCheckpoint &error) {
+      damage.push_back(path.string() + " is damaged: " + error.what());
+    }
+  }
+  if (!damage.empty())
+    throw InputError("cannot resume, as all checkpoints are damaged. To start afresh, remove them.\n  " + join(damage, "\n  "));
+  return std::nullopt;
+}
+
+std::vector<Path> Checkpoints::list(const Path &output_directory) {
+  std::vector<Path> paths = find_matching(output_directory / "checkpoint", file_pattern);
+  std::reverse(paths.begin(), paths.end());
+  return paths;
+}
+
+void Checkpoints::remove_all(const Path &output_directory) {
+  remove_matching(output_directory / "checkpoint", file_pattern + R"((\.partial)?)");
+  remove_if_empty(output_directory / "checkpoint");
+}
+
+} // namespace bulksurf

@@ -1,0 +1,101 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/output/checkpoints.h>
+#include <bulksurf/output/output_directory.h>
+
+#include <fmt/format.h>
+
+#include <fstream>
+
+namespace bulksurf {
+namespace {
+
+const std::string signature = "# Written by bulksurf";
+const std::string result_files = R"((statistics\.csv|summary\.json|bulk\.pvd|surface\.pvd))";
+const std::string top_files = R"((log\.txt|study\.csv|study\.md))";
+const std::string maybe_partial = R"((\.partial)?)";
+
+bool is_finished(const Path &directory) {
+  const Json summary = Json::parse(std::ifstream(directory / "summary.json"), nullptr, false);
+  return summary.is_object() && summary.value("status", Json()) == "finished";
+}
+
+std::vector<Path> run_folders(const Path &directory) {
+  return find_matching(directory, R"(run-\d{4})", std::filesystem::file_type::directory);
+}
+
+} // namespace
+
+OutputDirectory::OutputDirectory(MPI_Comm comm, Path path, bool resume, bool is_study) : comm(comm), directory(std::move(path)) {
+  on_root(comm, [&] {
+    require_own_files();
+    require_nothing_unfinished(resume, is_study);
+  });
+}
+
+void OutputDirectory::require_own_files() const {
+  if (std::string line; std::getline(std::ifstream(directory / "parameters.prm"), line) && line.rfind(signature, 0) == 0)
+    return;
+  std::vector<Path> foreign = find_matching(directory, result_files + "|" + top_files + R"(|parameters\.prm)");
+  for (const Path &folder : run_folders(directory))
+    for (const Path &path : find_matching(folder, result_files))
+      foreign.push_back(path);
+  if (!foreign.empty())
+    throw InputError(fmt::format("the run would replace {}, which bulksurf did not write; move it, or choose another "
+                                 "directory with --output",
+                                 foreign.front().string()));
+}
+
+void OutputDirectory::require_nothing_unfinished(bool resume, bool is_study) const {
+  std::error_code unreadable;
+  const bool has_study = std::filesystem::exists(study_record(), unreadable);
+  const bool has_run = !Checkpoints::list(directory).empty();
+  const bool continues = resume && has_study == is_study;
+  if ((!has_study && !has_run) || continues || is_finished(directory))
+    return;
+  throw InputError(fmt::format("{} holds {}. Continue it with {}--resume, choose another directory with --output, or remove {} to start afresh",
+                               directory.string(), has_study ? "an unfinished study" : "the checkpoint of an unfinished run",
+                               resume ? "its own parameter file and " : "", (directory / "checkpoint").string()));
+}
+
+void OutputDirectory::claim(const std::string &parameter_file, bool continues, Log &log) const {
+  on_root(comm, [&] {
+    make_directory(directory);
+    if (!continues) {
+      if (!Checkpoints::list(directory).empty())
+        log.item("Notice", "replacing the finished run in " + directory.string() + " and its checkpoints");
+      std::filesystem::remove(study_record());
+      remove_results(directory);
+      remove_matching(directory, top_files + maybe_partial);
+      for (const Path &folder : run_folders(directory)) {
+        remove_results(folder);
+        remove_if_empty(folder);
+      }
+    }
+    write_atomically(directory / "parameters.prm",
+                     signature + " " BULKSURF_VERSION ": every value that the run used.\n\n" + parameter_file);
+    remove_matching(directory, R"(summary\.json)"); // until there is a new one, the run is unfinished
+    log.copy_to(directory / "log.txt");
+  });
+}
+
+Path OutputDirectory::folder_of_run(std::size_t index) const { return directory / fmt::format("run-{:04}", index + 1); }
+
+void remove_results(const Path &directory) {
+  Checkpoints::remove_all(directory);
+  remove_matching(directory, result_files + maybe_partial);
+  remove_matching(directory / "vtu", R"((bulk|surface)-\d{6,9}\.(pvtu|\d+\.vtu))" + maybe_partial);
+  remove_if_empty(directory / "vtu");
+}
+
+void write_summary(const Path &directory, const Json &summary) { write_atomically(directory / "summary.json", to_text(summary)); }
+
+void write_failure(MPI_Comm comm, const Path &directory, const Json &summary) {
+  try {
+    if (this_rank(comm) == 0)
+      write_summary(directory, summary);
+  } catch (const RunError &) { // a full disk; the first error is the one to report
+  }
+}
+
+} // namespace bulksurf

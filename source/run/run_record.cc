@@ -1,0 +1,47 @@
+#include <bulksurf/run/run_record.h>
+
+namespace bulksurf {
+
+Json to_json(const IterationCounts &iterations) {
+  return {{"bulk_cg", iterations.bulk_cg}, {"surface_cg", iterations.surface_cg}, {"newton", iterations.newton}};
+}
+
+Json to_json(const RunRecord &record) {
+  return {{"tau", record.tau},
+          {"largest_errors", record.largest_errors},
+          {"iterations", to_json(record.iterations)},
+          {"stepping_seconds", record.stepping_seconds},
+          {"frames", record.frames},
+          {"parameters", record.parameters}};
+}
+
+RunRecord record_from(const Json &json) {
+  const Json &iterations = json.at("iterations");
+  return {json.at("tau"),
+          json.at("largest_errors").get<ErrorNorms>(),
+          {iterations.at("bulk_cg"), iterations.at("surface_cg"), iterations.at("newton")},
+          json.at("stepping_seconds"),
+          json.at("frames").get<std::vector<Frame>>(),
+          json.at("parameters")};
+}
+
+Json solution_parameters(const std::vector<UsedValue> &values) {
+  static const std::set<std::string> aside = {"Output", "Checkpoint", "Solver", "Study"};
+  Json parameters = Json::object();
+  for (const UsedValue &value : values)
+    if (aside.count(value.section) == 0)
+      parameters[(value.section.empty() ? "" : value.section + "/") + value.key.name] =
+          value.key.name == "File" ? Path(value.value).filename().string() : value.value; // folders may move
+  return parameters;
+}
+
+std::vector<std::string> changed_parameters(const Json &before, const Json &now) {
+  std::set<std::string> changed;
+  for (const auto &[one, other] : {std::pair{&before, &now}, {&now, &before}})
+    for (const auto &[key, value] : one->items())
+      if (other->contains(key) ? other->at(key) != value : key.rfind("Boundary ", 0) == 0)
+        changed.insert(key);
+  return {changed.begin(), changed.end()};
+}
+
+} // namespace bulksurf

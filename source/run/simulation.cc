@@ -1,0 +1,178 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/output/output_directory.h>
+#include <bulksurf/output/progress.h>
+#include <bulksurf/run/interruptions.h>
+#include <bulksurf/run/simulation.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+
+Simulation::Simulation(const Job &job, Model &model, const Case &run, Path directory, double started)
+    : job(job), model(model), time(run.time), entry(find_scheme(time.scheme)), directory(std::move(directory)), started(started),
+      probes(locate_probes(job, model)),
+      checkpoints(this->directory, {entry.name, model.facts().degree, model.dae().bulk.nodes, model.facts().surface_dofs}),
+      grid(make_time_grid(time, model.facts().h)) {
+  if (job.resume)
+    resume();
+  record.tau = grid.tau;
+  record.parameters = solution_parameters(job.parameters.values);
+
+  model.dae().bulk_effort = model.dae().surface_effort = {};
+  const SchemeSetup setup{model.dae(), grid.tau, time.stabilize, model.initial_state().value};
+  stepper.emplace(entry, setup);
+  check_stability(setup);
+  if (!resumed)
+    state = stepper->first_state(model.initial_state());
+}
+
+void Simulation::resume() {
+  auto content = checkpoints.load(job.log);
+  if (!content)
+    return;
+  resumed = true;
+  state = std::move(content->state);
+  record = record_from(content->record);
+  grid = continue_time_grid(time, model.facts().h, state.step, state.time, record.tau);
+  job.log.item("Resumed", fmt::format("from the checkpoint at step {}, t = {:.6g}", state.step, state.time));
+  if (const auto changed = changed_parameters(record.parameters, solution_parameters(job.parameters.values)); !changed.empty())
+    job.log.item("Notice", "changed since the checkpoint: " + join(changed));
+  if (grid.tau != record.tau) {
+    job.log.item("Notice", fmt::format("the step changes from {:.6g} to {:.6g}, so the scheme starts anew here", record.tau, grid.tau));
+    state.levels.resize(1);
+  }
+}
+
+void Simulation::check_stability(const SchemeSetup &setup) const {
+  const Stability stability = stepper->scheme().stability();
+  if (stability.holds)
+    return;
+  const std::string complaint = fmt::format("{} could blow up with a step of {:.6g}: {}", entry.name, grid.tau, stability.finding);
+  if (time.refuse_unstable)
+    throw Refusal(fmt::format("{}: {}. {}. Time/Stability check = warn runs it anyway", time.step.origin, complaint, find_remedy(entry, setup)));
+  job.log.item("Warning", complaint);
+}
+
+void Simulation::run() {
+  memory = peak_memory(job.comm);
+  setup_seconds = job.clock.seconds() - started;
+  try {
+    march();
+    measure_final_errors();
+  } catch (const RunError &error) {
+    summarize("failed", error.what());
+    write_failure(job.comm, directory, outcome);
+    throw;
+  }
+  memory = peak_memory(job.comm);
+  summarize(stop_reason.empty() ? "finished" : "stopped", stop_reason);
+  on_root(job.comm, [&] { write_summary(directory, outcome); });
+}
+
+void Simulation::march() {
+  Observer observer(job, model, probes, directory, record, resumed ? std::optional(state.step) : std::nullopt);
+  if (!resumed) {
+    const TimedScope timer(output_seconds);
+    observer.observe(state, *stepper, {}, false);
+  }
+  // A last checkpoint lets a later end time, or a job script that comes again, go on from there.
+  const bool keeps_last = !job.parameters.study.is_study && (job.resume || job.parameters.checkpoint.any());
+  Interruptions interruptions(job);
+  Progress progress(job.log, state.step, grid.last_step);
+
+  while (state.step < grid.last_step && stop_reason.empty()) {
+    const unsigned int step = state.step + 1;
+    const bool is_last = step == grid.last_step;
+    const auto at_this_step = [&](const std::exception &error) {
+      return fmt::format("step {} (t = {:.6g}): {}", step, grid.time_at(step), error.what());
+    };
+    try {
+      const IterationCounts iterations = take_step();
+      const TimedScope timer(output_seconds);
+      observer.observe(state, *stepper, iterations, is_last);
+
+      const Interruptions::Decision decision = interruptions.after_step(step);
+      if (is_last ? keeps_last : decision.checkpoint) {
+        const Stopwatch watch;
+        observer.sync();
+        checkpoints.save(state, to_json(record));
+        interruptions.checkpoint_took(watch.seconds());
+      }
+      stop_reason = is_last ? "" : decision.reason_to_stop;
+    } catch (const SolverError &error) {
+      throw SolverError(at_this_step(error));
+    } catch (const InputError &error) { // data that are not finite at this time
+      throw SolverError(at_this_step(error));
+    } catch (const RunError &error) {
+      throw RunError(at_this_step(error));
+    }
+    progress.update(state.step, state.time);
+  }
+}
+
+IterationCounts Simulation::take_step() {
+  const TimedScope timer(record.stepping_seconds);
+  const Dae &dae = model.dae();
+  const Effort bulk = dae.bulk_effort;
+  const Effort surface = dae.surface_effort;
+  stepper->step(state, grid.time_at(state.step + 1));
+  const IterationCounts counts{dae.bulk_effort.cg_iterations - bulk.cg_iterations, dae.surface_effort.cg_iterations - surface.cg_iterations,
+                               dae.bulk_effort.newton_steps + dae.surface_effort.newton_steps - bulk.newton_steps - surface.newton_steps};
+  record.iterations.bulk_cg += counts.bulk_cg;
+  record.iterations.surface_cg += counts.surface_cg;
+  record.iterations.newton += counts.newton;
+  return counts;
+}
+
+void Simulation::measure_final_errors() {
+  if (!model.measures().has_exact_solution() || !stop_reason.empty())
+    return;
+  const TimedScope timer(output_seconds);
+  try {
+    if (!job.parameters.model.errors_every_step)
+      record.largest_errors = model.measures().error_norms(state.time, solution());
+  } catch (const InputError &error) {
+    throw SolverError(fmt::format("step {}: {}", state.step, error.what()));
+  }
+  final_l2 = model.l2_error(state.time, solution());
+}
+
+void Simulation::summarize(const std::string &status, const std::string &message) {
+  const MeshFacts &facts = model.facts();
+  outcome = {{"status", status},
+             {"message", message},
+             {"version", BULKSURF_VERSION},
+             {"ranks", n_ranks(job.comm)},
+             {"scheme", entry.name},
+             {"degree", facts.degree},
+             {"cells", facts.cells},
+             {"bulk_dofs", facts.bulk_dofs},
+             {"surface_dofs", facts.surface_dofs},
+             {"h", facts.h},
+             {"volume", model.measures().volume()},
+             {"area", model.measures().area()},
+             {"step", grid.tau},
+             {"steps", state.step},
+             {"time", state.time},
+             {"stability", scheme().stability().finding},
+             {"peak_mb", memory.total_mb},
+             {"peak_mb_per_rank", memory.largest_rank_mb},
+             {"errors", Json::object()},
+             {"iterations", to_json(record.iterations)},
+             {"seconds",
+              {{"setup", setup_seconds},
+               {"stepping", record.stepping_seconds},
+               {"bulk_solves", model.dae().bulk_effort.seconds},
+               {"surface_solves", model.dae().surface_effort.seconds},
+               {"output", output_seconds},
+               {"total", job.clock.seconds() - started}}}};
+  if (final_l2 || (model.measures().has_exact_solution() && job.parameters.model.errors_every_step))
+    for (std::size_t k = 0; k < error_norm_names.size(); ++k)
+      outcome["errors"][error_norm_names[k]] = record.largest_errors[k];
+  if (final_l2)
+    outcome["errors"]["final_l2"] = *final_l2;
+}
+
+} // namespace bulksurf

@@ -1,0 +1,32 @@
+#include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/schemes/scheme.h>
+#include <bulksurf/schemes/weights.h>
+
+namespace bulksurf {
+namespace {
+
+/// (M + MΓ) Du + (A + AΓ) u = f + g, with the BDF quotient D of order k.
+class MonolithicBdf : public Scheme {
+public:
+  MonolithicBdf(const SchemeSetup &setup, unsigned int k) : k(k), stage(setup.dae, weights::bdf(k)[0] / setup.tau) {}
+
+  void advance(const State &state, double t, Vector &u) override {
+    u = state.levels[0];
+    stage.solve(t, weighted_levels(state, weights::bdf_past(k), -1 / weights::bdf(k)[0]), u);
+  }
+
+  Stability stability() const override { return {}; }
+  std::string solvers() const override { return "CG with " + stage.system().method; }
+
+private:
+  unsigned int k;
+  CoupledStage stage;
+};
+
+} // namespace
+
+std::unique_ptr<Scheme> make_monolithic_bdf(const SchemeSetup &setup, unsigned int order) {
+  return std::make_unique<MonolithicBdf>(setup, order);
+}
+
+} // namespace bulksurf

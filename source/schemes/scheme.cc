@@ -1,0 +1,44 @@
+#include <bulksurf/schemes/scheme.h>
+
+#include <algorithm>
+
+namespace bulksurf {
+namespace {
+
+const std::vector<SchemeEntry> &table() {
+  using S = const SchemeSetup &;
+  static const std::vector<SchemeEntry> entries = {
+      // name, order, levels, starts_from_rate, consistent, make
+      {"lie", 1, 2, true, true, [](S s) { return make_split_bdf(s, 1); }},
+      {"split-bdf2", 2, 3, false, true, [](S s) { return make_split_bdf(s, 2); }},
+      {"split-bdf3", 3, 4, false, true, [](S s) { return make_split_bdf(s, 3); }},
+      {"strang", 2, 2, true, true, [](S s) { return make_strang(s, false); }},
+      {"strang-midpoint", 2, 2, true, true, [](S s) { return make_strang(s, true); }},
+      {"monolithic-bdf1", 1, 1, false, true, [](S s) { return make_monolithic_bdf(s, 1); }},
+      {"monolithic-bdf2", 2, 2, false, true, [](S s) { return make_monolithic_bdf(s, 2); }},
+      {"monolithic-bdf3", 3, 3, false, true, [](S s) { return make_monolithic_bdf(s, 3); }},
+      {"naive", 1, 1, false, false, make_naive},
+      {"force", 1, 1, false, false, make_force},
+      {"component", 1, 1, false, false, make_component}};
+  return entries;
+}
+
+} // namespace
+
+std::vector<std::string> scheme_names() {
+  std::vector<std::string> names;
+  for (const SchemeEntry &entry : table())
+    names.push_back(entry.name);
+  return names;
+}
+
+const SchemeEntry &find_scheme(const std::string &name) {
+  const std::vector<std::string> names = scheme_names();
+  return table().at(std::find(names.begin(), names.end(), name) - names.begin());
+}
+
+std::string describe_solvers(const Subproblem &bulk, const Subproblem &surface) {
+  return "CG with " + bulk.system().method + " in the bulk and " + surface.system().method + " on the surface";
+}
+
+} // namespace bulksurf

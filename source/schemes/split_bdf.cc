@@ -1,0 +1,69 @@
+#include <bulksurf/schemes/stabilization.h>
+#include <bulksurf/schemes/surface_step.h>
+#include <bulksurf/schemes/weights.h>
+
+namespace bulksurf {
+namespace {
+
+/// Lie splitting (k = 1) and its extensions to order k. D is the BDF quotient, and q and w are
+/// extrapolations of p and p':
+///     M₁₁ Du₁ + A₁₁ u₁ = f₁ - M₁₂ w - A₁₂ q
+///     MΓ Dp + AΓ p + S (p - q) = g + f₂ - M₂₁ Du₁ - A₂₁ u₁ - M₂₂ w - A₂₂ q
+/// The naive scheme drops the terms in M₁₂, M₂₁ and M₂₂.
+class SplitBdf : public Scheme {
+public:
+  SplitBdf(const SchemeSetup &setup, unsigned int k, bool naive)
+      : dae(setup.dae), tau(setup.tau), k(k), naive(naive), leading(weights::bdf(k)[0] / tau),
+        bulk(dae.subproblem(dae.interior_system(Form::implicit(leading)), Dae::Implicit::bulk)),
+        stabilization(choose_stabilization(setup, k, bulk.system())),
+        surface(dae, dae.surface_system(Form::implicit(leading) + stabilization.form)), rate(dae.bulk.nodes.zero), residual(rate) {}
+
+  void advance(const State &state, double t, Vector &u) override {
+    const Rows &trace = dae.trace.rows();
+    Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
+    quotient.emplace_back(leading, &u);
+    const Combination w = naive ? Combination() : weighted_levels(state, weights::extrapolated_rate(k), 1 / tau);
+
+    u = state.levels[0];
+    combine(u, weighted_levels(state, weights::extrapolation(k)), trace);
+    dae.impose_dirichlet(t, u);
+    combine(rate, quotient);
+    combine(rate, w, trace);
+    dae.bulk.residual(residual, t, rate, u);
+    bulk.solve(t, u, residual);
+
+    combine(rate, naive ? Combination() : quotient);
+    combine(rate, w, trace);
+    dae.bulk.residual(residual, t, rate, u, &trace);
+
+    // The surface solve starts from pⁿ, as Newton's method is safest there.
+    surface.add_load(stabilization.form, u);
+    copy_rows(u, state.levels[0], trace);
+    dae.impose_dirichlet(t, u);
+    surface.add_load(-1 * stabilization.form, u);
+    combine(rate, quotient, trace);
+    surface.solve(t, u, rate, residual);
+  }
+
+  Stability stability() const override { return stabilization.stability; }
+  std::string solvers() const override { return describe_solvers(bulk, surface.subproblem()); }
+
+private:
+  Dae &dae;
+  double tau;
+  unsigned int k;
+  bool naive;
+  double leading;
+  Subproblem bulk;
+  Stabilization stabilization;
+  SurfaceStep surface;
+  Vector rate, residual;
+};
+
+} // namespace
+
+std::unique_ptr<Scheme> make_split_bdf(const SchemeSetup &setup, unsigned int order) { return std::make_unique<SplitBdf>(setup, order, false); }
+
+std::unique_ptr<Scheme> make_naive(const SchemeSetup &setup) { return std::make_unique<SplitBdf>(setup, 1, true); }
+
+} // namespace bulksurf

@@ -1,0 +1,85 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/schemes/stepper.h>
+#include <bulksurf/schemes/weights.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+
+Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup) : entry(entry), dae(setup.dae), tau(setup.tau), next(dae.bulk.nodes.zero) {
+  if (tau * dae.growth_rate >= 1)
+    throw Refusal(fmt::format("a negative Decay makes the solution grow at the rate {:.3g}, which an implicit "
+                              "step of {:.3g} cannot follow; Time/Step must be below {:.3g}",
+                              dae.growth_rate, tau, 1 / dae.growth_rate));
+  formula = entry.make(setup);
+}
+
+State Stepper::first_state(const InitialState &initial) const {
+  State state{0, 0, {initial.value}};
+  if (entry.starts_from_rate)
+    state.levels.emplace_back(initial.value).add(-tau, initial.rate);
+  return state;
+}
+
+void Stepper::step(State &state, double t) {
+  if (entry.starts_from_rate && state.levels.size() == 1)
+    state.levels.push_back(state.levels[0]);
+  if (state.levels.size() < entry.levels)
+    starting_step(state, t);
+  else {
+    starter.reset();
+    formula->advance(state, t, next);
+  }
+
+  // The oldest level becomes the next step's work vector.
+  if (state.levels.size() < std::max(entry.levels, entry.order + 1))
+    state.levels.push_back(next);
+  for (Vector &level : state.levels)
+    level.swap(next);
+  ++state.step;
+  state.time = t;
+}
+
+/// The L-stable, two-stage SDIRK method on the coupled system. Its few steps have a local error of
+/// order 3, so no scheme loses order, and they are stable whatever the splitting is.
+void Stepper::starting_step(const State &state, double t) {
+  const double gamma = 1 - std::sqrt(0.5);
+  const unsigned int substeps = entry.order - 1;
+  const double length = tau / substeps;
+  if (!starter)
+    starter.emplace(dae, 1 / (gamma * length));
+  next = state.levels[0];
+  for (unsigned int left = substeps; left > 0; --left) {
+    const Vector old = next;
+    starter->solve(t - (left - gamma) * length, {{1, &old}}, next);
+    const Vector stage = next;
+    starter->solve(t - (left - 1) * length, {{2 - 1 / gamma, &old}, {1 / gamma - 1, &stage}}, next);
+  }
+}
+
+Vector Stepper::rate(const State &state) const {
+  Vector rate = dae.bulk.nodes.zero;
+  if (const auto order = std::min<std::size_t>(entry.order, state.levels.size() - 1); order > 0)
+    combine(rate, weighted_levels(state, weights::bdf(order), 1 / tau));
+  return rate;
+}
+
+std::string find_remedy(const SchemeEntry &entry, const SchemeSetup &setup) {
+  constexpr unsigned int most_halvings = 16;
+  const auto is_stable = [&](const SchemeEntry &scheme, double tau, bool stabilize) {
+    return scheme.make({setup.dae, tau, stabilize, setup.initial_value})->stability().holds;
+  };
+  std::string remedy;
+  if (!setup.stabilize && is_stable(entry, setup.tau, true))
+    remedy += "Time/Stabilization = auto, or ";
+  for (unsigned int halvings = 1; halvings <= most_halvings; ++halvings)
+    if (const double tau = setup.tau / std::exp2(halvings); is_stable(entry, tau, setup.stabilize)) {
+      remedy += fmt::format("Time/Step = {}, or ", tau);
+      break;
+    }
+  return fmt::format("Use {}Time/Scheme = monolithic-bdf{}, which is stable for every step", remedy, entry.order);
+}
+
+} // namespace bulksurf

@@ -1,0 +1,26 @@
+#include <bulksurf/schemes/surface_step.h>
+
+namespace bulksurf {
+
+SurfaceStep::SurfaceStep(Dae &dae, System system)
+    : dae(dae), problem(dae.subproblem(std::move(system), Dae::Implicit::surface)), p(dae.surface.nodes.zero), surface_rate(p),
+      residual(p), load(p) {}
+
+void SurfaceStep::add_load(const Form &form, const Vector &u) {
+  dae.trace.extract(p, u);
+  dae.surface.forms.vmult_add(load, form, p, nullptr);
+}
+
+void SurfaceStep::solve(double t, Vector &start, const Vector &rate, const Vector &bulk_residual) {
+  dae.trace.extract(residual, bulk_residual);
+  load += residual;
+  dae.trace.extract(p, start);
+  dae.trace.extract(surface_rate, rate);
+  dae.surface.residual(residual, t, surface_rate, p);
+  residual += load;
+  problem.solve(t, p, residual);
+  dae.trace.insert(start, p);
+  load = 0;
+}
+
+} // namespace bulksurf

@@ -1,0 +1,110 @@
+#include <bulksurf/solvers/krylov.h>
+#include <bulksurf/solvers/preconditioners.h>
+
+#include <deal.II/lac/trilinos_precondition.h>
+
+#include <ml_MultiLevelPreconditioner.h>
+
+namespace bulksurf {
+namespace {
+
+Vector inverted(Vector diagonal) {
+  for (double &entry : diagonal)
+    entry = 1 / entry;
+  return diagonal;
+}
+
+/// Damps the part of the error whose eigenvalues of D⁻¹A lie within `range` of the largest.
+class ChebyshevSmoother {
+public:
+  ChebyshevSmoother(Operator matrix, const Vector &diagonal, const Rows &fixed)
+      : matrix(std::move(matrix)), inverse_diagonal(inverted(diagonal)), product(diagonal), step(diagonal) {
+    fill_randomly(step, 0);
+    step.add(-0.5);
+    zero_rows(step, fixed);
+    largest = 1.15 * estimate_largest_eigenvalue(this->matrix, make_jacobi(diagonal), step);
+  }
+
+  void smooth(Vector &x, const Vector &b, bool from_zero) {
+    const double centre = largest * (1 + 1 / range) / 2;
+    const double radius = largest - centre;
+    double rho = radius / centre;
+    for (unsigned int k = 0; k < degree; ++k) {
+      if (k == 0 && from_zero)
+        x = product = 0;
+      else
+        matrix(product, x);
+      const double next_rho = k == 0 ? rho : 1 / (2 * centre / radius - rho);
+      const double keep = k == 0 ? 0 : rho * next_rho;
+      const double gain = k == 0 ? 1 / centre : 2 * next_rho / radius;
+      rho = next_rho;
+      const double *weight = inverse_diagonal.begin();
+      const double *wanted = b.begin();
+      const double *reached = product.begin();
+      double *d = step.begin();
+      for (double &value : x) {
+        *d = keep * *d + gain * *weight++ * (*wanted++ - *reached++);
+        value += *d++;
+      }
+    }
+  }
+
+private:
+  static constexpr unsigned int degree = 3;
+  static constexpr double range = 15;
+
+  Operator matrix;
+  Vector inverse_diagonal, product, step;
+  double largest = 0;
+};
+
+} // namespace
+
+Operator make_jacobi(const Vector &diagonal) {
+  return [inverse = std::make_shared<const Vector>(inverted(diagonal))](Vector &result, const Vector &x) {
+    std::transform(x.begin(), x.end(), inverse->begin(), result.begin(), std::multiplies<>());
+  };
+}
+
+Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix) {
+  Teuchos::ParameterList options;
+  ML_Epetra::SetDefaults("SA", options);
+  options.set("ML output", 0);
+  options.set("aggregation: type", "Uncoupled");
+  options.set("aggregation: threshold", getenv("TH") ? atof(getenv("TH")) : 0.01);
+  options.set("smoother: type", "Chebyshev");
+  options.set("smoother: sweeps", getenv("SW") ? atoi(getenv("SW")) : 1);
+  options.set("smoother: Chebyshev alpha", getenv("AL") ? atof(getenv("AL")) : 10.0);
+  options.set("coarse: max size", 500);
+  options.set("initialize random seed", true);
+
+  struct Hierarchy {
+    std::shared_ptr<const SparseMatrix> matrix; // ML refers to it until it is destroyed
+    dealii::TrilinosWrappers::PreconditionAMG amg;
+  };
+  auto hierarchy = std::make_shared<Hierarchy>();
+  hierarchy->matrix = matrix;
+  hierarchy->amg.initialize(matrix->trilinos(), options);
+  return [hierarchy](Vector &result, const Vector &x) { hierarchy->amg.vmult(result, x); };
+}
+
+Operator make_multigrid(const Operator &matrix, const Vector &diagonal, const Rows &fixed, const CoarseCorrection &coarse) {
+  struct Level {
+    ChebyshevSmoother smoother;
+    Vector fine, coarse_residual, coarse_solution;
+  };
+  auto level = std::make_shared<Level>(Level{{matrix, diagonal, fixed}, diagonal, coarse.zero, coarse.zero});
+  return [=](Vector &x, const Vector &b) {
+    level->smoother.smooth(x, b, true);
+    matrix(level->fine, x);
+    level->fine.sadd(-1, 1, b);
+    coarse.restrict(level->coarse_residual, level->fine);
+    coarse.solve(level->coarse_solution, level->coarse_residual);
+    coarse.prolongate(level->fine, level->coarse_solution);
+    zero_rows(level->fine, fixed);
+    x += level->fine;
+    level->smoother.smooth(x, b, false);
+  };
+}
+
+} // namespace bulksurf

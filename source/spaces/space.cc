@@ -1,0 +1,172 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/point_conversion.h>
+#include <bulksurf/spaces/space.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/fe/mapping_q.h>
+
+namespace bulksurf {
+namespace {
+
+using dealii::types::global_dof_index;
+
+/// MappingQ or MappingFE through the space's own nodes. With it a surface has exactly the shape of
+/// the bulk's boundary, which a manifold of its own would only approach.
+template <typename Base, int dim, int spacedim>
+class MappingThroughNodes : public Base {
+public:
+  template <typename Argument>
+  MappingThroughNodes(const Argument &argument, const Space<dim, spacedim> &space) : Base(argument), space(space) {}
+
+  std::unique_ptr<dealii::Mapping<dim, spacedim>> clone() const override { return std::make_unique<MappingThroughNodes>(*this); }
+
+  std::vector<dealii::Point<spacedim>> compute_mapping_support_points(const typename Space<dim, spacedim>::Cell &cell) const override {
+    return space.nodes_of(cell);
+  }
+
+private:
+  const Space<dim, spacedim> &space;
+};
+
+} // namespace
+
+template <int dim, int spacedim>
+Space<dim, spacedim>::Space(const dealii::parallel::TriangulationBase<dim, spacedim> &mesh, std::vector<Cell> owned_cells,
+                            bool simplex, unsigned int degree,
+                            const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes)
+    : cells(std::move(owned_cells)), dof_handler(mesh) {
+  owned_nodes.comm = mesh.get_communicator();
+  if (simplex && dim > 1) {
+    dof_handler.distribute_dofs(dealii::FE_SimplexP<dim, spacedim>(degree));
+    isoparametric = std::make_unique<MappingThroughNodes<dealii::MappingFE<dim, spacedim>, dim, spacedim>>(element(), *this);
+  } else {
+    dof_handler.distribute_dofs(dealii::FE_Q<dim, spacedim>(degree));
+    isoparametric = std::make_unique<MappingThroughNodes<dealii::MappingQ<dim, spacedim>, dim, spacedim>>(degree, *this);
+  }
+  if (degree > 1)
+    fail_together(owned_nodes.comm, [&] { cache_curved_nodes(curved_nodes(element())); });
+  number_nodes();
+}
+
+template <int dim, int spacedim>
+void Space<dim, spacedim>::cache_curved_nodes(const NodeFunction<dim, spacedim> &curved_nodes) {
+  const std::size_t n = element().n_dofs_per_cell();
+  cached_nodes.resize(dof_handler.get_triangulation().n_active_cells() * n);
+  for (const auto &cell : dof_handler.get_triangulation().active_cell_iterators())
+    if (!cell->is_artificial())
+      std::copy_n(curved_nodes(cell).begin(), n, &cached_nodes[cell->active_cell_index() * n]);
+}
+
+template <int dim, int spacedim>
+void Space<dim, spacedim>::number_nodes() {
+  const std::size_t n_owned = dof_handler.n_locally_owned_dofs();
+  const global_dof_index first = owned_nodes.first = count_before(owned_nodes.comm, n_owned);
+  owned_nodes.positions.resize(n_owned);
+  owned_nodes.materials.resize(n_owned);
+
+  std::vector<global_dof_index> numbers(n_owned, dealii::numbers::invalid_dof_index);
+  std::vector<global_dof_index> dofs;
+  std::size_t next = 0;
+  for (const Cell &cell : cells) {
+    get_dofs(cell, dofs);
+    for (unsigned int i = 0; i < dofs.size(); ++i)
+      if (owned_nodes.owns(dofs[i]) && numbers[dofs[i] - first] == dealii::numbers::invalid_dof_index) {
+        owned_nodes.positions[next] =
+            to_position(cached_nodes.empty() ? cell->vertex(i) : cached_nodes[cell->active_cell_index() * dofs.size() + i]);
+        owned_nodes.materials[next] = cell->material_id();
+        numbers[dofs[i] - first] = first + next++;
+      }
+  }
+  if (dealii::Utilities::MPI::max(std::is_sorted(numbers.begin(), numbers.end()) ? 0 : 1, owned_nodes.comm) != 0)
+    dof_handler.renumber_dofs(numbers);
+  owned_nodes.zero.reinit(dof_handler.locally_owned_dofs(), owned_nodes.comm);
+}
+
+template <int dim, int spacedim>
+dealii::Quadrature<dim> Space<dim, spacedim>::quadrature(unsigned int extra) const {
+  const unsigned int n = element().degree + 1 + extra;
+  if (element().reference_cell().is_hyper_cube())
+    return dealii::QGauss<dim>(n);
+  if (n == 2)
+    return dealii::QGaussSimplex<dim>(n);
+  return dealii::QWitherdenVincentSimplex<dim>(n);
+}
+
+template <int dim, int spacedim>
+std::vector<dealii::Point<spacedim>> Space<dim, spacedim>::nodes_of(const Cell &cell) const {
+  std::vector<dealii::Point<spacedim>> nodes(element().n_dofs_per_cell());
+  for (unsigned int i = 0; i < nodes.size(); ++i)
+    nodes[i] = cached_nodes.empty() ? cell->vertex(i) : cached_nodes[cell->active_cell_index() * nodes.size() + i];
+  return nodes;
+}
+
+template <int dim, int spacedim>
+void Space<dim, spacedim>::get_dofs(const Cell &cell, std::vector<global_dof_index> &dofs) const {
+  dofs.resize(element().n_dofs_per_cell());
+  typename dealii::DoFHandler<dim, spacedim>::active_cell_iterator(&cell->get_triangulation(), cell->level(), cell->index(), &dof_handler)
+      ->get_dof_indices(dofs);
+}
+
+template <int dim, int spacedim>
+Vector Space<dim, spacedim>::with_ghosts(const Vector &vector) const {
+  Vector ghosted(dof_handler.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(dof_handler), owned_nodes.comm);
+  ghosted = vector;
+  return ghosted;
+}
+
+template <int dim>
+std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree) {
+  return std::make_unique<Space<dim>>(mesh.triangulation(), mesh.owned_cells(), mesh.is_simplex(), degree,
+                                      [&](const dealii::FiniteElement<dim> &element) { return mesh.curved_nodes(element); });
+}
+
+template <int dim>
+Rows boundary_rows(const Space<dim> &space, const std::set<unsigned int> &patches) {
+  std::set<unsigned int> rows;
+  std::vector<global_dof_index> dofs(space.element().n_dofs_per_face());
+  for (const auto &cell : space.dofs().active_cell_iterators())
+    for (unsigned int f = 0; !patches.empty() && !cell->is_artificial() && f < cell->n_faces(); ++f)
+      if (cell->at_boundary(f) && patches.count(cell->face(f)->boundary_id()) != 0) {
+        cell->face(f)->get_dof_indices(dofs);
+        for (const global_dof_index dof : dofs)
+          if (space.nodes().owns(dof))
+            rows.insert(dof - space.nodes().first);
+      }
+  return {rows.begin(), rows.end()};
+}
+
+template <int dim, int spacedim>
+double longest_edge(const Space<dim, spacedim> &space) {
+  const bool simplex = !space.element().reference_cell().is_hyper_cube();
+  const unsigned int n = space.element().reference_cell().n_vertices();
+  std::array<dealii::Point<spacedim>, 8> x;
+  double square = 0;
+  for (const auto &cell : space.owned_cells())
+    for (unsigned int i = 0; i < n; ++i) {
+      x[i] = cell->vertex(i);
+      for (unsigned int j = 0; j < i; ++j)
+        if (const unsigned int differ = i ^ j; simplex || (differ & (differ - 1)) == 0)
+          square = std::max(square, x[i].distance_square(x[j]));
+    }
+  return std::sqrt(dealii::Utilities::MPI::max(square, space.nodes().comm));
+}
+
+template class Space<2>;
+template class Space<3>;
+template class Space<1, 2>;
+template class Space<2, 3>;
+template std::unique_ptr<Space<2>> make_bulk_space(const BulkMesh<2> &, unsigned int);
+template std::unique_ptr<Space<3>> make_bulk_space(const BulkMesh<3> &, unsigned int);
+template Rows boundary_rows(const Space<2> &, const std::set<unsigned int> &);
+template Rows boundary_rows(const Space<3> &, const std::set<unsigned int> &);
+template double longest_edge(const Space<2> &);
+template double longest_edge(const Space<3> &);
+template double longest_edge(const Space<1, 2> &);
+template double longest_edge(const Space<2, 3> &);
+
+} // namespace bulksurf

@@ -1,0 +1,91 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/point_conversion.h>
+#include <bulksurf/spaces/surface_space.h>
+
+namespace bulksurf {
+namespace {
+
+using dealii::types::global_dof_index;
+
+/// For each node of a surface cell, the bulk cell's node at the same place. The match is made in
+/// the reference cell, so it needs neither a tolerance in space nor a table of orientations.
+template <int dim>
+class NodeMatcher {
+public:
+  NodeMatcher(const dealii::FiniteElement<dim - 1, dim> &surface, const dealii::FiniteElement<dim> &bulk)
+      : surface(surface), bulk(bulk) {}
+
+  const std::vector<unsigned int> &operator()(const std::vector<unsigned int> &bulk_vertices) {
+    std::vector<unsigned int> &match = matches[bulk_vertices];
+    const auto &candidates = bulk.get_unit_support_points(); // the vertices come first
+    while (match.size() < surface.n_dofs_per_cell()) {
+      dealii::Point<dim> xi;
+      for (unsigned int v = 0; v < bulk_vertices.size(); ++v)
+        xi += surface.reference_cell().d_linear_shape_function(surface.unit_support_point(match.size()), v) *
+              candidates[bulk_vertices[v]];
+      const auto nearest = std::min_element(candidates.begin(), candidates.end(),
+                                            [&](const auto &a, const auto &b) { return xi.distance_square(a) < xi.distance_square(b); });
+      match.push_back(nearest - candidates.begin());
+    }
+    return match;
+  }
+
+private:
+  const dealii::FiniteElement<dim - 1, dim> &surface;
+  const dealii::FiniteElement<dim> &bulk;
+  std::map<std::vector<unsigned int>, std::vector<unsigned int>> matches;
+};
+
+template <int dim>
+NodeFunction<dim - 1, dim> nodes_from_bulk(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk,
+                                           const dealii::FiniteElement<dim - 1, dim> &element) {
+  return [&, match = NodeMatcher<dim>(element, bulk.element())](const auto &cell) mutable {
+    const auto bulk_nodes = bulk.nodes_of(mesh.origin(cell).bulk_cell);
+    std::vector<dealii::Point<dim>> nodes;
+    for (const unsigned int i : match(mesh.origin(cell).bulk_vertices))
+      nodes.push_back(bulk_nodes[i]);
+    return nodes;
+  };
+}
+
+template <int dim>
+std::vector<global_dof_index> find_twins(const SurfaceMesh<dim> &mesh, const Space<dim - 1, dim> &surface, const Space<dim> &bulk) {
+  const Nodes &nodes = surface.nodes();
+  std::vector<global_dof_index> twins(nodes.positions.size(), dealii::numbers::invalid_dof_index);
+  NodeMatcher<dim> match(surface.element(), bulk.element());
+  std::vector<global_dof_index> surface_dofs;
+  std::vector<global_dof_index> bulk_dofs;
+  fail_together(nodes.comm, [&] {
+    for (const auto &cell : surface.dofs().active_cell_iterators()) {
+      if (cell->is_artificial())
+        continue;
+      surface.get_dofs(cell, surface_dofs);
+      bulk.get_dofs(mesh.origin(cell).bulk_cell, bulk_dofs);
+      const std::vector<unsigned int> &bulk_nodes = match(mesh.origin(cell).bulk_vertices);
+      for (unsigned int i = 0; i < surface_dofs.size(); ++i) {
+        if (!nodes.owns(surface_dofs[i]))
+          continue;
+        const global_dof_index twin = bulk_dofs[bulk_nodes[i]];
+        const global_dof_index earlier = std::exchange(twins[surface_dofs[i] - nodes.first], twin);
+        if (earlier != twin && earlier != dealii::numbers::invalid_dof_index)
+          throw InputError("the edges of the hexahedra near " + to_text(to_position(cell->center())) +
+                           " cannot be given consistent directions; use Element degree 1 or 2");
+      }
+    }
+  });
+  return twins;
+}
+
+} // namespace
+
+template <int dim>
+SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk)
+    : Space<dim - 1, dim>(mesh.triangulation(), mesh.owned_cells(), !bulk.element().reference_cell().is_hyper_cube(),
+                          bulk.element().degree, [&](const auto &element) { return nodes_from_bulk(mesh, bulk, element); }),
+      map(bulk.nodes(), this->nodes(), find_twins(mesh, *this, bulk)) {}
+
+template class SurfaceSpace<2>;
+template class SurfaceSpace<3>;
+
+} // namespace bulksurf
