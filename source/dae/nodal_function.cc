@@ -28,7 +28,7 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
   if (expression.depends_on(fastest))
     expression.visit([&](const Expression &e) {
       const bool varies_in_space = e.variables().size() > (e.depends_on("t") ? 1 : 0);
-      if (!e.depends_on(fastest) && varies_in_space && cost_of(e) >= 4)
+      if (!e.depends_on(fastest) && varies_in_space && cost_of(e) >= 8)
         parts.push_back(e);
       return e.depends_on(fastest);
     });
@@ -37,8 +37,13 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
   return parts;
 }
 
-std::vector<Expression> followed_by_u(std::vector<Expression> inputs) {
-  inputs.push_back(Expression::variable("u"));
+enum Input : std::size_t { material_input = 3, solution_input, first_part_input };
+
+std::vector<Expression> inputs_with(const std::vector<Expression> &parts) {
+  std::vector<Expression> inputs;
+  for (const char *name : {"x", "y", "z", "material", "u"})
+    inputs.push_back(Expression::variable(name));
+  inputs.insert(inputs.end(), parts.begin(), parts.end());
   return inputs;
 }
 
@@ -46,28 +51,34 @@ std::vector<Expression> followed_by_u(std::vector<Expression> inputs) {
 
 NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows)
     : formula(formula), nodes(nodes), rows(std::move(rows)), stored_parts(parts_to_store(formula.expression)),
-      function({formula.expression}, followed_by_u(stored_parts)) {
+      evaluator(formula.expression, inputs_with(stored_parts)) {
   for (const Expression &part : stored_parts)
     parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
 }
 
 const std::vector<double> &NodalFunction::compute(double t, const double *u) {
-  const bool uses_u = depends_on_solution();
-  if (!uses_u && time_of_results && (*time_of_results == t || !formula.expression.depends_on("t")))
+  if (!depends_on_solution() && time_of_results && (*time_of_results == t || !formula.expression.depends_on("t")))
     return results;
   std::vector<const double *> part_values;
   for (NodalFunction &part : parts)
     part_values.push_back(part.compute(t, nullptr).data());
 
-  function.set_time(t);
-  double *extras = function.extras();
+  evaluator.set_time(t);
   results.resize(size());
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    for (std::size_t k = 0; k < part_values.size(); ++k)
-      extras[k] = part_values[k][i];
-    if (uses_u)
-      extras[part_values.size()] = u[row(i)];
-    results[i] = *function(nodes.positions[row(i)], nodes.materials[row(i)]);
+  for (std::size_t start = 0; start < results.size(); start += ArrayEvaluator::block_size) {
+    const std::size_t n = std::min(ArrayEvaluator::block_size, results.size() - start);
+    const auto supply = [&](std::size_t input, const auto &value_at) {
+      if (double *values = evaluator.input(input))
+        for (std::size_t i = 0; i < n; ++i)
+          values[i] = value_at(start + i);
+    };
+    for (unsigned int d = 0; d < 3; ++d)
+      supply(d, [&](std::size_t i) { return nodes.positions[row(i)][d]; });
+    supply(material_input, [&](std::size_t i) { return nodes.materials[row(i)]; });
+    supply(solution_input, [&](std::size_t i) { return u[row(i)]; });
+    for (std::size_t k = 0; k < parts.size(); ++k)
+      supply(first_part_input + k, [&](std::size_t i) { return part_values[k][i]; });
+    std::copy_n(evaluator.evaluate().begin(), n, &results[start]);
   }
   time_of_results = t;
   return results;

@@ -65,7 +65,7 @@ System make_bulk_system(const Level &level, const Form &bulk, const Form &surfac
     system.preconditioner = make_jacobi(system.diagonal);
   else if (matrix) {
     system.method = "AMG";
-    system.preconditioner = masked(make_amg(matrix), system.fixed);
+    system.preconditioner = masked(make_amg(matrix, system.diagonal), system.fixed);
   } else {
     const CoarserLevel &coarser = level.coarser();
     const System coarse = make_bulk_system(coarser.level, bulk, surface, Preconditioning::amg);
@@ -111,7 +111,7 @@ System make_surface_system(const Level &level, const Form &surface, const Form &
     system.preconditioner = make_jacobi(system.diagonal);
   else {
     system.method = "AMG";
-    system.preconditioner = masked(make_amg(matrix), system.fixed);
+    system.preconditioner = masked(make_amg(matrix, system.diagonal), system.fixed);
   }
   return system;
 }

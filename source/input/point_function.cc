@@ -18,22 +18,19 @@ std::vector<Expression> parts_in_time(const std::vector<Expression> &expressions
   return {parts.begin(), parts.end()};
 }
 
-std::vector<Expression> all_inputs(const std::vector<Expression> &time_parts,
-                                   const std::vector<Expression> &extra_inputs) {
+std::vector<Expression> all_inputs(const std::vector<Expression> &time_parts) {
   std::vector<Expression> inputs;
   for (const char *name : {"x", "y", "z", "material"})
     inputs.push_back(Expression::variable(name));
   inputs.insert(inputs.end(), time_parts.begin(), time_parts.end());
-  inputs.insert(inputs.end(), extra_inputs.begin(), extra_inputs.end());
   return inputs;
 }
 
 } // namespace
 
-PointFunction::PointFunction(const std::vector<Expression> &expressions,
-                             const std::vector<Expression> &extra_inputs)
+PointFunction::PointFunction(const std::vector<Expression> &expressions)
     : time_parts(parts_in_time(expressions)), time_evaluator(time_parts, {Expression::variable("t")}),
-      evaluator(expressions, all_inputs(time_parts, extra_inputs)), inputs(evaluator.inputs()) {
+      evaluator(expressions, all_inputs(time_parts)), inputs(evaluator.inputs()) {
   set_time(0);
 }
 

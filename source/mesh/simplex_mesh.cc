@@ -1,7 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/mesh/bulk_mesh.h>
-#include <bulksurf/mesh/piece_builder.h>
+#include <bulksurf/mesh/piece.h>
 #include <bulksurf/mesh/refine_simplices.h>
 
 #include <algorithm>
@@ -64,16 +64,16 @@ private:
 
     std::vector<dealii::Point<dim>> points(list.points.size());
     std::transform(list.points.begin(), list.points.end(), points.begin(), to_point<dim>);
-    PieceBuilder<dim, dim> builder(points);
+    
     for (std::size_t cell = 0; cell < list.n_cells(); ++cell)
       if (const unsigned int *v = list.vertices_of(cell); std::any_of(v, v + dim + 1, [&](unsigned int i) { return touched[i]; }))
-        builder.add_cell(cell, owner(cell), {v, v + dim + 1}, list.materials[cell]);
-    list_vertex = builder.build(mesh);
+        mesh.add_cell(cell, owner(cell), {v, v + dim + 1}, list.materials[cell]);
+    list_vertex = mesh.build(points);
   }
 
   Bulges bulges;
   std::vector<unsigned int> list_vertex;
-  dealii::parallel::fullydistributed::Triangulation<dim> mesh;
+  Piece<dim> mesh;
 };
 
 } // namespace

@@ -1,5 +1,4 @@
 #include <bulksurf/base/collective.h>
-#include <bulksurf/mesh/piece_builder.h>
 #include <bulksurf/mesh/surface_mesh.h>
 
 #include <deal.II/grid/grid_tools.h>
@@ -90,7 +89,6 @@ SurfaceMesh<dim>::SurfaceMesh(const BulkMesh<dim> &bulk, const std::set<unsigned
   std::vector<NumberedFace<dim>> faces = owned_faces(bulk, patches);
   add_ghost_faces(bulk.triangulation(), faces);
 
-  PieceBuilder<dim - 1, dim> builder(bulk.triangulation().get_vertices());
   for (const NumberedFace<dim> &face : faces) {
     const std::vector<unsigned int> vertices = outward_vertices(face);
     Origin &origin = origins.emplace_back(Origin{face.cell, {}});
@@ -98,9 +96,9 @@ SurfaceMesh<dim>::SurfaceMesh(const BulkMesh<dim> &bulk, const std::set<unsigned
       for (const unsigned int v : face.cell->vertex_indices())
         if (face.cell->vertex_index(v) == vertex)
           origin.bulk_vertices.push_back(v);
-    builder.add_cell(face.id, face.cell->subdomain_id(), vertices, face.cell->material_id());
+    mesh.add_cell(face.id, face.cell->subdomain_id(), vertices, face.cell->material_id());
   }
-  builder.build(mesh);
+  mesh.build(bulk.triangulation().get_vertices());
 }
 
 template <int dim>

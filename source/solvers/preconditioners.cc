@@ -1,3 +1,4 @@
+#include <bulksurf/solvers/gauss_seidel.h>
 #include <bulksurf/solvers/krylov.h>
 #include <bulksurf/solvers/preconditioners.h>
 
@@ -66,26 +67,37 @@ Operator make_jacobi(const Vector &diagonal) {
   };
 }
 
-Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix) {
+Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vector &zero) {
   Teuchos::ParameterList options;
   ML_Epetra::SetDefaults("SA", options);
   options.set("ML output", 0);
   options.set("aggregation: type", "Uncoupled");
   options.set("aggregation: threshold", getenv("TH") ? atof(getenv("TH")) : 0.01);
   options.set("smoother: type", "Chebyshev");
-  options.set("smoother: sweeps", getenv("SW") ? atoi(getenv("SW")) : 1);
+  options.set("smoother: sweeps", getenv("SW") ? atoi(getenv("SW")) : 2);
   options.set("smoother: Chebyshev alpha", getenv("AL") ? atof(getenv("AL")) : 10.0);
   options.set("coarse: max size", 500);
   options.set("initialize random seed", true);
 
+  // The finest level is smoothed here, in half as many passes over the matrix as ML would take.
+  options.set("smoother: type (level 0)", "do-nothing");
+
   struct Hierarchy {
+    Hierarchy(const std::shared_ptr<const SparseMatrix> &matrix, const Vector &zero)
+        : matrix(matrix), smoother(*matrix, zero), residual(zero), correction(zero) {}
     std::shared_ptr<const SparseMatrix> matrix; // ML refers to it until it is destroyed
-    dealii::TrilinosWrappers::PreconditionAMG amg;
+    GaussSeidel smoother;
+    Vector residual, correction;
+    dealii::TrilinosWrappers::PreconditionAMG coarse_levels;
   };
-  auto hierarchy = std::make_shared<Hierarchy>();
-  hierarchy->matrix = matrix;
-  hierarchy->amg.initialize(matrix->trilinos(), options);
-  return [hierarchy](Vector &result, const Vector &x) { hierarchy->amg.vmult(result, x); };
+  auto hierarchy = std::make_shared<Hierarchy>(matrix, zero);
+  hierarchy->coarse_levels.initialize(matrix->trilinos(), options);
+  return [hierarchy](Vector &x, const Vector &b) {
+    hierarchy->smoother.presmooth(x, hierarchy->residual, b);
+    hierarchy->coarse_levels.vmult(hierarchy->correction, hierarchy->residual);
+    x += hierarchy->correction;
+    hierarchy->smoother.postsmooth(x, b);
+  };
 }
 
 Operator make_multigrid(const Operator &matrix, const Vector &diagonal, const Rows &fixed, const CoarseCorrection &coarse) {

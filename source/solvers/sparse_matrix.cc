@@ -17,8 +17,7 @@ void require_success(int status) {
 SparseMatrix::SparseMatrix(const Epetra_CrsGraph &graph) : matrix(std::make_unique<Epetra_FECrsMatrix>(Copy, graph)) {
   require_success(matrix->FillComplete());
   require_success(matrix->ExtractCrsDataPointers(starts, columns, entries));
-  if (matrix->Importer() != nullptr)
-    imported = std::make_unique<Epetra_Vector>(matrix->ColMap());
+  buffer = std::make_unique<Epetra_Vector>(matrix->ColMap());
 }
 
 int SparseMatrix::place_of(int row, int column) const {
@@ -29,11 +28,12 @@ int SparseMatrix::place_of(int row, int column) const {
   return static_cast<int>(place - columns);
 }
 
-const double *SparseMatrix::column_values(const Vector &x) const {
-  if (!imported)
-    return x.begin();
-  require_success(imported->Import(x.trilinos_vector(), *matrix->Importer(), Insert));
-  return imported->Values();
+double *SparseMatrix::column_values(const Vector &x) const {
+  if (matrix->Importer() == nullptr)
+    std::copy(x.begin(), x.end(), buffer->Values());
+  else
+    require_success(buffer->Import(x.trilinos_vector(), *matrix->Importer(), Insert));
+  return buffer->Values();
 }
 
 inline double SparseMatrix::row_times(int row, const double *x) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/input/point_function.h>
+#include <bulksurf/input/array_evaluator.h>
 #include <bulksurf/spaces/nodes.h>
 
 #include <optional>
@@ -36,7 +36,7 @@ private:
   std::optional<Rows> rows;
   std::vector<Expression> stored_parts;
   std::vector<NodalFunction> parts;
-  PointFunction function;
+  ArrayEvaluator evaluator;
   std::vector<double> results;
   std::optional<double> time_of_results;
 };

@@ -11,12 +11,10 @@ namespace bulksurf {
 /// computed in set_time().
 class PointFunction {
 public:
-  /// `extra_inputs` are further variables or subexpressions, whose values go into extras().
-  explicit PointFunction(const std::vector<Expression> &expressions,
-                         const std::vector<Expression> &extra_inputs = {});
+  explicit PointFunction(const std::vector<Expression> &expressions);
 
   void set_time(double t);
-  double *extras() { return inputs + n_fixed_inputs + time_parts.size(); }
+  
 
   /// The values of all expressions, until the next call.
   const double *operator()(const Position &position, unsigned int material = 0) {

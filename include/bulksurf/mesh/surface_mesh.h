@@ -1,8 +1,7 @@
 #pragma once
 
 #include <bulksurf/mesh/bulk_mesh.h>
-
-#include <deal.II/distributed/fully_distributed_tria.h>
+#include <bulksurf/mesh/piece.h>
 
 #include <set>
 
@@ -33,7 +32,7 @@ public:
   bool has_rim() const;
 
 private:
-  dealii::parallel::fullydistributed::Triangulation<dim - 1, dim> mesh;
+  Piece<dim - 1, dim> mesh;
   std::vector<Origin> origins;
 };
 

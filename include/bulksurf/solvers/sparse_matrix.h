@@ -43,13 +43,23 @@ public:
   /// Zeroes all but the diagonal in the rows and columns where `marks` is not zero.
   void decouple(const Vector &marks);
 
+/// This rank's rows, compressed. Their columns are sorted, and those from `n` on are ghosts.
+  struct LocalRows {
+    int n;
+    const int *starts;
+    const int *columns;
+    const double *entries;
+  };
+  LocalRows local_rows() const { return {matrix->NumMyRows(), starts, columns, entries}; }
+
+  /// The vector's entries for all columns of this rank, in a buffer that lasts until the next call.
+  double *column_values(const Vector &x) const;
+
 private:
-  /// The vector's entries for all columns of this rank, until the next call.
-  const double *column_values(const Vector &x) const;
   double row_times(int row, const double *x) const;
 
   std::unique_ptr<Epetra_FECrsMatrix> matrix;
-  std::unique_ptr<Epetra_Vector> imported;
+  std::unique_ptr<Epetra_Vector> buffer;
   int *starts = nullptr;
   int *columns = nullptr;
   double *entries = nullptr;

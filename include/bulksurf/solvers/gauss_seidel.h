@@ -1,0 +1,26 @@
+#pragma once
+
+#include <bulksurf/solvers/sparse_matrix.h>
+
+namespace bulksurf {
+
+/// Gauss-Seidel within each rank, for a symmetric matrix, as the smoother of a multigrid cycle.
+/// The diagonal is enlarged by the couplings to other ranks, so it converges on any partition.
+class GaussSeidel {
+public:
+  GaussSeidel(const SparseMatrix &matrix, const Vector &zero);
+
+  /// A forward sweep from zero. By symmetry the same pass over the matrix gives r = b - A x.
+  void presmooth(Vector &x, Vector &r, const Vector &b) const;
+
+  /// A backward sweep.
+  void postsmooth(Vector &x, const Vector &b) const;
+
+private:
+  const SparseMatrix &matrix;
+  std::vector<int> diagonal_places;
+  Vector weights;
+  Rows shared_rows; ///< Those with columns of other ranks.
+};
+
+} // namespace bulksurf

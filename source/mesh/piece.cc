@@ -1,0 +1,50 @@
+#include <bulksurf/mesh/piece.h>
+
+namespace bulksurf {
+
+template <int dim, int spacedim>
+Piece<dim, spacedim>::Piece(MPI_Comm comm) : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(comm), description() {}
+
+template <int dim, int spacedim>
+void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned int owner, std::vector<unsigned int> vertices,
+                                    unsigned int material) {
+  auto &cell = description.coarse_cells.emplace_back(0);
+  cell.vertices = std::move(vertices);
+  cell.material_id = material;
+  description.coarse_cell_index_to_coarse_cell_id.push_back(id);
+  owners.push_back(owner);
+}
+
+template <int dim, int spacedim>
+std::vector<unsigned int> Piece<dim, spacedim>::build(const std::vector<dealii::Point<spacedim>> &points) {
+  std::vector<unsigned int> vertex_of_point(points.size(), dealii::numbers::invalid_unsigned_int);
+  std::vector<unsigned int> point_of_vertex;
+  for (auto &cell : description.coarse_cells)
+    for (unsigned int &v : cell.vertices) {
+      if (vertex_of_point[v] == dealii::numbers::invalid_unsigned_int) {
+        vertex_of_point[v] = point_of_vertex.size();
+        point_of_vertex.push_back(v);
+        description.coarse_cell_vertices.push_back(points[v]);
+      }
+      v = vertex_of_point[v];
+    }
+  description.comm = this->get_communicator();
+  this->create_triangulation(description);
+  description = {};
+  return point_of_vertex;
+}
+
+template <int dim, int spacedim>
+void Piece<dim, spacedim>::update_number_cache() {
+  for (std::size_t cell = 0; cell < owners.size(); ++cell)
+    typename Piece::cell_iterator(this, 0, cell)->set_subdomain_id(owners[cell]);
+  dealii::parallel::TriangulationBase<dim, spacedim>::update_number_cache();
+  this->number_cache.number_of_global_coarse_cells = this->n_global_active_cells();
+}
+
+template class Piece<2>;
+template class Piece<3>;
+template class Piece<1, 2>;
+template class Piece<2, 3>;
+
+} // namespace bulksurf
