@@ -7,7 +7,9 @@ endif()
 project(bulksurf VERSION 1.0.0 LANGUAGES C CXX
   DESCRIPTION "Heat and reaction-diffusion equations with dynamic boundary conditions")
 
-option(BULKSURF_TESTS "Build the tests" ON)
+find_package(GTest QUIET)
+option(BULKSURF_TESTS "Build the tests" ${GTest_FOUND})
+option(BULKSURF_UNITY "Compile each folder as one unit: faster from scratch, slower after an edit" ON)
 option(BULKSURF_WERROR "Treat compiler warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -26,6 +28,12 @@ target_compile_options(bulksurf_core PUBLIC -Wall -Wextra -Wpedantic
   $<$<BOOL:${BULKSURF_WERROR}>:-Werror>)
 target_precompile_headers(bulksurf_core PRIVATE cmake/precompiled.h)
 target_compile_definitions(bulksurf_core PUBLIC BULKSURF_VERSION="${PROJECT_VERSION}")
+
+set_target_properties(bulksurf_core PROPERTIES UNITY_BUILD ${BULKSURF_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(source ${sources})
+  string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder ${source})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
 
 add_executable(bulksurf source/main.cc)
 target_link_libraries(bulksurf PRIVATE bulksurf_core)

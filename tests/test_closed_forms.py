@@ -13,9 +13,9 @@ from harness import MONOLITHIC, ROOT, listed, mesh, order
     ("ball", 0, "x^2 + y^2 + z^2", 11.598166060, 0.6), ("ball", 1, "x^2 + y^2 + z^2", 11.598166060, 0.6)])
 def test_decay_rates_of_the_slowest_modes(run, shape, beta, initial, rate, end):
     steps = run({**mesh(shape, 1, degree=4), "Surface/Diffusivity": beta, "Bulk/Initial value": initial,
-                 "Time/Scheme": "split-bdf3", "Time/End": end, "Time/Step": end / 250,
+                 "Time/Scheme": "split-bdf3", "Time/End": end, "Time/Step": end / 500,
                  "Output/Probes": "0.8, 0; 0, 0" if shape == "disk" else "0.8, 0, 0; 0, 0, 0"}).statistics
-    before, after = (steps[i]["probe_1"] - steps[i]["probe_2"] for i in (-26, -1))
+    before, after = (steps[i]["probe_1"] - steps[i]["probe_2"] for i in (-51, -1))
     measured = math.log(before / after) / (end / 10)
     print("deviation", measured - rate)
     assert measured == pytest.approx(rate, abs=1e-4)

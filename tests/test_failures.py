@@ -52,7 +52,7 @@ def test_command_line(run):
 @pytest.mark.parametrize("settings, words", [
     ({"Bulk/Source": "if(x > 0.9, sqrt(0.045 - t), 0)"}, ["step 5 ", "Bulk/Source", "not finite"]),
     ({"Surface/Source": "if(t > 0.045, 1e4*(1 + u^2), 0)"}, ["step 5 ", "Newton"]),
-    ({"Solver/Maximum iterations": 1}, ["step 1 ", "does not converge"])], ids=str)
+    ({"Solver/Maximum iterations": 1, "Bulk/Source": 1}, ["step 1 ", "does not converge"])], ids=str)
 def test_a_failing_run_names_the_step_and_leaves_readable_output(run, settings, words):
     result = run({**SMALL, **settings, "Output/Interval": 0.01}, ranks=3, status=1)
     for word in words:

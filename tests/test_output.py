@@ -57,7 +57,7 @@ def test_vtk_reads_times_and_values(run, settings, ranks, files):
             if name == "bulk":
                 assert grid.GetNumberOfCells() == result.summary["cells"]
             else:
-                assert np.linalg.norm(points, axis=1) == pytest.approx(1, abs=1e-6)
+                assert np.linalg.norm(points, axis=1) == pytest.approx(1, abs=1e-4)  # between nodes too
                 assert field(grid, "flux") == pytest.approx(3 * exact, abs=0.15)
     assert np.linalg.norm(list(cell_centres(grid)), axis=1) == pytest.approx(1, abs=1e-3)
 

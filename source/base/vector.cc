@@ -35,10 +35,16 @@ void combine(Vector &result, const Combination &terms) {
   for (std::size_t start = 0; start < size; start += sum.size()) {
     const std::size_t n = std::min(sum.size(), size - start);
     std::fill_n(sum.begin(), n, 0.0);
-    for (const auto &[weight, vector] : terms) {
-      const double *values = vector->begin() + start;
+    for (std::size_t first = 0; first < terms.size(); first += 4) {
+      // Four vectors at once keep the memory busier than one. The last may be there with weight 0.
+      std::array<double, 4> w{};
+      std::array<const double *, 4> x{};
+      for (std::size_t j = 0; j < 4; ++j) {
+        w[j] = first + j < terms.size() ? terms[first + j].first : 0;
+        x[j] = terms[std::min(first + j, terms.size() - 1)].second->begin() + start;
+      }
       for (std::size_t i = 0; i < n; ++i)
-        sum[i] += weight * values[i];
+        sum[i] += w[0] * x[0][i] + w[1] * x[1][i] + w[2] * x[2][i] + w[3] * x[3][i];
     }
     std::copy_n(sum.begin(), n, result.begin() + start);
   }

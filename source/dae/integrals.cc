@@ -1,5 +1,6 @@
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/dae/integrals.h>
+#include <bulksurf/input/point_function.h>
 #include <bulksurf/spaces/cell_values.h>
 
 namespace bulksurf {
@@ -49,6 +50,38 @@ private:
   std::optional<double> time_of_result;
 };
 
+/// Sums weight (value - exact)² over points, which it collects into blocks for the evaluator.
+class SquaredDistance {
+public:
+  SquaredDistance(const Expression &exact, double t)
+      : evaluator(exact, {Expression::variable("x"), Expression::variable("y"), Expression::variable("z"), Expression::variable("material")}) {
+    evaluator.set_time(t);
+  }
+
+  void add(const Position &x, unsigned int material, double value, double weight) {
+    for (unsigned int i = 0; i < 4; ++i)
+      if (double *input = evaluator.input(i))
+        input[n] = i < 3 ? x[i] : material;
+    values[n] = value;
+    weights[n] = weight;
+    if (++n == ArrayEvaluator::block_size)
+      total();
+  }
+
+  double total() {
+    const ArrayEvaluator::Block &exact = evaluator.evaluate();
+    for (; n > 0; --n)
+      sum += weights[n - 1] * (values[n - 1] - exact[n - 1]) * (values[n - 1] - exact[n - 1]);
+    return sum;
+  }
+
+private:
+  ArrayEvaluator evaluator;
+  ArrayEvaluator::Block values{}, weights{};
+  std::size_t n = 0;
+  double sum = 0;
+};
+
 } // namespace
 
 template <int dim, int spacedim>
@@ -64,25 +97,22 @@ Forcing integrate_weak_load(const Space<dim, spacedim> &space, const WeakLoad &l
 template <int dim>
 double l2_distance(const Space<dim> &space, const Vector &u, const Expression &exact, double t) {
   const Vector ghosted = space.with_ghosts(u);
-  PointFunction function({exact});
-  function.set_time(t);
+  SquaredDistance distance(exact, t);
   CellValues<dim> values(space, space.quadrature(1));
   std::vector<dealii::types::global_dof_index> dofs;
   std::vector<double> local(space.element().n_dofs_per_cell());
-  double square = 0;
   for (const auto &cell : space.owned_cells()) {
+    const unsigned int material = cell->material_id();
     values.reinit(cell);
     space.get_dofs(cell, dofs);
     for (std::size_t i = 0; i < dofs.size(); ++i)
       local[i] = space.nodes().owns(dofs[i]) ? u.begin()[dofs[i] - space.nodes().first] : ghosted(dofs[i]);
     for (unsigned int q = 0; q < values.n_points(); ++q) {
       values.move_to(q);
-      const double difference = std::inner_product(local.begin(), local.end(), values.shapes(), 0.0) -
-                                *function(values.position(), cell->material_id());
-      square += values.measure() * difference * difference;
+      distance.add(values.position(), material, std::inner_product(local.begin(), local.end(), values.shapes(), 0.0), values.measure());
     }
   }
-  return std::sqrt(dealii::Utilities::MPI::sum(square, space.nodes().comm));
+  return std::sqrt(dealii::Utilities::MPI::sum(distance.total(), space.nodes().comm));
 }
 
 template Forcing integrate_weak_load(const Space<2> &, const WeakLoad &, const Trace *);

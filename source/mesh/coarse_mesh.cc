@@ -15,13 +15,13 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm) {
   const bool from_file = parameters.shape == Shape::file;
   CoarseMesh mesh;
   mesh.concentric = parameters.shape == Shape::annulus || parameters.shape == Shape::shell;
-  mesh.origin = from_file ? parameters.file_origin + ": " + parameters.file.string() : parameters.size_origin;
+  const std::string origin = from_file ? parameters.file_origin + ": " + parameters.file.string() : parameters.size_origin;
   on_root(comm, [&] {
     try {
       mesh.cells = from_file ? make_cell_list(read_mesh_file(parameters.file)) : mesh_shape(parameters);
     } catch (const InputError &error) {
       const bool names_file = from_file && std::string(error.what()).find(parameters.file.string()) != std::string::npos;
-      throw InputError(fmt::format("{}: {}", names_file ? parameters.file_origin : mesh.origin, error.what()));
+      throw InputError(fmt::format("{}: {}", names_file ? parameters.file_origin : origin, error.what()));
     }
   });
   mesh.cells.broadcast_from_root(comm);
@@ -31,8 +31,7 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm) {
       formula->expression = formula->expression.substitute({{"z", 0}});
     mesh.level_set = std::make_shared<LevelSet>(*formula);
     mesh.level_set->attach(mesh.cells);
-    if (!mesh.cells.simplex)
-      mesh.cells.bulges.clear();
+    
   }
   return mesh;
 }

@@ -69,15 +69,14 @@ void LevelSet::bend_edges(CellList &cells) {
       for (unsigned int j = 0; j < i; ++j) {
         const VertexSet edge = edge_between(face.vertices[i], face.vertices[j]);
         const Position middle = cells.centre_of(edge);
-        const auto zero = project(middle, norm(cells.points[edge[1]] - cells.points[edge[0]]));
-        if (!zero)
-          fail_at(middle);
-        cells.bulges[edge] = *zero - middle;
+        cells.bulges[edge] = project_or_fail(middle, norm(cells.points[edge[1]] - cells.points[edge[0]])) - middle;
       }
 }
 
-void LevelSet::fail_at(const Position &position) const {
-  throw InputError(definition.origin + ": the curved boundary cannot be found near " + to_text(position) +
+Position LevelSet::project_or_fail(const Position &start, double reach) {
+  if (const auto zero = project(start, reach))
+    return *zero;
+  throw InputError(definition.origin + ": the curved boundary cannot be found near " + to_text(start) +
                    "; the mesh is too coarse for it there, or the level set has no gradient");
 }
 

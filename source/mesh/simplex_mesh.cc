@@ -16,15 +16,8 @@ public:
 
   SimplexMesh(const CellList &list, MPI_Comm comm) : bulges(list.bulges), mesh(comm) {
     create_piece(list, this_rank(comm), n_ranks(comm));
-    for (const auto &face : mesh.active_face_iterators())
-      if (face->at_boundary() && !list_vertex.empty()) {
-        VertexSet vertices{no_vertex, no_vertex, no_vertex, no_vertex};
-        for (const unsigned int v : face->vertex_indices())
-          vertices[v] = list_vertex[face->vertex_index(v)];
-        // The outer faces of the ghost layer are at_boundary() too.
-        if (const BoundaryFace *description = list.find_boundary_face(sorted(vertices)))
-          face->set_boundary_id(description->patch);
-      }
+    if (!list_vertex.empty())
+      this->assign_patches(mesh, list, [&](unsigned int vertex) { return list_vertex[vertex]; });
   }
 
   const dealii::parallel::TriangulationBase<dim> &triangulation() const override { return mesh; }

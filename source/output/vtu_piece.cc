@@ -20,7 +20,8 @@ std::string make_vtu_piece(const Space<dim, spacedim> &space, const Fields &fiel
   const unsigned int degree = space.element().degree;
   dealii::DataOutBase::VtkFlags flags;
   flags.print_date_and_time = false;
-  flags.write_higher_order_cells = degree > 1 && dim > 1;
+  // Quadratic simplices come out curved anyway, and deal.II 9.4 breaks them with this flag.
+  flags.write_higher_order_cells = degree > 1 && dim > 1 && space.element().reference_cell().is_hyper_cube();
 #if DEAL_II_VERSION_GTE(9, 5, 0)
   flags.compression_level = dealii::DataOutBase::CompressionLevel::best_speed;
 #else

@@ -26,7 +26,7 @@ State Stepper::first_state(const InitialState &initial) const {
 void Stepper::step(State &state, double t) {
   if (entry.starts_from_rate && state.levels.size() == 1)
     state.levels.push_back(state.levels[0]);
-  if (state.levels.size() < entry.levels)
+  if (state.levels.size() < entry.levels || state.step < formula->damping_steps())
     starting_step(state, t);
   else {
     starter.reset();

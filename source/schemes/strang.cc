@@ -21,7 +21,11 @@ public:
         explicit_half(dae.subproblem(dae.interior_system(Form::of_capacity(delta)), Dae::Implicit::nothing)),
         implicit_half(dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
         surface(dae, dae.surface_system(Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0))), v(dae.bulk.nodes.zero),
-        rate(v), residual(v), verdict(midpoint ? check_midpoint() : check_explicit_flux()) {}
+        rate(v), residual(v), verdict(midpoint ? check_midpoint() : check_explicit_flux()),
+        damps(setup.stabilize && is_rough(setup.initial_value)) {
+    if (damps && verdict.holds)
+      verdict.finding += "; the first steps are monolithic, to smooth the rough initial data";
+  }
 
   void advance(const State &state, double t, Vector &u) override {
     const Rows &trace = dae.trace.rows();
@@ -55,6 +59,7 @@ public:
   }
 
   Stability stability() const override { return verdict; }
+  unsigned int damping_steps() const override { return damps ? 3 : 0; }
   std::string solvers() const override { return describe_solvers(implicit_half, surface.subproblem()); }
 
 private:
@@ -70,6 +75,14 @@ private:
       dae.trace.extract(result, residual);
     };
     return compare(taken, Form::of_capacity(delta), 0.95, "the explicit bulk flux");
+  }
+
+  /// Whether the explicit half step would move the data by more than their range. The scheme, like
+  /// Crank-Nicolson, would carry that on undamped, and up to τκ/h² times as large on the surface.
+  bool is_rough(const Vector &u) {
+    dae.bulk.forms.vmult(residual, Form::of_stiffness(), u);
+    solve_once(explicit_half.system(), v, residual, 1e-3);
+    return v.linfty_norm() > u.max() - u.min() && u.max() > u.min();
   }
 
   /// Only M₂₂ ∂p lags here.
@@ -91,6 +104,7 @@ private:
   SurfaceStep surface;
   Vector v, rate, residual;
   Stability verdict;
+  bool damps;
 };
 
 } // namespace

@@ -40,17 +40,13 @@ void GaussSeidel::presmooth(Vector &x, Vector &r, const Vector &b) const {
 }
 
 void GaussSeidel::postsmooth(Vector &x, const Vector &b) const {
-  const auto [n, starts, columns, entries] = matrix.local_rows();
+  const SparseMatrix::LocalRows a = matrix.local_rows();
   const double *weight = weights.begin();
   const double *right = b.begin();
   double *solution = x.begin();
   double *with_ghosts = matrix.column_values(x);
-  for (int row = n - 1; row >= 0; --row) {
-    double rest = right[row];
-    for (int k = starts[row + 1] - 1; k >= starts[row]; --k)
-      rest -= entries[k] * with_ghosts[columns[k]];
-    solution[row] = with_ghosts[row] += weight[row] * rest;
-  }
+  for (int row = a.n - 1; row >= 0; --row)
+    solution[row] = with_ghosts[row] += weight[row] * (right[row] - a.times(row, with_ghosts));
 }
 
 } // namespace bulksurf

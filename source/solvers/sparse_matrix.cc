@@ -36,29 +36,24 @@ double *SparseMatrix::column_values(const Vector &x) const {
   return buffer->Values();
 }
 
-inline double SparseMatrix::row_times(int row, const double *x) const {
-  double sum = 0;
-  for (int k = starts[row]; k < starts[row + 1]; ++k)
-    sum += entries[k] * x[columns[k]];
-  return sum;
-}
-
 void SparseMatrix::vmult(Vector &result, const Vector &x) const {
+  const LocalRows a = local_rows();
   const double *in = column_values(x);
   double *out = result.begin();
-  for (int row = 0, n = matrix->NumMyRows(); row < n; ++row)
-    out[row] = row_times(row, in);
+  for (int row = 0; row < a.n; ++row)
+    out[row] = a.times(row, in);
 }
 
 void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x, const Rows *rows) const {
+  const LocalRows a = local_rows();
   const double *in = column_values(x);
   double *out = result.begin();
   if (rows != nullptr)
     for (const unsigned int row : *rows)
-      out[row] += factor * row_times(static_cast<int>(row), in);
+      out[row] += factor * a.times(static_cast<int>(row), in);
   else
-    for (int row = 0, n = matrix->NumMyRows(); row < n; ++row)
-      out[row] += factor * row_times(row, in);
+    for (int row = 0; row < a.n; ++row)
+      out[row] += factor * a.times(row, in);
 }
 
 void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {

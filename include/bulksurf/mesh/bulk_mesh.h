@@ -34,6 +34,11 @@ public:
 
   /// For owned and ghost cells. It refers to this mesh.
   virtual NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const = 0;
+
+protected:
+  /// Sets the boundary ids of the unrefined mesh. `list_vertex` translates its vertex indices.
+  static void assign_patches(dealii::Triangulation<dim> &mesh, const CellList &list,
+                             const std::function<unsigned int(unsigned int)> &list_vertex);
 };
 
 /// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh.
@@ -45,8 +50,6 @@ template <int dim>
 std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
 
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm) {
-  return (coarse.cells.simplex ? make_simplex_mesh<dim> : make_hypercube_mesh<dim>)(coarse, refinements, comm);
-}
+std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
 
 } // namespace bulksurf

@@ -5,6 +5,7 @@
 #include <bulksurf/mesh/level_set.h>
 
 #include <memory>
+#include <set>
 
 namespace bulksurf {
 
@@ -13,9 +14,6 @@ struct CoarseMesh {
   CellList cells;
   std::shared_ptr<LevelSet> level_set; ///< May be null.
   bool concentric = false;             ///< Refinement follows spheres around the origin throughout.
-
-  /// Where `Refinements` was set, to blame for cells that turn out inverted.
-  std::string origin;
 };
 
 /// Reads or generates the mesh on rank 0 and sends it to all.

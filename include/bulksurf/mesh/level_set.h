@@ -17,6 +17,9 @@ public:
   /// The zero that Newton's method reaches from `start`, if one lies within `reach`.
   std::optional<Position> project(const Position &start, double reach);
 
+  /// As project(), for a point near the boundary: that there is none is an InputError.
+  Position project_or_fail(const Position &start, double reach);
+
   /// Finds the boundary faces that lie on it, and moves their vertices exactly onto it. That there
   /// is none is an InputError.
   void attach(CellList &cells);
@@ -24,10 +27,7 @@ public:
   /// Bends the edges of the attached faces of a simplex mesh, so that their middles lie on it.
   void bend_edges(CellList &cells);
 
-  /// The error for a point near the boundary that cannot be projected.
-  [[noreturn]] void fail_at(const Position &position) const;
-
-private:
+  private:
   Formula definition;
   PointFunction value_and_gradient;
 };

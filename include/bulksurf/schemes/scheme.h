@@ -29,6 +29,9 @@ public:
 
   virtual Stability stability() const = 0;
 
+  /// How many first steps an L-stable method should take in its place, to smooth rough data.
+  virtual unsigned int damping_steps() const { return 0; }
+
   /// The preconditioners in use, for the log.
   virtual std::string solvers() const = 0;
 };

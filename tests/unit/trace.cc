@@ -1,0 +1,178 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/dae/assembled_forms.h>
+#include <bulksurf/dae/matrix_free_forms.h>
+#include <bulksurf/dae/systems.h>
+#include <bulksurf/mesh/make_cell_list.h>
+#include <bulksurf/spaces/cell_values.h>
+#include <bulksurf/spaces/surface_space.h>
+
+#include "support.h"
+
+#include <deal.II/fe/fe_values.h>
+
+namespace bulksurf {
+namespace {
+
+template <int dim>
+struct Spaces {
+  Spaces(const CoarseMesh &coarse, unsigned int refinements, unsigned int degree, const std::set<unsigned int> &patches)
+      : mesh(make_bulk_mesh<dim>(coarse, refinements, MPI_COMM_WORLD)), surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree)),
+        surface(surface_mesh, *bulk) {}
+
+  std::unique_ptr<BulkMesh<dim>> mesh;
+  SurfaceMesh<dim> surface_mesh;
+  std::unique_ptr<Space<dim>> bulk;
+  SurfaceSpace<dim> surface;
+};
+
+CoarseMesh coarse_shape(Shape shape, bool simplex, std::vector<double> extent = {}) {
+  MeshParameters parameters;
+  parameters.shape = shape;
+  parameters.simplex = simplex;
+  parameters.cell_size = 0.6;
+  parameters.extent = std::move(extent);
+  return load_coarse_mesh(parameters, MPI_COMM_WORLD);
+}
+
+Vector interpolated(const Nodes &nodes) {
+  Vector values = nodes.zero;
+  std::transform(nodes.positions.begin(), nodes.positions.end(), values.begin(),
+                 [](const Position &x) { return 2 + std::sin(x[0] + 2.3 * x[1]) * std::cos(0.4 + 1.7 * x[2]); });
+  return values;
+}
+
+template <int dim>
+void expect_exact_trace(const Spaces<dim> &spaces) {
+  const Trace &trace = spaces.surface.trace();
+  const Vector u = interpolated(spaces.bulk->nodes());
+  const Vector p = interpolated(spaces.surface.nodes());
+  Vector extracted = p;
+  trace.extract(extracted, u);
+  extracted -= p;
+  EXPECT_LT(extracted.linfty_norm(), 1e-12);
+
+  Vector sum = u; // add() is the transpose of extract(), and leaves the other rows alone
+  trace.add(sum, p);
+  sum -= u;
+  EXPECT_NEAR(sum * u, p * p, 1e-10);
+  EXPECT_EQ(dealii::Utilities::MPI::sum(trace.rows().size(), MPI_COMM_WORLD), p.size());
+}
+
+/// ∫ x·n over the boundary is dim times the volume, if the surface has the bulk's shape and faces out.
+template <int dim>
+void expect_divergence_theorem(const Spaces<dim> &spaces) {
+  const auto integrate = [](const auto &space, const auto &integrand) {
+    CellValues values(space, space.quadrature(space.element().reference_cell().is_hyper_cube() ? 3 : 1));
+    double sum = 0;
+    for (const auto &cell : space.owned_cells()) {
+      values.reinit(cell);
+      for (unsigned int q = 0; q < values.n_points(); ++q) {
+        values.move_to(q);
+        sum += values.measure() * integrand(values);
+      }
+    }
+    return dealii::Utilities::MPI::sum(sum, MPI_COMM_WORLD);
+  };
+  const Space<dim - 1, dim> &surface = spaces.surface;
+  EXPECT_NEAR(integrate(surface, [](const auto &at) { return dot(at.position(), at.normal()); }),
+              dim * integrate(*spaces.bulk, [](const auto &) { return 1.0; }), 1e-11);
+  EXPECT_FALSE(spaces.surface_mesh.has_rim());
+}
+
+template <int dim>
+void check_closed_surfaces(const std::vector<Shape> &shapes) {
+  for (const Shape shape : shapes)
+    for (const bool simplex : {false, true})
+      for (unsigned int degree = 1; degree <= (simplex ? 2 : 4); ++degree) {
+        SCOPED_TRACE(fmt::format("{}, simplex {}, degree {}", name_of(shape), simplex, degree));
+        const Spaces<dim> spaces(coarse_shape(shape, simplex), simplex || degree > 2 ? 0 : 1, degree, {0, 1, 2});
+        expect_exact_trace(spaces);
+        expect_divergence_theorem(spaces);
+      }
+}
+
+TEST(ParallelTrace, IsExactIn2D) { check_closed_surfaces<2>({Shape::disk, Shape::annulus}); }
+
+TEST(ParallelTrace, IsExactIn3D) { check_closed_surfaces<3>({Shape::ball, Shape::cylinder}); }
+
+TEST(ParallelTrace, IsExactWhereARankHasNoFace) {
+  for (const bool simplex : {false, true}) {
+    const Spaces<3> spaces(coarse_shape(Shape::box, simplex, {6, 1, 1}), 0, 2, {0});
+    expect_exact_trace(spaces);
+    EXPECT_TRUE(spaces.surface_mesh.has_rim());
+    if (n_ranks(MPI_COMM_WORLD) > 2) {
+      EXPECT_EQ(dealii::Utilities::MPI::min(spaces.surface.owned_cells().size(), MPI_COMM_WORLD), 0U);
+    }
+  }
+}
+
+TEST(ParallelTrace, IsExactWhereTwinsHaveDifferentOwners) {
+  const Spaces<3> spaces(coarse_shape(Shape::box, true, {1, 1, 1}), 1, 2, {0, 1, 2, 3, 4, 5});
+  expect_exact_trace(spaces);
+  const Vector &twins = spaces.surface.trace().twins();
+  const auto elsewhere = std::count_if(twins.begin(), twins.end(), [&](double twin) {
+    return !spaces.bulk->nodes().owns(static_cast<dealii::types::global_dof_index>(twin));
+  });
+  EXPECT_EQ(dealii::Utilities::MPI::sum(elsewhere, MPI_COMM_WORLD) > 0, n_ranks(MPI_COMM_WORLD) > 1);
+}
+
+TEST(ParallelMesh, NoRankHoldsAllHexahedra) {
+  const auto mesh = make_bulk_mesh<3>(coarse_shape(Shape::box, false, {16, 1, 1}), 2, MPI_COMM_WORLD);
+  EXPECT_EQ(mesh->triangulation().n_global_active_cells(), 1024U);
+  EXPECT_LT(mesh->triangulation().n_active_cells(), 1024 / n_ranks(MPI_COMM_WORLD) + 200);
+}
+
+TEST(ParallelForms, CellValuesAgreeWithFEValues) {
+  for (const bool simplex : {false, true}) {
+    const Spaces<3> spaces(coarse_shape(Shape::ball, simplex), 0, 2, {0});
+    const Space<2, 3> &space = spaces.surface;
+    CellValues ours(space, space.quadrature());
+    dealii::FEValues<2, 3> theirs(space.mapping(), space.element(), space.quadrature(), dealii::update_gradients | dealii::update_JxW_values);
+    for (const auto &cell : space.owned_cells()) {
+      ours.reinit(cell);
+      theirs.reinit(cell);
+      for (unsigned int q = 0; q < ours.n_points(); ++q) {
+        ours.move_to(q);
+        EXPECT_NEAR(ours.measure(), theirs.JxW(q), 1e-13);
+        EXPECT_LT((ours.gradients()[4] - theirs.shape_grad(4, q)).norm(), 1e-11);
+      }
+    }
+  }
+}
+
+TEST(ParallelForms, MatrixFreeAgreesWithAssembled) {
+  const Spaces<3> spaces(coarse_shape(Shape::ball, false), 0, 3, {0});
+  const Expression x = Expression::variable("x");
+  for (const Expression &varying : {Expression(1), x * x}) {
+    const EquationParameters equation{{2 + varying, ""}, {3 - varying, ""}, {varying, ""}, {}, {}};
+    const auto assembled = assemble_forms(*spaces.bulk, Coefficients(equation, false), true);
+    const auto matrix_free = make_matrix_free_forms(*spaces.bulk, Coefficients(equation, false));
+    const Form form{5, 0.7, 3, 0.2};
+    const Vector u = interpolated(spaces.bulk->nodes());
+    Vector difference = u;
+    assembled->vmult(difference, form, u);
+    matrix_free->vmult_add(difference, -1 * form, u, nullptr);
+    EXPECT_LT(difference.linfty_norm(), 1e-12);
+    assembled->add_diagonal_to(difference, form);
+    matrix_free->add_diagonal_to(difference, -1 * form);
+    EXPECT_LT(difference.linfty_norm(), 1e-12);
+  }
+}
+
+TEST(ParallelForms, PreconditionersAreSymmetric) {
+  const Spaces<2> spaces(coarse_shape(Shape::disk, false), 4, 1, {0});
+  const EquationParameters equation{{1, ""}, {1, ""}, {0, ""}, {}, {}};
+  const Level level{spaces.bulk->nodes(), spaces.surface.nodes(), spaces.surface.trace(),
+                    assemble_forms(*spaces.bulk, Coefficients(equation, false), false),
+                    assemble_forms(spaces.surface, Coefficients(equation, true), false), {}, {}};
+  const System system = make_coupled_system(level, Form::implicit(10), Form::implicit(10), Preconditioning::amg);
+  std::array<Vector, 4> v{system.diagonal, system.diagonal, system.diagonal, system.diagonal};
+  for (unsigned int i = 0; i < 2; ++i) {
+    fill_randomly(v[i], i);
+    system.preconditioner(v[i + 2], v[i]);
+  }
+  EXPECT_NEAR((v[0] * v[3]) / (v[1] * v[2]), 1, 1e-10);
+}
+
+} // namespace
+} // namespace bulksurf
