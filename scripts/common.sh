@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ cmake make ccache pkg-config openmpi-bin libdeal.ii-dev libgmsh-dev libginac-dev
   libmuparser-dev libcli11-dev nlohmann-json3-dev libfmt-dev)
 # shellcheck disable=SC2034  # used by the scripts that source this file
-test_packages=(libgtest-dev libgmock-dev gmsh python3-pytest python3-vtk9 python3-matplotlib)
+test_packages=(libgtest-dev gmsh python3-pytest python3-vtk9 python3-matplotlib)
 
 is_debian_12() {
   grep -qsx 'VERSION_CODENAME=bookworm' /etc/os-release

@@ -15,7 +15,7 @@ endif()
 # One executable, since each takes long to link.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc)
 add_executable(unit_tests ${unit_sources})
-target_link_libraries(unit_tests PRIVATE bulksurf_core GTest::gtest GTest::gmock)
+target_link_libraries(unit_tests PRIVATE bulksurf_core GTest::gtest)
 target_precompile_headers(unit_tests REUSE_FROM bulksurf_core)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ${BULKSURF_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 

@@ -4,7 +4,7 @@
 namespace bulksurf {
 namespace {
 
-Expression dot(const VectorExpression &a, const VectorExpression &b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+Expression inner(const VectorExpression &a, const VectorExpression &b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
 VectorExpression scaled(const Expression &factor, const VectorExpression &a) { return {factor * a[0], factor * a[1], factor * a[2]}; }
 
@@ -12,7 +12,7 @@ Expression divergence(const VectorExpression &a) { return derivative(a[0], "x") 
 
 /// Δf - nᵀ (Hess f) n, from the gradient of f.
 Expression tangential_trace(const VectorExpression &slope, const VectorExpression &n) {
-  return divergence(slope) - dot(n, {dot(gradient(slope[0]), n), dot(gradient(slope[1]), n), dot(gradient(slope[2]), n)});
+  return divergence(slope) - inner(n, {inner(gradient(slope[0]), n), inner(gradient(slope[1]), n), inner(gradient(slope[2]), n)});
 }
 
 } // namespace
@@ -39,15 +39,15 @@ Expression DerivedSources::strong_bulk() const {
 
 Expression DerivedSources::strong_surface(const Expression &level_set) const {
   const VectorExpression outward = gradient(level_set);
-  const Expression length = Expression::call("sqrt", {dot(outward, outward)});
+  const Expression length = Expression::call("sqrt", {inner(outward, outward)});
   const VectorExpression n = scaled(1 / length, outward);
-  const Expression normal_slope = dot(slope, n);
+  const Expression normal_slope = inner(slope, n);
   const Expression curvature = tangential_trace(outward, n) / length; // div n
   const Expression beltrami = tangential_trace(slope, n) - curvature * normal_slope;
 
   const Expression &beta = model.surface.diffusivity.expression;
   const VectorExpression beta_slope = gradient(beta);
-  const Expression diffusion = beta * beltrami + dot(beta_slope, slope) - dot(beta_slope, n) * normal_slope;
+  const Expression diffusion = beta * beltrami + inner(beta_slope, slope) - inner(beta_slope, n) * normal_slope;
   return storage_and_decay(model.surface) - diffusion + model.bulk.diffusivity.expression * normal_slope;
 }
 

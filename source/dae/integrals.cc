@@ -14,6 +14,16 @@ public:
         function({load.value, load.normal_flux[0], load.normal_flux[1], load.normal_flux[2], load.flux[0], load.flux[1], load.flux[2]}),
         result(space.nodes().zero) {}
 
+  static Forcing as_forcing(const std::shared_ptr<WeakLoadIntegral> &integral, const Trace *trace) {
+    return [integral, trace](Vector &r, double t) {
+      if (trace != nullptr)
+        trace->add(r, integral->at(t));
+      else
+        r += integral->at(t);
+    };
+  }
+
+private:
   const Vector &at(double t) {
     if (std::exchange(time_of_result, t) != t) {
       function.set_time(t);
@@ -25,8 +35,7 @@ public:
     return result;
   }
 
-private:
-  void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
+void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
     values.reinit(cell);
     space.get_dofs(cell, dofs);
     double *rows = result.begin();
@@ -86,12 +95,8 @@ private:
 
 template <int dim, int spacedim>
 Forcing integrate_weak_load(const Space<dim, spacedim> &space, const WeakLoad &load, const Trace *trace) {
-  return [integral = std::make_shared<WeakLoadIntegral<dim, spacedim>>(space, load), trace](Vector &r, double t) {
-    if (trace != nullptr)
-      trace->add(r, integral->at(t));
-    else
-      r += integral->at(t);
-  };
+  using Integral = WeakLoadIntegral<dim, spacedim>;
+  return Integral::as_forcing(std::make_shared<Integral>(space, load), trace);
 }
 
 template <int dim>

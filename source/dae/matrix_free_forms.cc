@@ -73,21 +73,10 @@ public:
 
   void vmult_add(Vector &result, const Form &form, const Vector &x, const Rows * /*rows*/) const override {
     std::copy(x.begin(), x.end(), input.begin());
-    const auto wanted = (form.capacity != 0 || form.mass != 0 || !varying.empty() || uniform.decay != 0
-                             ? dealii::EvaluationFlags::values
-                             : dealii::EvaluationFlags::nothing) |
-                        (form.stiffness != 0 || form.laplace != 0 ? dealii::EvaluationFlags::gradients : dealii::EvaluationFlags::nothing);
-    add_cell_sums(result, [&](Evaluation &cell, unsigned int batch) {
-      cell.gather_evaluate(input, wanted);
-      for (unsigned int q = 0; q < cell.n_q_points; ++q) {
-        const auto [on_values, on_gradients] = weights(form, batch * std::size_t{cell.n_q_points} + q);
-        if ((wanted & dealii::EvaluationFlags::values) != 0)
-          cell.submit_value(on_values * cell.get_value(q), q);
-        if ((wanted & dealii::EvaluationFlags::gradients) != 0)
-          cell.submit_gradient(on_gradients * cell.get_gradient(q), q);
-      }
-      cell.integrate_scatter(wanted, output);
-    });
+    if (form.stiffness == 0 && form.laplace == 0)
+      add_product<false>(result, form);
+    else
+      add_product<true>(result, form);
   }
 
   void add_diagonal_to(Vector &diagonal, const Form &form) const override {
@@ -116,6 +105,23 @@ public:
 
 private:
   using Evaluation = dealii::FEEvaluation<dim, -1>;
+
+  template <bool with_gradients>
+  void add_product(Vector &result, const Form &form) const {
+    namespace Flags = dealii::EvaluationFlags;
+    const auto wanted = with_gradients ? Flags::values | Flags::gradients : Flags::values;
+    add_cell_sums(result, [&](Evaluation &cell, unsigned int batch) {
+      cell.gather_evaluate(input, wanted);
+      const auto everywhere = weights(form, batch * std::size_t{cell.n_q_points});
+      for (unsigned int q = 0; q < cell.n_q_points; ++q) {
+        const auto [on_values, on_gradients] = varying.empty() ? everywhere : weights(form, batch * std::size_t{cell.n_q_points} + q);
+        cell.submit_value(on_values * cell.get_value(q), q);
+        if constexpr (with_gradients)
+          cell.submit_gradient(on_gradients * cell.get_gradient(q), q);
+      }
+      cell.integrate_scatter(wanted, output);
+    });
+  }
 
   void inspect_cells(Coefficients &coefficients) {
     Evaluation cell(data);

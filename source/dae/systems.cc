@@ -29,8 +29,8 @@ bool jacobi_wins(Preconditioning choice, const Vector &diagonal, const Forms &fo
   return diagonal * ones <= bound * (mass * ones);
 }
 
-const double amg_bound = getenv("JB") ? atof(getenv("JB")) : 16;
-const double multigrid_bound = getenv("JB") ? atof(getenv("JB")) : 50;
+constexpr double amg_bound = 6;
+constexpr double multigrid_bound = 12;
 
 Operator matrix_free_product(const Level &level, const Form &bulk, const Form &surface) {
   return [&level, bulk, surface, p = level.surface_nodes.zero, load = level.surface_nodes.zero](Vector &result, const Vector &x) mutable {

@@ -17,17 +17,19 @@ void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned i
 
 template <int dim, int spacedim>
 std::vector<unsigned int> Piece<dim, spacedim>::build(const std::vector<dealii::Point<spacedim>> &points) {
-  std::vector<unsigned int> vertex_of_point(points.size(), dealii::numbers::invalid_unsigned_int);
+  std::vector<unsigned int> vertex_of_point(points.size(), 0);
+  for (const auto &cell : description.coarse_cells)
+    for (const unsigned int point : cell.vertices)
+      vertex_of_point[point] = 1;
   std::vector<unsigned int> point_of_vertex;
-  for (auto &cell : description.coarse_cells)
-    for (unsigned int &v : cell.vertices) {
-      if (vertex_of_point[v] == dealii::numbers::invalid_unsigned_int) {
-        vertex_of_point[v] = point_of_vertex.size();
-        point_of_vertex.push_back(v);
-        description.coarse_cell_vertices.push_back(points[v]);
-      }
-      v = vertex_of_point[v];
+  for (unsigned int point = 0; point < points.size(); ++point)
+    if (std::exchange(vertex_of_point[point], point_of_vertex.size()) != 0) {
+      point_of_vertex.push_back(point);
+      description.coarse_cell_vertices.push_back(points[point]);
     }
+  for (auto &cell : description.coarse_cells)
+    for (unsigned int &v : cell.vertices)
+      v = vertex_of_point[v];
   description.comm = this->get_communicator();
   this->create_triangulation(description);
   description = {};

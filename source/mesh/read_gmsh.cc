@@ -207,6 +207,11 @@ private:
 
 } // namespace
 
-ElementList read_gmsh(std::string_view content) { return GmshReader(content).read(); }
+ElementList read_gmsh(std::string_view content) {
+  const std::size_t last_marker = content.rfind('$');
+  if (last_marker == std::string_view::npos || content.substr(last_marker, 4) != "$End")
+    throw InputError("the file is cut off: its last section has no end");
+  return GmshReader(content).read();
+}
 
 } // namespace bulksurf

@@ -4,49 +4,38 @@
 
 namespace bulksurf {
 
-GaussSeidel::GaussSeidel(const SparseMatrix &matrix, const Vector &zero) : matrix(matrix), weights(zero) {
-  const auto [n, starts, columns, entries] = matrix.local_rows();
-  for (int row = 0; row < n; ++row) {
-    diagonal_places.push_back(matrix.place_of(row, row));
-    double pivot = entries[diagonal_places.back()];
-    for (int k = starts[row + 1] - 1; columns[k] >= n; --k)
-      pivot += std::abs(entries[k]) / 2;
-    weights.begin()[row] = 1 / pivot;
-    if (columns[starts[row + 1] - 1] >= n)
-      shared_rows.push_back(row);
+GaussSeidel::GaussSeidel(const SparseMatrix &matrix) : a(matrix), diagonal_places(a.n_rows), weights(a.n_rows) {
+  for (int row = 0; row < a.n_rows; ++row) {
+    diagonal_places[row] = a.place_of(row, row);
+    double pivot = a.entries[diagonal_places[row]];
+    for (int k = a.ghost_starts[row]; k < a.starts[row + 1]; ++k)
+      pivot += std::abs(a.entries[k]) / 2;
+    weights[row] = 1 / pivot;
   }
 }
 
 void GaussSeidel::presmooth(Vector &x, Vector &r, const Vector &b) const {
-  const auto [n, starts, columns, entries] = matrix.local_rows();
-  const double *weight = weights.begin();
   const double *right = b.begin();
   double *solution = x.begin();
   double *residual = r.begin();
-  for (int row = 0; row < n; ++row) {
+  for (int row = 0; row < a.n_rows; ++row) {
     const int diagonal = diagonal_places[row];
-    double rest = right[row];
-    for (int k = starts[row]; k < diagonal; ++k)
-      rest -= entries[k] * solution[columns[k]];
-    const double value = solution[row] = weight[row] * rest;
-    residual[row] = rest - entries[diagonal] * value;
-    for (int k = starts[row]; k < diagonal; ++k)
-      residual[columns[k]] -= entries[k] * value;
+    const double rest = right[row] - a.product(a.starts[row], diagonal, solution);
+    const double value = solution[row] = weights[row] * rest;
+    residual[row] = rest - a.entries[diagonal] * value;
+    for (int k = a.starts[row]; k < diagonal; ++k)
+      residual[a.columns[k]] -= a.entries[k] * value;
   }
-  const double *with_ghosts = matrix.column_values(x);
-  for (const unsigned int row : shared_rows)
-    for (int k = starts[row + 1] - 1; columns[k] >= n; --k)
-      residual[row] -= entries[k] * with_ghosts[columns[k]];
+  a.add_ghost_part(r, -1, x);
 }
 
-void GaussSeidel::postsmooth(Vector &x, const Vector &b) const {
-  const SparseMatrix::LocalRows a = matrix.local_rows();
-  const double *weight = weights.begin();
-  const double *right = b.begin();
+void GaussSeidel::postsmooth(Vector &x, Vector &work, const Vector &b) const {
+  std::copy(b.begin(), b.end(), work.begin());
+  a.add_ghost_part(work, -1, x);
+  const double *right = work.begin();
   double *solution = x.begin();
-  double *with_ghosts = matrix.column_values(x);
-  for (int row = a.n - 1; row >= 0; --row)
-    solution[row] = with_ghosts[row] += weight[row] * (right[row] - a.times(row, with_ghosts));
+  for (int row = a.n_rows - 1; row >= 0; --row)
+    solution[row] += weights[row] * (right[row] - a.product(a.starts[row], a.ghost_starts[row], solution));
 }
 
 } // namespace bulksurf

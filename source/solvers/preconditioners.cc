@@ -72,11 +72,12 @@ Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vecto
   ML_Epetra::SetDefaults("SA", options);
   options.set("ML output", 0);
   options.set("aggregation: type", "Uncoupled");
-  options.set("aggregation: threshold", getenv("TH") ? atof(getenv("TH")) : 0.01);
+  options.set("aggregation: threshold", 1e-4);
   options.set("smoother: type", "Chebyshev");
-  options.set("smoother: sweeps", getenv("SW") ? atoi(getenv("SW")) : 2);
-  options.set("smoother: Chebyshev alpha", getenv("AL") ? atof(getenv("AL")) : 10.0);
+  options.set("smoother: sweeps", 1);
+  options.set("smoother: Chebyshev alpha", 10.0);
   options.set("coarse: max size", 500);
+  
   options.set("initialize random seed", true);
 
   // The finest level is smoothed here, in half as many passes over the matrix as ML would take.
@@ -84,7 +85,7 @@ Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vecto
 
   struct Hierarchy {
     Hierarchy(const std::shared_ptr<const SparseMatrix> &matrix, const Vector &zero)
-        : matrix(matrix), smoother(*matrix, zero), residual(zero), correction(zero) {}
+        : matrix(matrix), smoother(*matrix), residual(zero), correction(zero) {}
     std::shared_ptr<const SparseMatrix> matrix; // ML refers to it until it is destroyed
     GaussSeidel smoother;
     Vector residual, correction;
@@ -96,7 +97,7 @@ Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vecto
     hierarchy->smoother.presmooth(x, hierarchy->residual, b);
     hierarchy->coarse_levels.vmult(hierarchy->correction, hierarchy->residual);
     x += hierarchy->correction;
-    hierarchy->smoother.postsmooth(x, b);
+    hierarchy->smoother.postsmooth(x, hierarchy->residual, b);
   };
 }
 

@@ -8,7 +8,7 @@
 namespace bulksurf {
 namespace {
 
-const std::size_t capacity = getenv("CAP") ? atoi(getenv("CAP")) : 12;
+constexpr std::size_t capacity = 12; // more save no time: their passes cost what their iterations gain
 constexpr std::size_t block = 512; // entries of each vector that stay in the cache together
 
 } // namespace

@@ -75,12 +75,12 @@ TEST(Expressions, HaveTheirValues) {
 TEST(Expressions, MistakesAreNamed) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"0,5", "point"}, {"(0,5)*x", "point"}, {"exp(0,5)", "point"}, {"max(0,5, x)", "point"}, {"2x", "operator"}, {"x = 1", "operator"},
-      {"sin(x", "')'"}, {"x +", "ends"}, {"sinn(x)", "did you mean 'sin'"}, {"X", "did you mean 'x'"}, {"1 < x < 2", "chain"},
+      {"sin(x", "')'"}, {"x +", "ends"}, {"sqr(x)", "did you mean 'sqrt'"}, {"X", "did you mean 'x'"}, {"1 < x < 2", "chain"},
       {"1e999", "range"}, {"2 \xE2\x88\x92 x", "ASCII"}, {"1 000", "operator"}, {"1.000.000", "operator"},
       {std::string(200, '(') + "1" + std::string(200, ')'), "nested"}, {std::string(5000, '-') + "1", "nested"},
       {std::string(30000, '1'), "limit"}};
   for (const auto &[text, cause] : cases)
-    EXPECT_THAT(input_error_of([&text = text] { parsed(text); }), HasSubstr(cause)) << text.substr(0, 40);
+    EXPECT_TRUE(mentions(input_error_of([&text = text] { parsed(text); }), {cause})) << text.substr(0, 40);
 }
 
 TEST(Expressions, GinacAndMuparserReadThemAlike) {

@@ -52,7 +52,8 @@ TEST(MeshFiles, KeepTheirGroups) {
       for (const BoundaryFace &face : cells.boundary)
         EXPECT_EQ(face.patch != cells.boundary_groups[0].patches[0], text != square_vtk && face.normal[0] < -0.5);
     }
-  EXPECT_THAT(cells_in(square_msh2).materials, testing::UnorderedElementsAre(1, 2));
+  const auto materials = cells_in(square_msh2).materials;
+  EXPECT_EQ(std::multiset(materials.begin(), materials.end()), (std::multiset{1U, 2U}));
 }
 
 TEST(MeshFiles, FaultsAreRefusedByName) {
@@ -74,15 +75,15 @@ TEST(MeshFiles, FaultsAreRefusedByName) {
       {"Point(1) = {0, 0, 0};", "not a mesh"},
       {"", "empty"}};
   for (const auto &[text, cause] : cases)
-    EXPECT_THAT(refusal_of(text), HasSubstr(cause)) << text;
+    EXPECT_TRUE(mentions(refusal_of(text), {cause})) << text;
 }
 
 TEST(MeshFiles, AreRefusedWhereverTheyAreCut) {
   for (const std::string &text : {square_msh2, square_msh4, square_ucd})
     for (std::size_t length = 20; length + 1 < text.size(); ++length)
-      EXPECT_THAT(refusal_of(text.substr(0, length)), HasSubstr("cut off")) << text.substr(0, length);
-  EXPECT_THAT(refusal_of(square_vtk.substr(0, square_vtk.size() - 3)), HasSubstr("cut off"));
-  EXPECT_THAT(refusal_of(square_abaqus.substr(0, square_abaqus.find("3, 4\n"))), HasSubstr("cut off"));
+      EXPECT_TRUE(mentions(refusal_of(text.substr(0, length)), {"cut off"})) << text.substr(0, length);
+  EXPECT_TRUE(mentions(refusal_of(square_vtk.substr(0, square_vtk.size() - 3)), {"cut off"}));
+  EXPECT_TRUE(mentions(refusal_of(square_abaqus.substr(0, square_abaqus.find("3, 4\n"))), {"cut off"}));
 }
 
 TEST(MeshFiles, RandomDamageIsAnInputErrorAtWorst) {

@@ -3,7 +3,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/files.h>
 
-#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <cstdlib>
@@ -12,8 +11,12 @@
 
 namespace bulksurf {
 
-using testing::AllOf;
-using testing::HasSubstr;
+inline testing::AssertionResult mentions(const std::string &text, const std::vector<std::string> &parts) {
+  for (const std::string &part : parts)
+    if (text.find(part) == std::string::npos)
+      return testing::AssertionFailure() << "no \"" << part << "\" in: " << text;
+  return testing::AssertionSuccess();
+}
 
 /// The message of the InputError that the work throws, or "no error".
 inline std::string input_error_of(const std::function<void()> &work) {

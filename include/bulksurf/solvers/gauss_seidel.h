@@ -8,19 +8,18 @@ namespace bulksurf {
 /// The diagonal is enlarged by the couplings to other ranks, so it converges on any partition.
 class GaussSeidel {
 public:
-  GaussSeidel(const SparseMatrix &matrix, const Vector &zero);
+  explicit GaussSeidel(const SparseMatrix &matrix);
 
   /// A forward sweep from zero. By symmetry the same pass over the matrix gives r = b - A x.
   void presmooth(Vector &x, Vector &r, const Vector &b) const;
 
-  /// A backward sweep.
-  void postsmooth(Vector &x, const Vector &b) const;
+  /// A backward sweep. `work` is overwritten.
+  void postsmooth(Vector &x, Vector &work, const Vector &b) const;
 
 private:
-  const SparseMatrix &matrix;
+  const SparseMatrix &a;
   std::vector<int> diagonal_places;
-  Vector weights;
-  Rows shared_rows; ///< Those with columns of other ranks.
+  std::vector<double> weights;
 };
 
 } // namespace bulksurf
