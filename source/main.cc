@@ -11,5 +11,6 @@ int main(int argc, char **argv) {
   char **program_name = argv;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(no_options, program_name, 1);
   bulksurf::catch_stop_signals(); // PETSc resets the handlers
-  return bulksurf::run_guarded(MPI_COMM_WORLD, [&] { bulksurf::execute_command_line(argc, argv, MPI_COMM_WORLD, clock); });
+  return bulksurf::run_guarded(
+      MPI_COMM_WORLD, [&] { bulksurf::execute_command_line(argc, argv, MPI_COMM_WORLD, clock); });
 }

@@ -38,3 +38,4 @@ foreach(script ${scripts})
   list(APPEND tests ${name})
 endforeach()
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 3600)
+set_tests_properties(restart parallel meshes convergence PROPERTIES COST 100) # the long ones go first

@@ -16,6 +16,7 @@ COATING = {"Mesh/File": ROOT / "prm/coating.msh", "Mesh/Shape": "file", "Mesh/Re
     ({"Bulk/Diffusivity": "x + 0.9"}, ["Bulk/Diffusivity", "positive", "at (-0.9"]),
     ({"Surface/Diffusivity": "-y"}, ["Surface/Diffusivity", "not negative", "at ("]),
     ({"Bulk/Capacity": "x", "Mesh/Element degree": 3}, ["Bulk/Capacity", "at (-"]),
+    ({"Bulk/Capacity": "z"}, ["Bulk/Capacity", "positive"]),
     ({"Bulk/Initial value": "log(x + 0.99)"}, ["Bulk/Initial value", "not finite", "(-1, "]),
     ({"Boundary outr/Value": 1}, ["'outr'", "outer (0)", "did you mean 'outer'"]),
     ({"Boundary outer/Value": 1}, ["no part for the surface"]),
@@ -33,7 +34,8 @@ COATING = {"Mesh/File": ROOT / "prm/coating.msh", "Mesh/Shape": "file", "Mesh/Re
     ({"Mesh/Refinements": 13}, ["Mesh/Refinements", "GB of memory"]),
     ({"Study/Refinements": "1, 2, 16"}, ["Study/Refinements", "overflows"])], ids=str)
 def test_bad_input_is_named_once_and_writes_nothing(run, settings, words):
-    result = run({**SMALL, **settings}, ranks=3, status=2)
+    only_some_ranks_see_it = any("(" in word for word in words)
+    result = run({**SMALL, **settings}, ranks=3 if only_some_ranks_see_it else 1, status=2)
     for word in words:
         assert word in result.err
     assert not result.directory.exists()
@@ -93,7 +95,8 @@ def test_an_exception_on_one_rank_ends_all():
 
 def test_files_of_others_are_left_alone(run, tmp_path):
     out = tmp_path / "out"
-    mine = [out / "notes.txt", out / "vtu" / "mine.vtu", out / "checkpoint" / "mine.chk"]
+    mine = [out / "notes.txt", out / "vtu" / "mine.vtu", out / "checkpoint" / "mine.chk", out / "study.md",
+            out / "run-0001" / "parameters.prm", out / "run-0001" / "summary.json"]
     for path in [*mine, out / "log.txt"]:
         path.parent.mkdir(exist_ok=True)
         path.write_text("mine")
@@ -102,5 +105,6 @@ def test_files_of_others_are_left_alone(run, tmp_path):
 
     run({**SMALL, "Output/Interval": 0.01, "Checkpoint/Every steps": 5})
     assert "and its checkpoints" in run(SMALL).out
+    assert "study.md" in run({**SMALL, "Study/Refinements": 1}, status=2).err
     assert all(path.read_text() == "mine" for path in mine)
     assert not list(out.glob("*.pvd")) and not list(out.glob("vtu/bulk*"))

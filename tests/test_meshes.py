@@ -61,20 +61,20 @@ def test_curved_and_refused_files_of_other_projects(run, ranks):
         assert cause in run({"Mesh/File": REFERENCE / f"meshes/petsc-{name}.msh"}, ranks=ranks, status=2).err
 
 
-@pytest.mark.parametrize("geometry, options", [
-    (BALL, []), (BALL, ["-order", "2"]), (TUBE, ["-order", "2"]), (DISK + QUADS, ["-order", "2"])],
-    ids=["tetrahedra", "tetrahedra2", "hexahedra2", "quadrilaterals2"])
-def test_all_formats_give_the_same_mesh(run, gmsh, geometry, options):
-    formats = {"a.msh": ["-format", "msh41"], "b.msh": ["-format", "msh41", "-bin"],
-               "c.msh": ["-format", "msh22"], "d.msh": ["-format", "msh22", "-bin"],
-               "e.vtk": [], "f.vtk": ["-bin"], "g.inp": ["-string", "Mesh.SecondOrderIncomplete = 1;"]}
-    files = [gmsh(geometry, *options, *extra, name=name) for name, extra in formats.items()]
+@pytest.mark.parametrize("geometry, order", [(BALL, 1), (BALL, 2), (TUBE, 2), (DISK + QUADS, 2)],
+                         ids=["tetrahedra", "tetrahedra2", "hexahedra2", "quadrilaterals2"])
+def test_all_formats_give_the_same_mesh(run, gmsh, geometry, order):
+    formats = {"a.msh": "", "b.msh": "Mesh.Binary = 1;", "c.vtk": "", "d.msh": "Mesh.MshFileVersion = 2.2;",
+               "e.msh": "Mesh.Binary = 0;", "f.vtk": "", "g.inp": "Mesh.SecondOrderIncomplete = 1; SetOrder Mesh.ElementOrder;"}
+    gmsh(geometry + f"Mesh.ElementOrder = {order}; Mesh 3;" + "".join(
+        f'{change} Save "{name}";' for name, change in formats.items()))
+    files = list(formats)
     result = run({**ONE_STEP, "Mesh/Element degree": 2, "Study/Files": ", ".join(files)})
     summaries = [result.summary_of(row) for row in result.study]
     for summary in summaries:
         assert summary["bulk_dofs"] == summaries[0]["bulk_dofs"]
         assert summary["volume"] == pytest.approx(summaries[0]["volume"], rel=1e-10)
-    if options:
+    if order == 2:
         assert summaries[0]["volume"] == pytest.approx(math.pi * (4 / 3 if geometry == BALL else 1), rel=1e-3)
 
 
@@ -114,6 +114,14 @@ def test_two_materials_converge_at_the_full_order(run, gmsh, extra, degree, deri
     measured = math.log2(rows[0]["final_l2"] / rows[1]["final_l2"])
     print("deviation", measured)
     assert measured == pytest.approx(degree + 1, abs=0.2)
+
+
+def test_high_degrees_on_hexahedra_of_any_orientation(run, gmsh):
+    name = gmsh('SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 2;'
+                "Mesh.SubdivisionAlgorithm = 2;")
+    summary = run({**ONE_STEP, **manufactured("(1 + t)*(x + 2*y - z)"), "Bulk/Initial value": "", "Mesh/File": name,
+                   "Mesh/Element degree": 4, "Solver/Preconditioner": "amg"}, ranks=2).summary
+    assert summary["errors"]["final_l2"] < 1e-9
 
 
 def test_overlapping_and_interior_groups(run, gmsh):

@@ -123,6 +123,16 @@ def test_a_study_without_an_exact_solution_compares_meshes(run):
     assert rows[2]["order_h_bulk_difference"] == pytest.approx(2, abs=0.25)
 
 
+def test_differences_give_the_order_for_uneven_steps_and_compare_schemes(run):
+    rows = run({"Bulk/Initial value": 1, "Bulk/Decay": 1, "Surface/Decay": 1, "Mesh/Refinements": 0,
+                "Study/Schemes": "monolithic-bdf1, monolithic-bdf3",
+                "Study/Time steps": "0.02, 0.01, 0.004, 0.003"}).study
+    assert [row["order_step_bulk_difference"] for row in rows[2:4]] == pytest.approx([1, 1], abs=0.02)
+    # u = exp(-t) on an octagon, and implicit Euler gives 1.02^-50 for it.
+    assert rows[4]["compared_with"] == 1
+    assert rows[4]["bulk_difference"] == pytest.approx((1.02**-50 - math.exp(-1)) * 8**0.25, rel=0.01)
+
+
 def test_names_stay_text_in_csv_and_json(run, tmp_path):
     name = '=1+1 <a>&"é.msh'
     (tmp_path / name).write_bytes((ROOT / "prm/coating.msh").read_bytes())

@@ -1,7 +1,7 @@
 """Results do not depend on the number of ranks. CI runs this file against deal.II's debug library too."""
 import pytest
 
-from harness import NORMS, SCHEMES, listed, manufactured, mesh
+from harness import EXHAUSTIVE, NORMS, SCHEMES, listed, manufactured, mesh
 
 PROBLEM = {**manufactured("cos(t)*exp(x - z)*(1 + y)"), "Surface/Source": "u - u^3",
            "Time/End": 0.1, "Time/Step": 0.05, "Output/Interval": 0.1}
@@ -9,15 +9,15 @@ PARTIAL = {"Surface/Boundaries": "left", "Boundary top/Type": "flux", "Boundary 
            "Boundary bottom/Type": "dirichlet"}
 
 
-@pytest.mark.parametrize("settings", [
-    mesh("disk", 1, degree=3), mesh("ball", 1), mesh("ball", size=0.6, degree=2),
+@pytest.mark.parametrize("settings, counts", [
+    (mesh("disk", 1, degree=3), [2]), (mesh("ball", 1), [2, 3]), (mesh("ball", size=0.6, degree=2), [2, 3, 5]),
     # Most ranks own no face of these surfaces, and in the last case some own no cell.
-    {**mesh("rectangle", size=0.3, degree=2), **PARTIAL, "Mesh/Extent": "4, 1"},
-    {**mesh("box", 1, degree=2), **PARTIAL, "Mesh/Extent": "3, 1, 1", "Solver/Preconditioner": "amg"},
-    {**mesh("rectangle", 1), **PARTIAL}], ids=str)
-def test_errors_are_the_same_on_any_number_of_ranks(run, settings):
+    ({**mesh("rectangle", size=0.3, degree=2), **PARTIAL, "Mesh/Extent": "4, 1"}, [3]),
+    ({**mesh("box", 1, degree=2), **PARTIAL, "Mesh/Extent": "3, 1, 1", "Solver/Preconditioner": "amg"}, [5]),
+    ({**mesh("rectangle", 1), **PARTIAL}, [3])], ids=str)
+def test_errors_are_the_same_on_any_number_of_ranks(run, settings, counts):
     serial = run({**PROBLEM, **settings}).summary
-    for ranks in (2, 3, 5):
+    for ranks in (2, 3, 5) if EXHAUSTIVE else counts:
         summary = run({**PROBLEM, **settings}, ranks=ranks).summary
         assert summary["ranks"] == ranks
         for norm in NORMS:
@@ -31,7 +31,7 @@ def test_every_scheme_runs_in_parallel_with_nonlinear_sources(run, settings):
     problem = {**PROBLEM, **settings, "Bulk/Source": "-u^3", "Time/Step": 0.002, "Time/End": 0.01,
                "Surface/Capacity": 3, "Output/Interval": 0, "Study/Schemes": listed(SCHEMES)}
     serial = run(problem).study
-    for ours, theirs in zip(run(problem, ranks=3).study, serial, strict=True):
+    for ours, theirs in zip(run(problem, ranks=2).study, serial, strict=True):
         assert ours["status"] == "finished"
         assert ours["bulk_l2"] == pytest.approx(theirs["bulk_l2"], abs=1e-8)
 

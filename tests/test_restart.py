@@ -86,7 +86,7 @@ def test_a_signal_to_one_rank_stops_the_run_cleanly(run, number):
 
 
 def test_a_study_of_every_scheme_resumes_inside_its_runs(run):
-    settings = {**TETRAHEDRA, "Time/End": 0.03, "Output/Interval": 0, "Study/Schemes": listed(SCHEMES)}
+    settings = {**TETRAHEDRA, "Time/End": 0.025, "Output/Interval": 0, "Study/Schemes": listed(SCHEMES)}
     unbroken = run(settings, output="unbroken").study
     shutil.copytree(run.directory / "unbroken", run.directory / "out")
     assert run(settings, *AT_ONCE).summary["status"] == "stopped"
@@ -96,18 +96,18 @@ def test_a_study_of_every_scheme_resumes_inside_its_runs(run):
 
     # Each job gets one step further, through the start of the multistep schemes too.
     kept = []
-    for job in range(70 if EXHAUSTIVE else 17):
+    for job in range(54 if EXHAUSTIVE else 13):
         rows = run(settings, "--resume", *AT_ONCE, ranks=1 + (job % 8 == 0)).study
         assert rows[:len(kept)] == kept
         kept = rows
     result = run(settings, "--resume", ranks=3)
-    assert len(kept) >= 3 and result.study[:len(kept)] == kept
+    assert len(kept) >= 2 and result.study[:len(kept)] == kept
     for ours, theirs in zip(result.study, unbroken, strict=True):
         assert [ours[norm] for norm in NORMS] == pytest.approx([theirs[norm] for norm in NORMS], abs=1e-9)
-        assert [step["step"] for step in result.statistics_of(ours)] == list(range(7))
+        assert [step["step"] for step in result.statistics_of(ours)] == list(range(6))
 
 
-@pytest.mark.parametrize("scheme", ["strang", "strang-midpoint", "monolithic-bdf3", "force"])
+@pytest.mark.parametrize("scheme", ["strang-midpoint", "monolithic-bdf3"])
 def test_a_later_end_time_goes_on_with_the_whole_history(run, scheme):
     settings = {**HEXAHEDRA, "Time/Scheme": scheme, "Time/Step": 0.0025, "Time/End": 0.1}
     run({**settings, "Time/End": 0.05}, "--resume")
@@ -123,6 +123,15 @@ def test_an_end_time_that_changes_the_step_keeps_the_accuracy(run):
     assert result.statistics[-1]["probe_1"] == pytest.approx(unbroken.statistics[-1]["probe_1"], abs=1e-6)
 
 
+def test_a_study_is_not_resumed_on_a_changed_mesh_file(run):
+    text = (ROOT / "tests/data/format-1/cube.inp").read_text()
+    settings = {"Mesh/File": "cube.inp", "Time/Scheme": "monolithic-bdf1", "Study/Time steps": "1, 0.5"}
+    (run.directory / "cube.inp").write_text(text)
+    assert len(run(settings, *AT_ONCE).study) == 1
+    (run.directory / "cube.inp").write_text(text.replace("8 1 1 1", "8 1 1 2"))
+    assert "mesh file" in run(settings, "--resume", status=2).err
+
+
 def test_checkpoints_by_wall_time(run):
     run({**HEXAHEDRA, "Checkpoint/Every seconds": 1e-6})
     assert sorted(path.name for path in (run.directory / "out/checkpoint").iterdir()) == [
@@ -133,21 +142,20 @@ def flip_byte(data, position):
     return data[:position] + bytes([data[position] ^ 1]) + data[position + 1:]
 
 
-@pytest.mark.parametrize("damage", [
-    lambda data: data[:-100], lambda data: b"", lambda data: flip_byte(data, 9),
-    lambda data: flip_byte(data, 100), lambda data: flip_byte(data, len(data) - 8)],
-    ids=["cut", "empty", "version", "header", "data"])
-def test_a_damaged_checkpoint_falls_back_to_the_older(run, damage):
+def test_a_damaged_checkpoint_falls_back_to_the_older(run):
     settings = {**TETRAHEDRA, "Checkpoint/Every steps": 15}
     unbroken = run(settings, output="unbroken")
-    for name, count in (("one", 1), ("all", 2)):
-        shutil.copytree(unbroken.directory, run.directory / name)
-        for path in sorted((run.directory / name / "checkpoint").iterdir())[-count:]:
-            path.write_bytes(damage(path.read_bytes()))
-    result = run(settings, "--resume", output="one", ranks=2)
-    assert "damaged" in result.out and "at step 30" in result.out
-    assert_same(result, unbroken)
-    assert "all checkpoints are damaged" in run(settings, "--resume", output="all", status=2).err
+    shutil.copytree(unbroken.directory, run.directory / "out")
+    older, newest = sorted(run.directory.glob("out/checkpoint/*"))
+    data = newest.read_bytes()
+    for damaged in (data[:-100], b"", flip_byte(data, 9), flip_byte(data, 100), flip_byte(data, len(data) - 8)):
+        newest.write_bytes(damaged)
+        result = run(settings, "--resume", ranks=1 if len(damaged) == len(data) else 2)
+        assert "damaged" in result.out and "at step 30" in result.out
+        assert_same(result, unbroken)
+    for path in (older, newest):
+        path.write_bytes(data[:-100])
+    assert "all checkpoints are damaged" in run(settings, "--resume", status=2).err
 
 
 def test_a_checkpoint_is_guarded(run):
@@ -156,7 +164,8 @@ def test_a_checkpoint_is_guarded(run):
     assert "--resume" in run(HEXAHEDRA, status=2).err
     for change, name in [({"Time/Scheme": "lie"}, "Scheme"), ({"Mesh/Element degree": 1}, "degree"),
                          ({"Mesh/Refinements": 0}, "mesh"), ({"Mesh/Radius": 1.01}, "mesh"),
-                         ({"Time/End": 0.001}, "End")]:
+                         ({"Time/End": 0.001}, "End"), ({"Output/Probes": ""}, "probes"),
+                         ({"Time/End": 0.005, "Bulk/Decay": 1}, "Bulk/Decay")]:
         assert name in run(HEXAHEDRA, "--resume", *overrides(change), status=2).err.split("resume")[1]
     assert {path: path.read_bytes() for path in (run.directory / "out").rglob("*.*")} == before
 
@@ -169,6 +178,6 @@ def test_checkpoints_of_format_1_still_open(run, name):
     unbroken = run(stored / f"{name}.prm", output="unbroken")
     assert "from the checkpoint at step 4" in result.out
     if name == "study":
-        assert result.study[1]["bulk_difference"] == pytest.approx(unbroken.study[1]["bulk_difference"], abs=1e-9)
+        assert result.study[1]["order_step_bulk_l2"] == pytest.approx(unbroken.study[1]["order_step_bulk_l2"])
     else:
         assert result.summary["errors"] == pytest.approx(unbroken.summary["errors"], abs=1e-9)

@@ -77,6 +77,7 @@ def test_stabilised_schemes_keep_their_order(run):
 
 def test_growth_that_the_step_cannot_follow_is_refused(run):
     assert "below 0.02" in run({"Surface/Decay": -50, "Time/Step": 0.1}, status=2).err
+    assert "below 0.02" in run({"Surface/Source": "50*(u - u^3)", "Time/Step": 0.1}).out
 
 
 @pytest.mark.parametrize("n", [8, 32])

@@ -31,9 +31,13 @@ bool all_arrive(MPI_Comm comm, double seconds) {
 
 } // namespace
 
-unsigned int this_rank(MPI_Comm comm) { return dealii::Utilities::MPI::this_mpi_process(comm); }
+unsigned int this_rank(MPI_Comm comm) {
+  return dealii::Utilities::MPI::this_mpi_process(comm);
+}
 
-unsigned int n_ranks(MPI_Comm comm) { return dealii::Utilities::MPI::n_mpi_processes(comm); }
+unsigned int n_ranks(MPI_Comm comm) {
+  return dealii::Utilities::MPI::n_mpi_processes(comm);
+}
 
 void fail_together(MPI_Comm comm, const std::function<void()> &local_work) {
   std::string message;

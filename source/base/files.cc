@@ -56,7 +56,9 @@ File::File(Path path, Mode mode)
     fail(mode == Mode::read ? "read" : "write");
 }
 
-File::~File() { ::close(descriptor); }
+File::~File() {
+  ::close(descriptor);
+}
 
 void File::fail(std::string_view action) const {
   const char *cause = errno != 0 ? std::strerror(errno) : "the file ends too early";
@@ -120,7 +122,9 @@ std::string read_file(const Path &path, std::size_t max_bytes) {
   }
 }
 
-Path partial_path(const Path &path) { return path.string() + ".partial"; }
+Path partial_path(const Path &path) {
+  return path.string() + ".partial";
+}
 
 void publish(const Path &path) {
   std::error_code error;
@@ -129,9 +133,13 @@ void publish(const Path &path) {
     throw RunError(fmt::format("cannot write {}: {}", path.string(), error.message()));
 }
 
-void write_atomically(const Path &path, std::string_view content) { replace_file(path, content, false); }
+void write_atomically(const Path &path, std::string_view content) {
+  replace_file(path, content, false);
+}
 
-void write_durably(const Path &path, std::string_view content) { replace_file(path, content, true); }
+void write_durably(const Path &path, std::string_view content) {
+  replace_file(path, content, true);
+}
 
 void make_directory(const Path &path) {
   std::error_code error;
@@ -140,12 +148,14 @@ void make_directory(const Path &path) {
     throw RunError(fmt::format("cannot create directory {}: {}", path.string(), error.message()));
 }
 
-std::vector<Path> find_matching(const Path &directory, const std::string &pattern, std::filesystem::file_type type) {
+std::vector<Path> find_matching(const Path &directory, const std::string &pattern,
+                                std::filesystem::file_type type) {
   const std::regex name(pattern);
   std::vector<Path> found;
   std::error_code missing;
   for (const auto &entry : std::filesystem::directory_iterator(directory, missing))
-    if (std::regex_match(entry.path().filename().string(), name) && entry.status(missing).type() == type)
+    if (std::regex_match(entry.path().filename().string(), name) &&
+        entry.status(missing).type() == type)
       found.push_back(entry.path());
   std::sort(found.begin(), found.end());
   return found;
@@ -156,6 +166,8 @@ void remove_matching(const Path &directory, const std::string &pattern) {
     std::filesystem::remove(path);
 }
 
-void remove_if_empty(const Path &directory) { ::rmdir(directory.c_str()); }
+void remove_if_empty(const Path &directory) {
+  ::rmdir(directory.c_str());
+}
 
 } // namespace bulksurf

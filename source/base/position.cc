@@ -6,7 +6,9 @@
 
 namespace bulksurf {
 
-double norm(const Position &a) { return std::sqrt(dot(a, a)); }
+double norm(const Position &a) {
+  return std::sqrt(dot(a, a));
+}
 
 std::string to_text(const Position &position) {
   return fmt::format("({:.6g}, {:.6g}, {:.6g})", position[0], position[1], position[2]);

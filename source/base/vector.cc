@@ -12,7 +12,9 @@ void zero_rows(Vector &vector, const Rows &rows) {
     values[row] = 0;
 }
 
-void copy_rows(Vector &to, const Vector &from, const Rows &rows) { combine(to, {{1, &from}}, rows); }
+void copy_rows(Vector &to, const Vector &from, const Rows &rows) {
+  combine(to, {{1, &from}}, rows);
+}
 
 Rows nonzero_rows(const Vector &vector) {
   Rows rows;

@@ -2,6 +2,7 @@
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/dae/assembled_forms.h>
 #include <bulksurf/dae/connectivity.h>
+#include <bulksurf/mesh/cell_checks.h>
 #include <bulksurf/spaces/cell_values.h>
 
 namespace bulksurf {
@@ -12,14 +13,20 @@ using Matrices = std::array<std::optional<SparseMatrix>, 4>;
 
 class AssembledForms : public Forms {
 public:
-  AssembledForms(Matrices matrices, const Coefficients::Values &uniform) : matrices(std::move(matrices)), uniform(uniform) {}
+  AssembledForms(Matrices matrices, const Coefficients::Values &uniform)
+      : matrices(std::move(matrices)), uniform(uniform) {}
 
-  void vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows) const override {
-    for_each_term(form, [&](double factor, const SparseMatrix &term) { term.vmult_add(result, factor, x, rows); });
+  void vmult_add(Vector &result, const Form &form, const Vector &x,
+                 const Rows *rows) const override {
+    for_each_term(form, [&](double factor, const SparseMatrix &term) {
+      term.vmult_add(result, factor, x, rows);
+    });
   }
 
   void add_diagonal_to(Vector &diagonal, const Form &form) const override {
-    for_each_term(form, [&](double factor, const SparseMatrix &term) { term.add_diagonal_to(diagonal, factor); });
+    for_each_term(form, [&](double factor, const SparseMatrix &term) {
+      term.add_diagonal_to(diagonal, factor);
+    });
   }
 
   std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
@@ -29,7 +36,8 @@ public:
   }
 
 private:
-  void for_each_term(const Form &form, const std::function<void(double, const SparseMatrix &)> &use) const {
+  void for_each_term(const Form &form,
+                     const std::function<void(double, const SparseMatrix &)> &use) const {
     std::array<double, 4> factors{form.mass, form.laplace, form.capacity, form.stiffness};
     if (!matrices[weighted_mass])
       factors[plain_mass] += std::exchange(factors[weighted_mass], 0) * uniform.capacity;
@@ -52,7 +60,8 @@ public:
   using Cell = typename Space<dim, spacedim>::Cell;
 
   Assembler(const Space<dim, spacedim> &space, Coefficients *coefficients)
-      : space(space), coefficients(coefficients), n(space.element().n_dofs_per_cell()), values(space, space.quadrature()) {}
+      : space(space), coefficients(coefficients), n(space.element().n_dofs_per_cell()),
+        values(space, space.quadrature()) {}
 
   Matrices assemble(const std::vector<Which> &wanted, std::optional<unsigned int> material) {
     std::vector<Cell> cells;
@@ -77,7 +86,8 @@ private:
       if (cell->is_artificial() || (material && cell->material_id() != *material))
         continue;
       cell->get_dof_indices(dofs);
-      if (std::any_of(dofs.begin(), dofs.end(), [&](auto dof) { return space.nodes().owns(dof); })) {
+      if (std::any_of(dofs.begin(), dofs.end(),
+                      [&](auto dof) { return space.nodes().owns(dof); })) {
         cells.emplace_back(cell);
         all_dofs.insert(all_dofs.end(), dofs.begin(), dofs.end());
       }
@@ -96,7 +106,8 @@ private:
       const double dx = values.measure();
       if (!(dx > 0))
         fail_on_inverted_cell(values.position());
-      const auto c = weighted ? coefficients->at(values.position(), cell->material_id()) : Coefficients::Values{};
+      const auto c = weighted ? coefficients->at(values.position(), cell->material_id())
+                              : Coefficients::Values{};
       add_products(local[plain_mass], dx, values.shapes());
       add_products(local[weighted_mass], dx * c.capacity, values.shapes());
       add_products(local[weighted_stiffness], dx * c.decay, values.shapes());
@@ -138,7 +149,8 @@ private:
 } // namespace
 
 template <int dim, int spacedim>
-std::shared_ptr<Forms> assemble_forms(const Space<dim, spacedim> &space, Coefficients coefficients, bool with_laplace) {
+std::shared_ptr<Forms> assemble_forms(const Space<dim, spacedim> &space, Coefficients coefficients,
+                                      bool with_laplace) {
   std::vector<Which> wanted{plain_mass};
   if (with_laplace || !coefficients.stiffness_varies())
     wanted.push_back(plain_laplace);
@@ -146,14 +158,17 @@ std::shared_ptr<Forms> assemble_forms(const Space<dim, spacedim> &space, Coeffic
     wanted.push_back(weighted_mass);
   if (coefficients.stiffness_varies())
     wanted.push_back(weighted_stiffness);
-  return std::make_shared<AssembledForms>(Assembler<dim, spacedim>(space, &coefficients).assemble(wanted, std::nullopt),
-                                          coefficients.uniform());
+  return std::make_shared<AssembledForms>(
+      Assembler<dim, spacedim>(space, &coefficients).assemble(wanted, std::nullopt),
+      coefficients.uniform());
 }
 
 template <int dim, int spacedim>
-std::shared_ptr<Forms> assemble_mass(const Space<dim, spacedim> &space, std::optional<unsigned int> material) {
-  return std::make_shared<AssembledForms>(Assembler<dim, spacedim>(space, nullptr).assemble({plain_mass}, material),
-                                          Coefficients::Values{});
+std::shared_ptr<Forms> assemble_mass(const Space<dim, spacedim> &space,
+                                     std::optional<unsigned int> material) {
+  return std::make_shared<AssembledForms>(
+      Assembler<dim, spacedim>(space, nullptr).assemble({plain_mass}, material),
+      Coefficients::Values{});
 }
 
 template std::shared_ptr<Forms> assemble_forms(const Space<2> &, Coefficients, bool);

@@ -9,28 +9,32 @@ namespace bulksurf {
 
 Coefficients::Coefficients(const EquationParameters &equation, bool on_surface)
     : formulas{equation.capacity, equation.diffusivity, equation.decay}, on_surface(on_surface),
-      function({formulas[0].expression, formulas[1].expression, formulas[2].expression}) {}
+      function({formulas[0].expression, formulas[1].expression, formulas[2].expression}) {
+  for (unsigned int i = 0; i < formulas.size(); ++i)
+    if (formulas[i].expression.is_number()) // it may have become one only with z = 0
+      check(i, formulas[i].expression.number(), {}, 0);
+}
+
+void Coefficients::check(unsigned int index, double value, const Position &position,
+                         unsigned int material) const {
+  const bool must_be_positive = index == 0 || (index == 1 && !on_surface);
+  if (std::isfinite(value) && (must_be_positive ? value > 0 : index == 2 || value >= 0))
+    return;
+  const char *sign = must_be_positive ? " and positive" : (index == 1 ? " and not negative" : "");
+  throw InputError(fmt::format("{}: must be finite{}, but is {} at {}, in material {}",
+                               formulas[index].origin, sign, value, to_text(position), material));
+}
 
 Coefficients::Values Coefficients::uniform() const {
-  return {formulas[0].expression.number(), formulas[1].expression.number(), formulas[2].expression.number()};
+  return {formulas[0].expression.number(), formulas[1].expression.number(),
+          formulas[2].expression.number()};
 }
 
 Coefficients::Values Coefficients::at(const Position &position, unsigned int material) {
   const double *values = function(position, material);
-  const auto require = [&](unsigned int i, bool holds, const char *what) {
-    if (!holds || !std::isfinite(values[i]))
-      throw InputError(fmt::format("{}: must be {}, but is {} at {}, in material {}", formulas[i].origin, what, values[i],
-                                   to_text(position), material));
-  };
-  require(0, values[0] > 0, "positive and finite");
-  require(1, on_surface ? values[1] >= 0 : values[1] > 0, on_surface ? "finite and not negative" : "positive and finite");
-  require(2, true, "finite");
+  for (unsigned int i = 0; i < formulas.size(); ++i)
+    check(i, values[i], position, material);
   return {values[0], values[1], values[2]};
-}
-
-void fail_on_inverted_cell(const Position &position) {
-  throw InputError("Mesh: the cell at " + to_text(position) +
-                   " is inverted once it follows the curved boundary; the mesh must be finer there");
 }
 
 } // namespace bulksurf

@@ -23,21 +23,25 @@ std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &ex
 }
 
 SurfaceBounds find_bounds(const Nodes &nodes, const ModelParameters &model) {
-  const auto largest = maxima(nodes, {model.bulk.capacity.expression, model.bulk.diffusivity.expression,
-                                      -model.surface.capacity.expression, -model.surface.diffusivity.expression});
+  const auto largest =
+      maxima(nodes, {model.bulk.capacity.expression, model.bulk.diffusivity.expression,
+                     -model.surface.capacity.expression, -model.surface.diffusivity.expression});
   return {largest[0], largest[1], std::max(-largest[2], 0.0), std::max(-largest[3], 0.0)};
 }
 
 double find_growth_rate(const Nodes &nodes, const EquationParameters &equation) {
-  return std::max(maxima(nodes, {-equation.decay.expression / equation.capacity.expression})[0], 0.0);
+  return std::max(maxima(nodes, {-equation.decay.expression / equation.capacity.expression})[0],
+                  0.0);
 }
 
 } // namespace
 
 Dae::Dae(const Level &level, const ModelParameters &model, SolverParameters solver)
     : level(level), trace(level.trace), bulk(level.bulk_nodes, *level.bulk, model.bulk.capacity),
-      surface(level.surface_nodes, *level.surface, model.surface.capacity), bounds(find_bounds(level.surface_nodes, model)),
-      growth_rate(std::max(find_growth_rate(level.bulk_nodes, model.bulk), find_growth_rate(level.surface_nodes, model.surface))),
+      surface(level.surface_nodes, *level.surface, model.surface.capacity),
+      bounds(find_bounds(level.surface_nodes, model)),
+      growth_rate(std::max(find_growth_rate(level.bulk_nodes, model.bulk),
+                           find_growth_rate(level.surface_nodes, model.surface))),
       solver(std::move(solver)) {}
 
 void Dae::impose_dirichlet(double t, Vector &u) {
@@ -48,7 +52,9 @@ void Dae::impose_dirichlet(double t, Vector &u) {
     });
 }
 
-System Dae::interior_system(const Form &form) const { return make_interior_system(level, form, solver.preconditioning); }
+System Dae::interior_system(const Form &form) const {
+  return make_interior_system(level, form, solver.preconditioning);
+}
 
 System Dae::surface_system(const Form &form, const Form &trace_block) const {
   return make_surface_system(level, form, trace_block, solver.preconditioning);
@@ -79,7 +85,8 @@ Subproblem Dae::subproblem(System system, Implicit sources) {
     for (Load &load : surface.loads)
       load.require_finite(t, p);
   };
-  return {std::move(system), std::move(loads), solver, on_surface ? surface_effort : bulk_effort, blame_a_source};
+  return {std::move(system), std::move(loads), solver, on_surface ? surface_effort : bulk_effort,
+          blame_a_source};
 }
 
 } // namespace bulksurf

@@ -11,8 +11,9 @@ Discretization<dim>::Discretization(const Input &input, unsigned int degree, boo
       matrices{bulk->nodes(), surface.nodes(), surface.trace(), {}, {}, {}, {}} {
   const ModelParameters &model = input.model;
   const bool measures_h1_error = model.exact_solution.has_value();
-  matrices.bulk = matrix_free ? make_matrix_free_forms(*bulk, Coefficients(model.bulk, false))
-                              : assemble_forms(*bulk, Coefficients(model.bulk, false), measures_h1_error);
+  matrices.bulk = matrix_free
+                      ? make_matrix_free_forms(*bulk, Coefficients(model.bulk, false))
+                      : assemble_forms(*bulk, Coefficients(model.bulk, false), measures_h1_error);
   matrices.surface = assemble_forms(surface, Coefficients(model.surface, true), true);
 
   Patches dirichlet;

@@ -2,12 +2,14 @@
 
 namespace bulksurf {
 
-Equation::Equation(const Nodes &nodes, const Forms &forms, const Formula &capacity) : nodes(nodes), forms(forms), nodal_terms(nodes.zero) {
+Equation::Equation(const Nodes &nodes, const Forms &forms, const Formula &capacity)
+    : nodes(nodes), forms(forms), nodal_terms(nodes.zero) {
   if (capacity.expression.is_number())
     uniform_capacity = capacity.expression.number();
 }
 
-void Equation::residual(Vector &r, double t, const Vector &rate, const Vector &value, const Rows *rows) {
+void Equation::residual(Vector &r, double t, const Vector &rate, const Vector &value,
+                        const Rows *rows) {
   forms.vmult(r, Form::of_stiffness(-1), value, rows);
 
   // All that M° multiplies shares one product.
@@ -31,7 +33,8 @@ void Equation::residual(Vector &r, double t, const Vector &rate, const Vector &v
 
 std::vector<Load> Equation::nonlinear_loads() const {
   std::vector<Load> nonlinear;
-  std::copy_if(loads.begin(), loads.end(), std::back_inserter(nonlinear), [](const Load &load) { return load.is_nonlinear(); });
+  std::copy_if(loads.begin(), loads.end(), std::back_inserter(nonlinear),
+               [](const Load &load) { return load.is_nonlinear(); });
   return nonlinear;
 }
 

@@ -11,7 +11,8 @@ class WeakLoadIntegral {
 public:
   WeakLoadIntegral(const Space<dim, spacedim> &space, const WeakLoad &load)
       : space(space), values(space, space.quadrature()),
-        function({load.value, load.normal_flux[0], load.normal_flux[1], load.normal_flux[2], load.flux[0], load.flux[1], load.flux[2]}),
+        function({load.value, load.normal_flux[0], load.normal_flux[1], load.normal_flux[2],
+                  load.flux[0], load.flux[1], load.flux[2]}),
         result(space.nodes().zero) {}
 
   static Forcing as_forcing(const std::shared_ptr<WeakLoadIntegral> &integral, const Trace *trace) {
@@ -35,7 +36,7 @@ private:
     return result;
   }
 
-void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
+  void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
     values.reinit(cell);
     space.get_dofs(cell, dofs);
     double *rows = result.begin();
@@ -47,7 +48,8 @@ void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
       const dealii::Tensor<1, spacedim> *gradients = values.gradients();
       for (unsigned int i = 0; i < dofs.size(); ++i)
         if (space.nodes().owns(dofs[i]))
-          rows[dofs[i] - space.nodes().first] += values.measure() * (value * values.shapes()[i] + flux * gradients[i]);
+          rows[dofs[i] - space.nodes().first] +=
+              values.measure() * (value * values.shapes()[i] + flux * gradients[i]);
     }
   }
 
@@ -63,7 +65,8 @@ void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
 class SquaredDistance {
 public:
   SquaredDistance(const Expression &exact, double t)
-      : evaluator(exact, {Expression::variable("x"), Expression::variable("y"), Expression::variable("z"), Expression::variable("material")}) {
+      : evaluator(exact, {Expression::variable("x"), Expression::variable("y"),
+                          Expression::variable("z"), Expression::variable("material")}) {
     evaluator.set_time(t);
   }
 
@@ -94,7 +97,8 @@ private:
 } // namespace
 
 template <int dim, int spacedim>
-Forcing integrate_weak_load(const Space<dim, spacedim> &space, const WeakLoad &load, const Trace *trace) {
+Forcing integrate_weak_load(const Space<dim, spacedim> &space, const WeakLoad &load,
+                            const Trace *trace) {
   using Integral = WeakLoadIntegral<dim, spacedim>;
   return Integral::as_forcing(std::make_shared<Integral>(space, load), trace);
 }
@@ -111,10 +115,13 @@ double l2_distance(const Space<dim> &space, const Vector &u, const Expression &e
     values.reinit(cell);
     space.get_dofs(cell, dofs);
     for (std::size_t i = 0; i < dofs.size(); ++i)
-      local[i] = space.nodes().owns(dofs[i]) ? u.begin()[dofs[i] - space.nodes().first] : ghosted(dofs[i]);
+      local[i] =
+          space.nodes().owns(dofs[i]) ? u.begin()[dofs[i] - space.nodes().first] : ghosted(dofs[i]);
     for (unsigned int q = 0; q < values.n_points(); ++q) {
       values.move_to(q);
-      distance.add(values.position(), material, std::inner_product(local.begin(), local.end(), values.shapes(), 0.0), values.measure());
+      distance.add(values.position(), material,
+                   std::inner_product(local.begin(), local.end(), values.shapes(), 0.0),
+                   values.measure());
     }
   }
   return std::sqrt(dealii::Utilities::MPI::sum(distance.total(), space.nodes().comm));

@@ -5,8 +5,10 @@
 
 namespace bulksurf {
 
-Load::Load(const Formula &source, const Nodes &nodes, std::shared_ptr<const Forms> mass, std::optional<Rows> rows)
-    : function(std::make_shared<NodalFunction>(source, nodes, std::move(rows))), mass(std::move(mass)), nodes(&nodes), values(nodes.zero) {
+Load::Load(const Formula &source, const Nodes &nodes, std::shared_ptr<const Forms> mass,
+           std::optional<Rows> rows)
+    : function(std::make_shared<NodalFunction>(source, nodes, std::move(rows))),
+      mass(std::move(mass)), nodes(&nodes), values(nodes.zero) {
   if (is_nonlinear())
     argument = product = slopes = nodes.zero;
 }
@@ -53,9 +55,12 @@ void Load::require_finite(double t, const Vector &u) {
 void Load::linearize(double t, const Vector &u) {
   const Vector &here = on_own_space(u);
   const double largest = here.linfty_norm();
-  const auto step_at = [&](double value) { return 1e-6 * std::max(std::abs(value), largest > 0 ? 1e-3 * largest : 1e-3); };
+  const auto step_at = [&](double value) {
+    return 1e-6 * std::max(std::abs(value), largest > 0 ? 1e-3 * largest : 1e-3);
+  };
   const auto evaluate_shifted = [&](Vector &result, double direction) {
-    std::transform(here.begin(), here.end(), product.begin(), [&](double value) { return value + direction * step_at(value); });
+    std::transform(here.begin(), here.end(), product.begin(),
+                   [&](double value) { return value + direction * step_at(value); });
     function->evaluate(result, t, &product);
   };
   evaluate_shifted(slopes, 1);
@@ -85,8 +90,9 @@ void Load::subtract_symmetric_jacobian(Vector &result, const Vector &x) {
 
 void Load::add_damping(Vector &result, const Vector &x) {
   const auto scale = [&](Vector &vector) {
-    std::transform(vector.begin(), vector.end(), slopes.begin(), vector.begin(),
-                   [](double value, double slope) { return value * std::sqrt(std::max(-slope, 0.0)); });
+    std::transform(
+        vector.begin(), vector.end(), slopes.begin(), vector.begin(),
+        [](double value, double slope) { return value * std::sqrt(std::max(-slope, 0.0)); });
   };
   scale(argument = on_own_space(x));
   mass->vmult(product, Form::of_mass(), argument);
@@ -94,6 +100,8 @@ void Load::add_damping(Vector &result, const Vector &x) {
   deliver(result, 1);
 }
 
-double Load::largest_damping() const { return std::max(-slopes.min(), 0.0); }
+double Load::largest_damping() const {
+  return std::max(-slopes.min(), 0.0);
+}
 
 } // namespace bulksurf

@@ -23,7 +23,8 @@ std::optional<Expression> outward_level_set(const CoarseMesh &coarse, const Patc
   for (const BoundaryFace &face : coarse.cells.boundary)
     if (patches.count(face.patch) != 0)
       sides.insert(face.level_set_side);
-  if (sides.size() != 1 || *sides.begin() == 0 || !coarse.level_set->formula().expression.is_smooth())
+  if (sides.size() != 1 || *sides.begin() == 0 ||
+      !coarse.level_set->formula().expression.is_smooth())
     return std::nullopt;
   return *sides.begin() * coarse.level_set->formula().expression;
 }
@@ -32,9 +33,10 @@ std::optional<Expression> outward_level_set(const CoarseMesh &coarse, const Patc
 template <int dim>
 class DaeWithData {
 public:
-  DaeWithData(const Discretization<dim> &discretization, const CoarseMesh &coarse, const SolverParameters &solver)
-      : dae(discretization.level(), discretization.input().model, solver), discretization(discretization),
-        model(discretization.input().model), coarse(coarse) {
+  DaeWithData(const Discretization<dim> &discretization, const CoarseMesh &coarse,
+              const SolverParameters &solver)
+      : dae(discretization.level(), discretization.input().model, solver),
+        discretization(discretization), model(discretization.input().model), coarse(coarse) {
     if (model.derive_sources)
       derived.emplace(model);
     add_bulk_source();
@@ -43,8 +45,9 @@ public:
     const BoundaryLayout &layout = discretization.input().layout;
     for (std::size_t i = 0; i < model.conditions.size(); ++i)
       if (const BoundaryCondition &condition = model.conditions[i]; condition.is_dirichlet)
-        dae.dirichlet_values.emplace_back(derived ? *model.exact_solution : condition.value, dae.bulk.nodes,
-                                          boundary_rows(discretization.bulk_space(), layout.conditions[i]));
+        dae.dirichlet_values.emplace_back(
+            derived ? *model.exact_solution : condition.value, dae.bulk.nodes,
+            boundary_rows(discretization.bulk_space(), layout.conditions[i]));
       else
         add_flux(condition.value, layout.conditions[i]);
     if (derived && !layout.insulated.empty())
@@ -57,15 +60,19 @@ private:
   /// A source that differs by material has several values at a node between two, so each material
   /// gets a load of its own.
   template <int d>
-  std::vector<Load> loads_of(const Formula &source, const Space<d, dim> &space, std::shared_ptr<const Forms> mass) const {
+  std::vector<Load> loads_of(const Formula &source, const Space<d, dim> &space,
+                             std::shared_ptr<const Forms> mass) const {
     std::vector<Load> loads;
     if (!source.expression.depends_on("material")) {
       if (source.expression != 0)
-        loads.emplace_back(source, space.nodes(), mass ? std::move(mass) : assemble_mass(space, std::nullopt));
+        loads.emplace_back(source, space.nodes(),
+                           mass ? std::move(mass) : assemble_mass(space, std::nullopt));
       return loads;
     }
     for (const Group &material : coarse.cells.material_groups)
-      if (const Expression here = source.expression.substitute({{"material", static_cast<double>(material.id)}}); here != 0) {
+      if (const Expression here =
+              source.expression.substitute({{"material", static_cast<double>(material.id)}});
+          here != 0) {
         mass = assemble_mass(space, material.id);
         Vector probe = space.nodes().zero;
         Vector reach = probe;
@@ -77,7 +84,8 @@ private:
   }
 
   Formula with_forcing(const Formula &source, const Expression &forcing) const {
-    return {derived->reaction(source.expression) + forcing, source.origin + " with the derived forcing"};
+    return {derived->reaction(source.expression) + forcing,
+            source.origin + " with the derived forcing"};
   }
 
   void add_bulk_source() {
@@ -87,8 +95,9 @@ private:
     else if (derived) {
       // The flux through the surface belongs to the surface's forcing.
       source = with_forcing(source, 0);
-      dae.bulk.forcings = {integrate_weak_load(discretization.bulk_space(), derived->weak_bulk()),
-                           integrate_weak_load(discretization.surface_space(), derived->weak_flux(-1), &dae.trace)};
+      dae.bulk.forcings = {
+          integrate_weak_load(discretization.bulk_space(), derived->weak_bulk()),
+          integrate_weak_load(discretization.surface_space(), derived->weak_flux(-1), &dae.trace)};
     }
     dae.bulk.loads = loads_of(source, discretization.bulk_space(), dae.level.bulk);
   }
@@ -97,11 +106,13 @@ private:
     Formula source = model.surface.source;
     if (derived) {
       const auto level_set = outward_level_set(coarse, discretization.input().layout.surface);
-      const bool strong = level_set && derived->is_smooth(model.bulk) && derived->is_smooth(model.surface) &&
+      const bool strong = level_set && derived->is_smooth(model.bulk) &&
+                          derived->is_smooth(model.surface) &&
                           !discretization.input().surface_mesh.has_rim();
       source = with_forcing(source, strong ? derived->strong_surface(*level_set) : 0);
       if (!strong)
-        dae.surface.forcings = {integrate_weak_load(discretization.surface_space(), derived->weak_surface())};
+        dae.surface.forcings = {
+            integrate_weak_load(discretization.surface_space(), derived->weak_surface())};
     }
     dae.surface.loads = loads_of(source, discretization.surface_space(), dae.level.surface);
   }
@@ -111,7 +122,8 @@ private:
     for (const Load &load : loads_of(derived ? with_forcing(value, 0) : value, space, nullptr))
       dae.bulk.loads.push_back(load.through(space.trace()));
     if (derived && derived->is_smooth(model.bulk))
-      dae.bulk.forcings.push_back(integrate_weak_load(space, derived->weak_flux(1), &space.trace()));
+      dae.bulk.forcings.push_back(
+          integrate_weak_load(space, derived->weak_flux(1), &space.trace()));
   }
 
   const Discretization<dim> &discretization;
@@ -124,12 +136,15 @@ private:
 } // namespace
 
 template <int dim>
-std::shared_ptr<Dae> make_dae(const Discretization<dim> &discretization, const CoarseMesh &coarse, const SolverParameters &solver) {
+std::shared_ptr<Dae> make_dae(const Discretization<dim> &discretization, const CoarseMesh &coarse,
+                              const SolverParameters &solver) {
   const auto whole = std::make_shared<DaeWithData<dim>>(discretization, coarse, solver);
   return {whole, &whole->dae};
 }
 
-template std::shared_ptr<Dae> make_dae(const Discretization<2> &, const CoarseMesh &, const SolverParameters &);
-template std::shared_ptr<Dae> make_dae(const Discretization<3> &, const CoarseMesh &, const SolverParameters &);
+template std::shared_ptr<Dae> make_dae(const Discretization<2> &, const CoarseMesh &,
+                                       const SolverParameters &);
+template std::shared_ptr<Dae> make_dae(const Discretization<3> &, const CoarseMesh &,
+                                       const SolverParameters &);
 
 } // namespace bulksurf

@@ -1,6 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/dae/matrix_free_forms.h>
+#include <bulksurf/mesh/cell_checks.h>
 
 #include <deal.II/base/polynomial.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -23,7 +24,8 @@ public:
 
   explicit DiagonalContraction(unsigned int degree) : n(degree + 1) {
     const dealii::QGauss<1> quadrature(n);
-    for (const auto &polynomial : dealii::Polynomials::generate_complete_Lagrange_basis(dealii::QGaussLobatto<1>(n).get_points()))
+    for (const auto &polynomial : dealii::Polynomials::generate_complete_Lagrange_basis(
+             dealii::QGaussLobatto<1>(n).get_points()))
       for (const dealii::Point<1> &x : quadrature.get_points()) {
         std::vector<double> shape(2);
         polynomial.value(x[0], shape);
@@ -36,7 +38,8 @@ public:
   void apply(std::vector<Lanes> &values, unsigned int d, unsigned int e) const {
     std::vector<Lanes> line(n);
     for (std::size_t direction = 0, stride = 1; direction < dim; ++direction, stride *= n) {
-      const std::vector<double> &table = products[(direction == d ? 1 : 0) + (direction == e ? 1 : 0)];
+      const std::vector<double> &table =
+          products[(direction == d ? 1 : 0) + (direction == e ? 1 : 0)];
       for (std::size_t slab = 0; slab < values.size(); slab += stride * n)
         for (std::size_t start = slab; start < slab + stride; ++start) {
           for (std::size_t q = 0; q < n; ++q)
@@ -71,7 +74,8 @@ public:
     fail_together(space.nodes().comm, [&] { inspect_cells(coefficients); });
   }
 
-  void vmult_add(Vector &result, const Form &form, const Vector &x, const Rows * /*rows*/) const override {
+  void vmult_add(Vector &result, const Form &form, const Vector &x,
+                 const Rows * /*rows*/) const override {
     std::copy(x.begin(), x.end(), input.begin());
     if (form.stiffness == 0 && form.laplace == 0)
       add_product<false>(result, form);
@@ -87,10 +91,12 @@ public:
         for (unsigned int q = 0; q < term.size(); ++q)
           term[q] = cell.JxW(q) * weight_at(weights(form, batch * term.size() + q), q);
         contraction.apply(term, d, e);
-        std::transform(term.begin(), term.end(), cell.begin_dof_values(), cell.begin_dof_values(), std::plus<>());
+        std::transform(term.begin(), term.end(), cell.begin_dof_values(), cell.begin_dof_values(),
+                       std::plus<>());
       };
       std::fill_n(cell.begin_dof_values(), term.size(), Lanes(0.0));
-      add_term(contraction.no_derivative, contraction.no_derivative, [](const auto &w, unsigned int) { return w.first; });
+      add_term(contraction.no_derivative, contraction.no_derivative,
+               [](const auto &w, unsigned int) { return w.first; });
       for (unsigned int d = 0; d < dim; ++d)
         for (unsigned int e = 0; e <= d; ++e)
           add_term(d, e, [&](const auto &w, unsigned int q) {
@@ -114,7 +120,8 @@ private:
       cell.gather_evaluate(input, wanted);
       const auto everywhere = weights(form, batch * std::size_t{cell.n_q_points});
       for (unsigned int q = 0; q < cell.n_q_points; ++q) {
-        const auto [on_values, on_gradients] = varying.empty() ? everywhere : weights(form, batch * std::size_t{cell.n_q_points} + q);
+        const auto [on_values, on_gradients] =
+            varying.empty() ? everywhere : weights(form, batch * std::size_t{cell.n_q_points} + q);
         cell.submit_value(on_values * cell.get_value(q), q);
         if constexpr (with_gradients)
           cell.submit_gradient(on_gradients * cell.get_gradient(q), q);
@@ -138,7 +145,8 @@ private:
           Position x{};
           for (unsigned int d = 0; d < dim; ++d)
             x[d] = cell.quadrature_point(q)[d][lane];
-          const auto [capacity, diffusivity, decay] = coefficients.at(x, data.get_cell_iterator(batch, lane)->material_id());
+          const auto [capacity, diffusivity, decay] =
+              coefficients.at(x, data.get_cell_iterator(batch, lane)->material_id());
           varying.back()[0][lane] = capacity;
           varying.back()[1][lane] = diffusivity;
           varying.back()[2][lane] = decay;
@@ -149,15 +157,19 @@ private:
 
   /// What multiplies the values and the gradients at a quadrature point.
   std::pair<Lanes, Lanes> weights(const Form &form, std::size_t point) const {
-    const std::array<Lanes, 3> c = varying.empty() ? std::array<Lanes, 3>{uniform.capacity, uniform.diffusivity, uniform.decay} : varying[point];
-    return {form.capacity * c[0] + form.stiffness * c[2] + form.mass, form.stiffness * c[1] + form.laplace};
+    const std::array<Lanes, 3> c =
+        varying.empty() ? std::array<Lanes, 3>{uniform.capacity, uniform.diffusivity, uniform.decay}
+                        : varying[point];
+    return {form.capacity * c[0] + form.stiffness * c[2] + form.mass,
+            form.stiffness * c[1] + form.laplace};
   }
 
   /// Adds to `result` what `work` sums into `output`, cell by cell.
   template <typename Work>
   void add_cell_sums(Vector &result, const Work &work) const {
     data.template cell_loop<GhostedVector, GhostedVector>(
-        [&](const auto &, GhostedVector &, const GhostedVector &, const std::pair<unsigned int, unsigned int> &range) {
+        [&](const auto &, GhostedVector &, const GhostedVector &,
+            const std::pair<unsigned int, unsigned int> &range) {
           Evaluation cell(data);
           for (unsigned int batch = range.first; batch < range.second; ++batch) {
             cell.reinit(batch);

@@ -8,7 +8,8 @@
 namespace bulksurf {
 
 Measures::Measures(Dae &dae, const std::optional<Formula> &exact_solution)
-    : dae(dae), bulk_weights(dae.bulk.nodes.zero), surface_weights(bulk_weights), mass_weights(bulk_weights) {
+    : dae(dae), bulk_weights(dae.bulk.nodes.zero), surface_weights(bulk_weights),
+      mass_weights(bulk_weights) {
   if (exact_solution) {
     exact.emplace(*exact_solution, dae.bulk.nodes);
     difference = product = dae.bulk.nodes.zero;
@@ -29,8 +30,11 @@ Measures::Measures(Dae &dae, const std::optional<Formula> &exact_solution)
 }
 
 Statistics Measures::statistics(const Vector &u) const {
-  const auto local_product = [&](const Vector &weights) { return std::transform_reduce(u.begin(), u.end(), weights.begin(), 0.0); };
-  std::vector<double> sums{local_product(bulk_weights), local_product(surface_weights), local_product(mass_weights)};
+  const auto local_product = [&](const Vector &weights) {
+    return std::transform_reduce(u.begin(), u.end(), weights.begin(), 0.0);
+  };
+  std::vector<double> sums{local_product(bulk_weights), local_product(surface_weights),
+                           local_product(mass_weights)};
   std::vector<double> maxima(2, std::numeric_limits<double>::lowest());
   if (const auto [low, high] = std::minmax_element(u.begin(), u.end()); low != u.end())
     maxima = {-*low, *high};
@@ -84,7 +88,13 @@ Vector Measures::flux(double t, const Vector &rate, const Vector &u, bool is_ini
   Vector flux = dae.surface.nodes.zero;
   if (!std::isfinite(load * load)) // a source may be singular at t = 0
     return flux;
-  System mass{[&](Vector &result, const Vector &x) { dae.surface.forms.vmult(result, Form::of_mass(), x); }, {}, flux, {}, true, {}};
+  System mass{
+      [&](Vector &result, const Vector &x) { dae.surface.forms.vmult(result, Form::of_mass(), x); },
+      {},
+      flux,
+      {},
+      true,
+      {}};
   dae.surface.forms.add_diagonal_to(mass.diagonal, Form::of_mass());
   mass.preconditioner = make_jacobi(mass.diagonal);
   solve_once(mass, flux, load, 1e-8);

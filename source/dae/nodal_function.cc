@@ -32,7 +32,8 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
         parts.push_back(e);
       return e.depends_on(fastest);
     });
-  std::stable_sort(parts.begin(), parts.end(), [](const auto &a, const auto &b) { return cost_of(a) > cost_of(b); });
+  std::stable_sort(parts.begin(), parts.end(),
+                   [](const auto &a, const auto &b) { return cost_of(a) > cost_of(b); });
   parts.resize(std::min(parts.size(), most));
   return parts;
 }
@@ -50,14 +51,16 @@ std::vector<Expression> inputs_with(const std::vector<Expression> &parts) {
 } // namespace
 
 NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows)
-    : formula(formula), nodes(nodes), rows(std::move(rows)), stored_parts(parts_to_store(formula.expression)),
+    : formula(formula), nodes(nodes), rows(std::move(rows)),
+      stored_parts(parts_to_store(formula.expression)),
       evaluator(formula.expression, inputs_with(stored_parts)) {
   for (const Expression &part : stored_parts)
     parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
 }
 
 const std::vector<double> &NodalFunction::compute(double t, const double *u) {
-  if (!depends_on_solution() && time_of_results && (*time_of_results == t || !formula.expression.depends_on("t")))
+  if (!depends_on_solution() && time_of_results &&
+      (*time_of_results == t || !formula.expression.depends_on("t")))
     return results;
   std::vector<const double *> part_values;
   for (NodalFunction &part : parts)
@@ -95,8 +98,10 @@ void NodalFunction::evaluate_checked(Vector &values, double t, const Vector *u) 
   evaluate(values, t, u);
   for (std::size_t i = 0; i < results.size(); ++i)
     if (!std::isfinite(results[i]))
-      throw InputError(fmt::format("{}: the value at {} and t = {:.6g}{} is not finite", formula.origin, to_text(nodes.positions[row(i)]), t,
-                                   depends_on_solution() ? fmt::format(", where u = {:.6g},", u->begin()[row(i)]) : ""));
+      throw InputError(fmt::format(
+          "{}: the value at {} and t = {:.6g}{} is not finite", formula.origin,
+          to_text(nodes.positions[row(i)]), t,
+          depends_on_solution() ? fmt::format(", where u = {:.6g},", u->begin()[row(i)]) : ""));
 }
 
 } // namespace bulksurf

@@ -9,18 +9,23 @@
 namespace bulksurf {
 namespace {
 
-void require_convergence(const KrylovSolver::Outcome &outcome, double target, const System &system) {
+void require_convergence(const KrylovSolver::Outcome &outcome, double target,
+                         const System &system) {
   if (!outcome.converged)
-    throw SolverError(fmt::format("the linear solver {} does not converge: after {} iterations the residual is {:.3g}, not {:.3g}",
-                                  system.on_surface ? "on the surface" : "in the bulk", outcome.iterations, outcome.residual, target));
+    throw SolverError(fmt::format("the linear solver {} does not converge: after {} iterations the "
+                                  "residual is {:.3g}, not {:.3g}",
+                                  system.on_surface ? "on the surface" : "in the bulk",
+                                  outcome.iterations, outcome.residual, target));
 }
 
 } // namespace
 
-Subproblem::Subproblem(System system, std::vector<Load> nonlinear_loads, const SolverParameters &parameters, Effort &effort,
+Subproblem::Subproblem(System system, std::vector<Load> nonlinear_loads,
+                       const SolverParameters &parameters, Effort &effort,
                        std::function<void(double, const Vector &)> explain)
-    : linear_part(std::move(system)), loads(std::move(nonlinear_loads)), tolerance(parameters.tolerance), effort(effort),
-      explain(std::move(explain)), krylov(parameters.max_iterations), increment(linear_part.diagonal), work(increment) {
+    : linear_part(std::move(system)), loads(std::move(nonlinear_loads)),
+      tolerance(parameters.tolerance), effort(effort), explain(std::move(explain)),
+      krylov(parameters.max_iterations), increment(linear_part.diagonal), work(increment) {
   if (!loads.empty())
     newton.emplace(increment);
 }
@@ -56,14 +61,16 @@ double Subproblem::target(const Vector &d) {
   double square = 0;
   for (const double change : d)
     square += dealii::Utilities::fixed_power<2>(*diagonal++ * (*x++ + change));
-  const double floor = 2e-15 * std::sqrt(dealii::Utilities::MPI::sum(square, d.get_mpi_communicator()));
+  const double floor =
+      2e-15 * std::sqrt(dealii::Utilities::MPI::sum(square, d.get_mpi_communicator()));
   return std::max(tolerance * first_norm, std::isfinite(floor) ? floor : 0);
 }
 
 void Subproblem::solve_linear(const Vector &r) {
   guess_step(increment, r);
   const double accuracy = target(increment);
-  const auto outcome = krylov.cg(linear_part.matrix, linear_part.preconditioner, increment, r, accuracy);
+  const auto outcome =
+      krylov.cg(linear_part.matrix, linear_part.preconditioner, increment, r, accuracy);
   effort.cg_iterations += outcome.iterations;
   require_convergence(outcome, accuracy, linear_part);
 }
@@ -90,7 +97,8 @@ bool Subproblem::guess_step(Vector &step, const Vector &r) {
   return !history.empty();
 }
 
-void Subproblem::solve_step(Vector &step, const Vector &d, const Vector &r, double accuracy, bool exact) {
+void Subproblem::solve_step(Vector &step, const Vector &d, const Vector &r, double accuracy,
+                            bool exact) {
   combine(work, {{1, start}, {1, &d}});
   for (Load &load : loads)
     load.linearize(time, work);
@@ -118,7 +126,8 @@ void Subproblem::solve_step(Vector &step, const Vector &d, const Vector &r, doub
 void solve_once(const System &system, Vector &x, Vector b, double accuracy) {
   zero_rows(b, system.fixed);
   const double target = accuracy * b.l2_norm();
-  const auto outcome = KrylovSolver(SolverParameters().max_iterations).cg(system.matrix, system.preconditioner, x = 0, b, target);
+  const auto outcome = KrylovSolver(SolverParameters().max_iterations)
+                           .cg(system.matrix, system.preconditioner, x = 0, b, target);
   require_convergence(outcome, target, system);
 }
 

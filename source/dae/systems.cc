@@ -19,7 +19,8 @@ Operator product_with(const std::shared_ptr<SparseMatrix> &matrix) {
 
 /// Jacobi-CG needs about 13 √c iterations for 8 digits, where c is the sum of the diagonal over
 /// that of the mass terms' entries. Multigrid pays above a bound on c that depends on its cost.
-bool jacobi_wins(Preconditioning choice, const Vector &diagonal, const Forms &forms, const Form &form, double bound) {
+bool jacobi_wins(Preconditioning choice, const Vector &diagonal, const Forms &forms,
+                 const Form &form, double bound) {
   if (choice != Preconditioning::automatic)
     return choice == Preconditioning::jacobi;
   Vector ones = diagonal;
@@ -33,7 +34,8 @@ constexpr double amg_bound = 6;
 constexpr double multigrid_bound = 12;
 
 Operator matrix_free_product(const Level &level, const Form &bulk, const Form &surface) {
-  return [&level, bulk, surface, p = level.surface_nodes.zero, load = level.surface_nodes.zero](Vector &result, const Vector &x) mutable {
+  return [&level, bulk, surface, p = level.surface_nodes.zero,
+          load = level.surface_nodes.zero](Vector &result, const Vector &x) mutable {
     level.bulk->vmult(result, bulk, x);
     if (!surface.is_zero()) {
       level.trace.extract(p, x);
@@ -44,7 +46,8 @@ Operator matrix_free_product(const Level &level, const Form &bulk, const Form &s
 }
 
 /// Without a surface form, the trace is fixed.
-System make_bulk_system(const Level &level, const Form &bulk, const Form &surface, Preconditioning choice) {
+System make_bulk_system(const Level &level, const Form &bulk, const Form &surface,
+                        Preconditioning choice) {
   System system{{}, {}, level.bulk_nodes.zero, level.dirichlet_rows, false, "Jacobi"};
   level.bulk->add_diagonal_to(system.diagonal, bulk);
   const auto matrix = level.bulk->matrix(bulk);
@@ -59,7 +62,8 @@ System make_bulk_system(const Level &level, const Form &bulk, const Form &surfac
   }
   if (matrix)
     matrix->decouple(marks_at(level.bulk_nodes, system.fixed));
-  system.matrix = matrix ? product_with(matrix) : masked(matrix_free_product(level, bulk, surface), system.fixed);
+  system.matrix = matrix ? product_with(matrix)
+                         : masked(matrix_free_product(level, bulk, surface), system.fixed);
 
   if (jacobi_wins(choice, system.diagonal, *level.bulk, bulk, matrix ? amg_bound : multigrid_bound))
     system.preconditioner = make_jacobi(system.diagonal);
@@ -70,9 +74,10 @@ System make_bulk_system(const Level &level, const Form &bulk, const Form &surfac
     const CoarserLevel &coarser = level.coarser();
     const System coarse = make_bulk_system(coarser.level, bulk, surface, Preconditioning::amg);
     system.method = "p-multigrid over AMG";
-    system.preconditioner = make_multigrid(system.matrix, system.diagonal, system.fixed,
-                                           {coarser.level.bulk_nodes.zero, masked(coarser.restrict, coarse.fixed),
-                                            coarse.preconditioner, coarser.prolongate});
+    system.preconditioner =
+        make_multigrid(system.matrix, system.diagonal, system.fixed,
+                       {coarser.level.bulk_nodes.zero, masked(coarser.restrict, coarse.fixed),
+                        coarse.preconditioner, coarser.prolongate});
   }
   return system;
 }
@@ -83,11 +88,13 @@ System make_interior_system(const Level &level, const Form &bulk, Preconditionin
   return make_bulk_system(level, bulk, {}, choice);
 }
 
-System make_coupled_system(const Level &level, const Form &bulk, const Form &surface, Preconditioning choice) {
+System make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
+                           Preconditioning choice) {
   return make_bulk_system(level, bulk, surface, choice);
 }
 
-System make_surface_system(const Level &level, const Form &surface, const Form &bulk, Preconditioning choice) {
+System make_surface_system(const Level &level, const Form &surface, const Form &bulk,
+                           Preconditioning choice) {
   System system{{}, {}, level.surface_nodes.zero, fixed_surface_rows(level), true, "Jacobi"};
   const auto matrix = level.surface->matrix(surface);
   matrix->decouple(marks_at(level.surface_nodes, system.fixed));
@@ -100,10 +107,12 @@ System make_surface_system(const Level &level, const Form &surface, const Form &
     level.bulk->add_diagonal_to(bulk_diagonal, bulk);
     level.trace.extract(diagonal, bulk_diagonal);
     matrix->add_to_diagonal(diagonal);
-    system.matrix = masked([&level, surface, block = trace_block(level, bulk)](Vector &result, const Vector &x) {
-      block(result, x);
-      level.surface->vmult_add(result, surface, x, nullptr);
-    }, system.fixed);
+    system.matrix = masked(
+        [&level, surface, block = trace_block(level, bulk)](Vector &result, const Vector &x) {
+          block(result, x);
+          level.surface->vmult_add(result, surface, x, nullptr);
+        },
+        system.fixed);
   }
   matrix->add_diagonal_to(system.diagonal, 1);
 
@@ -117,7 +126,8 @@ System make_surface_system(const Level &level, const Form &surface, const Form &
 }
 
 Operator trace_block(const Level &level, const Form &bulk) {
-  return [&level, bulk, extended = level.bulk_nodes.zero, product = level.bulk_nodes.zero](Vector &result, const Vector &p) mutable {
+  return [&level, bulk, extended = level.bulk_nodes.zero,
+          product = level.bulk_nodes.zero](Vector &result, const Vector &p) mutable {
     level.trace.insert(extended, p);
     level.bulk->vmult(product, bulk, extended, &level.trace.rows());
     level.trace.extract(result, product);

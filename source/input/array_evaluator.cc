@@ -8,7 +8,9 @@ namespace bulksurf {
 /// Gives each distinct subexpression one instruction, and reuses a block after its last reader.
 class ArrayEvaluator::Compiler {
 public:
-  Compiler(ArrayEvaluator &target, const Expression &expression, const std::vector<Expression> &inputs) : target(target) {
+  Compiler(ArrayEvaluator &target, const Expression &expression,
+           const std::vector<Expression> &inputs)
+      : target(target) {
     for (const Expression &input : inputs)
       block_of.emplace(input, new_block());
     block_of.emplace(Expression::variable("t"), new_block());
@@ -32,7 +34,11 @@ private:
   }
 
   static Kind kind_of(const Expression &e) {
-    static const std::map<std::string, Kind> kinds = {{"+", Kind::add}, {"-", Kind::subtract}, {"*", Kind::multiply}, {"/", Kind::divide}, {"if", Kind::choose}};
+    static const std::map<std::string, Kind> kinds = {{"+", Kind::add},
+                                                      {"-", Kind::subtract},
+                                                      {"*", Kind::multiply},
+                                                      {"/", Kind::divide},
+                                                      {"if", Kind::choose}};
     if (e.name() == "^" && (e.arguments()[1] == 2 || e.arguments()[1] == 3))
       return e.arguments()[1] == 2 ? Kind::square : Kind::cube;
     return kinds.count(e.name()) != 0 ? kinds.at(e.name()) : Kind::call;
@@ -49,7 +55,8 @@ private:
     }
 
     Instruction instruction{kind_of(e), find_operation(e.name()), 0, {}};
-    std::transform(e.arguments().begin(), e.arguments().end(), instruction.arguments.begin(), [&](const Expression &a) { return compile(a); });
+    std::transform(e.arguments().begin(), e.arguments().end(), instruction.arguments.begin(),
+                   [&](const Expression &a) { return compile(a); });
     const bool in_time_alone = e.variables().size() == 1 && e.depends_on("t");
     if (in_time_alone || spare.empty())
       instruction.result = new_block();
@@ -73,7 +80,8 @@ private:
   std::vector<std::size_t> spare;
 };
 
-ArrayEvaluator::ArrayEvaluator(const Expression &expression, const std::vector<Expression> &inputs) {
+ArrayEvaluator::ArrayEvaluator(const Expression &expression,
+                               const std::vector<Expression> &inputs) {
   const Compiler compiler(*this, expression, inputs);
 }
 
@@ -114,7 +122,9 @@ void ArrayEvaluator::execute(const Instruction &instruction) {
   case Kind::choose:
     return each([&](std::size_t i) { return a[i] != 0 ? b[i] : c[i]; });
   case Kind::call:
-    return each([&](std::size_t i) { return operation.unary != nullptr ? operation.unary(a[i]) : operation.binary(a[i], b[i]); });
+    return each([&](std::size_t i) {
+      return operation.unary != nullptr ? operation.unary(a[i]) : operation.binary(a[i], b[i]);
+    });
   }
 }
 

@@ -13,7 +13,7 @@ namespace {
 
 std::map<std::string, std::string> split_definitions(const std::string &definitions,
                                                      std::vector<std::string> &mistakes) {
-  static const std::set<std::string> reserved = {"t", "x", "y", "z", "u", "pi", "material", "random"};
+
   std::map<std::string, std::string> texts;
   for (const std::string &definition : split(definitions, ',')) {
     if (definition.empty())
@@ -23,8 +23,9 @@ std::map<std::string, std::string> split_definitions(const std::string &definiti
     if (equals == std::string::npos || !is_identifier(name))
       mistakes.push_back("expected 'name = value', not '" + excerpt(definition) +
                          "'; commas separate constants, and decimals take a point");
-    else if (reserved.count(name) != 0)
-      mistakes.push_back("'" + name + "' has a meaning of its own in expressions; choose another name");
+    else if (is_reserved(name) || name == "pi")
+      mistakes.push_back("'" + name +
+                         "' has a meaning of its own in expressions; choose another name");
     else if (!texts.emplace(name, definition.substr(equals + 1)).second)
       mistakes.push_back("'" + name + "' is defined twice");
   }
@@ -35,8 +36,8 @@ std::map<std::string, std::string> split_definitions(const std::string &definiti
 
 Scope evaluate_constants(const std::string &definitions, std::vector<std::string> &mistakes) {
   if (definitions.size() > limits::expression_length) {
-    mistakes.push_back(fmt::format("the list has {} characters; the limit is {}", definitions.size(),
-                                   limits::expression_length));
+    mistakes.push_back(fmt::format("the list has {} characters; the limit is {}",
+                                   definitions.size(), limits::expression_length));
     return {};
   }
   const auto texts = split_definitions(definitions, mistakes);

@@ -16,8 +16,8 @@ using GiNaC::ex;
 
 /// if(condition, a, b) as a GiNaC function; its derivative is if(condition, a', b').
 ex branch(const ex &condition, const ex &a, const ex &b) {
-  static const unsigned int serial = GiNaC::function::register_new(
-      GiNaC::function_options("if", 3).expl_derivative_func(
+  static const unsigned int serial =
+      GiNaC::function::register_new(GiNaC::function_options("if", 3).expl_derivative_func(
           +[](const ex &c, const ex &first, const ex &second, const GiNaC::symbol &variable) {
             return branch(c, first.diff(variable), second.diff(variable));
           }));
@@ -29,11 +29,11 @@ ex error_function(const std::string &name, const ex &x) {
   static const auto slope = [](const ex &a) {
     return ex(2 / std::sqrt(dealii::numbers::PI)) * GiNaC::exp(-a * a);
   };
-  static const unsigned int erf = GiNaC::function::register_new(
-      GiNaC::function_options("erf", 1).derivative_func(
+  static const unsigned int erf =
+      GiNaC::function::register_new(GiNaC::function_options("erf", 1).derivative_func(
           +[](const ex &a, unsigned int) -> ex { return slope(a); }));
-  static const unsigned int erfc = GiNaC::function::register_new(
-      GiNaC::function_options("erfc", 1).derivative_func(
+  static const unsigned int erfc =
+      GiNaC::function::register_new(GiNaC::function_options("erfc", 1).derivative_func(
           +[](const ex &a, unsigned int) -> ex { return -slope(a); }));
   return GiNaC::function(name == "erf" ? erf : erfc, x);
 }
@@ -119,7 +119,9 @@ private:
     // Terms with the same variables go together, so that those in t alone are folded.
     std::map<std::set<std::string>, Expression> groups;
     const bool is_sum = GiNaC::is_a<GiNaC::add>(e);
-    const auto combine = [&](const Expression &a, const Expression &b) { return is_sum ? a + b : a * b; };
+    const auto combine = [&](const Expression &a, const Expression &b) {
+      return is_sum ? a + b : a * b;
+    };
     const Expression neutral = is_sum ? 0 : 1;
     std::sort(x.begin(), x.end());
     for (const Expression &term : x) {
@@ -137,7 +139,8 @@ private:
   std::map<ex, Expression, GiNaC::ex_is_less> expressions;
 };
 
-Expression nth_derivative(const Expression &expression, const std::string &variable, unsigned int n) {
+Expression nth_derivative(const Expression &expression, const std::string &variable,
+                          unsigned int n) {
   // One translator for all, since GiNaC orders terms by the identity of its symbols.
   static Translator translator;
   try {
@@ -158,6 +161,8 @@ std::array<Expression, 3> gradient(const Expression &expression) {
   return {derivative(expression, "x"), derivative(expression, "y"), derivative(expression, "z")};
 }
 
-Expression normal_form(const Expression &expression) { return nth_derivative(expression, "x", 0); }
+Expression normal_form(const Expression &expression) {
+  return nth_derivative(expression, "x", 0);
+}
 
 } // namespace bulksurf

@@ -91,10 +91,14 @@ private:
         parser.DefineFun(operation.name, operation.unary);
       else if (operation.is_function() && operation.binary != nullptr)
         parser.DefineFun(operation.name, operation.binary);
-    parser.DefineFun("square", +[](double a) { return a * a; });
-    parser.DefineFun("cube", +[](double a) { return a * a * a; });
+    parser.DefineFun(
+        "square", +[](double a) { return a * a; });
+    parser.DefineFun(
+        "cube", +[](double a) { return a * a * a; });
     parser.SetVarFactory(
-        [](const char *name, void *values) { return static_cast<double *>(values) + std::stoul(name + 1); },
+        [](const char *name, void *values) {
+          return static_cast<double *>(values) + std::stoul(name + 1);
+        },
         slots.data());
     try {
       parser.SetExpr(statements);
@@ -115,7 +119,9 @@ Evaluator::Evaluator(const std::vector<Expression> &outputs, const std::vector<E
 Evaluator::Evaluator(Evaluator &&) noexcept = default;
 Evaluator::~Evaluator() = default;
 
-double *Evaluator::inputs() { return program->slots.data(); }
+double *Evaluator::inputs() {
+  return program->slots.data();
+}
 
 const double *Evaluator::evaluate() {
   for (const mu::Parser &parser : program->parsers)

@@ -65,7 +65,9 @@ Expression::Expression(const std::string &name, double number, std::vector<Expre
 
 Expression::Expression(double number) : Expression("", number == 0 ? 0.0 : number, {}) {}
 
-Expression Expression::variable(const std::string &name) { return {name, 0, {}}; }
+Expression Expression::variable(const std::string &name) {
+  return {name, 0, {}};
+}
 
 Expression Expression::call(const std::string &operation, std::vector<Expression> arguments) {
   if (const auto simpler = simplified(operation, arguments))
@@ -73,13 +75,27 @@ Expression Expression::call(const std::string &operation, std::vector<Expression
   return {operation, 0, std::move(arguments)};
 }
 
-bool Expression::is_number() const { return node->name.empty(); }
-bool Expression::is_variable() const { return !is_number() && node->arguments.empty(); }
-double Expression::number() const { return node->number; }
-const std::string &Expression::name() const { return node->name; }
-const std::vector<Expression> &Expression::arguments() const { return node->arguments; }
-const std::set<std::string> &Expression::variables() const { return node->variables; }
-bool Expression::is_smooth() const { return node->smooth; }
+bool Expression::is_number() const {
+  return node->name.empty();
+}
+bool Expression::is_variable() const {
+  return !is_number() && node->arguments.empty();
+}
+double Expression::number() const {
+  return node->number;
+}
+const std::string &Expression::name() const {
+  return node->name;
+}
+const std::vector<Expression> &Expression::arguments() const {
+  return node->arguments;
+}
+const std::set<std::string> &Expression::variables() const {
+  return node->variables;
+}
+bool Expression::is_smooth() const {
+  return node->smooth;
+}
 
 bool Expression::depends_on(const std::string &variable) const {
   return node->variables.count(variable) != 0;
@@ -115,10 +131,20 @@ void Expression::visit(const std::function<bool(const Expression &)> &visitor) c
   }
 }
 
-Expression operator+(const Expression &a, const Expression &b) { return Expression::call("+", {a, b}); }
-Expression operator-(const Expression &a, const Expression &b) { return Expression::call("-", {a, b}); }
-Expression operator*(const Expression &a, const Expression &b) { return Expression::call("*", {a, b}); }
-Expression operator/(const Expression &a, const Expression &b) { return Expression::call("/", {a, b}); }
-Expression operator-(const Expression &a) { return Expression(-1) * a; }
+Expression operator+(const Expression &a, const Expression &b) {
+  return Expression::call("+", {a, b});
+}
+Expression operator-(const Expression &a, const Expression &b) {
+  return Expression::call("-", {a, b});
+}
+Expression operator*(const Expression &a, const Expression &b) {
+  return Expression::call("*", {a, b});
+}
+Expression operator/(const Expression &a, const Expression &b) {
+  return Expression::call("/", {a, b});
+}
+Expression operator-(const Expression &a) {
+  return Expression(-1) * a;
+}
 
 } // namespace bulksurf

@@ -15,8 +15,12 @@
 namespace bulksurf {
 namespace {
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_name_letter(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
+bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+bool is_name_letter(char c) {
+  return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_';
+}
 
 /// Recursive descent. Powers bind tightest and to the right: -x^2 is -(x^2), 2^3^2 is 2^9.
 class Parser {
@@ -30,7 +34,8 @@ public:
                        "as in 0.5");
     if (!rest.empty())
       unexpected("an operator");
-    if (!unknown.empty() && !uses_material)
+    if (!unknown.empty() &&
+        (!uses_material || std::any_of(unknown.begin(), unknown.end(), is_reserved)))
       throw InputError(unknown_names());
     return result;
   }
@@ -95,14 +100,16 @@ private:
     if (accept("(")) {
       const Expression inner = binary(0);
       if (accept(","))
-        throw InputError("a comma stands inside parentheses; write decimals with a point, as in 0.5");
+        throw InputError(
+            "a comma stands inside parentheses; write decimals with a point, as in 0.5");
       if (!accept(")"))
         unexpected("')'");
       return inner;
     }
     if (!rest.empty() && (is_digit(rest[0]) || rest[0] == '.'))
       return number();
-    const std::string name(rest.begin(), std::find_if_not(rest.begin(), rest.end(), is_name_letter));
+    const std::string name(rest.begin(),
+                           std::find_if_not(rest.begin(), rest.end(), is_name_letter));
     if (name.empty())
       unexpected("a value");
     rest.remove_prefix(name.size());
@@ -128,8 +135,9 @@ private:
       for (const Operation &candidate : operations())
         if (candidate.is_function())
           known.push_back(candidate.name);
-      throw InputError("unknown function '" + excerpt(typed) + "'" +
-                       (scope.count(typed) != 0 ? "; a product needs '*'" : suggestion(typed, known)));
+      throw InputError(
+          "unknown function '" + excerpt(typed) + "'" +
+          (scope.count(typed) != 0 ? "; a product needs '*'" : suggestion(typed, known)));
     }
     std::vector<Expression> arguments{binary(0)};
     while (accept(","))
@@ -139,7 +147,8 @@ private:
     if (arguments.size() != operation->arity())
       throw InputError(fmt::format(
           "{} takes {} argument(s), not {}{}", typed, operation->arity(), arguments.size(),
-          arguments.size() > operation->arity() ? "; write decimals with a point, not a comma" : ""));
+          arguments.size() > operation->arity() ? "; write decimals with a point, not a comma"
+                                                : ""));
     return Expression::call(operation->name, arguments);
   }
 
@@ -160,11 +169,10 @@ private:
       known.push_back(entry.first);
     std::vector<std::string> complaints;
     for (const std::string &name : unknown)
-      if (complaints.size() < 5)
-        complaints.push_back("unknown variable '" + excerpt(name) + "'" +
-                             (name.size() > 1 || scope.count(canonical(name)) != 0
-                                  ? suggestion(name, known)
-                                  : ""));
+      if (complaints.size() < 5 && (!uses_material || is_reserved(name)))
+        complaints.push_back(
+            "unknown variable '" + excerpt(name) + "'" +
+            (name.size() > 1 || scope.count(canonical(name)) != 0 ? suggestion(name, known) : ""));
     return join(complaints, " and ") + " (known here: " + join(known) + ")";
   }
 
@@ -184,8 +192,14 @@ Expression parse_expression(const std::string &text, const Scope &scope) {
   return Parser(text, scope).parse();
 }
 
+bool is_reserved(const std::string &name) {
+  static const std::set<std::string> reserved = {"t", "x", "y", "z", "u", "material", "random"};
+  return reserved.count(name) != 0;
+}
+
 bool is_identifier(const std::string &text) {
-  return !text.empty() && !is_digit(text[0]) && std::all_of(text.begin(), text.end(), is_name_letter);
+  return !text.empty() && !is_digit(text[0]) &&
+         std::all_of(text.begin(), text.end(), is_name_letter);
 }
 
 } // namespace bulksurf

@@ -56,7 +56,8 @@ private:
   std::string load(const Path &path) {
     std::string text = read_file(path, limits::parameter_file_bytes);
     try {
-      if (std::count(open_files.begin(), open_files.end(), std::filesystem::weakly_canonical(path)) != 0)
+      if (std::count(open_files.begin(), open_files.end(),
+                     std::filesystem::weakly_canonical(path)) != 0)
         throw InputError("it includes itself, in a cycle");
       if (open_files.size() > limits::include_depth || ++n_files > limits::included_files)
         throw InputError(fmt::format("includes are limited to a depth of {} and to {} files",
@@ -89,8 +90,9 @@ private:
                                directory});
     } else if (command == "subsection" && !rest.empty()) {
       if (!sections.empty())
-        file.mistakes.push_back(fmt::format("{}: subsections do not nest; '{}' needs its 'end' first",
-                                            place, excerpt(sections.back().section)));
+        file.mistakes.push_back(
+            fmt::format("{}: subsections do not nest; '{}' needs its 'end' first", place,
+                        excerpt(sections.back().section)));
       sections.resize(std::min(sections.size(), outer_sections));
       sections.push_back({rest, "", "", place, directory});
       file.settings.push_back(sections.back());
@@ -101,8 +103,9 @@ private:
     } else if (command == "include" && !rest.empty())
       read(resolve_path(directory, rest));
     else
-      throw InputError("expected 'set KEY = VALUE', 'subsection NAME', 'end' or 'include FILE', not '" +
-                       excerpt(statement) + "'");
+      throw InputError(
+          "expected 'set KEY = VALUE', 'subsection NAME', 'end' or 'include FILE', not '" +
+          excerpt(statement) + "'");
   }
 
   ParameterFile &file;
@@ -127,7 +130,8 @@ void add_override(ParameterFile &file, const std::string &assignment) {
   const std::string key = trim(in_section ? name.substr(slash + 1) : name);
   if (equals == std::string::npos || key.empty() || !is_utf8(assignment) ||
       assignment.find_first_of("\r\n") != std::string::npos)
-    file.mistakes.push_back("--set: expected one line \"Section/Key=value\", not '" + excerpt(assignment) + "'");
+    file.mistakes.push_back("--set: expected one line \"Section/Key=value\", not '" +
+                            excerpt(assignment) + "'");
   else
     file.settings.push_back({in_section ? trim(name.substr(0, slash)) : "", key,
                              trim(assignment.substr(equals + 1)), "--set", ""});

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <regex>
 
 namespace bulksurf {
 namespace {
@@ -23,26 +24,34 @@ std::string match_choice(const std::string &typed, const std::vector<std::string
 
 /// Refuses a list in which a comma could be a decimal mark, such as "0,5" or "2,5e-3, 1".
 void refuse_decimal_commas(const std::string &list) {
-  constexpr const char *digits = "0123456789";
-  for (std::size_t comma = list.find(',', 1); comma < list.size() - 1; comma = list.find(',', comma + 1)) {
-    const std::size_t before = list.find_last_not_of(digits, comma - 1);
-    const std::size_t after = list.find_first_not_of(digits, comma + 1);
-    const bool whole_before = before != comma - 1 &&
-                              (before == std::string::npos || list.find_first_of(" \t,", before) == before);
-    const bool whole_after = after != comma + 1 &&
-                             (after == std::string::npos || list.find_first_of("./", after) != after);
-    if (whole_before && whole_after)
-      throw InputError("the comma in '" + excerpt(list) +
-                       "' is ambiguous; write decimals with a point, and a blank after a comma that "
-                       "separates values");
+  static const std::regex ends_in_whole_number(R"((^|[^\w.+-]|(^|[^eE])[+-])\d+$)");
+  static const std::regex starts_with_whole_number(R"(^\d+($|[^\d./]))");
+  constexpr std::size_t context = 40;
+  int depth = 0;
+  for (std::size_t i = 0; i < list.size(); ++i) {
+    depth += static_cast<int>(list[i] == '(') - static_cast<int>(list[i] == ')');
+    if (const std::size_t start = i - std::min(i, context);
+        list[i] == ',' && depth == 0 &&
+        std::regex_search(list.substr(start, i - start), ends_in_whole_number) &&
+        std::regex_search(list.substr(i + 1, context), starts_with_whole_number))
+      throw InputError(
+          "the comma in '" + excerpt(list) +
+          "' is ambiguous; write decimals with a point, and a blank after a comma that "
+          "separates values");
   }
 }
 
 } // namespace
 
-Range Range::any() { return {-largest, largest, false, "finite"}; }
-Range Range::positive() { return {std::numeric_limits<double>::min(), largest, false, "positive and finite"}; }
-Range Range::non_negative() { return {0, largest, false, "finite and not negative"}; }
+Range Range::any() {
+  return {-largest, largest, false, "finite"};
+}
+Range Range::positive() {
+  return {std::numeric_limits<double>::min(), largest, false, "positive and finite"};
+}
+Range Range::non_negative() {
+  return {0, largest, false, "finite and not negative"};
+}
 
 Range Range::integers(unsigned int lowest, unsigned int highest) {
   return {static_cast<double>(lowest), static_cast<double>(highest), true,
@@ -58,7 +67,9 @@ void ParameterReader::read_constants(const Key &key) {
     reject(key.name, mistake);
 }
 
-void ParameterReader::enter(const std::string &section) { this->section = section; }
+void ParameterReader::enter(const std::string &section) {
+  this->section = section;
+}
 
 std::vector<std::string> ParameterReader::sections_named(const std::string &prefix) const {
   std::vector<std::string> names;
@@ -71,9 +82,10 @@ std::vector<std::string> ParameterReader::sections_named(const std::string &pref
 }
 
 const Setting *ParameterReader::find(const std::string &section, const std::string &key) const {
-  const auto last = std::find_if(file.settings.rbegin(), file.settings.rend(), [&](const Setting &s) {
-    return canonical(s.key) == canonical(key) && canonical(s.section) == canonical(section);
-  });
+  const auto last =
+      std::find_if(file.settings.rbegin(), file.settings.rend(), [&](const Setting &s) {
+        return canonical(s.key) == canonical(key) && canonical(s.section) == canonical(section);
+      });
   return last == file.settings.rend() ? nullptr : &*last;
 }
 
@@ -95,7 +107,8 @@ std::string ParameterReader::choice(const Key &key, const std::vector<std::strin
   return chosen;
 }
 
-std::vector<std::string> ParameterReader::choices(const Key &key, const std::vector<std::string> &choices) {
+std::vector<std::string> ParameterReader::choices(const Key &key,
+                                                  const std::vector<std::string> &choices) {
   std::vector<std::string> chosen;
   for (const std::string &typed : split(text(key), ','))
     attempt(key.name, [&] { chosen.push_back(match_choice(typed, choices)); });
@@ -109,7 +122,8 @@ bool ParameterReader::flag(const Key &key) {
 
 double ParameterReader::evaluate(const std::string &text, const Range &range) const {
   const double value = parse_expression(text, constant_values).number();
-  if (!(value >= range.lowest && value <= range.highest) || (range.whole && value != std::floor(value)))
+  if (!(value >= range.lowest && value <= range.highest) ||
+      (range.whole && value != std::floor(value)))
     throw InputError(fmt::format("must be {}, not {}", range.description, value));
   return value;
 }
@@ -161,7 +175,8 @@ std::vector<Path> ParameterReader::paths(const Key &key, bool is_list) {
   for (const std::string &item : is_list ? split(typed, ',') : std::vector{typed}) {
     paths.push_back(resolve_path(find(section, key.name)->directory, item));
     std::error_code missing;
-    absolute.push_back(std::filesystem::weakly_canonical(std::filesystem::current_path() / paths.back(), missing));
+    absolute.push_back(
+        std::filesystem::weakly_canonical(std::filesystem::current_path() / paths.back(), missing));
   }
   used.back().value = join(absolute);
   return paths;
@@ -174,7 +189,8 @@ Scope ParameterReader::scope_with(const std::vector<std::string> &variables) con
   return scope;
 }
 
-std::optional<Formula> ParameterReader::formula(const Key &key, const std::vector<std::string> &variables) {
+std::optional<Formula> ParameterReader::formula(const Key &key,
+                                                const std::vector<std::string> &variables) {
   const std::string typed = text(key);
   if (typed.empty())
     return std::nullopt;
@@ -188,7 +204,8 @@ std::optional<Formula> ParameterReader::formula(const Key &key, const std::vecto
   return formula;
 }
 
-std::vector<Formula> ParameterReader::formulas(const Key &key, const std::vector<std::string> &variables) {
+std::vector<Formula> ParameterReader::formulas(const Key &key,
+                                               const std::vector<std::string> &variables) {
   const std::string list = text(key);
   std::vector<Formula> formulas;
   attempt(key.name, [&] {
@@ -234,10 +251,13 @@ std::string ParameterReader::complaint_about(const Setting &setting) const {
   if (keys.empty() && !setting.key.empty() && find(setting.section, "") != nullptr)
     return ""; // the line that opens the subsection has the complaint
   if (keys.empty())
-    return "unknown subsection '" + excerpt(setting.section) + "'" + suggestion(setting.section, sections);
-  std::string hint = elsewhere.empty() ? suggestion(setting.key, keys) : "; it belongs to " + elsewhere;
+    return "unknown subsection '" + excerpt(setting.section) + "'" +
+           suggestion(setting.section, sections);
+  std::string hint =
+      elsewhere.empty() ? suggestion(setting.key, keys) : "; it belongs to " + elsewhere;
   return fmt::format("unknown key '{}' {}{}", excerpt(setting.key),
-                     setting.section.empty() ? "outside any subsection" : "in " + excerpt(setting.section),
+                     setting.section.empty() ? "outside any subsection"
+                                             : "in " + excerpt(setting.section),
                      hint.empty() ? "; known here: " + join(keys) : hint);
 }
 

@@ -23,14 +23,17 @@ void check_steps(const StudyParameters &study, ParameterReader &reader) {
       }
 }
 
-std::string escaped(const std::string &text) { return boost::replace_all_copy(text, "#", "\\#"); }
+std::string escaped(const std::string &text) {
+  return boost::replace_all_copy(text, "#", "\\#");
+}
 
 } // namespace
 
 Parameters read_parameters(ParameterFile file, const std::vector<std::string> &schemes) {
   ParameterReader reader(std::move(file));
   Parameters parameters;
-  reader.read_constants({"Constants", "", "Names for use in any number or expression, as in k = 1/3, w = 2*pi*k."});
+  reader.read_constants(
+      {"Constants", "", "Names for use in any number or expression, as in k = 1/3, w = 2*pi*k."});
   if (reader.constants().count("h") != 0)
     parameters.notices.emplace_back("the constant h hides the mesh size h in time steps");
   const MeshParameters mesh = read_mesh_parameters(reader, parameters.notices);
@@ -53,16 +56,19 @@ std::string to_parameter_file(const std::vector<UsedValue> &values) {
   std::string section;
   for (const UsedValue &value : values) {
     if (value.section != section)
-      text += fmt::format("{}\nsubsection {}\n", section.empty() ? "" : "end\n", escaped(value.section));
+      text += fmt::format("{}\nsubsection {}\n", section.empty() ? "" : "end\n",
+                          escaped(value.section));
     section = value.section;
-    text += fmt::format("{0}# {1}\n{0}set {2} ={3}{4}\n", section.empty() ? "" : "  ", value.key.meaning,
-                        value.key.name, value.value.empty() ? "" : " ", escaped(value.value));
+    text += fmt::format("{0}# {1}\n{0}set {2} ={3}{4}\n", section.empty() ? "" : "  ",
+                        value.key.meaning, value.key.name, value.value.empty() ? "" : " ",
+                        escaped(value.value));
   }
   return text + "end\n";
 }
 
 std::string to_markdown(const std::vector<UsedValue> &values) {
-  std::string text;
+  std::string text = "# Parameters\n\n`bulksurf --print-reference` writes this page. "
+                     "[Input](input.md) has the syntax.\n";
   for (std::size_t i = 0; i < values.size(); ++i) {
     const UsedValue &value = values[i];
     if (i == 0 || value.section != values[i - 1].section)

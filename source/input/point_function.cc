@@ -29,7 +29,8 @@ std::vector<Expression> all_inputs(const std::vector<Expression> &time_parts) {
 } // namespace
 
 PointFunction::PointFunction(const std::vector<Expression> &expressions)
-    : time_parts(parts_in_time(expressions)), time_evaluator(time_parts, {Expression::variable("t")}),
+    : time_parts(parts_in_time(expressions)),
+      time_evaluator(time_parts, {Expression::variable("t")}),
       evaluator(expressions, all_inputs(time_parts)), inputs(evaluator.inputs()) {
   set_time(0);
 }

@@ -17,8 +17,10 @@ void BulkMesh<dim>::assign_patches(dealii::Triangulation<dim> &mesh, const CellL
 }
 
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm) {
-  return (coarse.cells.simplex ? make_simplex_mesh<dim> : make_hypercube_mesh<dim>)(coarse, refinements, comm);
+std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements,
+                                              MPI_Comm comm) {
+  return (coarse.cells.simplex ? make_simplex_mesh<dim>
+                               : make_hypercube_mesh<dim>)(coarse, refinements, comm);
 }
 
 template class BulkMesh<2>;

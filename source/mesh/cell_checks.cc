@@ -19,7 +19,8 @@ double scaled_jacobian(const CellList &cells, const unsigned int *v, unsigned in
     edges[d] = cells.simplex ? cells.points[v[d + 1]] - cells.points[v[0]]
                              : cells.points[v[corner | bit]] - cells.points[v[corner & ~bit]];
   }
-  return dot(cross(edges[0], edges[1]), edges[2]) / (norm(edges[0]) * norm(edges[1]) * norm(edges[2]));
+  return dot(cross(edges[0], edges[1]), edges[2]) /
+         (norm(edges[0]) * norm(edges[1]) * norm(edges[2]));
 }
 
 /// The cell's vertices that make up each of its faces.
@@ -49,7 +50,8 @@ VertexSet vertices_of(const CellList &cells, unsigned int cell, VertexSet local_
 Position outward_normal(const CellList &cells, unsigned int cell, const VertexSet &local_face) {
   const VertexSet v = vertices_of(cells, cell, local_face);
   const std::vector<Position> &x = cells.points;
-  Position normal = cross(x[v[1]] - x[v[0]], cells.dim == 2 ? Position{0, 0, 1} : x[v[2]] - x[v[0]]);
+  Position normal =
+      cross(x[v[1]] - x[v[0]], cells.dim == 2 ? Position{0, 0, 1} : x[v[2]] - x[v[0]]);
   if (v[3] != no_vertex)
     normal = cross(x[v[3]] - x[v[0]], x[v[2]] - x[v[1]]);
   return dot(normal, cells.centre_of(v) - cells.centre_of_cell(cell)) > 0 ? normal : -1 * normal;
@@ -72,13 +74,26 @@ void orient_cells(CellList &cells, const std::vector<long> &labels) {
       collapsed = collapsed || std::isnan(jacobian);
     }
     if (collapsed || positive == negative)
-      throw InputError(fmt::format("element {} at {} is {}", labels[cell], to_text(cells.centre_of_cell(cell)),
-                                   positive && !collapsed ? "inverted at a corner: it is twisted or not convex"
-                                                          : "degenerate: it is flat or has an edge of no length"));
+      throw InputError(fmt::format(
+          "element {} at {} is {}", labels[cell], to_text(cells.centre_of_cell(cell)),
+          positive && !collapsed ? "inverted at a corner: it is twisted or not convex"
+                                 : "degenerate: it is flat or has an edge of no length"));
     if (negative)
       for (unsigned int first = 0; first < (cells.simplex ? 1 : n); first += 2)
         std::swap(v[first], v[first + 1]);
   }
+}
+
+void require_positive_simplices(const CellList &cells) {
+  for (std::size_t cell = 0; cell < cells.n_cells(); ++cell)
+    if (!(scaled_jacobian(cells, cells.vertices_of(cell), 0) > 0))
+      fail_on_inverted_cell(cells.centre_of_cell(cell));
+}
+
+void fail_on_inverted_cell(const Position &position) {
+  throw InputError(
+      "Mesh: the cell at " + to_text(position) +
+      " is inverted once it follows the curved boundary; the mesh must be finer there");
 }
 
 void find_boundary(CellList &cells, const std::vector<long> &labels) {
@@ -90,14 +105,18 @@ void find_boundary(CellList &cells, const std::vector<long> &labels) {
         put(*std::min_element(v.begin(), v.end()), CellFace{cell, f});
       }
   });
-  const auto normal = [&](const CellFace &side) { return outward_normal(cells, side.cell, local[side.face]); };
+  const auto normal = [&](const CellFace &side) {
+    return outward_normal(cells, side.cell, local[side.face]);
+  };
 
   std::vector<std::pair<VertexSet, CellFace>> faces;
   for (std::size_t vertex = 0; vertex < cells.points.size(); ++vertex) {
     faces.clear();
-    for (const CellFace *side = by_first_vertex.begin(vertex); side != by_first_vertex.end(vertex); ++side)
+    for (const CellFace *side = by_first_vertex.begin(vertex); side != by_first_vertex.end(vertex);
+         ++side)
       faces.emplace_back(sorted(vertices_of(cells, side->cell, local[side->face])), *side);
-    std::sort(faces.begin(), faces.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+    std::sort(faces.begin(), faces.end(),
+              [](const auto &a, const auto &b) { return a.first < b.first; });
 
     for (std::size_t i = 0, next = 0; i < faces.size(); i = next) {
       while (next < faces.size() && faces[next].first == faces[i].first)
@@ -106,9 +125,10 @@ void find_boundary(CellList &cells, const std::vector<long> &labels) {
       if (next == i + 1)
         cells.boundary.push_back({faces[i].first, (1 / norm(outward)) * outward});
       else if (next > i + 2 || dot(outward, normal(faces[i + 1].second)) > 0)
-        throw InputError(fmt::format("the elements {} and {} overlap at {}: one of them is inverted",
-                                     labels[faces[i].second.cell], labels[faces[next - 1].second.cell],
-                                     to_text(cells.centre_of(faces[i].first))));
+        throw InputError(
+            fmt::format("the elements {} and {} overlap at {}: one of them is inverted",
+                        labels[faces[i].second.cell], labels[faces[next - 1].second.cell],
+                        to_text(cells.centre_of(faces[i].first))));
     }
   }
 }

@@ -16,7 +16,8 @@ Position bulge_of(const Bulges &bulges, const VertexSet &vertices) {
   return found == bulges.end() ? Position{} : found->second;
 }
 
-Position simplex_bulge(const Bulges &bulges, const std::vector<unsigned int> &v, const Position &xi) {
+Position simplex_bulge(const Bulges &bulges, const std::vector<unsigned int> &v,
+                       const Position &xi) {
   const std::array<double, 4> lambda{1 - xi[0] - xi[1] - xi[2], xi[0], xi[1], xi[2]};
   Position offset{};
   for (unsigned int i = 0; i < v.size(); ++i)
@@ -27,8 +28,11 @@ Position simplex_bulge(const Bulges &bulges, const std::vector<unsigned int> &v,
 
 /// The hierarchical form of the quadratic map: a bubble along each edge, and one on each face for
 /// what its edges leave. Bit d of `along` says that the edge or face extends in direction d.
-Position hypercube_bulge(const Bulges &bulges, const std::vector<unsigned int> &v, unsigned int dim, const Position &xi) {
-  const auto edge = [&](unsigned int i, unsigned int j) { return bulge_of(bulges, edge_between(v[i], v[j])); };
+Position hypercube_bulge(const Bulges &bulges, const std::vector<unsigned int> &v, unsigned int dim,
+                         const Position &xi) {
+  const auto edge = [&](unsigned int i, unsigned int j) {
+    return bulge_of(bulges, edge_between(v[i], v[j]));
+  };
   Position offset{};
   for (unsigned int along = 1; along < std::min<std::size_t>(v.size(), 7); ++along)
     for (unsigned int start = 0; start < v.size(); ++start) {
@@ -44,8 +48,10 @@ Position hypercube_bulge(const Bulges &bulges, const std::vector<unsigned int> &
       const unsigned int b = start | (end ^ a);
       if (a == start)
         offset = offset + weight * edge(start, end);
-      else if (const auto face = bulges.find(sorted({v[start], v[a], v[b], v[end]})); face != bulges.end())
-        offset = offset + weight * (face->second - 0.5 * (edge(start, a) + edge(start, b) + edge(a, end) + edge(b, end)));
+      else if (const auto face = bulges.find(sorted({v[start], v[a], v[b], v[end]}));
+               face != bulges.end())
+        offset = offset + weight * (face->second - 0.5 * (edge(start, a) + edge(start, b) +
+                                                          edge(a, end) + edge(b, end)));
     }
   return offset;
 }
@@ -54,7 +60,8 @@ Position hypercube_bulge(const Bulges &bulges, const std::vector<unsigned int> &
 
 VertexSet sorted(VertexSet vertices) {
   for (const auto &[i, j] : {std::pair{0, 1}, {2, 3}, {0, 2}, {1, 3}, {1, 2}})
-    std::tie(vertices[i], vertices[j]) = std::pair{std::min(vertices[i], vertices[j]), std::max(vertices[i], vertices[j])};
+    std::tie(vertices[i], vertices[j]) =
+        std::pair{std::min(vertices[i], vertices[j]), std::max(vertices[i], vertices[j])};
   return vertices;
 }
 
@@ -74,13 +81,15 @@ Position CellList::centre_of(const VertexSet &vertices) const {
 }
 
 const BoundaryFace *CellList::find_boundary_face(const VertexSet &vertices) const {
-  const auto found = std::partition_point(boundary.begin(), boundary.end(),
-                                          [&](const BoundaryFace &face) { return face.vertices < vertices; });
+  const auto found =
+      std::partition_point(boundary.begin(), boundary.end(),
+                           [&](const BoundaryFace &face) { return face.vertices < vertices; });
   return found != boundary.end() && found->vertices == vertices ? &*found : nullptr;
 }
 
 void CellList::sort_boundary() {
-  std::sort(boundary.begin(), boundary.end(), [](const auto &a, const auto &b) { return a.vertices < b.vertices; });
+  std::sort(boundary.begin(), boundary.end(),
+            [](const auto &a, const auto &b) { return a.vertices < b.vertices; });
 }
 
 void CellList::broadcast_from_root(MPI_Comm comm) {
@@ -105,10 +114,11 @@ void CellList::broadcast_from_root(MPI_Comm comm) {
     bulges.emplace_hint(bulges.end(), bulge.vertices, bulge.offset);
 }
 
-Position bulge_at(const Bulges &bulges, const std::vector<unsigned int> &cell_vertices, unsigned int dim,
-                  const Position &reference_point) {
-  return cell_vertices.size() == dim + 1 ? simplex_bulge(bulges, cell_vertices, reference_point)
-                                         : hypercube_bulge(bulges, cell_vertices, dim, reference_point);
+Position bulge_at(const Bulges &bulges, const std::vector<unsigned int> &cell_vertices,
+                  unsigned int dim, const Position &reference_point) {
+  return cell_vertices.size() == dim + 1
+             ? simplex_bulge(bulges, cell_vertices, reference_point)
+             : hypercube_bulge(bulges, cell_vertices, dim, reference_point);
 }
 
 } // namespace bulksurf

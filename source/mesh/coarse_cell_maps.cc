@@ -14,8 +14,10 @@ double blend(unsigned int dim, unsigned int along, unsigned int start, const Pos
 
 } // namespace
 
-CoarseCellMaps::CoarseCellMaps(const CoarseMesh &mesh, std::vector<std::vector<unsigned int>> cell_vertices)
-    : dim(mesh.cells.dim), concentric(mesh.concentric), points(mesh.cells.points), bulges(mesh.cells.bulges), level_set(mesh.level_set),
+CoarseCellMaps::CoarseCellMaps(const CoarseMesh &mesh,
+                               std::vector<std::vector<unsigned int>> cell_vertices)
+    : dim(mesh.cells.dim), concentric(mesh.concentric), points(mesh.cells.points),
+      bulges(mesh.cells.bulges), level_set(mesh.level_set),
       cell_vertices(std::move(cell_vertices)) {
   std::set<VertexSet> curved_edges; // with the faces' diagonals, which no cell asks for
   for (const BoundaryFace &face : mesh.cells.boundary)
@@ -26,8 +28,9 @@ CoarseCellMaps::CoarseCellMaps(const CoarseMesh &mesh, std::vector<std::vector<u
     curved_parts.push_back(find_curved_parts(vertices, mesh.cells, curved_edges));
 }
 
-std::vector<CoarseCellMaps::Part> CoarseCellMaps::find_curved_parts(const std::vector<unsigned int> &v, const CellList &cells,
-                                                                    const std::set<VertexSet> &curved_edges) const {
+std::vector<CoarseCellMaps::Part>
+CoarseCellMaps::find_curved_parts(const std::vector<unsigned int> &v, const CellList &cells,
+                                  const std::set<VertexSet> &curved_edges) const {
   std::map<std::pair<unsigned int, unsigned int>, int> counts;
   for (unsigned int start = 0; start < v.size(); ++start)
     for (unsigned int a = 1; a < v.size(); a *= 2) {
@@ -35,7 +38,8 @@ std::vector<CoarseCellMaps::Part> CoarseCellMaps::find_curved_parts(const std::v
         continue;
       ++counts[{a, start}];
       for (unsigned int b = 2 * a; dim == 3 && b < v.size(); b *= 2) {
-        const BoundaryFace *face = cells.find_boundary_face(sorted({v[start], v[start | a], v[start | b], v[start | a | b]}));
+        const BoundaryFace *face = cells.find_boundary_face(
+            sorted({v[start], v[start | a], v[start | b], v[start | a | b]}));
         if ((start & b) != 0 || face == nullptr || face->level_set_side == 0)
           continue;
         ++counts[{a | b, start}];
@@ -72,7 +76,8 @@ Position CoarseCellMaps::operator()(std::size_t cell, const Position &xi) const 
     for (unsigned int d = 0; d < dim; ++d)
       on_part[d] = (along >> d & 1U) != 0 ? xi[d] : start >> d & 1U;
     const Position straight = without_level_set(cell, on_part);
-    const Position zero = level_set->project_or_fail(straight, norm(points[vertices[start | along]] - points[vertices[start]]));
+    const Position zero = level_set->project_or_fail(
+        straight, norm(points[vertices[start | along]] - points[vertices[start]]));
     x = x + count * blend(dim, along, start, xi) * (zero - straight);
   }
   return x;

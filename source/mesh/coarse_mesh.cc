@@ -15,13 +15,18 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm) {
   const bool from_file = parameters.shape == Shape::file;
   CoarseMesh mesh;
   mesh.concentric = parameters.shape == Shape::annulus || parameters.shape == Shape::shell;
-  const std::string origin = from_file ? parameters.file_origin + ": " + parameters.file.string() : parameters.size_origin;
+  const std::string origin =
+      from_file ? parameters.file_origin + ": " + parameters.file.string() : parameters.size_origin;
   on_root(comm, [&] {
     try {
-      mesh.cells = from_file ? make_cell_list(read_mesh_file(parameters.file)) : mesh_shape(parameters);
+      mesh.cells =
+          from_file ? make_cell_list(read_mesh_file(parameters.file)) : mesh_shape(parameters);
     } catch (const InputError &error) {
-      const bool names_file = from_file && std::string(error.what()).find(parameters.file.string()) != std::string::npos;
-      throw InputError(fmt::format("{}: {}", names_file ? parameters.file_origin : origin, error.what()));
+      const bool names_file =
+          from_file &&
+          std::string(error.what()).find(parameters.file.string()) != std::string::npos;
+      throw InputError(
+          fmt::format("{}: {}", names_file ? parameters.file_origin : origin, error.what()));
     }
   });
   mesh.cells.broadcast_from_root(comm);
@@ -31,7 +36,6 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm) {
       formula->expression = formula->expression.substitute({{"z", 0}});
     mesh.level_set = std::make_shared<LevelSet>(*formula);
     mesh.level_set->attach(mesh.cells);
-    
   }
   return mesh;
 }
@@ -51,17 +55,22 @@ MeshSize predict_size(const CellList &coarse, unsigned int refinements, unsigned
   const double edges = coarse.dim == 3 ? vertices + faces - cells - 1 : 0; // by Euler's formula
 
   MeshSize size{coarse.dim, coarse.simplex, cells * std::exp2(coarse.dim * refinements)};
-  size.dofs = vertices + edges * inner_nodes(1) + faces * inner_nodes(coarse.dim - 1) + cells * inner_nodes(coarse.dim);
-  size.surface_dofs = coarse.dim == 2 ? boundary * n : boundary * n * n / (coarse.simplex ? 2 : 1) + 2;
+  size.dofs = vertices + edges * inner_nodes(1) + faces * inner_nodes(coarse.dim - 1) +
+              cells * inner_nodes(coarse.dim);
+  size.surface_dofs =
+      coarse.dim == 2 ? boundary * n : boundary * n * n / (coarse.simplex ? 2 : 1) + 2;
+  size.coarse_cells = cells;
   return size;
 }
 
 MeshSize predict_simplex_size(const MeshParameters &shape) {
   // Gmsh's cells and vertices per cell size to the power dim, as measured on a disk and a ball.
   const unsigned int dim = dimension_of(shape.shape);
-  const double units = volume_of(shape) * std::pow(std::exp2(shape.refinements) / shape.cell_size, dim);
+  const double units =
+      volume_of(shape) * std::pow(std::exp2(shape.refinements) / shape.cell_size, dim);
   const double dofs = units * (dim == 2 ? 1.16 : 0.77) * std::pow(shape.degree, dim);
-  return {dim, true, units * (dim == 2 ? 2.31 : 4.55), dofs, (dim == 2 ? 3.3 : 6.7) * std::pow(dofs, 1 - 1.0 / dim)};
+  return {dim, true, units * (dim == 2 ? 2.31 : 4.55), dofs,
+          (dim == 2 ? 3.3 : 6.7) * std::pow(dofs, 1 - 1.0 / dim)};
 }
 
 } // namespace bulksurf

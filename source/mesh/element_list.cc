@@ -31,14 +31,16 @@ void ElementList::add_node(long label, const Position &position) {
 
 void ElementList::add_element(const ElementType &type, long label, const std::vector<long> &nodes,
                               unsigned int groups) {
-  auto block = std::find_if(blocks.begin(), blocks.end(), [&](const Block &b) { return b.type == &type; });
+  auto block =
+      std::find_if(blocks.begin(), blocks.end(), [&](const Block &b) { return b.type == &type; });
   if (block == blocks.end())
     block = blocks.insert(block, {&type, {}, {}, {}});
   if (type.vertices.empty())
     return; // its block is enough to refuse it by name
   if (nodes.size() != type.n_nodes)
-    throw InputError(fmt::format("element {} has {} nodes where {} are expected; is the file cut off?",
-                                 label, nodes.size(), type.n_nodes));
+    throw InputError(
+        fmt::format("element {} has {} nodes where {} are expected; is the file cut off?", label,
+                    nodes.size(), type.n_nodes));
   for (const long node : nodes) {
     const auto index = node_indices.find(node);
     if (index == node_indices.end())

@@ -32,7 +32,8 @@ ElementType unsupported(const std::string &plural, unsigned int dim, unsigned in
 const Midpoints triangle_midpoints = {{0, 1}, {1, 2}, {2, 0}};
 const Midpoints quadrilateral_midpoints = {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 1, 2, 3}};
 
-const ElementType &look_up(const std::map<long, ElementType> &types, long number, const char *format) {
+const ElementType &look_up(const std::map<long, ElementType> &types, long number,
+                           const char *format) {
   const auto found = types.find(number);
   if (found == types.end())
     throw InputError(fmt::format("it has elements of {} type {}; only triangles, quadrilaterals, "
@@ -45,7 +46,8 @@ const ElementType &look_up(const std::map<long, ElementType> &types, long number
 
 const ElementType &gmsh_element_type(long number) {
   static const Midpoints hexahedron_midpoints = {
-      {0, 1}, {0, 3}, {0, 4}, {1, 2}, {1, 5}, {2, 3}, {2, 6}, {3, 7}, {4, 5}, {4, 7}, {5, 6}, {6, 7},
+      {0, 1},       {0, 3},       {0, 4},       {1, 2},       {1, 5},       {2, 3},
+      {2, 6},       {3, 7},       {4, 5},       {4, 7},       {5, 6},       {6, 7},
       {0, 1, 2, 3}, {0, 1, 4, 5}, {0, 3, 4, 7}, {1, 2, 5, 6}, {2, 3, 6, 7}, {4, 5, 6, 7}};
   static const std::map<long, ElementType> types = {
       {1, line},
@@ -75,7 +77,8 @@ const ElementType &gmsh_element_type(long number) {
 
 const ElementType &vtk_element_type(long number) {
   static const Midpoints hexahedron_midpoints = {
-      {0, 1}, {1, 2}, {2, 3}, {3, 0}, {4, 5}, {5, 6}, {6, 7}, {7, 4}, {0, 4}, {1, 5}, {2, 6}, {3, 7},
+      {0, 1},       {1, 2},       {2, 3},       {3, 0},       {4, 5},       {5, 6},
+      {6, 7},       {7, 4},       {0, 4},       {1, 5},       {2, 6},       {3, 7},
       {0, 3, 4, 7}, {1, 2, 5, 6}, {0, 1, 4, 5}, {2, 3, 6, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}};
   static const std::map<long, ElementType> types = {
       {1, point},

@@ -14,7 +14,8 @@ class HypercubeMesh : public BulkMesh<dim> {
 public:
   using Cell = typename BulkMesh<dim>::Cell;
 
-  HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm) : mesh(comm), maps(coarse, create(coarse.cells)) {
+  HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm)
+      : mesh(comm), maps(coarse, create(coarse.cells)) {
     this->assign_patches(mesh, coarse.cells, [](unsigned int vertex) { return vertex; });
     mesh.refine_global(refinements);
     fail_together(comm, [&] { move_vertices_onto_curves(); });
@@ -86,7 +87,8 @@ private:
   void move_vertices_onto_curves() {
     std::vector<bool> moved(mesh.n_vertices());
     for (const auto &cell : mesh.active_cell_iterators())
-      if (const Subcell place = locate_in_coarse_cell(cell); cell->level() > 0 && maps.is_curved(place.coarse_cell))
+      if (const Subcell place = locate_in_coarse_cell(cell);
+          cell->level() > 0 && maps.is_curved(place.coarse_cell))
         for (const unsigned int v : cell->vertex_indices())
           if (!moved[cell->vertex_index(v)]) {
             moved[cell->vertex_index(v)] = true;
@@ -108,11 +110,14 @@ private:
 } // namespace
 
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm) {
+std::unique_ptr<BulkMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
+                                                   unsigned int refinements, MPI_Comm comm) {
   return std::make_unique<HypercubeMesh<dim>>(coarse, refinements, comm);
 }
 
-template std::unique_ptr<BulkMesh<2>> make_hypercube_mesh(const CoarseMesh &, unsigned int, MPI_Comm);
-template std::unique_ptr<BulkMesh<3>> make_hypercube_mesh(const CoarseMesh &, unsigned int, MPI_Comm);
+template std::unique_ptr<BulkMesh<2>> make_hypercube_mesh(const CoarseMesh &, unsigned int,
+                                                          MPI_Comm);
+template std::unique_ptr<BulkMesh<3>> make_hypercube_mesh(const CoarseMesh &, unsigned int,
+                                                          MPI_Comm);
 
 } // namespace bulksurf

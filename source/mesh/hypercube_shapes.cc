@@ -28,25 +28,30 @@ ElementList generate(const MeshParameters &shape) {
     GridGenerator::hyper_ball_balanced(mesh);
   else if (shape.shape == Shape::annulus || shape.shape == Shape::shell) {
     const double inner = shape.inner_radius / shape.radius;
-    const unsigned int around = 4 * std::max(2U, repetitions(dealii::numbers::PI * (1 + inner) / 4, 1 - inner));
+    const unsigned int around =
+        4 * std::max(2U, repetitions(dealii::numbers::PI * (1 + inner) / 4, 1 - inner));
     GridGenerator::hyper_shell(mesh, dealii::Point<dim>(), inner, 1, dim == 2 ? around : 24);
   } else if (shape.shape != Shape::cylinder) {
     std::vector<unsigned int> counts;
     for (const double side : shape.extent)
-      counts.push_back(repetitions(side, *std::min_element(shape.extent.begin(), shape.extent.end())));
-    GridGenerator::subdivided_hyper_rectangle(mesh, counts, dealii::Point<dim>(), to_point<dim>({1, 1, 1}));
+      counts.push_back(
+          repetitions(side, *std::min_element(shape.extent.begin(), shape.extent.end())));
+    GridGenerator::subdivided_hyper_rectangle(mesh, counts, dealii::Point<dim>(),
+                                              to_point<dim>({1, 1, 1}));
     std::copy(shape.extent.begin(), shape.extent.end(), scale.begin());
   } else if constexpr (dim == 3) {
     dealii::Triangulation<2> disk;
     GridGenerator::hyper_ball_balanced(disk);
-    GridGenerator::extrude_triangulation(disk, 1 + repetitions(shape.height, shape.radius / 2), 1, mesh);
+    GridGenerator::extrude_triangulation(disk, 1 + repetitions(shape.height, shape.radius / 2), 1,
+                                         mesh);
     scale[2] = shape.height;
   }
 
   ElementList list;
   for (const dealii::Point<dim> &vertex : mesh.get_vertices()) {
     const Position x = to_position(vertex);
-    list.add_node(static_cast<long>(list.points.size()), {scale[0] * x[0], scale[1] * x[1], scale[2] * x[2]});
+    list.add_node(static_cast<long>(list.points.size()),
+                  {scale[0] * x[0], scale[1] * x[1], scale[2] * x[2]});
   }
   const ElementType &lexicographic = vtk_element_type(dim == 2 ? 8 : 11);
   for (const auto &cell : mesh.active_cell_iterators()) {

@@ -19,7 +19,8 @@ std::vector<unsigned int> listed(const VertexSet &vertices) {
 
 } // namespace
 
-LevelSet::LevelSet(const Formula &formula) : definition(formula), value_and_gradient(with_gradient(formula.expression)) {}
+LevelSet::LevelSet(const Formula &formula)
+    : definition(formula), value_and_gradient(with_gradient(formula.expression)) {}
 
 std::optional<Position> LevelSet::project(const Position &start, double reach) {
   Position x = start;
@@ -58,7 +59,8 @@ void LevelSet::attach(CellList &cells) {
     }
   }
   if (moved.empty())
-    throw InputError(definition.origin + ": no boundary face of the mesh lies on the zeros of the level set");
+    throw InputError(definition.origin +
+                     ": no boundary face of the mesh lies on the zeros of the level set");
   for (const auto &[v, position] : moved)
     cells.points[v] = position;
 }
@@ -69,14 +71,16 @@ void LevelSet::bend_edges(CellList &cells) {
       for (unsigned int j = 0; j < i; ++j) {
         const VertexSet edge = edge_between(face.vertices[i], face.vertices[j]);
         const Position middle = cells.centre_of(edge);
-        cells.bulges[edge] = project_or_fail(middle, norm(cells.points[edge[1]] - cells.points[edge[0]])) - middle;
+        cells.bulges[edge] =
+            project_or_fail(middle, norm(cells.points[edge[1]] - cells.points[edge[0]])) - middle;
       }
 }
 
 Position LevelSet::project_or_fail(const Position &start, double reach) {
   if (const auto zero = project(start, reach))
     return *zero;
-  throw InputError(definition.origin + ": the curved boundary cannot be found near " + to_text(start) +
+  throw InputError(definition.origin + ": the curved boundary cannot be found near " +
+                   to_text(start) +
                    "; the mesh is too coarse for it there, or the level set has no gradient");
 }
 

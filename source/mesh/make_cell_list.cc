@@ -44,14 +44,16 @@ private:
     for (const Block &block : elements.blocks)
       if (block.type->dim == cells.dim) {
         if (block.type->vertices.empty())
-          throw InputError("it has " + block.type->plural + "; only triangles, quadrilaterals, "
+          throw InputError("it has " + block.type->plural +
+                           "; only triangles, quadrilaterals, "
                            "tetrahedra and hexahedra of order 1 or 2 are supported");
         kinds.insert(block.type->plural);
         cells.simplex = block.type->is_simplex();
         cell_blocks.push_back(&block);
       }
     if (kinds.size() > 1)
-      throw InputError("it has mixed cells, " + join({kinds.begin(), kinds.end()}, " and ") + "; all must be of one kind");
+      throw InputError("it has mixed cells, " + join({kinds.begin(), kinds.end()}, " and ") +
+                       "; all must be of one kind");
   }
 
   static unsigned int node_of(const Block &block, std::size_t element, unsigned int k) {
@@ -66,7 +68,8 @@ private:
     for (const Block *block : cell_blocks)
       for (std::size_t e = 0; e < block->labels.size(); ++e)
         for (const unsigned int k : block->type->vertices)
-          if (const unsigned int node = node_of(*block, e, k); std::exchange(vertex_of_node[node], 0) == no_vertex)
+          if (const unsigned int node = node_of(*block, e, k);
+              std::exchange(vertex_of_node[node], 0) == no_vertex)
             order.emplace_back(0, node);
 
     Position low = elements.points[order[0].second];
@@ -78,25 +81,29 @@ private:
       for (unsigned int d = 0; d < 3; ++d)
         extent = std::max(extent, elements.points[entry.second][d] - low[d]);
     if (cells.simplex && extent > 0)
-      cells.dim == 2 ? place_on_curve<2>(order, low, extent) : place_on_curve<3>(order, low, extent);
+      cells.dim == 2 ? place_on_curve<2>(order, low, extent)
+                     : place_on_curve<3>(order, low, extent);
     std::sort(order.begin(), order.end());
 
     for (const auto &entry : order) {
       vertex_of_node[entry.second] = cells.points.size();
       Position &point = cells.points.emplace_back(elements.points[entry.second]);
       if (cells.dim == 2 && std::abs(std::exchange(point[2], 0)) > 1e-9 * extent)
-        throw InputError("it is a surface without a volume: it has no tetrahedra or hexahedra, and does "
-                         "not lie in the plane z = 0. In Gmsh, add a Physical Volume and mesh with -3");
+        throw InputError(
+            "it is a surface without a volume: it has no tetrahedra or hexahedra, and does "
+            "not lie in the plane z = 0. In Gmsh, add a Physical Volume and mesh with -3");
     }
   }
 
   template <int dim>
-  void place_on_curve(std::vector<std::pair<std::uint64_t, unsigned int>> &order, const Position &low, double extent) const {
+  void place_on_curve(std::vector<std::pair<std::uint64_t, unsigned int>> &order,
+                      const Position &low, double extent) const {
     constexpr int bits = 16;
     std::vector<std::array<std::uint64_t, dim>> grid(order.size());
     for (std::size_t i = 0; i < order.size(); ++i)
       for (unsigned int d = 0; d < dim; ++d)
-        grid[i][d] = static_cast<std::uint64_t>((elements.points[order[i].second][d] - low[d]) / extent * ((1U << bits) - 1));
+        grid[i][d] = static_cast<std::uint64_t>((elements.points[order[i].second][d] - low[d]) /
+                                                extent * ((1U << bits) - 1));
     const auto on_curve = dealii::Utilities::inverse_Hilbert_space_filling_curve<dim>(grid, bits);
     for (std::size_t i = 0; i < order.size(); ++i)
       order[i].first = dealii::Utilities::pack_integers<dim>(on_curve[i], bits);
@@ -132,7 +139,8 @@ private:
       for (std::size_t i = 0; i < bucket.size(); ++i) {
         const auto &[block, index] = bucket[i].second;
         if (i > 0 && bucket[i].first == bucket[i - 1].first) {
-          cell_groups.back() = elements.group_sets.index_of_union(cell_groups.back(), block->groups[index]);
+          cell_groups.back() =
+              elements.group_sets.index_of_union(cell_groups.back(), block->groups[index]);
           continue;
         }
         for (unsigned int v = 0; v < n; ++v)
@@ -144,7 +152,8 @@ private:
     cells.materials.resize(labels.size());
   }
 
-  VertexSet vertex_set(const Block &block, std::size_t element, const std::vector<unsigned int> &nodes) const {
+  VertexSet vertex_set(const Block &block, std::size_t element,
+                       const std::vector<unsigned int> &nodes) const {
     VertexSet vertices{no_vertex, no_vertex, no_vertex, no_vertex};
     for (std::size_t i = 0; i < nodes.size(); ++i)
       vertices[i] = vertex_of_node[node_of(block, element, nodes[i])];
@@ -156,7 +165,8 @@ private:
       for (std::size_t m = 0; m < block->type->midpoints.size(); ++m)
         for (std::size_t e = 0; e < block->labels.size(); ++e) {
           const VertexSet ends = vertex_set(*block, e, block->type->midpoints[m]);
-          Position offset = elements.points[node_of(*block, e, cells.vertices_per_cell() + m)] - cells.centre_of(ends);
+          Position offset = elements.points[node_of(*block, e, cells.vertices_per_cell() + m)] -
+                            cells.centre_of(ends);
           offset[2] = cells.dim == 2 ? 0 : offset[2];
           if (norm(offset) > 1e-10 * norm(cells.points[ends[1]] - cells.points[ends[0]]))
             cells.bulges.emplace(ends, offset);
@@ -192,7 +202,8 @@ private:
     std::map<unsigned int, unsigned int> material_of_set;
     for (const auto &entry : set_sizes) {
       const std::set<long> ids = groups_of(entry.first);
-      const long chosen = *std::min_element(ids.begin(), ids.end(), [&](long a, long b) { return sizes[a] < sizes[b]; });
+      const long chosen = *std::min_element(ids.begin(), ids.end(),
+                                            [&](long a, long b) { return sizes[a] < sizes[b]; });
       if (chosen < 0 || chosen > std::numeric_limits<int>::max())
         throw InputError(fmt::format("the material id {} is negative or too large", chosen));
       material_of_set[entry.first] = chosen;
@@ -211,7 +222,8 @@ private:
       for (std::size_t e = 0; block.type->dim + 1 == cells.dim && e < block.labels.size(); ++e) {
         for (const long id : elements.group_sets[block.groups[e]])
           groups.try_emplace(id); // a group of interior faces has no patch
-        if (const BoundaryFace *face = cells.find_boundary_face(vertex_set(block, e, block.type->vertices))) {
+        if (const BoundaryFace *face =
+                cells.find_boundary_face(vertex_set(block, e, block.type->vertices))) {
           unsigned int &set = face_groups[face - cells.boundary.data()];
           set = elements.group_sets.index_of_union(set, block.groups[e]);
         }
@@ -237,6 +249,8 @@ private:
 
 } // namespace
 
-CellList make_cell_list(ElementList elements) { return CellListMaker(std::move(elements)).make(); }
+CellList make_cell_list(ElementList elements) {
+  return CellListMaker(std::move(elements)).make();
+}
 
 } // namespace bulksurf

@@ -34,24 +34,28 @@ std::vector<const Group *> find_groups(const std::vector<Group> &groups, std::st
   return !matches[0].empty() ? matches[0] : matches[matches[1].empty() ? 2 : 1];
 }
 
-Patches find_patches(const BoundaryNames &parts, const std::vector<Group> &groups, Mistakes &mistakes) {
+Patches find_patches(const BoundaryNames &parts, const std::vector<Group> &groups,
+                     Mistakes &mistakes) {
   std::vector<Group> outer;
-  std::copy_if(groups.begin(), groups.end(), std::back_inserter(outer), [](const Group &g) { return !g.patches.empty(); });
+  std::copy_if(groups.begin(), groups.end(), std::back_inserter(outer),
+               [](const Group &g) { return !g.patches.empty(); });
   Patches patches;
   for (const std::string &name : parts.names) {
     const auto found = find_groups(outer, name);
     for (const Group *group : found)
       patches.insert(group->patches.begin(), group->patches.end());
     if (found.empty())
-      mistakes.push_back(fmt::format("{}: '{}' {}. The boundary has: {}{}", parts.origin, excerpt(name),
-                                     find_groups(groups, name).empty() ? "is not a part of the mesh's boundary"
-                                                                       : "names only faces inside the mesh",
-                                     list_groups(outer), suggestion(name, names_of(outer))));
+      mistakes.push_back(
+          fmt::format("{}: '{}' {}. The boundary has: {}{}", parts.origin, excerpt(name),
+                      find_groups(groups, name).empty() ? "is not a part of the mesh's boundary"
+                                                        : "names only faces inside the mesh",
+                      list_groups(outer), suggestion(name, names_of(outer))));
   }
   return patches;
 }
 
-BoundaryLayout lay_out_boundary(const ModelParameters &model, const std::vector<Group> &groups, Mistakes &mistakes) {
+BoundaryLayout lay_out_boundary(const ModelParameters &model, const std::vector<Group> &groups,
+                                Mistakes &mistakes) {
   std::map<unsigned int, const BoundaryNames *> claims;
   const auto claim = [&](const BoundaryNames &parts) {
     Patches patches = find_patches(parts, groups, mistakes);
@@ -60,7 +64,8 @@ BoundaryLayout lay_out_boundary(const ModelParameters &model, const std::vector<
       if (const auto [entry, is_new] = claims.emplace(patch, &parts); !is_new)
         rivals.insert(entry->second->origin);
     for (const std::string &rival : rivals)
-      mistakes.push_back(fmt::format("{}: some of these faces already have a condition, from {}", parts.origin, rival));
+      mistakes.push_back(fmt::format("{}: some of these faces already have a condition, from {}",
+                                     parts.origin, rival));
     return patches;
   };
   BoundaryLayout layout{claim(model.surface_parts), {}, {}};
@@ -71,48 +76,58 @@ BoundaryLayout lay_out_boundary(const ModelParameters &model, const std::vector<
       if (claims.count(patch) == 0)
         (model.surface_parts.names.empty() ? layout.surface : layout.insulated).insert(patch);
   if (layout.surface.empty() && mistakes.empty())
-    mistakes.push_back(model.surface_parts.origin + ": the Boundary subsections leave no part for the surface equation");
+    mistakes.push_back(model.surface_parts.origin +
+                       ": the Boundary subsections leave no part for the surface equation");
   return layout;
 }
 
 /// The name as an expression can hold it: "outer shell" is outer_shell.
 std::string identifier_of(std::string name) {
-  std::replace_if(name.begin(), name.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+  std::replace_if(
+      name.begin(), name.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
   return name;
 }
 
-void resolve_materials(Formula &formula, std::vector<Group> materials, const Scope &constants, Mistakes &mistakes) {
-  static const std::set<std::string> variables = {"t", "x", "y", "z", "u", "material", "random"};
+void resolve_materials(Formula &formula, std::vector<Group> materials, const Scope &constants,
+                       Mistakes &mistakes) {
+
   for (Group &group : materials)
     group.name = identifier_of(group.name);
   const auto complain = [&](const std::string &cause, const std::string &hint = "") {
-    mistakes.push_back(fmt::format("{}: {}. The materials are: {}{}", formula.origin, cause, list_groups(materials), hint));
+    mistakes.push_back(fmt::format("{}: {}. The materials are: {}{}", formula.origin, cause,
+                                   list_groups(materials), hint));
   };
   for (const Group &group : materials)
-    if (formula.expression.depends_on("material") && constants.count(group.name) != 0 && constants.at(group.name) != static_cast<double>(group.id))
+    if (formula.expression.depends_on("material") && constants.count(group.name) != 0 &&
+        constants.at(group.name) != static_cast<double>(group.id))
       complain("'" + group.name + "' is both a constant and a material");
 
   Scope ids;
   for (const std::string &name : formula.expression.variables())
-    if (const auto found = find_groups(materials, name); variables.count(name) != 0)
+    if (const auto found = find_groups(materials, name); is_reserved(name))
       continue;
     else if (found.size() == 1)
       ids[name] = static_cast<double>(found[0]->id);
     else
-      complain("'" + excerpt(name) + "' is no variable and not the name of one material", suggestion(name, names_of(materials)));
+      complain("'" + excerpt(name) + "' is no variable and not the name of one material",
+               suggestion(name, names_of(materials)));
   formula.expression = formula.expression.substitute(ids);
 
-  // A test for a material that no cell has, or that some of its cells do not have, fails in silence.
+  // A test for a material that no cell has, or that some of its cells do not have, fails in
+  // silence.
   const Expression material = Expression::variable("material");
   formula.expression.visit([&](const Expression &e) {
     for (unsigned int side = 0; (e.name() == "==" || e.name() == "!=") && side < 2; ++side)
       if (e.arguments()[side] == material && e.arguments()[1 - side].is_number()) {
         const double id = e.arguments()[1 - side].number();
-        const auto group = std::find_if(materials.begin(), materials.end(), [&](const Group &g) { return static_cast<double>(g.id) == id; });
+        const auto group = std::find_if(materials.begin(), materials.end(), [&](const Group &g) {
+          return static_cast<double>(g.id) == id;
+        });
         if (group == materials.end())
           complain(fmt::format("no cell has the material {}", id));
         else if (group->overlapped)
-          complain("cells of " + list_groups({*group}) + " are in a smaller group too, which is their material; test for that one");
+          complain("cells of " + list_groups({*group}) +
+                   " are in a smaller group too, which is their material; test for that one");
       }
     return true;
   });
@@ -138,7 +153,8 @@ std::string list_groups(const std::vector<Group> &groups) {
   std::vector<std::string> entries;
   for (const Group &group : groups)
     if (entries.size() < most_shown)
-      entries.push_back(group.name.empty() ? std::to_string(group.id) : fmt::format("{} ({})", excerpt(group.name), group.id));
+      entries.push_back(group.name.empty() ? std::to_string(group.id)
+                                           : fmt::format("{} ({})", excerpt(group.name), group.id));
   return join(entries) + (groups.size() > most_shown ? ", ..." : "");
 }
 

@@ -3,11 +3,12 @@
 namespace bulksurf {
 
 template <int dim, int spacedim>
-Piece<dim, spacedim>::Piece(MPI_Comm comm) : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(comm), description() {}
+Piece<dim, spacedim>::Piece(MPI_Comm comm)
+    : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(comm), description() {}
 
 template <int dim, int spacedim>
-void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned int owner, std::vector<unsigned int> vertices,
-                                    unsigned int material) {
+void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned int owner,
+                                    std::vector<unsigned int> vertices, unsigned int material) {
   auto &cell = description.coarse_cells.emplace_back(0);
   cell.vertices = std::move(vertices);
   cell.material_id = material;
@@ -16,7 +17,8 @@ void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned i
 }
 
 template <int dim, int spacedim>
-std::vector<unsigned int> Piece<dim, spacedim>::build(const std::vector<dealii::Point<spacedim>> &points) {
+std::vector<unsigned int>
+Piece<dim, spacedim>::build(const std::vector<dealii::Point<spacedim>> &points) {
   std::vector<unsigned int> vertex_of_point(points.size(), 0);
   for (const auto &cell : description.coarse_cells)
     for (const unsigned int point : cell.vertices)

@@ -14,11 +14,14 @@ namespace {
 
 /// The nodes of the faces S1, S2, ... of an element with that dimension and vertex count.
 const std::vector<std::vector<unsigned int>> &faces_of(const ElementType &type) {
-  static const std::map<std::pair<unsigned int, std::size_t>, std::vector<std::vector<unsigned int>>> faces = {
-      {{2, 3}, {{0, 1}, {1, 2}, {2, 0}}},
-      {{2, 4}, {{0, 1}, {1, 2}, {2, 3}, {3, 0}}},
-      {{3, 4}, {{0, 1, 2}, {0, 3, 1}, {1, 3, 2}, {2, 3, 0}}},
-      {{3, 8}, {{0, 1, 2, 3}, {4, 7, 6, 5}, {0, 4, 5, 1}, {1, 5, 6, 2}, {2, 6, 7, 3}, {3, 7, 4, 0}}}};
+  static const std::map<std::pair<unsigned int, std::size_t>,
+                        std::vector<std::vector<unsigned int>>>
+      faces = {
+          {{2, 3}, {{0, 1}, {1, 2}, {2, 0}}},
+          {{2, 4}, {{0, 1}, {1, 2}, {2, 3}, {3, 0}}},
+          {{3, 4}, {{0, 1, 2}, {0, 3, 1}, {1, 3, 2}, {2, 3, 0}}},
+          {{3, 8},
+           {{0, 1, 2, 3}, {4, 7, 6, 5}, {0, 4, 5, 1}, {1, 5, 6, 2}, {2, 6, 7, 3}, {3, 7, 4, 0}}}};
   static const std::vector<std::vector<unsigned int>> none;
   const auto found = faces.find({type.dim, type.vertices.size()});
   return found == faces.end() ? none : found->second;
@@ -45,7 +48,8 @@ public:
     }
     finish_element();
     for (const auto &[label, element] : elements)
-      list.add_element(*element.type, label, element.nodes, list.group_sets.index_of(element.groups));
+      list.add_element(*element.type, label, element.nodes,
+                       list.group_sets.index_of(element.groups));
     return std::move(list);
   }
 
@@ -71,8 +75,9 @@ private:
     static const std::regex plane("(?:cps|cpe|d?c2d|s|ds|m3d|sfm3d|r3d)(\\d).*");
     static const std::regex line("(?:t[23]d|dc1d)([23]).*|b[23]1.*");
     static const std::map<std::string, long> vtk_numbers = {
-        {"3:4", 10}, {"3:10", 24}, {"3:8", 12}, {"3:20", 25}, {"3:6", 13}, {"3:15", 13}, {"3:5", 14},
-        {"2:3", 5},  {"2:6", 22},  {"2:4", 9},  {"2:8", 23},  {"2:9", 28},  {"1:2", 3},  {"1:", 3},    {"1:3", 21}};
+        {"3:4", 10},  {"3:10", 24}, {"3:8", 12}, {"3:20", 25}, {"3:6", 13},
+        {"3:15", 13}, {"3:5", 14},  {"2:3", 5},  {"2:6", 22},  {"2:4", 9},
+        {"2:8", 23},  {"2:9", 28},  {"1:2", 3},  {"1:", 3},    {"1:3", 21}};
     const std::string lower = canonical(name.substr(0, 20));
     unsigned int dim = 3;
     for (const std::regex *family : {&solid, &plane, &line}) {
@@ -95,9 +100,12 @@ private:
       value.erase(std::remove(value.begin(), value.end(), '"'), value.end());
       options[canonical(field.substr(0, equals))] = value;
     }
-    static const std::set<std::string> refused = {"*include", "*ngen", "*nfill", "*elgen", "*system", "*ncopy", "*elcopy"};
-    if (refused.count(keyword) != 0 || options.count("input") != 0 || (keyword == "*instance" && ++n_instances > 1))
-      in.fail("'" + excerpt(fields[0]) + "' is not supported here; write the mesh as one flat file");
+    static const std::set<std::string> refused = {"*include", "*ngen",  "*nfill", "*elgen",
+                                                  "*system",  "*ncopy", "*elcopy"};
+    if (refused.count(keyword) != 0 || options.count("input") != 0 ||
+        (keyword == "*instance" && ++n_instances > 1))
+      in.fail("'" + excerpt(fields[0]) +
+              "' is not supported here; write the mesh as one flat file");
     if (keyword == "*element")
       type = &element_type(options["type"]);
   }
@@ -119,16 +127,18 @@ private:
       for (const long label : members(fields[0]))
         add_face(label, canonical(fields[1]));
     else if (keyword == "*instance")
-      in.fail("instances that are moved or turned are not supported; write the mesh as one flat file");
+      in.fail(
+          "instances that are moved or turned are not supported; write the mesh as one flat file");
   }
 
   void finish_element() {
     if (pending.empty())
       return;
     if (!type->vertices.empty() && pending.size() != type->n_nodes + 1)
-      in.fail(fmt::format("element {} has {} nodes where {} are expected; is the file cut off?", pending[0],
-                          pending.size() - 1, type->n_nodes));
-    if (!elements.emplace(pending[0], Element{type, {pending.begin() + 1, pending.end()}, {}}).second &&
+      in.fail(fmt::format("element {} has {} nodes where {} are expected; is the file cut off?",
+                          pending[0], pending.size() - 1, type->n_nodes));
+    if (!elements.emplace(pending[0], Element{type, {pending.begin() + 1, pending.end()}, {}})
+             .second &&
         !type->vertices.empty())
       in.fail(fmt::format("element {} is defined twice", pending[0]));
     add_to_set(pending[0]);
@@ -149,7 +159,8 @@ private:
 
   void read_set(const std::vector<std::string> &fields) {
     if (options.count("generate") != 0 && fields.size() >= 2) {
-      const long stride = fields.size() > 2 ? std::clamp(number<long>(fields[2]), 1L, 1L << 30U) : 1;
+      const long stride =
+          fields.size() > 2 ? std::clamp(number<long>(fields[2]), 1L, 1L << 30U) : 1;
       for (long label = number<long>(fields[0]); label <= number<long>(fields[1]); label += stride)
         add_to_set(label);
     } else
@@ -178,11 +189,13 @@ private:
     for (const unsigned int node : faces[index])
       nodes.push_back(cell.nodes[node]);
     const ElementType &face = vtk_element_type(std::array{3, 5, 9}[nodes.size() - 2]);
-    list.add_element(face, label, nodes, list.group_sets.index_of({group_id(face.dim, options["name"])}));
+    list.add_element(face, label, nodes,
+                     list.group_sets.index_of({group_id(face.dim, options["name"])}));
   }
 
   long group_id(unsigned int dim, const std::string &name) {
-    const auto [entry, is_new] = ids[dim].try_emplace(canonical(name), static_cast<long>(ids[dim].size()) + 1);
+    const auto [entry, is_new] =
+        ids[dim].try_emplace(canonical(name), static_cast<long>(ids[dim].size()) + 1);
     if (is_new)
       list.group_names[{dim, entry->second}] = name;
     return entry->second;
@@ -202,6 +215,8 @@ private:
 
 } // namespace
 
-ElementList read_abaqus(std::string_view content) { return AbaqusReader(content).read(); }
+ElementList read_abaqus(std::string_view content) {
+  return AbaqusReader(content).read();
+}
 
 } // namespace bulksurf

@@ -28,7 +28,8 @@ public:
       has_elements = has_elements || section == "$Elements";
     }
     if (!has_elements)
-      throw InputError("it has no $Elements section; the file is cut off, or was saved before meshing");
+      throw InputError(
+          "it has no $Elements section; the file is cut off, or was saved before meshing");
     choose_groups();
     return std::move(list);
   }
@@ -40,7 +41,8 @@ private:
     else if (section == "$PhysicalNames")
       read_names();
     else if (section == "$PartitionedEntities" || section == "$NOD")
-      in.fail("partitioned meshes and format 1 are not supported; save the mesh whole, in format 4.1");
+      in.fail(
+          "partitioned meshes and format 1 are not supported; save the mesh whole, in format 4.1");
     else if (section == "$Entities")
       read_entities();
     else if (section == "$Nodes")
@@ -56,7 +58,8 @@ private:
     const std::string version(in.word());
     version_4 = version == "4.1";
     if (!version_4 && version[0] != '2')
-      in.fail("Gmsh format " + excerpt(version) + " is not supported; save the mesh in format 4.1 or 2.2");
+      in.fail("Gmsh format " + excerpt(version) +
+              " is not supported; save the mesh in format 4.1 or 2.2");
     binary = in.integer() == 1;
     wide = in.integer() == 4 ? 4 : 8;
     if (binary) {
@@ -85,13 +88,15 @@ private:
       const auto dim = static_cast<unsigned int>(in.integer());
       const long id = in.integer();
       const std::string quoted = trim(in.line());
-      list.group_names[{dim, id}] = quoted.size() >= 2 && quoted[0] == '"' ? quoted.substr(1, quoted.size() - 2) : quoted;
+      list.group_names[{dim, id}] =
+          quoted.size() >= 2 && quoted[0] == '"' ? quoted.substr(1, quoted.size() - 2) : quoted;
     }
   }
 
   void read_entities() {
     start_data();
-    const std::array<std::size_t, 4> counts{in.count(wide), in.count(wide), in.count(wide), in.count(wide)};
+    const std::array<std::size_t, 4> counts{in.count(wide), in.count(wide), in.count(wide),
+                                            in.count(wide)};
     for (unsigned int dim = 0; dim < 4; ++dim)
       for (std::size_t n = counts[dim]; n > 0; --n) {
         std::set<long> &groups = entity_groups[{dim, in.integer()}];
@@ -146,7 +151,8 @@ private:
 
   /// Until choose_groups(), an element's groups are an index into `memberships`.
   unsigned int membership(long entity, const std::set<long> &physical) {
-    if (memberships.empty() || memberships.back().first != entity || memberships.back().second != physical)
+    if (memberships.empty() || memberships.back().first != entity ||
+        memberships.back().second != physical)
       memberships.emplace_back(entity, physical);
     return memberships.size() - 1;
   }
@@ -162,7 +168,8 @@ private:
         label = binary ? in.integer() : label;
         for (long &tag : tags)
           tag = in.integer();
-        const auto physical = tags.empty() || tags[0] == 0 ? std::set<long>() : std::set<long>{tags[0]};
+        const auto physical =
+            tags.empty() || tags[0] == 0 ? std::set<long>() : std::set<long>{tags[0]};
         read_element(type, label, membership(tags.size() > 1 ? tags[1] : 0, physical), 4);
       }
     }
@@ -188,7 +195,8 @@ private:
     for (ElementList::Block &block : list.blocks) {
       std::vector<unsigned int> chosen;
       for (const auto &[entity, physical] : memberships)
-        chosen.push_back(list.group_sets.index_of(has_physical[block.type->dim] ? physical : std::set<long>{entity}));
+        chosen.push_back(list.group_sets.index_of(
+            has_physical[block.type->dim] ? physical : std::set<long>{entity}));
       for (unsigned int &index : block.groups)
         index = chosen[index];
     }

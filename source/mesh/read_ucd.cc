@@ -5,8 +5,9 @@
 namespace bulksurf {
 
 ElementList read_ucd(std::string_view content) {
-  static const std::map<std::string, long> vtk_numbers = {{"pt", 1},   {"line", 3}, {"tri", 5},    {"quad", 9},
-                                                          {"tet", 10}, {"hex", 12}, {"prism", 13}, {"pyr", 14}};
+  static const std::map<std::string, long> vtk_numbers = {{"pt", 1},     {"line", 3}, {"tri", 5},
+                                                          {"quad", 9},   {"tet", 10}, {"hex", 12},
+                                                          {"prism", 13}, {"pyr", 14}};
   Scanner in(content);
   while (!in.at_end() && in.peek_word()[0] == '#')
     in.line();

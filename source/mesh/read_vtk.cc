@@ -23,11 +23,13 @@ public:
     while (!in.at_end())
       read_section(canonical(in.word()));
     if (types.empty() || offsets.size() != types.size() + 1)
-      throw InputError("its CELLS and CELL_TYPES are missing or differ in number; is the file cut off?");
+      throw InputError(
+          "its CELLS and CELL_TYPES are missing or differ in number; is the file cut off?");
     if (n_cell_values > 0 && n_cell_arrays == 0)
       throw InputError("the file is cut off: its CELL_DATA has no values");
     for (std::size_t cell = 0; cell < types.size(); ++cell) {
-      if (offsets[cell] < 0 || offsets[cell] > offsets[cell + 1] || offsets[cell + 1] > static_cast<long>(nodes.size()))
+      if (offsets[cell] < 0 || offsets[cell] > offsets[cell + 1] ||
+          offsets[cell + 1] > static_cast<long>(nodes.size()))
         throw InputError("its CELLS are damaged");
       list.add_element(vtk_element_type(types[cell]), static_cast<long>(cell),
                        {nodes.begin() + offsets[cell], nodes.begin() + offsets[cell + 1]},
@@ -56,7 +58,8 @@ private:
   }
 
   std::vector<long> whole(const std::vector<double> &reals) const {
-    if (!std::all_of(reals.begin(), reals.end(), [](double x) { return x == std::floor(x) && std::abs(x) < 1e15; }))
+    if (!std::all_of(reals.begin(), reals.end(),
+                     [](double x) { return x == std::floor(x) && std::abs(x) < 1e15; }))
       in.fail("expected whole numbers in the array that ends here");
     return {reals.begin(), reals.end()};
   }
@@ -135,7 +138,8 @@ private:
   }
 
   void use_array(const std::string &name, const std::vector<double> &array) {
-    static const std::set<std::string> group_arrays = {"material", "materialid", "material_id", "cellentityids", "gmsh:physical"};
+    static const std::set<std::string> group_arrays = {"material", "materialid", "material_id",
+                                                       "cellentityids", "gmsh:physical"};
     n_cell_arrays += on_cells ? 1 : 0;
     if (on_cells && group_arrays.count(canonical(name)) != 0)
       groups = whole(array);
@@ -153,6 +157,8 @@ private:
 
 } // namespace
 
-ElementList read_vtk(std::string_view content) { return VtkReader(content).read(); }
+ElementList read_vtk(std::string_view content) {
+  return VtkReader(content).read();
+}
 
 } // namespace bulksurf

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <numeric>
 #include <unordered_map>
 
 namespace bulksurf {
@@ -40,16 +39,39 @@ Position reference_point(const Middle &middle) {
   return xi;
 }
 
+/// The children with the orientation of their parent.
+std::vector<Child> oriented(std::vector<Child> children) {
+  for (Child &child : children) {
+    const auto edge = [&](unsigned int v) {
+      return v < child.size() ? reference_point(child[v]) - reference_point(child[0])
+                              : Position{0, 0, 1};
+    };
+    if (dot(cross(edge(1), edge(2)), edge(3)) < 0)
+      std::swap(child[0], child[1]);
+  }
+  return children;
+}
+
 class Refiner {
 public:
   explicit Refiner(const CellList &coarse)
-      : coarse(coarse), fine{coarse.dim, true, coarse.points, {}, {}, {}, {}, coarse.boundary_groups, coarse.material_groups} {}
+      : coarse(coarse), fine{coarse.dim,
+                             true,
+                             coarse.points,
+                             {},
+                             {},
+                             {},
+                             {},
+                             coarse.boundary_groups,
+                             coarse.material_groups} {}
 
   CellList refine() {
     const unsigned int n = coarse.vertices_per_cell();
-    const std::array<std::vector<Child>, 3> patterns{children_of(n, 1), children_of(n, 2), children_of(n, 3)};
+    const std::array<std::vector<Child>, 3> patterns{
+        oriented(children_of(n, 1)), oriented(children_of(n, 2)), oriented(children_of(n, 3))};
     for (std::size_t cell = 0; cell < coarse.n_cells(); ++cell) {
-      const std::vector<unsigned int> parent(coarse.vertices_of(cell), coarse.vertices_of(cell) + n);
+      const std::vector<unsigned int> parent(coarse.vertices_of(cell),
+                                             coarse.vertices_of(cell) + n);
       for (const Child &child : patterns[n == 4 ? shortest_diagonal(parent) - 1 : 0]) {
         for (const Middle &middle : child)
           fine.cell_vertices.push_back(vertex(parent.data(), middle));
@@ -67,9 +89,7 @@ public:
         vertices = sorted(vertices);
       }
     fine.sort_boundary();
-    std::vector<long> labels(fine.n_cells());
-    std::iota(labels.begin(), labels.end(), 0);
-    orient_cells(fine, labels);
+    require_positive_simplices(fine);
     return std::move(fine);
   }
 
@@ -78,10 +98,12 @@ private:
     const VertexSet edge = edge_between(parent[middle.first], parent[middle.second]);
     if (edge[0] == edge[1])
       return edge[0];
-    const auto [entry, is_new] = middles.try_emplace(std::uint64_t{edge[0]} << 32U | edge[1], fine.points.size());
+    const auto [entry, is_new] =
+        middles.try_emplace(std::uint64_t{edge[0]} << 32U | edge[1], fine.points.size());
     if (is_new) {
       const auto bulge = coarse.bulges.find(edge);
-      fine.points.push_back(coarse.centre_of(edge) + (bulge == coarse.bulges.end() ? Position{} : bulge->second));
+      fine.points.push_back(coarse.centre_of(edge) +
+                            (bulge == coarse.bulges.end() ? Position{} : bulge->second));
     }
     return entry->second;
   }
@@ -92,18 +114,23 @@ private:
       const auto x = [&](unsigned int v) { return coarse.points[parent[v]]; };
       return norm(x(0) + x(d) - x(a) - x(a % 3 + 1));
     };
-    return std::min({1U, 2U, 3U}, [&](unsigned int d, unsigned int e) { return length(d) < length(e); });
+    return std::min({1U, 2U, 3U},
+                    [&](unsigned int d, unsigned int e) { return length(d) < length(e); });
   }
 
   void inherit_bulges(const std::vector<unsigned int> &parent, const Child &child) {
-    const auto offset = [&](const Position &xi) { return bulge_at(coarse.bulges, parent, coarse.dim, xi); };
+    const auto offset = [&](const Position &xi) {
+      return bulge_at(coarse.bulges, parent, coarse.dim, xi);
+    };
     for (unsigned int i = 0; i < child.size(); ++i)
       for (unsigned int j = 0; j < i; ++j) {
         const Position a = reference_point(child[i]);
         const Position b = reference_point(child[j]);
         const Position bulge = offset(0.5 * (a + b)) - 0.5 * (offset(a) + offset(b));
         if (norm(bulge) > 0)
-          fine.bulges.emplace(edge_between(vertex(parent.data(), child[i]), vertex(parent.data(), child[j])), bulge);
+          fine.bulges.emplace(
+              edge_between(vertex(parent.data(), child[i]), vertex(parent.data(), child[j])),
+              bulge);
       }
   }
 
@@ -114,6 +141,8 @@ private:
 
 } // namespace
 
-CellList refine_simplices(const CellList &coarse) { return Refiner(coarse).refine(); }
+CellList refine_simplices(const CellList &coarse) {
+  return Refiner(coarse).refine();
+}
 
 } // namespace bulksurf

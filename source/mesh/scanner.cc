@@ -13,9 +13,13 @@
 namespace bulksurf {
 namespace {
 
-bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+bool is_blank(char c) {
+  return c == ' ' || (c >= '\t' && c <= '\r');
+}
 
-[[noreturn]] void cut_off() { throw InputError("the file is cut off: it ends in the middle of its data"); }
+[[noreturn]] void cut_off() {
+  throw InputError("the file is cut off: it ends in the middle of its data");
+}
 
 } // namespace
 
@@ -82,7 +86,8 @@ template <typename T>
 T Scanner::parsed(const char *what) {
   const std::string_view text = word();
   T value{};
-  const auto [end, error] = std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), text.data() + text.size(), value);
+  const auto [end, error] =
+      std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size())
     fail(fmt::format("expected {}, not '{}'", what, excerpt(text)));
   return value;
@@ -105,7 +110,8 @@ double Scanner::real(unsigned int bytes) {
 std::size_t Scanner::count(unsigned int bytes) {
   const long value = integer(bytes);
   if (value < 0 || static_cast<std::size_t>(value) > content.size() - position)
-    fail(fmt::format("the file is cut off or damaged: it announces {} items and has no room for them", value));
+    fail(fmt::format(
+        "the file is cut off or damaged: it announces {} items and has no room for them", value));
   return value;
 }
 
@@ -115,7 +121,8 @@ void Scanner::fail(const std::string &cause) const {
   if (binary)
     throw InputError(fmt::format("byte {}: {}", position, cause));
   const std::string_view before = content.substr(0, position == 0 ? 0 : position - 1);
-  throw InputError(fmt::format("line {}: {}", 1 + std::count(before.begin(), before.end(), '\n'), cause));
+  throw InputError(
+      fmt::format("line {}: {}", 1 + std::count(before.begin(), before.end(), '\n'), cause));
 }
 
 } // namespace bulksurf

@@ -10,8 +10,12 @@
 namespace bulksurf {
 namespace {
 
-bool is_cuboid(Shape shape) { return shape == Shape::rectangle || shape == Shape::box; }
-bool is_hollow(Shape shape) { return shape == Shape::annulus || shape == Shape::shell; }
+bool is_cuboid(Shape shape) {
+  return shape == Shape::rectangle || shape == Shape::box;
+}
+bool is_hollow(Shape shape) {
+  return shape == Shape::annulus || shape == Shape::shell;
+}
 
 /// The position in this list is the part's id.
 std::vector<std::string> part_names(Shape shape) {
@@ -29,7 +33,8 @@ std::vector<std::string> part_names(Shape shape) {
 unsigned int part_of(Shape shape, const Position &centre, const Position &normal) {
   if (is_hollow(shape))
     return dot(centre, normal) > 0 ? 1 : 0;
-  const auto axis = std::max_element(normal.begin(), normal.end(), [](double a, double b) { return std::abs(a) < std::abs(b); }) -
+  const auto axis = std::max_element(normal.begin(), normal.end(),
+                                     [](double a, double b) { return std::abs(a) < std::abs(b); }) -
                     normal.begin();
   const unsigned int upper = normal[axis] > 0 ? 1 : 0;
   if (is_cuboid(shape))
@@ -40,7 +45,8 @@ unsigned int part_of(Shape shape, const Position &centre, const Position &normal
 } // namespace
 
 CellList mesh_shape(const MeshParameters &shape) {
-  CellList cells = make_cell_list(shape.simplex ? simplex_elements(shape) : hypercube_elements(shape));
+  CellList cells =
+      make_cell_list(shape.simplex ? simplex_elements(shape) : hypercube_elements(shape));
   for (BoundaryFace &face : cells.boundary)
     face.patch = part_of(shape.shape, cells.centre_of(face.vertices), face.normal);
   cells.boundary_groups.clear();
@@ -68,7 +74,9 @@ double volume_of(const MeshParameters &shape) {
   if (is_cuboid(shape.shape))
     return std::accumulate(shape.extent.begin(), shape.extent.end(), 1.0, std::multiplies<>());
   const bool spherical = shape.shape == Shape::ball || shape.shape == Shape::shell;
-  const auto inside = [&](double r) { return dealii::numbers::PI * r * r * (spherical ? 4 * r / 3 : 1); };
+  const auto inside = [&](double r) {
+    return dealii::numbers::PI * r * r * (spherical ? 4 * r / 3 : 1);
+  };
   return (inside(shape.radius) - inside(is_hollow(shape.shape) ? shape.inner_radius : 0)) *
          (shape.shape == Shape::cylinder ? shape.height : 1);
 }

@@ -38,7 +38,8 @@ public:
         vertices.push_back(list_vertex[cell->vertex_index(v)]);
       std::vector<dealii::Point<dim>> nodes;
       for (const dealii::Point<dim> &xi : unit_points) {
-        auto &node = nodes.emplace_back(to_point<dim>(bulge_at(bulges, vertices, dim, to_position(xi))));
+        auto &node =
+            nodes.emplace_back(to_point<dim>(bulge_at(bulges, vertices, dim, to_position(xi))));
         for (const unsigned int v : cell->vertex_indices())
           node += cell->reference_cell().d_linear_shape_function(xi, v) * cell->vertex(v);
       }
@@ -49,17 +50,21 @@ public:
 private:
   /// Each rank owns an equal run of the list; its ghosts share a vertex with those cells.
   void create_piece(const CellList &list, unsigned int rank, unsigned int ranks) {
-    const auto owner = [&](std::size_t cell) { return static_cast<unsigned int>(cell * ranks / list.n_cells()); };
+    const auto owner = [&](std::size_t cell) {
+      return static_cast<unsigned int>(cell * ranks / list.n_cells());
+    };
     std::vector<bool> touched(list.points.size());
     for (std::size_t cell = 0; cell < list.n_cells(); ++cell)
       if (owner(cell) == rank)
-        std::for_each_n(list.vertices_of(cell), dim + 1, [&](unsigned int v) { touched[v] = true; });
+        std::for_each_n(list.vertices_of(cell), dim + 1,
+                        [&](unsigned int v) { touched[v] = true; });
 
     std::vector<dealii::Point<dim>> points(list.points.size());
     std::transform(list.points.begin(), list.points.end(), points.begin(), to_point<dim>);
-    
+
     for (std::size_t cell = 0; cell < list.n_cells(); ++cell)
-      if (const unsigned int *v = list.vertices_of(cell); std::any_of(v, v + dim + 1, [&](unsigned int i) { return touched[i]; }))
+      if (const unsigned int *v = list.vertices_of(cell);
+          std::any_of(v, v + dim + 1, [&](unsigned int i) { return touched[i]; }))
         mesh.add_cell(cell, owner(cell), {v, v + dim + 1}, list.materials[cell]);
     list_vertex = mesh.build(points);
   }
@@ -72,7 +77,8 @@ private:
 } // namespace
 
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm) {
+std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements,
+                                                 MPI_Comm comm) {
   CellList cells = coarse.cells;
   for (unsigned int level = 0; level <= refinements; ++level) {
     if (level > 0)

@@ -25,7 +25,8 @@ void add_geometry(const MeshParameters &shape, double unit) {
   namespace occ = gmsh::model::occ;
   const int dim = static_cast<int>(dimension_of(shape.shape));
   const auto round = [&](double radius) {
-    return dim == 2 ? occ::addDisk(0, 0, 0, radius / unit, radius / unit) : occ::addSphere(0, 0, 0, radius / unit);
+    return dim == 2 ? occ::addDisk(0, 0, 0, radius / unit, radius / unit)
+                    : occ::addSphere(0, 0, 0, radius / unit);
   };
   if (shape.shape == Shape::rectangle)
     occ::addRectangle(0, 0, 0, shape.extent[0] / unit, shape.extent[1] / unit);
@@ -33,7 +34,8 @@ void add_geometry(const MeshParameters &shape, double unit) {
     occ::addBox(0, 0, 0, shape.extent[0] / unit, shape.extent[1] / unit, shape.extent[2] / unit);
   else if (shape.shape == Shape::cylinder)
     occ::addCylinder(0, 0, 0, 0, 0, shape.height / unit, shape.radius / unit);
-  else if (const int outer = round(shape.radius); shape.shape == Shape::annulus || shape.shape == Shape::shell) {
+  else if (const int outer = round(shape.radius);
+           shape.shape == Shape::annulus || shape.shape == Shape::shell) {
     gmsh::vectorpair result;
     std::vector<gmsh::vectorpair> origins;
     occ::cut({{dim, outer}}, {{dim, round(shape.inner_radius)}}, result, origins);
@@ -44,7 +46,8 @@ void add_geometry(const MeshParameters &shape, double unit) {
 ElementList generate(const MeshParameters &shape) {
   // OpenCASCADE's tolerances are absolute, so the shape is meshed at unit size.
   const bool cuboid = shape.shape == Shape::rectangle || shape.shape == Shape::box;
-  const double unit = cuboid ? *std::max_element(shape.extent.begin(), shape.extent.end()) : shape.radius;
+  const double unit =
+      cuboid ? *std::max_element(shape.extent.begin(), shape.extent.end()) : shape.radius;
   const int dim = static_cast<int>(dimension_of(shape.shape));
   add_geometry(shape, unit);
   gmsh::option::setNumber("Mesh.MeshSizeMax", shape.cell_size / unit);
@@ -58,7 +61,8 @@ ElementList generate(const MeshParameters &shape) {
   std::vector<double> parameters;
   gmsh::model::mesh::getNodes(labels, x, parameters, -1, -1, false, false);
   for (std::size_t i = 0; i < labels.size(); ++i)
-    list.add_node(static_cast<long>(labels[i]), unit * Position{x[3 * i], x[3 * i + 1], x[3 * i + 2]});
+    list.add_node(static_cast<long>(labels[i]),
+                  unit * Position{x[3 * i], x[3 * i + 1], x[3 * i + 2]});
 
   const int type = dim == 2 ? 2 : 4;
   std::vector<std::size_t> elements;
@@ -67,7 +71,8 @@ ElementList generate(const MeshParameters &shape) {
   const unsigned int no_groups = list.group_sets.index_of({});
   for (std::size_t e = 0; e < elements.size(); ++e) {
     const std::size_t *first = &nodes[e * (dim + 1)];
-    list.add_element(gmsh_element_type(type), static_cast<long>(elements[e]), {first, first + dim + 1}, no_groups);
+    list.add_element(gmsh_element_type(type), static_cast<long>(elements[e]),
+                     {first, first + dim + 1}, no_groups);
   }
   return list;
 }

@@ -17,7 +17,8 @@ struct NumberedFace {
 };
 
 template <int dim>
-std::vector<NumberedFace<dim>> owned_faces(const BulkMesh<dim> &bulk, const std::set<unsigned int> &patches) {
+std::vector<NumberedFace<dim>> owned_faces(const BulkMesh<dim> &bulk,
+                                           const std::set<unsigned int> &patches) {
   std::vector<NumberedFace<dim>> faces;
   for (const auto &cell : bulk.owned_cells())
     for (const unsigned int f : cell->face_indices())
@@ -32,7 +33,8 @@ std::vector<NumberedFace<dim>> owned_faces(const BulkMesh<dim> &bulk, const std:
 /// Only its owner knows which faces of a ghost cell are real boundary. Those that touch no owned
 /// face are left out: a rank with ghosts and nothing of its own would hang.
 template <int dim>
-void add_ghost_faces(const dealii::Triangulation<dim> &bulk, std::vector<NumberedFace<dim>> &faces) {
+void add_ghost_faces(const dealii::Triangulation<dim> &bulk,
+                     std::vector<NumberedFace<dim>> &faces) {
   using Message = std::vector<std::pair<unsigned int, dealii::types::coarse_cell_id>>;
   using ActiveCell = typename dealii::Triangulation<dim>::active_cell_iterator;
   std::map<unsigned int, Message> messages;
@@ -113,7 +115,8 @@ std::vector<typename SurfaceMesh<dim>::Cell> SurfaceMesh<dim>::owned_cells() con
 template <int dim>
 bool SurfaceMesh<dim>::has_rim() const {
   const std::vector<Cell> cells = owned_cells();
-  const bool here = std::any_of(cells.begin(), cells.end(), [](const Cell &cell) { return cell->at_boundary(); });
+  const bool here =
+      std::any_of(cells.begin(), cells.end(), [](const Cell &cell) { return cell->at_boundary(); });
   return dealii::Utilities::MPI::max(here ? 1 : 0, mesh.get_communicator()) != 0;
 }
 

@@ -3,7 +3,6 @@
 #include <bulksurf/base/hash.h>
 #include <bulksurf/output/checkpoint_file.h>
 
-#include <boost/crc.hpp>
 #include <fmt/format.h>
 
 #include <cstring>
@@ -22,10 +21,7 @@ struct Preamble {
 constexpr std::array<char, 8> magic = {'b', 'u', 'l', 'k', 's', 'u', 'r', 'f'};
 
 std::uint32_t crc_of(std::uint32_t version, const std::string &header) {
-  boost::crc_32_type crc;
-  crc.process_bytes(&version, sizeof(version));
-  crc.process_bytes(header.data(), header.size());
-  return crc.checksum();
+  return crc32(std::string(reinterpret_cast<const char *>(&version), sizeof(version)) + header);
 }
 
 /// A sum over the entries, so that any partition gives the same.
@@ -41,7 +37,9 @@ std::string checksum_of(const Vector &vector, const Nodes &nodes) {
   return fmt::format("{:016x}", sum);
 }
 
-std::size_t offset_of(std::size_t vector, const Nodes &nodes) { return (vector * nodes.zero.size() + nodes.first) * sizeof(double); }
+std::size_t offset_of(std::size_t vector, const Nodes &nodes) {
+  return (vector * nodes.zero.size() + nodes.first) * sizeof(double);
+}
 
 /// Empty if the file is damaged.
 std::string read_header(const Path &path) {
@@ -57,14 +55,16 @@ std::string read_header(const Path &path) {
   if (crc_of(preamble.version, header) != preamble.crc)
     return "";
   if (preamble.version > CheckpointFile::format_version)
-    throw InputError(fmt::format("{} has checkpoint format {}; this version of bulksurf reads up to format {}", path.string(),
-                                 preamble.version, CheckpointFile::format_version));
+    throw InputError(
+        fmt::format("{} has checkpoint format {}; this version of bulksurf reads up to format {}",
+                    path.string(), preamble.version, CheckpointFile::format_version));
   return header;
 }
 
 } // namespace
 
-void CheckpointFile::write(const Path &path, const Nodes &nodes, Json header, const std::deque<Vector> &vectors) {
+void CheckpointFile::write(const Path &path, const Nodes &nodes, Json header,
+                           const std::deque<Vector> &vectors) {
   header["length"] = nodes.zero.size();
   for (const Vector &vector : vectors)
     header["checksums"].push_back(checksum_of(vector, nodes));
@@ -79,7 +79,8 @@ void CheckpointFile::write(const Path &path, const Nodes &nodes, Json header, co
   fail_together(nodes.comm, [&] {
     File file(partial_path(path), File::Mode::update);
     for (std::size_t k = 0; k < vectors.size(); ++k)
-      file.write_at(sizeof(Preamble) + text.size() + offset_of(k, nodes), vectors[k].begin(), nodes.positions.size() * sizeof(double));
+      file.write_at(sizeof(Preamble) + text.size() + offset_of(k, nodes), vectors[k].begin(),
+                    nodes.positions.size() * sizeof(double));
     file.sync();
   });
   on_root(nodes.comm, [&] {
@@ -103,7 +104,8 @@ std::deque<Vector> CheckpointFile::read_vectors(const Nodes &nodes) const {
     fail_together(nodes.comm, [&] {
       const File file(path, File::Mode::read);
       for (std::size_t k = 0; k < vectors.size(); ++k)
-        file.read_at(data_start + offset_of(k, nodes), vectors[k].begin(), nodes.positions.size() * sizeof(double));
+        file.read_at(data_start + offset_of(k, nodes), vectors[k].begin(),
+                     nodes.positions.size() * sizeof(double));
     });
   } catch (const RunError &error) {
     throw DamagedCheckpoint(error.what());

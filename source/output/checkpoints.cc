@@ -31,9 +31,11 @@ std::vector<double> fingerprint(const Nodes &nodes) {
 } // namespace
 
 Checkpoints::Checkpoints(const Path &output_directory, const RunIdentity &run)
-    : directory(output_directory), nodes(run.nodes),
-      identity({{"scheme", run.scheme}, {"degree", run.degree}, {"bulk_dofs", nodes.zero.size()}, {"surface_dofs", run.surface_dofs},
-                {"mesh", fingerprint(nodes)}}) {}
+    : directory(output_directory), nodes(run.nodes), identity({{"scheme", run.scheme},
+                                                               {"degree", run.degree},
+                                                               {"bulk_dofs", nodes.zero.size()},
+                                                               {"surface_dofs", run.surface_dofs},
+                                                               {"mesh", fingerprint(nodes)}}) {}
 
 void Checkpoints::save(const State &state, const Json &record) {
   const Path folder = directory / "checkpoint";
@@ -44,7 +46,10 @@ void Checkpoints::save(const State &state, const Json &record) {
     make_directory(folder);
     remove_matching(folder, file_pattern + R"(\.partial)");
   });
-  CheckpointFile::write(path, nodes, {{"identity", identity}, {"step", state.step}, {"time", state.time}, {"record", record}}, state.levels);
+  CheckpointFile::write(
+      path, nodes,
+      {{"identity", identity}, {"step", state.step}, {"time", state.time}, {"record", record}},
+      state.levels);
   on_root(nodes.comm, [&] {
     for (const Path &other : list(directory))
       if (other != path && other != newest_sound)
@@ -56,17 +61,21 @@ void Checkpoints::save(const State &state, const Json &record) {
 void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
   const auto require = [&](const char *key, const char *what) {
     if (stored.at(key) != identity.at(key))
-      throw InputError(fmt::format("cannot resume from {}: {} {}, and now {}", path.string(), what, stored.at(key).dump(), identity.at(key).dump()));
+      throw InputError(fmt::format("cannot resume from {}: {} {}, and now {}", path.string(), what,
+                                   stored.at(key).dump(), identity.at(key).dump()));
   };
   require("scheme", "its Time/Scheme was");
   require("degree", "its Mesh/Element degree was");
   require("bulk_dofs", "it is for another mesh; the number of bulk DoFs was");
-  require("surface_dofs", "it is for another mesh or other Surface/Boundaries; the number of surface DoFs was");
+  require("surface_dofs",
+          "it is for another mesh or other Surface/Boundaries; the number of surface DoFs was");
   const std::vector<double> before = stored.at("mesh");
   const std::vector<double> now = identity.at("mesh");
   for (std::size_t i = 0; i < now.size(); ++i)
     if (std::abs(before[i] - now[i]) > 1e-11 * now.back())
-      throw InputError(fmt::format("cannot resume from {}: it is for another mesh, with as many nodes in other places", path.string()));
+      throw InputError(fmt::format(
+          "cannot resume from {}: it is for another mesh, with as many nodes in other places",
+          path.string()));
 }
 
 std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
@@ -83,7 +92,8 @@ std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
       const CheckpointFile file(path, nodes.comm);
       const Json &header = file.header();
       require_same_run(header.at("identity"), path);
-      Content content{{header.at("step"), header.at("time"), file.read_vectors(nodes)}, header.at("record")};
+      Content content{{header.at("step"), header.at("time"), file.read_vectors(nodes)},
+                      header.at("record")};
       for (const std::string &finding : damage)
         log.item("Notice", finding + "; falling back to the older " + name);
       newest_sound = path;
@@ -93,7 +103,9 @@ std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
     }
   }
   if (!damage.empty())
-    throw InputError("cannot resume, as all checkpoints are damaged. To start afresh, remove them.\n  " + join(damage, "\n  "));
+    throw InputError(
+        "cannot resume, as all checkpoints are damaged. To start afresh, remove them.\n  " +
+        join(damage, "\n  "));
   return std::nullopt;
 }
 

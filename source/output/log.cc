@@ -18,7 +18,8 @@ bool output_is_terminal() {
     return true;
   // Open MPI gives its ranks a pseudo-terminal even when its own output goes to a file.
   std::error_code unknown;
-  const std::string target = std::filesystem::read_symlink(fmt::format("/proc/{}/fd/1", getppid()), unknown);
+  const std::string target =
+      std::filesystem::read_symlink(fmt::format("/proc/{}/fd/1", getppid()), unknown);
   return target.rfind("/dev/pts/", 0) == 0 || target.rfind("/dev/tty", 0) == 0;
 }
 
@@ -40,7 +41,9 @@ void Log::line(const std::string &text) {
   record(text);
 }
 
-void Log::item(const std::string &label, const std::string &text) { line(fmt::format("{:<10} {}", label, text)); }
+void Log::item(const std::string &label, const std::string &text) {
+  line(fmt::format("{:<10} {}", label, text));
+}
 
 void Log::record(const std::string &text) {
   if (std::exchange(has_transient, false))

@@ -12,7 +12,8 @@ namespace {
 
 const std::string signature = "# Written by bulksurf";
 const std::string result_files = R"((statistics\.csv|summary\.json|bulk\.pvd|surface\.pvd))";
-const std::string top_files = R"((log\.txt|study\.csv|study\.md))";
+const std::map<std::string, std::string> study_tables = {{"study.csv", "run,scheme,"},
+                                                         {"study.md", "| run "}};
 const std::string maybe_partial = R"((\.partial)?)";
 
 bool is_finished(const Path &directory) {
@@ -20,42 +21,75 @@ bool is_finished(const Path &directory) {
   return summary.is_object() && summary.value("status", Json()) == "finished";
 }
 
-std::vector<Path> run_folders(const Path &directory) {
-  return find_matching(directory, R"(run-\d{4})", std::filesystem::file_type::directory);
+bool starts_with(const Path &path, const std::string &text) {
+  std::string line;
+  return std::getline(std::ifstream(path), line) && line.rfind(text, 0) == 0;
+}
+
+/// The folders with the name of a study's run. One with a parameters.prm is a run of its own.
+std::vector<Path> run_folders(const Path &directory, bool independent) {
+  std::vector<Path> folders;
+  for (const Path &folder :
+       find_matching(directory, R"(run-\d{4})", std::filesystem::file_type::directory))
+    if (std::filesystem::exists(folder / "parameters.prm") == independent)
+      folders.push_back(folder);
+  return folders;
 }
 
 } // namespace
 
-OutputDirectory::OutputDirectory(MPI_Comm comm, Path path, bool resume, bool is_study) : comm(comm), directory(std::move(path)) {
+OutputDirectory::OutputDirectory(MPI_Comm comm, Path path, bool resume, bool is_study)
+    : comm(comm), directory(std::move(path)) {
   on_root(comm, [&] {
-    require_own_files();
+    require_own_files(is_study);
     require_nothing_unfinished(resume, is_study);
   });
 }
 
-void OutputDirectory::require_own_files() const {
-  if (std::string line; std::getline(std::ifstream(directory / "parameters.prm"), line) && line.rfind(signature, 0) == 0)
-    return;
-  std::vector<Path> foreign = find_matching(directory, result_files + "|" + top_files + R"(|parameters\.prm)");
-  for (const Path &folder : run_folders(directory))
-    for (const Path &path : find_matching(folder, result_files))
-      foreign.push_back(path);
+void OutputDirectory::require_own_files(bool is_study) const {
+  std::vector<Path> foreign;
+  if (!starts_with(directory / "parameters.prm", signature)) {
+    foreign = find_matching(directory, result_files + R"(|log\.txt|parameters\.prm)");
+    for (const Path &folder : run_folders(directory, false))
+      for (const Path &path : find_matching(folder, result_files))
+        foreign.push_back(path);
+  }
+  if (is_study) {
+    for (const auto &[name, start] : study_tables)
+      if (std::filesystem::is_regular_file(directory / name) &&
+          std::filesystem::file_size(directory / name) > 0 && !starts_with(directory / name, start))
+        foreign.push_back(directory / name);
+    for (const Path &folder : run_folders(directory, true))
+      foreign.push_back(folder);
+  }
   if (!foreign.empty())
-    throw InputError(fmt::format("the run would replace {}, which bulksurf did not write; move it, or choose another "
-                                 "directory with --output",
-                                 foreign.front().string()));
+    throw InputError(
+        fmt::format("the run would replace {}, which is not its own; move it, or choose another "
+                    "directory with --output",
+                    foreign.front().string()));
+}
+
+bool OutputDirectory::holds_study() const {
+  std::ifstream file(study_record());
+  if (!file)
+    return false;
+  const Json record = Json::parse(file, nullptr, false);
+  const Json::json_pointer rows("/study/rows");
+  return !record.contains(rows) || !record[rows].empty() ||
+         !Checkpoints::list(folder_of_run(0)).empty();
 }
 
 void OutputDirectory::require_nothing_unfinished(bool resume, bool is_study) const {
-  std::error_code unreadable;
-  const bool has_study = std::filesystem::exists(study_record(), unreadable);
+  const bool has_study = holds_study();
   const bool has_run = !Checkpoints::list(directory).empty();
   const bool continues = resume && has_study == is_study;
   if ((!has_study && !has_run) || continues || is_finished(directory))
     return;
-  throw InputError(fmt::format("{} holds {}. Continue it with {}--resume, choose another directory with --output, or remove {} to start afresh",
-                               directory.string(), has_study ? "an unfinished study" : "the checkpoint of an unfinished run",
-                               resume ? "its own parameter file and " : "", (directory / "checkpoint").string()));
+  throw InputError(fmt::format(
+      "{} holds {}. Continue it with {}--resume, choose another directory with --output, or remove "
+      "{} to start afresh",
+      directory.string(), has_study ? "an unfinished study" : "the checkpoint of an unfinished run",
+      resume ? "its own parameter file and " : "", (directory / "checkpoint").string()));
 }
 
 void OutputDirectory::claim(const std::string &parameter_file, bool continues, Log &log) const {
@@ -63,23 +97,31 @@ void OutputDirectory::claim(const std::string &parameter_file, bool continues, L
     make_directory(directory);
     if (!continues) {
       if (!Checkpoints::list(directory).empty())
-        log.item("Notice", "replacing the finished run in " + directory.string() + " and its checkpoints");
+        log.item("Notice",
+                 "replacing the finished run in " + directory.string() + " and its checkpoints");
       std::filesystem::remove(study_record());
       remove_results(directory);
-      remove_matching(directory, top_files + maybe_partial);
-      for (const Path &folder : run_folders(directory)) {
+      remove_matching(directory, R"(log\.txt)");
+      for (const auto &[name, start] : study_tables)
+        if (starts_with(directory / name, start))
+          std::filesystem::remove(directory / name);
+      for (const Path &folder : run_folders(directory, false)) {
         remove_results(folder);
         remove_if_empty(folder);
       }
     }
-    write_atomically(directory / "parameters.prm",
-                     signature + " " BULKSURF_VERSION ": every value that the run used.\n\n" + parameter_file);
-    remove_matching(directory, R"(summary\.json)"); // until there is a new one, the run is unfinished
+    write_durably(directory / "parameters.prm",
+                  signature + " " BULKSURF_VERSION ": every value that the run used.\n\n" +
+                      parameter_file);
+    remove_matching(directory,
+                    R"(summary\.json)"); // until there is a new one, the run is unfinished
     log.copy_to(directory / "log.txt");
   });
 }
 
-Path OutputDirectory::folder_of_run(std::size_t index) const { return directory / fmt::format("run-{:04}", index + 1); }
+Path OutputDirectory::folder_of_run(std::size_t index) const {
+  return directory / fmt::format("run-{:04}", index + 1);
+}
 
 void remove_results(const Path &directory) {
   Checkpoints::remove_all(directory);
@@ -88,7 +130,9 @@ void remove_results(const Path &directory) {
   remove_if_empty(directory / "vtu");
 }
 
-void write_summary(const Path &directory, const Json &summary) { write_atomically(directory / "summary.json", to_text(summary)); }
+void write_summary(const Path &directory, const Json &summary) {
+  write_atomically(directory / "summary.json", to_text(summary));
+}
 
 void write_failure(MPI_Comm comm, const Path &directory, const Json &summary) {
   try {

@@ -7,14 +7,16 @@
 namespace bulksurf {
 
 Progress::Progress(Log &log, unsigned int first_step, unsigned int last_step)
-    : log(log), first_step(first_step), last_step(last_step), next_report(log.is_terminal() ? 0 : 2) {}
+    : log(log), first_step(first_step), last_step(last_step),
+      next_report(log.is_terminal() ? 0 : 2) {}
 
 void Progress::update(unsigned int step, double time) {
   const double elapsed = watch.seconds();
   if (elapsed < next_report)
     return;
-  const std::string text = fmt::format("step {} of {}, t = {:.6g}, {} left", step, last_step, time,
-                                       format_duration(elapsed / (step - first_step) * (last_step - step)));
+  const std::string text =
+      fmt::format("step {} of {}, t = {:.6g}, {} left", step, last_step, time,
+                  format_duration(elapsed / (step - first_step) * (last_step - step)));
   if (log.is_terminal())
     log.transient(text);
   else

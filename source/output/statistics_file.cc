@@ -10,7 +10,8 @@ namespace {
 /// The length of the header and the whole rows up to this step.
 std::size_t length_up_to(const std::string &table, std::size_t header_length, unsigned int step) {
   std::size_t length = header_length;
-  for (std::size_t end = table.find('\n', length); end != std::string::npos; end = table.find('\n', length)) {
+  for (std::size_t end = table.find('\n', length); end != std::string::npos;
+       end = table.find('\n', length)) {
     char *behind = nullptr;
     if (std::strtoul(&table[length], &behind, 10) > step || *behind != ',')
       break;
@@ -21,7 +22,8 @@ std::size_t length_up_to(const std::string &table, std::size_t header_length, un
 
 } // namespace
 
-StatisticsFile::StatisticsFile(MPI_Comm comm, const Path &directory, std::size_t n_probes, std::optional<unsigned int> resumed_step)
+StatisticsFile::StatisticsFile(MPI_Comm comm, const Path &directory, std::size_t n_probes,
+                               std::optional<unsigned int> resumed_step)
     : comm(comm) {
   std::string header = "step,time,bulk_mean,surface_mean,total_mass,min,max";
   for (std::size_t probe = 1; probe <= n_probes; ++probe)
@@ -33,7 +35,8 @@ StatisticsFile::StatisticsFile(MPI_Comm comm, const Path &directory, std::size_t
     if (resumed_step && std::filesystem::exists(path)) {
       const std::string table = read_file(path);
       if (table.rfind(header, 0) != 0)
-        throw InputError("cannot resume: " + path.string() + " has other columns; the number of Output/Probes must stay the same");
+        throw InputError("cannot resume: " + path.string() +
+                         " has other columns than this run writes");
       std::filesystem::resize_file(path, length_up_to(table, header.size(), *resumed_step));
     } else
       write_atomically(path, header);
@@ -41,11 +44,12 @@ StatisticsFile::StatisticsFile(MPI_Comm comm, const Path &directory, std::size_t
   });
 }
 
-void StatisticsFile::add_row(unsigned int step, double time, const Statistics &s, const std::vector<double> &probes,
-                             const IterationCounts &iterations) {
+void StatisticsFile::add_row(unsigned int step, double time, const Statistics &s,
+                             const std::vector<double> &probes, const IterationCounts &iterations) {
   on_root(comm, [&] {
-    file->append(fmt::format("{},{},{},{},{},{},{}{}{},{},{},{}\n", step, time, s.bulk_mean, s.surface_mean, s.total_mass, s.min, s.max,
-                             probes.empty() ? "" : ",", fmt::join(probes, ","), iterations.bulk_cg, iterations.surface_cg,
+    file->append(fmt::format("{},{},{},{},{},{},{}{}{},{},{},{}\n", step, time, s.bulk_mean,
+                             s.surface_mean, s.total_mass, s.min, s.max, probes.empty() ? "" : ",",
+                             fmt::join(probes, ","), iterations.bulk_cg, iterations.surface_cg,
                              iterations.newton));
   });
 }

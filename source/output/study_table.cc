@@ -53,11 +53,12 @@ StudyTable::StudyTable(bool has_exact_solution) {
 }
 
 std::string StudyTable::csv(const Json &rows) const {
-  std::vector<std::string> columns{"run", "scheme", "degree", "h", "cells", "bulk_dofs", "surface_dofs", "step", "steps", "status"};
+  std::vector<std::string> columns{"run",       "scheme",       "degree", "h",     "cells",
+                                   "bulk_dofs", "surface_dofs", "step",   "steps", "status"};
   for (const char *prefix : {"", "order_h_", "order_step_"})
     for (const std::string &quantity : measured)
       columns.push_back(prefix + quantity);
-  columns.insert(columns.end(), {"seconds", "mesh", "note"});
+  columns.insert(columns.end(), {"compared_with", "seconds", "mesh", "note"});
 
   std::string text = join(columns, ",") + "\n";
   for (const Json &row : rows) {
@@ -84,7 +85,9 @@ std::string StudyTable::markdown(const Json &rows) const {
       const std::string &column = cells[0][c];
       const bool is_measured = std::count(measured.begin(), measured.end(), column) != 0;
       if (column == "order")
-        line.push_back(readable(row.value("order_" + row.value("refined", "") + "_" + cells[0][c - 1], Json()), "{:.2f}"));
+        line.push_back(
+            readable(row.value("order_" + row.value("refined", "") + "_" + cells[0][c - 1], Json()),
+                     "{:.2f}"));
       else
         line.push_back(readable(row.value(column, Json()), is_measured ? "{:.3e}" : "{:.3g}"));
     }

@@ -15,13 +15,15 @@ std::string make_vtu_piece(const Space<dim, spacedim> &space, const Fields &fiel
   dealii::DataOut<dim, spacedim> out;
   out.attach_dof_handler(space.dofs());
   for (const auto &[name, values] : fields)
-    out.add_data_vector(ghosted.emplace_back(space.with_ghosts(*values)), name, dealii::DataOut<dim, spacedim>::type_dof_data);
+    out.add_data_vector(ghosted.emplace_back(space.with_ghosts(*values)), name,
+                        dealii::DataOut<dim, spacedim>::type_dof_data);
 
   const unsigned int degree = space.element().degree;
   dealii::DataOutBase::VtkFlags flags;
   flags.print_date_and_time = false;
   // Quadratic simplices come out curved anyway, and deal.II 9.4 breaks them with this flag.
-  flags.write_higher_order_cells = degree > 1 && dim > 1 && space.element().reference_cell().is_hyper_cube();
+  flags.write_higher_order_cells =
+      degree > 1 && dim > 1 && space.element().reference_cell().is_hyper_cube();
 #if DEAL_II_VERSION_GTE(9, 5, 0)
   flags.compression_level = dealii::DataOutBase::CompressionLevel::best_speed;
 #else
@@ -34,7 +36,8 @@ std::string make_vtu_piece(const Space<dim, spacedim> &space, const Fields &fiel
     if (space.owned_cells().empty())
       return;
     out.build_patches(space.mapping(), degree,
-                      degree > 1 ? dealii::DataOut<dim, spacedim>::curved_inner_cells : dealii::DataOut<dim, spacedim>::no_curved_cells);
+                      degree > 1 ? dealii::DataOut<dim, spacedim>::curved_inner_cells
+                                 : dealii::DataOut<dim, spacedim>::no_curved_cells);
     out.write_vtu(text);
   });
   return text.str();

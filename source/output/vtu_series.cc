@@ -18,8 +18,8 @@ constexpr std::size_t longest_message = std::numeric_limits<int>::max();
 
 void send_text(MPI_Comm comm, unsigned int rank, const std::string &text) {
   for (std::size_t sent = 0; sent <= text.size(); sent += longest_message)
-    MPI_Ssend(text.data() + sent, static_cast<int>(std::min(longest_message, text.size() - sent)), MPI_CHAR, static_cast<int>(rank),
-              piece_tag, comm);
+    MPI_Ssend(text.data() + sent, static_cast<int>(std::min(longest_message, text.size() - sent)),
+              MPI_CHAR, static_cast<int>(rank), piece_tag, comm);
 }
 
 std::string receive_text(MPI_Comm comm, unsigned int rank) {
@@ -29,7 +29,8 @@ std::string receive_text(MPI_Comm comm, unsigned int rank) {
     MPI_Probe(static_cast<int>(rank), piece_tag, comm, &status);
     MPI_Get_count(&status, MPI_CHAR, &count);
     text.resize(text.size() + count);
-    MPI_Recv(text.data() + text.size() - count, count, MPI_CHAR, static_cast<int>(rank), piece_tag, comm, MPI_STATUS_IGNORE);
+    MPI_Recv(text.data() + text.size() - count, count, MPI_CHAR, static_cast<int>(rank), piece_tag,
+             comm, MPI_STATUS_IGNORE);
   }
   return text;
 }
@@ -51,9 +52,11 @@ public:
   }
 
   /// Whether there was anything to write.
-  bool finish() {
+  bool finish(bool durable) {
     if (file) {
       file->append(footer);
+      if (durable)
+        file->sync();
       publish(path);
     }
     return file.has_value();
@@ -67,12 +70,18 @@ private:
 
 } // namespace
 
-VtuSeries::VtuSeries(MPI_Comm comm, Path directory, std::string name, unsigned int max_files)
-    : comm(comm), directory(std::move(directory)), name(std::move(name)), n_groups(std::min(max_files, n_ranks(comm))) {}
+VtuSeries::VtuSeries(MPI_Comm comm, Path directory, std::string name, unsigned int max_files,
+                     bool durable)
+    : comm(comm), directory(std::move(directory)), name(std::move(name)),
+      n_groups(std::min(max_files, n_ranks(comm))), durable(durable) {}
 
-unsigned int VtuSeries::group_of(unsigned int rank) const { return std::size_t{rank} * n_groups / n_ranks(comm); }
+unsigned int VtuSeries::group_of(unsigned int rank) const {
+  return std::size_t{rank} * n_groups / n_ranks(comm);
+}
 
-std::string VtuSeries::file_name(unsigned int step, unsigned int group) const { return fmt::format("{}-{:06}.{}.vtu", name, step, group); }
+std::string VtuSeries::file_name(unsigned int step, unsigned int group) const {
+  return fmt::format("{}-{:06}.{}.vtu", name, step, group);
+}
 
 bool VtuSeries::write_group(const Path &path, const std::string &piece) const {
   const unsigned int rank = this_rank(comm);
@@ -87,7 +96,8 @@ bool VtuSeries::write_group(const Path &path, const std::string &piece) const {
   // After a failure the pieces must still be received, or their senders would wait for ever.
   JoinedFile file(path);
   std::exception_ptr failure;
-  for (unsigned int member = rank; member < n_ranks(comm) && group_of(member) == group_of(rank); ++member) {
+  for (unsigned int member = rank; member < n_ranks(comm) && group_of(member) == group_of(rank);
+       ++member) {
     const std::string received = member == rank ? "" : receive_text(comm, member);
     try {
       if (!failure)
@@ -98,15 +108,17 @@ bool VtuSeries::write_group(const Path &path, const std::string &piece) const {
   }
   if (failure)
     std::rethrow_exception(failure);
-  return file.finish();
+  return file.finish(durable);
 }
 
-void VtuSeries::write_frame(unsigned int step, const std::string &piece, const Fields &fields) const {
+void VtuSeries::write_frame(unsigned int step, const std::string &piece,
+                            const Fields &fields) const {
   const Path folder = directory / "vtu";
   on_root(comm, [&] { make_directory(folder); });
   std::vector<unsigned int> written(n_groups);
   const unsigned int group = group_of(this_rank(comm));
-  fail_together(comm, [&] { written[group] = write_group(folder / file_name(step, group), piece) ? 1 : 0; });
+  fail_together(
+      comm, [&] { written[group] = write_group(folder / file_name(step, group), piece) ? 1 : 0; });
   dealii::Utilities::MPI::max(written, comm, written);
 
   on_root(comm, [&] {
@@ -118,16 +130,20 @@ void VtuSeries::write_frame(unsigned int step, const std::string &piece, const F
     for (const auto &field : fields)
       field_names.push_back(field.first);
     std::ostringstream record;
-    dealii::DataOutBase::write_pvtu_record(record, files, field_names, {}, dealii::DataOutBase::VtkFlags());
-    write_atomically(folder / fmt::format("{}-{:06}.pvtu", name, step), record.str());
+    dealii::DataOutBase::write_pvtu_record(record, files, field_names, {},
+                                           dealii::DataOutBase::VtkFlags());
+    (durable ? write_durably : write_atomically)(folder / fmt::format("{}-{:06}.pvtu", name, step),
+                                                 record.str());
   });
 }
 
 void VtuSeries::write_index(const std::vector<Frame> &frames) const {
   on_root(comm, [&] {
-    std::string index = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+    std::string index =
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
     for (const auto &[step, time] : frames)
-      index += fmt::format("  <DataSet timestep=\"{}\" part=\"0\" file=\"vtu/{}-{:06}.pvtu\"/>\n", time, name, step);
+      index += fmt::format("  <DataSet timestep=\"{}\" part=\"0\" file=\"vtu/{}-{:06}.pvtu\"/>\n",
+                           time, name, step);
     write_atomically(directory / (name + ".pvd"), index + "</Collection>\n</VTKFile>\n");
   });
 }

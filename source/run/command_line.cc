@@ -23,14 +23,18 @@ struct Options {
 
 void declare(CLI::App &app, Options &options) {
   app.add_option("FILE", options.file, "The parameter file");
-  app.add_option("--set", options.overrides, "Override a parameter, as in --set \"Time/Step=0.01\"")->allow_extra_args(false);
+  app.add_option("--set", options.overrides, "Override a parameter, as in --set \"Time/Step=0.01\"")
+      ->allow_extra_args(false);
   app.add_option("--output", options.output, "The output directory, in place of Output/Directory");
   app.add_flag("--resume", options.resume, "Go on from the newest checkpoint, if there is one");
-  app.add_flag("--check", options.check, "Validate the input and report the run's size, without running it");
-  app.add_flag("--print-parameters", options.print_parameters, "Print all parameters, as a parameter file");
+  app.add_flag("--check", options.check,
+               "Validate the input and report the run's size, without running it");
+  app.add_flag("--print-parameters", options.print_parameters,
+               "Print all parameters, as a parameter file");
   app.add_flag("--print-reference", options.print_reference, "Print all parameters, as Markdown");
   app.set_version_flag("--version", "bulksurf " BULKSURF_VERSION);
-  app.footer("Exit status: 0 finished or stopped at a checkpoint, 1 failed, 2 bad input or refused.");
+  app.footer(
+      "Exit status: 0 finished or stopped at a checkpoint, 1 failed, 2 bad input or refused.");
 }
 
 Parameters read_input(const Options &options, MPI_Comm comm) {
@@ -48,7 +52,8 @@ Parameters read_input(const Options &options, MPI_Comm comm) {
 
 void run_job(const Options &options, const Job &job) {
   const unsigned int ranks = n_ranks(job.comm);
-  job.log.line(fmt::format("bulksurf {} on {} rank{}: {}", BULKSURF_VERSION, ranks, ranks == 1 ? "" : "s", options.file));
+  job.log.line(fmt::format("bulksurf {} on {} rank{}: {}", BULKSURF_VERSION, ranks,
+                           ranks == 1 ? "" : "s", options.file));
   for (const std::string &notice : job.parameters.notices)
     job.log.item("Notice", notice);
   try {
@@ -66,10 +71,12 @@ void run_job(const Options &options, const Job &job) {
 
 } // namespace
 
-void execute_command_line(int argc, const char *const *argv, MPI_Comm comm, const Stopwatch &clock) {
+void execute_command_line(int argc, const char *const *argv, MPI_Comm comm,
+                          const Stopwatch &clock) {
   Log log(comm);
   Options options;
-  CLI::App app("Solves heat and reaction-diffusion equations with dynamic boundary conditions.", "bulksurf");
+  CLI::App app("Solves heat and reaction-diffusion equations with dynamic boundary conditions.",
+               "bulksurf");
   declare(app, options);
   try {
     app.parse(argc, argv);

@@ -1,5 +1,7 @@
 #include <bulksurf/run/interruptions.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <array>
 #include <csignal>
 
@@ -8,7 +10,9 @@ namespace {
 
 volatile std::sig_atomic_t received_signal = 0;
 
-extern "C" void note_signal(int number) { received_signal = number; }
+extern "C" void note_signal(int number) {
+  received_signal = number;
+}
 
 } // namespace
 
@@ -22,23 +26,33 @@ void catch_stop_signals() {
   sigaction(SIGXFSZ, &action, nullptr);
 }
 
-Interruptions::Interruptions(const Job &job) : job(job), last_call(job.clock.seconds()), last_checkpoint(last_call) {}
+Interruptions::Interruptions(const Job &job)
+    : job(job), last_call(job.clock.seconds()), last_checkpoint(last_call) {}
 
 Interruptions::Decision Interruptions::after_step(unsigned int step) {
   const CheckpointParameters &settings = job.parameters.checkpoint;
   const double now = job.clock.seconds();
   longest_step = std::max(longest_step, now - std::exchange(last_call, now));
-  const bool out_of_time = settings.wall_time_limit > 0 && now + 1.5 * longest_step + longest_checkpoint >= settings.wall_time_limit;
-  const bool due = (settings.every_steps > 0 && step % settings.every_steps == 0) ||
-                   (settings.every_seconds > 0 && now - last_checkpoint >= settings.every_seconds);
+  // Until a checkpoint has been timed, it is taken to cost as much as a step.
+  Decision decision{
+      true, reason_to_stop_before(1.5 * longest_step + std::max(longest_step, longest_checkpoint))};
+  if (decision.reason_to_stop.empty()) {
+    decision.checkpoint = settings.every_steps > 0 && step % settings.every_steps == 0;
+    if (settings.every_seconds > 0 &&
+        dealii::Utilities::MPI::max(now - last_checkpoint, job.comm) >= settings.every_seconds)
+      decision.checkpoint = true;
+  }
+  return decision;
+}
 
-  std::array<int, 3> votes{received_signal, out_of_time ? 1 : 0, due ? 1 : 0};
+std::string Interruptions::reason_to_stop_before(double seconds) const {
+  const double limit = job.parameters.checkpoint.wall_time_limit;
+  std::array<int, 2> votes{received_signal,
+                           limit > 0 && job.clock.seconds() + seconds >= limit ? 1 : 0};
   MPI_Allreduce(MPI_IN_PLACE, votes.data(), votes.size(), MPI_INT, MPI_MAX, job.comm);
   if (votes[0] != 0)
-    return {true, votes[0] == SIGTERM ? "on SIGTERM" : "on SIGUSR1"};
-  if (votes[1] != 0)
-    return {true, "for the wall time limit"};
-  return {votes[2] != 0, ""};
+    return votes[0] == SIGTERM ? "on SIGTERM" : "on SIGUSR1";
+  return votes[1] != 0 ? "for the wall time limit" : "";
 }
 
 void Interruptions::checkpoint_took(double seconds) {

@@ -8,15 +8,24 @@ namespace {
 template <int dim>
 class ModelIn : public Model {
 public:
-  ModelIn(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse_mesh, MPI_Comm comm)
-      : coarse(std::move(coarse_mesh)), model(parameters.model), layout(resolve_names(model, coarse.cells)),
+  ModelIn(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse_mesh,
+          MPI_Comm comm)
+      : coarse(std::move(coarse_mesh)), model(parameters.model),
+        layout(resolve_names(model, coarse.cells)),
         matrix_free(uses_matrix_free(parameters.solver, dim, coarse.cells.simplex, mesh.degree)),
-        bulk_mesh(make_bulk_mesh<dim>(coarse, mesh.refinements, comm)), surface_mesh(*bulk_mesh, layout.surface),
+        bulk_mesh(make_bulk_mesh<dim>(coarse, mesh.refinements, comm)),
+        surface_mesh(*bulk_mesh, layout.surface),
         discretization({*bulk_mesh, surface_mesh, model, layout}, mesh.degree, matrix_free),
-        system(make_dae(discretization, coarse, parameters.solver)), quantities(*system, model.exact_solution),
-        initial(make_initial_state(*system, model)),
-        sizes{dim, coarse.cells.simplex, matrix_free, mesh.degree, bulk_mesh->triangulation().n_global_active_cells(),
-              system->bulk.nodes.zero.size(), system->surface.nodes.zero.size(), longest_edge(discretization.bulk_space()),
+        system(make_dae(discretization, coarse, parameters.solver)),
+        quantities(*system, model.exact_solution), initial(make_initial_state(*system, model)),
+        sizes{dim,
+              coarse.cells.simplex,
+              matrix_free,
+              mesh.degree,
+              bulk_mesh->triangulation().n_global_active_cells(),
+              system->bulk.nodes.zero.size(),
+              system->surface.nodes.zero.size(),
+              longest_edge(discretization.bulk_space()),
               longest_edge(discretization.surface_space())} {}
 
   const MeshFacts &facts() const override { return sizes; }
@@ -43,7 +52,8 @@ public:
 private:
   template <typename Work>
   auto on(Domain domain, const Work &work) const {
-    return domain == Domain::bulk ? work(discretization.bulk_space()) : work(discretization.surface_space());
+    return domain == Domain::bulk ? work(discretization.bulk_space())
+                                  : work(discretization.surface_space());
   }
 
   CoarseMesh coarse;
@@ -61,13 +71,15 @@ private:
 
 } // namespace
 
-bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex, unsigned int degree) {
+bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex,
+                      unsigned int degree) {
   if (simplex || degree == 1 || solver.storage == OperatorStorage::assembled)
     return false;
   return solver.storage == OperatorStorage::matrix_free || degree >= (dim == 3 ? 2 : 3);
 }
 
-std::unique_ptr<Model> build_model(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse, MPI_Comm comm) {
+std::unique_ptr<Model> build_model(const Parameters &parameters, const MeshParameters &mesh,
+                                   CoarseMesh coarse, MPI_Comm comm) {
   if (coarse.cells.dim == 2)
     return std::make_unique<ModelIn<2>>(parameters, mesh, std::move(coarse), comm);
   return std::make_unique<ModelIn<3>>(parameters, mesh, std::move(coarse), comm);

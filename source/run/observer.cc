@@ -13,9 +13,10 @@ PointValues locate_probes(const Job &job, const Model &model) {
   std::vector<Position> points;
   for (const std::vector<double> &x : output.probes) {
     if (x.size() != dim)
-      throw InputError(fmt::format("{}: probe {} has {} coordinates, and the mesh is {}D; commas separate coordinates, "
-                                   "semicolons points, and decimals take a point",
-                                   output.probes_origin, points.size() + 1, x.size(), dim));
+      throw InputError(fmt::format(
+          "{}: probe {} has {} coordinates, and the mesh is {}D; commas separate coordinates, "
+          "semicolons points, and decimals take a point",
+          output.probes_origin, points.size() + 1, x.size(), dim));
     std::copy(x.begin(), x.end(), points.emplace_back().begin());
   }
 
@@ -26,30 +27,40 @@ PointValues locate_probes(const Job &job, const Model &model) {
   PointValues probes = model.locate(Domain::bulk, points);
   for (std::size_t p = 0; p < points.size(); ++p)
     if (probes.gaps()[p] > widest_gap)
-      throw InputError(fmt::format("{}: probe {} at {} lies outside the domain", output.probes_origin, p + 1, to_text(points[p])));
+      throw InputError(fmt::format("{}: probe {} at {} lies outside the domain",
+                                   output.probes_origin, p + 1, to_text(points[p])));
     else if (probes.gaps()[p] > on_mesh && !job.parameters.study.is_study)
-      job.log.item("Notice", fmt::format("probe {} lies {:.2g} cells outside the mesh and reads the value at its boundary", p + 1, probes.gaps()[p]));
+      job.log.item(
+          "Notice",
+          fmt::format(
+              "probe {} lies {:.2g} cells outside the mesh and reads the value at its boundary",
+              p + 1, probes.gaps()[p]));
   return probes;
 }
 
-Observer::Observer(const Job &job, Model &model, const PointValues &probes, const Path &directory, RunRecord &record,
-                   std::optional<unsigned int> resumed_step)
-    : job(job), model(model), probes(probes), record(record), statistics(job.comm, directory, probes.gaps().size(), resumed_step),
-      bulk_series(job.comm, directory, "bulk", job.parameters.output.max_files),
-      surface_series(job.comm, directory, "surface", job.parameters.output.max_files) {
+Observer::Observer(const Job &job, Model &model, const PointValues &probes, const Path &directory,
+                   RunRecord &record, std::optional<unsigned int> resumed_step)
+    : job(job), model(model), probes(probes), record(record),
+      statistics(job.comm, directory, probes.gaps().size(), resumed_step),
+      bulk_series(job.comm, directory, "bulk", job.parameters.output.max_files,
+                  job.expects_checkpoints()),
+      surface_series(job.comm, directory, "surface", job.parameters.output.max_files,
+                     job.expects_checkpoints()) {
   if (resumed_step && (job.parameters.output.interval > 0 || !record.frames.empty()))
     for (const VtuSeries *series : {&bulk_series, &surface_series})
       series->write_index(record.frames);
 }
 
-void Observer::observe(const State &state, const Stepper &stepper, const IterationCounts &iterations, bool is_last) {
+void Observer::observe(const State &state, const Stepper &stepper,
+                       const IterationCounts &iterations, bool is_last) {
   const Vector &u = state.levels[0];
   const Statistics values = model.measures().statistics(u);
   if (!std::isfinite(values.total_mass))
     throw SolverError("the solution has blown up: its values are no longer finite");
   statistics.add_row(state.step, state.time, values, probes(u), iterations);
 
-  if (state.step > 0 && model.measures().has_exact_solution() && job.parameters.model.errors_every_step) {
+  if (state.step > 0 && model.measures().has_exact_solution() &&
+      job.parameters.model.errors_every_step) {
     const ErrorNorms errors = model.measures().error_norms(state.time, u);
     for (std::size_t k = 0; k < errors.size(); ++k)
       record.largest_errors[k] = std::max(record.largest_errors[k], errors[k]);
@@ -61,15 +72,19 @@ void Observer::observe(const State &state, const Stepper &stepper, const Iterati
 /// At the first step that reaches each multiple of the interval.
 bool Observer::is_frame_due(double time) const {
   const double interval = std::max(job.parameters.output.interval, record.tau / 2);
-  const auto intervals_up_to = [&](double t) { return std::floor((t + 1e-6 * record.tau) / interval); };
-  return record.frames.empty() || intervals_up_to(time) > intervals_up_to(record.frames.back().second);
+  const auto intervals_up_to = [&](double t) {
+    return std::floor((t + 1e-6 * record.tau) / interval);
+  };
+  return record.frames.empty() ||
+         intervals_up_to(time) > intervals_up_to(record.frames.back().second);
 }
 
 void Observer::write_frame(const State &state, const Stepper &stepper) {
   Dae &dae = model.dae();
   const Vector &u = state.levels[0];
   const bool is_initial = state.step == 0;
-  const Vector flux = model.measures().flux(state.time, is_initial ? model.initial_state().rate : stepper.rate(state), u, is_initial);
+  const Vector flux = model.measures().flux(
+      state.time, is_initial ? model.initial_state().rate : stepper.rate(state), u, is_initial);
   Vector p = flux;
   Vector surface_error = flux;
   dae.trace.extract(p, u);

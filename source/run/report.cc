@@ -7,25 +7,32 @@
 namespace bulksurf {
 
 std::string describe_mesh(const MeshParameters &mesh) {
-  std::string text = mesh.shape == Shape::file ? mesh.file.filename().string() : name_of(mesh.shape);
+  std::string text =
+      mesh.shape == Shape::file ? mesh.file.filename().string() : name_of(mesh.shape);
   if (is_meshed_by_gmsh(mesh))
     text += fmt::format(" of cell size {}", mesh.cell_size);
   if (mesh.refinements > 0)
-    text += fmt::format(" with {} refinement{}", mesh.refinements, mesh.refinements == 1 ? "" : "s");
+    text +=
+        fmt::format(" with {} refinement{}", mesh.refinements, mesh.refinements == 1 ? "" : "s");
   return text;
 }
 
 void report_model(Log &log, const MeshParameters &mesh, const MeshFacts &facts) {
-  const std::array<const char *, 4> cells = {"quadrilaterals", "triangles", "hexahedra", "tetrahedra"};
+  const std::array<const char *, 4> cells = {"quadrilaterals", "triangles", "hexahedra",
+                                             "tetrahedra"};
   log.item("Mesh", fmt::format("{}: {} {}, h = {:.4g}", describe_mesh(mesh), facts.cells,
                                cells[2 * (facts.dim - 2) + (facts.simplex ? 1 : 0)], facts.h));
-  log.item("Unknowns", fmt::format("{} in the bulk, {} on the surface; degree {}, {}", facts.bulk_dofs, facts.surface_dofs, facts.degree,
+  log.item("Unknowns", fmt::format("{} in the bulk, {} on the surface; degree {}, {}",
+                                   facts.bulk_dofs, facts.surface_dofs, facts.degree,
                                    facts.matrix_free ? "matrix-free" : "assembled"));
 }
 
 void warn_if_inconsistent(Log &log, const std::string &scheme) {
   if (!find_scheme(scheme).consistent)
-    log.item("Warning", scheme + " is for comparison only: as the step vanishes, it converges to a different system");
+    log.item(
+        "Warning",
+        scheme +
+            " is for comparison only: as the step vanishes, it converges to a different system");
 }
 
 } // namespace bulksurf

@@ -3,7 +3,9 @@
 namespace bulksurf {
 
 Json to_json(const IterationCounts &iterations) {
-  return {{"bulk_cg", iterations.bulk_cg}, {"surface_cg", iterations.surface_cg}, {"newton", iterations.newton}};
+  return {{"bulk_cg", iterations.bulk_cg},
+          {"surface_cg", iterations.surface_cg},
+          {"newton", iterations.newton}};
 }
 
 Json to_json(const RunRecord &record) {
@@ -12,7 +14,8 @@ Json to_json(const RunRecord &record) {
           {"iterations", to_json(record.iterations)},
           {"stepping_seconds", record.stepping_seconds},
           {"frames", record.frames},
-          {"parameters", record.parameters}};
+          {"parameters", record.parameters},
+          {"probes", record.n_probes}};
 }
 
 RunRecord record_from(const Json &json) {
@@ -22,16 +25,18 @@ RunRecord record_from(const Json &json) {
           {iterations.at("bulk_cg"), iterations.at("surface_cg"), iterations.at("newton")},
           json.at("stepping_seconds"),
           json.at("frames").get<std::vector<Frame>>(),
-          json.at("parameters")};
+          json.at("parameters"),
+          json.at("probes")};
 }
 
 Json solution_parameters(const std::vector<UsedValue> &values) {
   static const std::set<std::string> aside = {"Output", "Checkpoint", "Solver", "Study"};
   Json parameters = Json::object();
   for (const UsedValue &value : values)
-    if (aside.count(value.section) == 0)
+    if (aside.count(value.section) == 0 || value.key.name == "Probes")
       parameters[(value.section.empty() ? "" : value.section + "/") + value.key.name] =
-          value.key.name == "File" ? Path(value.value).filename().string() : value.value; // folders may move
+          value.key.name == "File" ? Path(value.value).filename().string()
+                                   : value.value; // folders may move
   return parameters;
 }
 

@@ -10,14 +10,17 @@
 
 namespace bulksurf {
 
-Simulation::Simulation(const Job &job, Model &model, const Case &run, Path directory, double started)
-    : job(job), model(model), time(run.time), entry(find_scheme(time.scheme)), directory(std::move(directory)), started(started),
-      probes(locate_probes(job, model)),
-      checkpoints(this->directory, {entry.name, model.facts().degree, model.dae().bulk.nodes, model.facts().surface_dofs}),
+Simulation::Simulation(const Job &job, Model &model, const Case &run, Path directory,
+                       double started)
+    : job(job), model(model), time(run.time), entry(find_scheme(time.scheme)),
+      directory(std::move(directory)), started(started), probes(locate_probes(job, model)),
+      checkpoints(this->directory, {entry.name, model.facts().degree, model.dae().bulk.nodes,
+                                    model.facts().surface_dofs}),
       grid(make_time_grid(time, model.facts().h)) {
   if (job.resume)
     resume();
   record.tau = grid.tau;
+  record.n_probes = probes.gaps().size();
   record.parameters = solution_parameters(job.parameters.values);
 
   model.dae().bulk_effort = model.dae().surface_effort = {};
@@ -36,22 +39,43 @@ void Simulation::resume() {
   state = std::move(content->state);
   record = record_from(content->record);
   grid = continue_time_grid(time, model.facts().h, state.step, state.time, record.tau);
-  job.log.item("Resumed", fmt::format("from the checkpoint at step {}, t = {:.6g}", state.step, state.time));
-  if (const auto changed = changed_parameters(record.parameters, solution_parameters(job.parameters.values)); !changed.empty())
+  if (record.n_probes != probes.gaps().size())
+    throw InputError(fmt::format("{}: cannot resume with {} probes, as statistics.csv has {}",
+                                 job.parameters.output.probes_origin, probes.gaps().size(),
+                                 record.n_probes));
+  const auto changed =
+      changed_parameters(record.parameters, solution_parameters(job.parameters.values));
+  if (!changed.empty() && state.step == grid.last_step)
+    throw InputError("cannot resume: the run has reached Time/End, with other values of " +
+                     join(changed) + ". Leave out --resume to run it anew");
+  job.log.item("Resumed",
+               fmt::format("from the checkpoint at step {}, t = {:.6g}", state.step, state.time));
+  if (!changed.empty())
     job.log.item("Notice", "changed since the checkpoint: " + join(changed));
   if (grid.tau != record.tau) {
-    job.log.item("Notice", fmt::format("the step changes from {:.6g} to {:.6g}, so the scheme starts anew here", record.tau, grid.tau));
+    job.log.item(
+        "Notice",
+        fmt::format("the step changes from {:.6g} to {:.6g}, so the scheme starts anew here",
+                    record.tau, grid.tau));
     state.levels.resize(1);
   }
 }
 
 void Simulation::check_stability(const SchemeSetup &setup) const {
+  if (const double rate = model.initial_state().growth_rate; grid.tau * rate >= 1)
+    job.log.item("Warning",
+                 fmt::format("a Source makes the solution grow at the rate {:.3g}; an implicit "
+                             "step of {:.3g} may damp "
+                             "it or flip its sign instead. Time/Step should be well below {:.3g}",
+                             rate, grid.tau, 1 / rate));
   const Stability stability = stepper->scheme().stability();
   if (stability.holds)
     return;
-  const std::string complaint = fmt::format("{} could blow up with a step of {:.6g}: {}", entry.name, grid.tau, stability.finding);
+  const std::string complaint = fmt::format("{} could blow up with a step of {:.6g}: {}",
+                                            entry.name, grid.tau, stability.finding);
   if (time.refuse_unstable)
-    throw Refusal(fmt::format("{}: {}. {}. Time/Stability check = warn runs it anyway", time.step.origin, complaint, find_remedy(entry, setup)));
+    throw Refusal(fmt::format("{}: {}. {}. Time/Stability check = warn runs it anyway",
+                              time.step.origin, complaint, find_remedy(entry, setup)));
   job.log.item("Warning", complaint);
 }
 
@@ -72,13 +96,14 @@ void Simulation::run() {
 }
 
 void Simulation::march() {
-  Observer observer(job, model, probes, directory, record, resumed ? std::optional(state.step) : std::nullopt);
+  Observer observer(job, model, probes, directory, record,
+                    resumed ? std::optional(state.step) : std::nullopt);
   if (!resumed) {
     const TimedScope timer(output_seconds);
     observer.observe(state, *stepper, {}, false);
   }
   // A last checkpoint lets a later end time, or a job script that comes again, go on from there.
-  const bool keeps_last = !job.parameters.study.is_study && (job.resume || job.parameters.checkpoint.any());
+  const bool keeps_last = !job.parameters.study.is_study && job.expects_checkpoints();
   Interruptions interruptions(job);
   Progress progress(job.log, state.step, grid.last_step);
 
@@ -118,8 +143,10 @@ IterationCounts Simulation::take_step() {
   const Effort bulk = dae.bulk_effort;
   const Effort surface = dae.surface_effort;
   stepper->step(state, grid.time_at(state.step + 1));
-  const IterationCounts counts{dae.bulk_effort.cg_iterations - bulk.cg_iterations, dae.surface_effort.cg_iterations - surface.cg_iterations,
-                               dae.bulk_effort.newton_steps + dae.surface_effort.newton_steps - bulk.newton_steps - surface.newton_steps};
+  const IterationCounts counts{dae.bulk_effort.cg_iterations - bulk.cg_iterations,
+                               dae.surface_effort.cg_iterations - surface.cg_iterations,
+                               dae.bulk_effort.newton_steps + dae.surface_effort.newton_steps -
+                                   bulk.newton_steps - surface.newton_steps};
   record.iterations.bulk_cg += counts.bulk_cg;
   record.iterations.surface_cg += counts.surface_cg;
   record.iterations.newton += counts.newton;

@@ -13,11 +13,13 @@ namespace {
 void report_outcome(const Job &job, const Simulation &simulation, const Path &directory) {
   const Json &summary = simulation.summary();
   Log &log = job.log;
-  const std::string reached = fmt::format("at t = {:.6g} after {} steps", summary["time"].get<double>(), summary["steps"].dump());
+  const std::string reached = fmt::format("at t = {:.6g} after {} steps",
+                                          summary["time"].get<double>(), summary["steps"].dump());
   if (simulation.reason_to_stop().empty())
     log.item("Finished", reached);
   else
-    log.item("Stopped", simulation.reason_to_stop() + " " + reached + "; --resume goes on from the checkpoint");
+    log.item("Stopped", simulation.reason_to_stop() + " " + reached +
+                            "; --resume goes on from the checkpoint");
 
   std::vector<std::string> errors;
   for (const auto &[norm, error] : summary["errors"].items())
@@ -26,10 +28,13 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
     log.item("Errors", join(errors));
 
   const auto seconds = [&](const char *part) { return format_duration(summary["seconds"][part]); };
-  log.item("Wall time", fmt::format("{}: set-up {}, steps {} (bulk solves {}, surface solves {}), output {}", seconds("total"), seconds("setup"),
-                                    seconds("stepping"), seconds("bulk_solves"), seconds("surface_solves"), seconds("output")));
+  log.item("Wall time",
+           fmt::format("{}: set-up {}, steps {} (bulk solves {}, surface solves {}), output {}",
+                       seconds("total"), seconds("setup"), seconds("stepping"),
+                       seconds("bulk_solves"), seconds("surface_solves"), seconds("output")));
   if (job.parameters.output.interval > 0)
-    log.item("Open", fmt::format("{} and {} in ParaView", (directory / "bulk.pvd").string(), (directory / "surface.pvd").string()));
+    log.item("Open", fmt::format("{} and {} in ParaView", (directory / "bulk.pvd").string(),
+                                 (directory / "surface.pvd").string()));
   else
     log.item("Open", (directory / "statistics.csv").string());
 }
@@ -39,12 +44,14 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
 void run_single(const Job &job) {
   const Case &run = job.parameters.study.cases.front();
   const OutputDirectory directory(job.comm, job.parameters.output.directory, job.resume, false);
-  const auto model = build_model(job.parameters, run.mesh, load_fitting_mesh(job.parameters, run, job.comm), job.comm);
+  const auto model = build_model(job.parameters, run.mesh,
+                                 load_fitting_mesh(job.parameters, run, job.comm), job.comm);
   report_model(job.log, run.mesh, model->facts());
 
   Simulation simulation(job, *model, run, directory.path(), 0);
   const TimeGrid &grid = simulation.time_grid();
-  job.log.item("Scheme", fmt::format("{}, {} steps of {:.6g} to t = {:.6g}", run.time.scheme, grid.last_step, grid.tau, grid.end));
+  job.log.item("Scheme", fmt::format("{}, {} steps of {:.6g} to t = {:.6g}", run.time.scheme,
+                                     grid.last_step, grid.tau, grid.end));
   warn_if_inconsistent(job.log, run.time.scheme);
   job.log.item("Solvers", simulation.scheme().solvers());
   job.log.item("Stability", simulation.scheme().stability().finding);

@@ -36,56 +36,75 @@ double distributed_mb(const Parameters &parameters, const Case &run, const MeshS
   if (uses_matrix_free(parameters.solver, size.dim, size.simplex, degree))
     operators = std::pow(1 + 1.0 / degree, size.dim) * (8 * size.dim * size.dim + 50) + 100 +
                 size.cells / size.dofs * std::pow(3, size.dim) * (20 + 12 * bulk_systems);
-  const double output = parameters.output.interval > 0 ? std::pow(degree + 1, size.dim) * 25 + 350 : 0;
+  if (parameters.model.bulk.source.expression.depends_on(
+          "material")) // assembled, and counted for three materials
+    operators += 12 * entries_per_row(size, degree) + 3 * 70;
+  const double output =
+      parameters.output.interval > 0 ? std::pow(degree + 1, size.dim) * 25 + 350 : 0;
   const double surface = 1000 + 60 * std::pow(degree + 2, size.dim - 1);
-  return (size.cells * (per_cell + output) + size.dofs * (vectors + operators) + size.surface_dofs * surface) / mb;
+  return (size.cells * (per_cell + output) + size.dofs * (vectors + operators) +
+          size.surface_dofs * surface) /
+         mb;
 }
 
 /// What every rank holds whole.
-double per_rank_mb(const MeshSize &size) { return empty_rank_mb + (size.simplex ? 50 * size.cells / mb : 0); }
+double per_rank_mb(const MeshSize &size) {
+  return empty_rank_mb + (size.simplex ? 50 * size.cells : 300 * size.dim * size.coarse_cells) / mb;
+}
 
 } // namespace
 
-double estimate_memory_mb(const Parameters &parameters, const Case &run, const MeshSize &size, unsigned int ranks) {
+double estimate_memory_mb(const Parameters &parameters, const Case &run, const MeshSize &size,
+                          unsigned int ranks) {
   return distributed_mb(parameters, run, size) + ranks * per_rank_mb(size);
 }
 
 unsigned int suggest_ranks(const Parameters &parameters, const Case &run, const MeshSize &size) {
   constexpr double dofs_per_rank = 250000;
-  return static_cast<unsigned int>(std::ceil(std::max(size.dofs / dofs_per_rank, distributed_mb(parameters, run, size) / 1024)));
+  return static_cast<unsigned int>(
+      std::ceil(std::max(size.dofs / dofs_per_rank, distributed_mb(parameters, run, size) / 1024)));
 }
 
 void require_possible(const Parameters &parameters, const Case &run, const MeshSize &size) {
   if (size.simplex && run.mesh.degree > limits::simplex_degree)
-    throw InputError(fmt::format("{}: triangles and tetrahedra have degree 1 or 2, not {}", run.mesh.degree_origin, run.mesh.degree));
+    throw InputError(fmt::format("{}: triangles and tetrahedra have degree 1 or 2, not {}",
+                                 run.mesh.degree_origin, run.mesh.degree));
   if (parameters.solver.storage == OperatorStorage::matrix_free && size.simplex)
-    throw InputError(parameters.solver.storage_origin + ": matrix-free needs quadrilaterals or hexahedra");
+    throw InputError(parameters.solver.storage_origin +
+                     ": matrix-free needs quadrilaterals or hexahedra");
 
   // Trilinos' indices are signed. A simplex mesh is listed whole, with 32-bit indices.
-  const auto most = static_cast<double>(std::numeric_limits<dealii::TrilinosWrappers::types::int_type>::max());
+  const auto most =
+      static_cast<double>(std::numeric_limits<dealii::TrilinosWrappers::types::int_type>::max());
   const double most_cells = size.simplex ? std::numeric_limits<int>::max() : most;
   if (size.dofs > most || size.cells > most_cells)
-    throw InputError(fmt::format("{}: the mesh would have {:.3g} cells and {:.3g} DoFs, which overflows the indices of this build "
+    throw InputError(fmt::format("{}: the mesh would have {:.3g} cells and {:.3g} DoFs, which "
+                                 "overflows the indices of this build "
                                  "of deal.II (limit {:.3g})",
                                  run.mesh.size_origin, size.cells, size.dofs, most_cells));
 }
 
-void require_fitting(const Parameters &parameters, const Case &run, const MeshSize &size, MPI_Comm comm) {
+void require_fitting(const Parameters &parameters, const Case &run, const MeshSize &size,
+                     MPI_Comm comm) {
   constexpr double doubt = 1.2; // the estimate may be that much too high
   require_possible(parameters, run, size);
   const double needed = estimate_memory_mb(parameters, run, size, n_ranks(comm));
   if (const double installed = installed_memory_mb(comm); needed > doubt * installed)
-    throw InputError(fmt::format("{}: {:.3g} DoFs need about {:.3g} GB of memory, and the machines of this run have {:.3g} GB",
+    throw InputError(fmt::format("{}: {:.3g} DoFs need about {:.3g} GB of memory, and the machines "
+                                 "of this run have {:.3g} GB",
                                  run.mesh.size_origin, size.dofs, needed / 1024, installed / 1024));
 }
 
-bool is_meshed_by_gmsh(const MeshParameters &mesh) { return mesh.simplex && mesh.shape != Shape::file; }
+bool is_meshed_by_gmsh(const MeshParameters &mesh) {
+  return mesh.simplex && mesh.shape != Shape::file;
+}
 
 CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_Comm comm) {
   if (is_meshed_by_gmsh(run.mesh))
     require_fitting(parameters, run, predict_simplex_size(run.mesh), comm);
   CoarseMesh coarse = load_coarse_mesh(run.mesh, comm);
-  require_fitting(parameters, run, predict_size(coarse.cells, run.mesh.refinements, run.mesh.degree), comm);
+  require_fitting(parameters, run,
+                  predict_size(coarse.cells, run.mesh.refinements, run.mesh.degree), comm);
   return coarse;
 }
 

@@ -17,19 +17,25 @@ namespace {
 class Study {
 public:
   explicit Study(const Job &job)
-      : job(job), cases(job.parameters.study.cases), directory(job.comm, job.parameters.output.directory, job.resume, true),
-        record(job.parameters) {}
+      : job(job), cases(job.parameters.study.cases),
+        directory(job.comm, job.parameters.output.directory, job.resume, true),
+        record(job.parameters, job.comm) {}
 
   void run() {
     const bool continues = job.resume && restore();
     check_all_meshes();
-    job.log.item("Study", fmt::format("{} runs{}", cases.size(), continues ? fmt::format(", resumed after {}", record.rows().size()) : ""));
+    job.log.item(
+        "Study",
+        fmt::format("{} runs{}", cases.size(),
+                    continues ? fmt::format(", resumed after {}", record.rows().size()) : ""));
     std::set<std::string> schemes;
     for (const Case &run : cases)
       if (schemes.insert(run.time.scheme).second)
         warn_if_inconsistent(job.log, run.time.scheme);
-    if (!is_complete())
-      provide_model(record.rows().size()); // most mistakes show here, while the old output still stands
+    if (!is_complete()) { // most mistakes show here, while the old output still stands
+      provide_model(record.rows().size());
+      locate_probes(job, *model);
+    }
 
     directory.claim(to_parameter_file(job.parameters.values), continues, job.log);
     try {
@@ -47,12 +53,14 @@ private:
   bool is_complete() const { return record.rows().size() == cases.size(); }
 
   bool has_new_mesh(std::size_t index) const {
-    return index == 0 || cases[index].mesh_index != cases[index - 1].mesh_index || cases[index].degree_index != cases[index - 1].degree_index;
+    return index == 0 || cases[index].mesh_index != cases[index - 1].mesh_index ||
+           cases[index].degree_index != cases[index - 1].degree_index;
   }
 
   bool restore() {
     const Path path = directory.study_record();
-    const std::string text = text_from_root(job.comm, [&] { return std::filesystem::exists(path) ? read_file(path) + " " : ""; });
+    const std::string text = text_from_root(
+        job.comm, [&] { return directory.holds_study() ? read_file(path) + " " : ""; });
     if (!text.empty())
       record.restore(text, path);
     return !text.empty();
@@ -73,7 +81,9 @@ private:
     if (model && (model_index == index || !has_new_mesh(index)))
       return;
     model.reset();
-    model = build_model(job.parameters, cases[index].mesh, load_fitting_mesh(job.parameters, cases[index], job.comm), job.comm);
+    const TimedScope timer(model_seconds = 0);
+    model = build_model(job.parameters, cases[index].mesh,
+                        load_fitting_mesh(job.parameters, cases[index], job.comm), job.comm);
     model_index = index;
     report_model(job.log, cases[index].mesh, model->facts());
   }
@@ -84,9 +94,15 @@ private:
     provide_model(index);
     const MeshFacts &facts = model->facts();
     const TimeGrid grid = make_time_grid(run.time, facts.h);
-    Json row = {{"run", index + 1},          {"scheme", run.time.scheme},       {"degree", facts.degree},
-                {"h", facts.h},              {"cells", facts.cells},            {"bulk_dofs", facts.bulk_dofs},
-                {"surface_dofs", facts.surface_dofs}, {"step", grid.tau},       {"steps", grid.last_step},
+    Json row = {{"run", index + 1},
+                {"scheme", run.time.scheme},
+                {"degree", facts.degree},
+                {"h", facts.h},
+                {"cells", facts.cells},
+                {"bulk_dofs", facts.bulk_dofs},
+                {"surface_dofs", facts.surface_dofs},
+                {"step", grid.tau},
+                {"steps", grid.last_step},
                 {"mesh", describe_mesh(run.mesh)}};
     const double started = job.clock.seconds();
     try {
@@ -101,13 +117,15 @@ private:
 
     row["seconds"] = dealii::Utilities::MPI::max(job.clock.seconds() - started, job.comm);
     job.log.item(fmt::format("Run {}", index + 1),
-                 fmt::format("{}, step {:.4g}: {} in {}; {}", run.time.scheme, grid.tau, row.value("status", ""), format_duration(row["seconds"]),
+                 fmt::format("{}, step {:.4g}: {} in {}; {}", run.time.scheme, grid.tau,
+                             row.value("status", ""), format_duration(row["seconds"]),
                              row.value("note", "")));
     record.add_row(row);
     save();
     on_root(job.comm, [&] { Checkpoints::remove_all(directory.folder_of_run(index)); });
-    if (!is_complete())
-      stop_reason = Interruptions(job).after_step(0).reason_to_stop;
+    if (!is_complete()) // the next mesh may well be eight times as large
+      stop_reason = Interruptions(job).reason_to_stop_before((has_new_mesh(index + 1) ? 10 : 1) *
+                                                             model_seconds);
   }
 
   void simulate(std::size_t index, Json &row) {
@@ -122,7 +140,8 @@ private:
     stop_reason = simulation.reason_to_stop();
 
     const Stability stability = simulation.scheme().stability();
-    row.update({{"status", stability.holds ? "finished" : "unstable"}, {"note", stability.finding}});
+    row.update(
+        {{"status", stability.holds ? "finished" : "unstable"}, {"note", stability.finding}});
     row.update(simulation.summary()["errors"]);
     if (!model->measures().has_exact_solution() && stop_reason.empty())
       row["values"] = record.sample(*model, simulation.solution());
@@ -138,8 +157,13 @@ private:
   }
 
   Json summary(const std::string &status, const std::string &message) const {
-    return {{"status", status}, {"message", message}, {"version", BULKSURF_VERSION}, {"ranks", n_ranks(job.comm)},
-            {"runs", cases.size()}, {"rows", record.rows().size()}, {"seconds", {{"total", job.clock.seconds()}}}};
+    return {{"status", status},
+            {"message", message},
+            {"version", BULKSURF_VERSION},
+            {"ranks", n_ranks(job.comm)},
+            {"runs", cases.size()},
+            {"rows", record.rows().size()},
+            {"seconds", {{"total", job.clock.seconds()}}}};
   }
 
   void finish() const {
@@ -151,7 +175,8 @@ private:
     if (!stop_reason.empty())
       job.log.item("Stopped", stop_reason + "; --resume goes on from here");
     job.log.item("Wall time", format_duration(job.clock.seconds()));
-    job.log.item("Open", (directory.path() / "study.csv").string() + ", or plot it with bulksurf-plot");
+    job.log.item("Open",
+                 (directory.path() / "study.csv").string() + ", or plot it with bulksurf-plot");
   }
 
   const Job &job;
@@ -160,11 +185,14 @@ private:
   StudyRecord record;
   std::unique_ptr<Model> model;
   std::size_t model_index = 0;
+  double model_seconds = 0;
   std::string stop_reason;
 };
 
 } // namespace
 
-void run_study(const Job &job) { Study(job).run(); }
+void run_study(const Job &job) {
+  Study(job).run();
+}
 
 } // namespace bulksurf

@@ -1,10 +1,12 @@
+#include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
+#include <bulksurf/base/hash.h>
 #include <bulksurf/base/text.h>
+#include <bulksurf/input/limits.h>
 #include <bulksurf/run/commands.h>
 #include <bulksurf/run/run_record.h>
 #include <bulksurf/run/study_record.h>
 
-#include <boost/crc.hpp>
 #include <fmt/format.h>
 
 #include <cmath>
@@ -14,45 +16,83 @@ namespace {
 
 constexpr unsigned int record_format = 1;
 constexpr unsigned int n_samples = 1024;
-const std::array<std::pair<Domain, const char *>, 2> domains = {{{Domain::bulk, "bulk"}, {Domain::surface, "surface"}}};
+const std::array<std::pair<Domain, const char *>, 2> domains = {
+    {{Domain::bulk, "bulk"}, {Domain::surface, "surface"}}};
 
 std::string describe_case(const Case &run) {
   // A step is known by its value for one arbitrary h.
-  return fmt::format("{}, degree {}, {}, step {:.12g}", describe_mesh(run.mesh), run.mesh.degree, run.time.scheme,
-                     run.time.step.expression.substitute({{"h", 0.1}}).number());
+  return fmt::format("{}, degree {}, {}, step {:.12g}", describe_mesh(run.mesh), run.mesh.degree,
+                     run.time.scheme, run.time.step.expression.substitute({{"h", 0.1}}).number());
 }
 
-std::uint32_t crc_of(const Json &json) {
-  const std::string text = to_text(json, -1);
-  boost::crc_32_type crc;
-  crc.process_bytes(text.data(), text.size());
-  return crc.checksum();
+std::uint32_t crc_of_json(const Json &json) {
+  return crc32(to_text(json, -1));
+}
+
+std::string describe_content(const Path &file) {
+  try {
+    return fmt::format(", file {:08x}", crc32(read_file(file, limits::mesh_file_bytes)));
+  } catch (const InputError &) {
+    return ""; // loading the mesh will name the key
+  }
+}
+
+/// The p for which errors like xᵖ make successive differences fall by this ratio, at x₀, x₁, x₂.
+double order_of_differences(double ratio, double x0, double x1, double x2) {
+  const auto excess = [&](double p) {
+    return (1 - std::pow(x2 / x1, p)) / (std::pow(x0 / x1, p) - 1) - ratio;
+  };
+  double low = -20.5;
+  double high = 30.1; // the bisection never meets p = 0
+  if (!(excess(low) * excess(high) < 0))
+    return std::nan("");
+  for (unsigned int halvings = 0; halvings < 50; ++halvings) {
+    const double middle = (low + high) / 2;
+    (excess(middle) * excess(low) > 0 ? low : high) = middle;
+  }
+  return low;
 }
 
 } // namespace
 
-StudyRecord::StudyRecord(const Parameters &parameters)
+StudyRecord::StudyRecord(const Parameters &parameters, MPI_Comm comm)
     : study(parameters.study), layout(parameters.model.exact_solution.has_value()),
-      data({{"parameters", solution_parameters(parameters.values)}, {"cases", Json::array()}, {"rows", Json::array()}, {"samples", Json::object()}}) {
-  for (const Case &run : study.cases)
-    data["cases"].push_back(Json::parse(to_text(Json(describe_case(run)))));
+      data({{"parameters", solution_parameters(parameters.values)},
+            {"cases", Json::array()},
+            {"rows", Json::array()},
+            {"samples", Json::object()}}) {
+  std::map<Path, std::string> contents;
+  for (const Case &run : study.cases) {
+    if (run.mesh.shape == Shape::file && contents.count(run.mesh.file) == 0)
+      contents[run.mesh.file] =
+          text_from_root(comm, [&] { return describe_content(run.mesh.file); });
+    data["cases"].push_back(describe_case(run) + contents[run.mesh.file]);
+  }
 }
 
-std::string StudyRecord::serialize() const { return to_text({{"format", record_format}, {"crc", crc_of(data)}, {"study", data}}, -1); }
+std::string StudyRecord::serialize() const {
+  return to_text({{"format", record_format}, {"crc", crc_of_json(data)}, {"study", data}}, -1);
+}
 
 void StudyRecord::restore(const std::string &text, const Path &path) {
-  const auto refuse = [&](const std::string &cause) { throw InputError("cannot resume the study from " + path.string() + ": " + cause); };
+  const auto refuse = [&](const std::string &cause) {
+    throw InputError("cannot resume the study from " + path.string() + ": " + cause);
+  };
   const Json file = Json::parse(text, nullptr, false);
-  if (!file.is_object() || !file.contains("study") || file.value("crc", Json()) != crc_of(file["study"]))
+  if (!file.is_object() || !file.contains("study") ||
+      file.value("crc", Json()) != crc_of_json(file["study"]))
     refuse("the file is damaged. The finished rows are still in study.csv");
   if (file.value("format", Json()) != record_format)
     refuse("it has a format that this version of bulksurf does not know");
   const Json &stored = file["study"];
-  if (const auto changed = changed_parameters(stored["parameters"], data["parameters"]); !changed.empty())
+  if (const auto changed = changed_parameters(stored["parameters"], data["parameters"]);
+      !changed.empty())
     refuse("its rows are for other values of " + join(changed));
   for (std::size_t i = 0; i <= stored["rows"].size() && i < stored["cases"].size(); ++i)
-    if (i < data["cases"].size() ? stored["cases"][i] != data["cases"][i] : i < stored["rows"].size())
-      refuse(fmt::format("the Study lists have changed; run {} was {}", i + 1, stored["cases"][i].dump()));
+    if (i < data["cases"].size() ? stored["cases"][i] != data["cases"][i]
+                                 : i < stored["rows"].size())
+      refuse(fmt::format("the Study lists have changed, or a mesh file; run {} was {}", i + 1,
+                         stored["cases"][i].dump()));
   data["rows"] = stored["rows"];
   data["samples"] = stored["samples"];
 }
@@ -66,20 +106,22 @@ Json StudyRecord::sample(Model &model, const Vector &u) {
       const Samples samples = model.draw_samples(domain, n_samples);
       data["samples"][name] = {{"points", samples.points}, {"weights", samples.weights}};
     }
-    values[name] = model.locate(domain, data["samples"][name]["points"].get<std::vector<Position>>())(domain == Domain::bulk ? u : p);
+    values[name] =
+        model.locate(domain, data["samples"][name]["points"].get<std::vector<Position>>())(
+            domain == Domain::bulk ? u : p);
   }
   return values;
 }
 
-std::optional<std::size_t> StudyRecord::predecessor(std::size_t index, bool in_mesh) const {
-  const Case &run = study.cases[index];
-  for (std::size_t i = index; i-- > 0;) {
-    const Case &other = study.cases[i];
-    if (other.degree_index == run.degree_index && other.scheme_index == run.scheme_index &&
-        other.mesh_index + (in_mesh ? 1 : 0) == run.mesh_index && other.step_index + (in_mesh && !study.zipped ? 0 : 1) == run.step_index)
-      return i;
-  }
-  return std::nullopt;
+const Json *StudyRecord::earlier_row(const std::array<std::size_t, 4> &places) const {
+  const Case &run = study.cases[rows().size()];
+  for (std::size_t i = 0; i < rows().size(); ++i)
+    if (const Case &other = study.cases[i]; other.degree_index + places[0] == run.degree_index &&
+                                            other.mesh_index + places[1] == run.mesh_index &&
+                                            other.scheme_index + places[2] == run.scheme_index &&
+                                            other.step_index + places[3] == run.step_index)
+      return &rows()[i];
+  return nullptr;
 }
 
 void StudyRecord::add_differences(Json &row, const Json &earlier) const {
@@ -96,32 +138,45 @@ void StudyRecord::add_differences(Json &row, const Json &earlier) const {
   }
 }
 
-void StudyRecord::add_orders(Json &row, const Json &earlier, const std::string &variable, const std::string &direction) const {
-  // Differences give an order only along the list that both were taken along.
-  if (row.contains("values") && (row.value("refined", "") != direction || earlier.value("refined", "") != direction))
-    return;
-  const auto log_ratio = [&](const std::string &key) {
-    const Json a = row.value(key, Json());
-    const Json b = earlier.value(key, Json());
-    return a.is_number() && b.is_number() ? std::log(a.get<double>() / b.get<double>()) : std::nan("");
+void StudyRecord::add_orders(Json &row, const Json &earlier, const std::string &variable,
+                             const std::string &direction) const {
+  const auto number = [](const Json &of, const std::string &key) {
+    return of.value(key, Json()).is_number() ? of[key].get<double>() : std::nan("");
   };
-  for (const std::string &quantity : layout.quantities())
-    if (const double order = log_ratio(quantity) / log_ratio(variable); std::isfinite(order))
+  const double now = number(row, variable);
+  const double before = number(earlier, variable);
+  for (const std::string &quantity : layout.quantities()) {
+    const double ratio = number(row, quantity) / number(earlier, quantity);
+    double order = std::nan("");
+    if (!row.contains("values"))
+      order = std::log(ratio) / std::log(now / before);
+    else if (row["refined"] == direction &&
+             earlier.value("refined", "") == direction) // both along one list
+      order = order_of_differences(
+          ratio, number(rows()[earlier["compared_with"].get<std::size_t>() - 1], variable), before,
+          now);
+    if (std::isfinite(order))
       row[fmt::format("order_{}_{}", variable, quantity)] = order;
+  }
 }
 
 void StudyRecord::add_row(Json row) {
-  const auto coarser_mesh = predecessor(rows().size(), true);
-  const auto longer_step = predecessor(rows().size(), false);
-  if (longer_step || coarser_mesh) {
-    const std::string direction = longer_step ? "step" : "h";
-    const Json &earlier = rows()[longer_step ? *longer_step : *coarser_mesh];
-    row["refined"] = direction;
-    add_differences(row, earlier);
-    add_orders(row, earlier, "step", direction);
-  }
-  if (coarser_mesh)
-    add_orders(row, rows()[*coarser_mesh], "h", "h");
+  const Json *longer_step = earlier_row({0, 0, 0, 1});
+  const Json *coarser_mesh = earlier_row({0, 1, 0, study.zipped ? 1U : 0U});
+  for (const auto &[direction, earlier] : {std::pair{"step", longer_step},
+                                           {"h", coarser_mesh},
+                                           {"degree", earlier_row({1, 0, 0, 0})},
+                                           {"scheme", earlier_row({0, 0, 1, 0})}})
+    if (earlier != nullptr && !row.contains("refined")) {
+      row.update({{"refined", direction}, {"compared_with", (*earlier)["run"]}});
+      add_differences(row, *earlier);
+    }
+  if (longer_step != nullptr)
+    add_orders(row, *longer_step, "step", "step");
+  else if (coarser_mesh != nullptr) // the step may have changed with the mesh
+    add_orders(row, *coarser_mesh, "step", "h");
+  if (coarser_mesh != nullptr)
+    add_orders(row, *coarser_mesh, "h", "h");
   data["rows"].push_back(row);
 }
 

@@ -10,8 +10,10 @@ namespace {
 class Component : public Scheme {
 public:
   explicit Component(const SchemeSetup &setup)
-      : dae(setup.dae), delta(1 / setup.tau), bulk(dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
-        surface(dae, dae.surface_system(Form::implicit(delta), Form::implicit(delta))), rate(dae.bulk.nodes.zero), residual(rate) {}
+      : dae(setup.dae), delta(1 / setup.tau),
+        bulk(dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
+        surface(dae, dae.surface_system(Form::implicit(delta), Form::implicit(delta))),
+        rate(dae.bulk.nodes.zero), residual(rate) {}
 
   void advance(const State &state, double t, Vector &u) override {
     const Rows &trace = dae.trace.rows();
@@ -41,6 +43,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_component(const SchemeSetup &setup) { return std::make_unique<Component>(setup); }
+std::unique_ptr<Scheme> make_component(const SchemeSetup &setup) {
+  return std::make_unique<Component>(setup);
+}
 
 } // namespace bulksurf

@@ -4,8 +4,10 @@ namespace bulksurf {
 
 CoupledStage::CoupledStage(Dae &dae, double delta)
     : dae(dae), delta(delta),
-      problem(dae.subproblem(dae.coupled_system(Form::implicit(delta), Form::implicit(delta)), Dae::Implicit::both)),
-      rate(dae.bulk.nodes.zero), residual(rate), p(dae.surface.nodes.zero), surface_rate(p), surface_residual(p) {}
+      problem(dae.subproblem(dae.coupled_system(Form::implicit(delta), Form::implicit(delta)),
+                             Dae::Implicit::both)),
+      rate(dae.bulk.nodes.zero), residual(rate), p(dae.surface.nodes.zero), surface_rate(p),
+      surface_residual(p) {}
 
 void CoupledStage::solve(double t, const Combination &y, Vector &u) {
   dae.impose_dirichlet(t, u);

@@ -11,8 +11,9 @@ namespace {
 class Force : public Scheme {
 public:
   explicit Force(const SchemeSetup &setup)
-      : dae(setup.dae), capacity(Form::of_capacity(1 / setup.tau)), zero(dae.bulk.nodes.zero), residual(zero), change(zero),
-        part(zero), product(zero), p(dae.surface.nodes.zero), load(p), bulk(dae.subproblem(first_system(), Dae::Implicit::bulk)),
+      : dae(setup.dae), capacity(Form::of_capacity(1 / setup.tau)), zero(dae.bulk.nodes.zero),
+        residual(zero), change(zero), part(zero), product(zero), p(dae.surface.nodes.zero), load(p),
+        bulk(dae.subproblem(first_system(), Dae::Implicit::bulk)),
         surface(dae, dae.surface_system(capacity + Form::of_stiffness(), capacity)) {}
 
   void advance(const State &state, double t, Vector &u) override {
@@ -66,6 +67,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_force(const SchemeSetup &setup) { return std::make_unique<Force>(setup); }
+std::unique_ptr<Scheme> make_force(const SchemeSetup &setup) {
+  return std::make_unique<Force>(setup);
+}
 
 } // namespace bulksurf

@@ -8,7 +8,8 @@ namespace {
 /// (M + MΓ) Du + (A + AΓ) u = f + g, with the BDF quotient D of order k.
 class MonolithicBdf : public Scheme {
 public:
-  MonolithicBdf(const SchemeSetup &setup, unsigned int k) : k(k), stage(setup.dae, weights::bdf(k)[0] / setup.tau) {}
+  MonolithicBdf(const SchemeSetup &setup, unsigned int k)
+      : k(k), stage(setup.dae, weights::bdf(k)[0] / setup.tau) {}
 
   void advance(const State &state, double t, Vector &u) override {
     u = state.levels[0];

@@ -38,7 +38,8 @@ const SchemeEntry &find_scheme(const std::string &name) {
 }
 
 std::string describe_solvers(const Subproblem &bulk, const Subproblem &surface) {
-  return "CG with " + bulk.system().method + " in the bulk and " + surface.system().method + " on the surface";
+  return "CG with " + bulk.system().method + " in the bulk and " + surface.system().method +
+         " on the surface";
 }
 
 } // namespace bulksurf

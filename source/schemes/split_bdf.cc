@@ -16,13 +16,15 @@ public:
       : dae(setup.dae), tau(setup.tau), k(k), naive(naive), leading(weights::bdf(k)[0] / tau),
         bulk(dae.subproblem(dae.interior_system(Form::implicit(leading)), Dae::Implicit::bulk)),
         stabilization(choose_stabilization(setup, k, bulk.system())),
-        surface(dae, dae.surface_system(Form::implicit(leading) + stabilization.form)), rate(dae.bulk.nodes.zero), residual(rate) {}
+        surface(dae, dae.surface_system(Form::implicit(leading) + stabilization.form)),
+        rate(dae.bulk.nodes.zero), residual(rate) {}
 
   void advance(const State &state, double t, Vector &u) override {
     const Rows &trace = dae.trace.rows();
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(leading, &u);
-    const Combination w = naive ? Combination() : weighted_levels(state, weights::extrapolated_rate(k), 1 / tau);
+    const Combination w =
+        naive ? Combination() : weighted_levels(state, weights::extrapolated_rate(k), 1 / tau);
 
     u = state.levels[0];
     combine(u, weighted_levels(state, weights::extrapolation(k)), trace);
@@ -62,8 +64,12 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_split_bdf(const SchemeSetup &setup, unsigned int order) { return std::make_unique<SplitBdf>(setup, order, false); }
+std::unique_ptr<Scheme> make_split_bdf(const SchemeSetup &setup, unsigned int order) {
+  return std::make_unique<SplitBdf>(setup, order, false);
+}
 
-std::unique_ptr<Scheme> make_naive(const SchemeSetup &setup) { return std::make_unique<SplitBdf>(setup, 1, true); }
+std::unique_ptr<Scheme> make_naive(const SchemeSetup &setup) {
+  return std::make_unique<SplitBdf>(setup, 1, true);
+}
 
 } // namespace bulksurf

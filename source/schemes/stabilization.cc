@@ -21,14 +21,17 @@ constexpr double largest_third_order_share = 0.5;
 class BulkResponse {
 public:
   BulkResponse(const SchemeSetup &setup, double delta, System interior)
-      : dae(setup.dae), delta(delta), loads(dae.bulk.nonlinear_loads()), interior(std::move(interior)),
-        extension(dae.bulk.nodes.zero), product(extension), correction(extension) {
+      : dae(setup.dae), delta(delta), loads(dae.bulk.nonlinear_loads()),
+        interior(std::move(interior)), extension(dae.bulk.nodes.zero), product(extension),
+        correction(extension) {
     for (Load &load : loads) {
       load.linearize(0, setup.initial_value);
       if (load.acts_in_bulk())
         damping = std::max(damping, load.largest_damping());
     }
-    this->interior.matrix = masked([this](Vector &result, const Vector &x) { apply(result, x, nullptr); }, this->interior.fixed);
+    this->interior.matrix =
+        masked([this](Vector &result, const Vector &x) { apply(result, x, nullptr); },
+               this->interior.fixed);
   }
 
   /// Σ p, or without `exact` the upper bound (δ M₂₂ + A₂₂) p, which needs no solve.
@@ -63,7 +66,8 @@ private:
 };
 
 double alternating_sum(const std::vector<double> &weights) {
-  return std::accumulate(weights.begin(), weights.end(), 0.0, [](double sum, double w) { return sum + std::abs(w); });
+  return std::accumulate(weights.begin(), weights.end(), 0.0,
+                         [](double sum, double w) { return sum + std::abs(w); });
 }
 
 class Search {
@@ -82,23 +86,32 @@ public:
     if (plain < safe)
       return {{}, {true, fmt::format("Λ = {:.2g} < {}; no stabilisation is needed", plain, safe)}};
     if (!setup.stabilize)
-      return {{}, {false, fmt::format("Λ is at least {:.2g}, where the limit is {}, and Time/Stabilization is off", plain, safe)}};
+      return {
+          {},
+          {false,
+           fmt::format("Λ is at least {:.2g}, where the limit is {}, and Time/Stabilization is off",
+                       plain, safe)}};
 
     // On a half space Σ = √(κρδ + κ²ℓ²) for the wave number ℓ; a + σℓ² lies above that.
     const SurfaceBounds &b = setup.dae.bounds;
     const double kappa = b.largest_bulk_diffusivity;
     const double inertia = b.smallest_capacity * delta / c;
-    const double a = std::max(0.0, std::sqrt(kappa * (b.largest_bulk_capacity * delta + response.largest_damping())) - inertia);
+    const double a = std::max(
+        0.0, std::sqrt(kappa * (b.largest_bulk_capacity * delta + response.largest_damping())) -
+                 inertia);
     Form tried;
     for (unsigned int doublings = 0; doublings <= most_doublings; ++doublings) {
-      const double sigma = std::max(0.0, std::exp2(doublings) * kappa * kappa / (2 * (a + inertia)) - b.smallest_diffusivity / c);
+      const double sigma =
+          std::max(0.0, std::exp2(doublings) * kappa * kappa / (2 * (a + inertia)) -
+                            b.smallest_diffusivity / c);
       if (a == tried.mass && sigma == tried.laplace)
         continue;
       tried = Form::of_mass(a) + Form::of_laplace(sigma);
       if (const double lambda = measure(schur, tried); lambda < safe)
         return judge(tried, lambda);
     }
-    return {{}, {false, "the surface is too light for this mesh and step, whatever the stabilisation"}};
+    return {{},
+            {false, "the surface is too light for this mesh and step, whatever the stabilisation"}};
   }
 
 private:
@@ -108,13 +121,20 @@ private:
 
   Stabilization judge(const Form &s, double lambda) const {
     if (order == 3) {
-      const Operator product = [&](Vector &result, const Vector &p) { setup.dae.surface.forms.vmult(result, s, p); };
-      if (SurfaceSpectrum(setup.dae.level, product).largest_up_to(Form::implicit(delta), largest_third_order_share) >= largest_third_order_share)
+      const Operator product = [&](Vector &result, const Vector &p) {
+        setup.dae.surface.forms.vmult(result, s, p);
+      };
+      if (SurfaceSpectrum(setup.dae.level, product)
+              .largest_up_to(Form::implicit(delta), largest_third_order_share) >=
+          largest_third_order_share)
         return {{}, {false, "it needs more stabilisation than a third-order splitting can bear"}};
     }
-    std::string finding = fmt::format("stabilisation a = {:.3g}, σ = {:.3g} gives Λ = {:.2f} < {}", s.mass, s.laplace, lambda, safe);
+    std::string finding = fmt::format("stabilisation a = {:.3g}, σ = {:.3g} gives Λ = {:.2f} < {}",
+                                      s.mass, s.laplace, lambda, safe);
     if (order == 1 && s.mass > 0)
-      finding += fmt::format("; it adds aτ = {:.3g} to the surface capacity, which split-bdf2 does not", s.mass * setup.tau);
+      finding +=
+          fmt::format("; it adds aτ = {:.3g} to the surface capacity, which split-bdf2 does not",
+                      s.mass * setup.tau);
     return {s, {true, finding}};
   }
 
@@ -127,7 +147,8 @@ private:
 
 } // namespace
 
-Stabilization choose_stabilization(const SchemeSetup &setup, unsigned int order, const System &interior) {
+Stabilization choose_stabilization(const SchemeSetup &setup, unsigned int order,
+                                   const System &interior) {
   return Search(setup, order, interior).run();
 }
 

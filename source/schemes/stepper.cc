@@ -8,11 +8,13 @@
 
 namespace bulksurf {
 
-Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup) : entry(entry), dae(setup.dae), tau(setup.tau), next(dae.bulk.nodes.zero) {
+Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)
+    : entry(entry), dae(setup.dae), tau(setup.tau), next(dae.bulk.nodes.zero) {
   if (tau * dae.growth_rate >= 1)
-    throw Refusal(fmt::format("a negative Decay makes the solution grow at the rate {:.3g}, which an implicit "
-                              "step of {:.3g} cannot follow; Time/Step must be below {:.3g}",
-                              dae.growth_rate, tau, 1 / dae.growth_rate));
+    throw Refusal(fmt::format(
+        "a negative Decay makes the solution grow at the rate {:.3g}, which an implicit "
+        "step of {:.3g} cannot follow; Time/Step must be below {:.3g}",
+        dae.growth_rate, tau, 1 / dae.growth_rate));
   formula = entry.make(setup);
 }
 
@@ -75,11 +77,13 @@ std::string find_remedy(const SchemeEntry &entry, const SchemeSetup &setup) {
   if (!setup.stabilize && is_stable(entry, setup.tau, true))
     remedy += "Time/Stabilization = auto, or ";
   for (unsigned int halvings = 1; halvings <= most_halvings; ++halvings)
-    if (const double tau = setup.tau / std::exp2(halvings); is_stable(entry, tau, setup.stabilize)) {
+    if (const double tau = setup.tau / std::exp2(halvings);
+        is_stable(entry, tau, setup.stabilize)) {
       remedy += fmt::format("Time/Step = {}, or ", tau);
       break;
     }
-  return fmt::format("Use {}Time/Scheme = monolithic-bdf{}, which is stable for every step", remedy, entry.order);
+  return fmt::format("Use {}Time/Scheme = monolithic-bdf{}, which is stable for every step", remedy,
+                     entry.order);
 }
 
 } // namespace bulksurf

@@ -18,10 +18,14 @@ class Strang : public Scheme {
 public:
   Strang(const SchemeSetup &setup, bool midpoint)
       : dae(setup.dae), tau(setup.tau), delta(2 / tau), midpoint(midpoint),
-        explicit_half(dae.subproblem(dae.interior_system(Form::of_capacity(delta)), Dae::Implicit::nothing)),
-        implicit_half(dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
-        surface(dae, dae.surface_system(Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0))), v(dae.bulk.nodes.zero),
-        rate(v), residual(v), verdict(midpoint ? check_midpoint() : check_explicit_flux()),
+        explicit_half(
+            dae.subproblem(dae.interior_system(Form::of_capacity(delta)), Dae::Implicit::nothing)),
+        implicit_half(
+            dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
+        surface(dae,
+                dae.surface_system(Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0))),
+        v(dae.bulk.nodes.zero), rate(v), residual(v),
+        verdict(midpoint ? check_midpoint() : check_explicit_flux()),
         damps(setup.stabilize && is_rough(setup.initial_value)) {
     if (damps && verdict.holds)
       verdict.finding += "; the first steps are monolithic, to smooth the rough initial data";
@@ -60,7 +64,9 @@ public:
 
   Stability stability() const override { return verdict; }
   unsigned int damping_steps() const override { return damps ? 3 : 0; }
-  std::string solvers() const override { return describe_solvers(implicit_half, surface.subproblem()); }
+  std::string solvers() const override {
+    return describe_solvers(implicit_half, surface.subproblem());
+  }
 
 private:
   /// The explicit half step acts on the surface like a negative capacity A₂₁ (δ M₁₁)⁻¹ A₁₂, and the
@@ -87,13 +93,16 @@ private:
 
   /// Only M₂₂ ∂p lags here.
   Stability check_midpoint() const {
-    return compare(trace_block(dae.level, Form::of_capacity()), Form::of_capacity(), 0.5, "the bulk's first layer of cells");
+    return compare(trace_block(dae.level, Form::of_capacity()), Form::of_capacity(), 0.5,
+                   "the bulk's first layer of cells");
   }
 
-  Stability compare(const Operator &load, const Form &capacity, double bound, const std::string &what) const {
+  Stability compare(const Operator &load, const Form &capacity, double bound,
+                    const std::string &what) const {
     const double ratio = SurfaceSpectrum(dae.level, load).largest_up_to(capacity, bound);
-    return {ratio < bound, fmt::format("{} weighs {}{:.2g} of the surface's capacity, where the limit is {}", what,
-                                       ratio < bound ? "" : "at least ", ratio, bound)};
+    return {ratio < bound,
+            fmt::format("{} weighs {}{:.2g} of the surface's capacity, where the limit is {}", what,
+                        ratio < bound ? "" : "at least ", ratio, bound)};
   }
 
   Dae &dae;
@@ -109,6 +118,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_strang(const SchemeSetup &setup, bool midpoint) { return std::make_unique<Strang>(setup, midpoint); }
+std::unique_ptr<Scheme> make_strang(const SchemeSetup &setup, bool midpoint) {
+  return std::make_unique<Strang>(setup, midpoint);
+}
 
 } // namespace bulksurf

@@ -3,8 +3,8 @@
 namespace bulksurf {
 
 SurfaceStep::SurfaceStep(Dae &dae, System system)
-    : dae(dae), problem(dae.subproblem(std::move(system), Dae::Implicit::surface)), p(dae.surface.nodes.zero), surface_rate(p),
-      residual(p), load(p) {}
+    : dae(dae), problem(dae.subproblem(std::move(system), Dae::Implicit::surface)),
+      p(dae.surface.nodes.zero), surface_rate(p), residual(p), load(p) {}
 
 void SurfaceStep::add_load(const Form &form, const Vector &u) {
   dae.trace.extract(p, u);

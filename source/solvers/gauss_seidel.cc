@@ -4,7 +4,8 @@
 
 namespace bulksurf {
 
-GaussSeidel::GaussSeidel(const SparseMatrix &matrix) : a(matrix), diagonal_places(a.n_rows), weights(a.n_rows) {
+GaussSeidel::GaussSeidel(const SparseMatrix &matrix)
+    : a(matrix), diagonal_places(a.n_rows), weights(a.n_rows) {
   for (int row = 0; row < a.n_rows; ++row) {
     diagonal_places[row] = a.place_of(row, row);
     double pivot = a.entries[diagonal_places[row]];
@@ -35,7 +36,8 @@ void GaussSeidel::postsmooth(Vector &x, Vector &work, const Vector &b) const {
   const double *right = work.begin();
   double *solution = x.begin();
   for (int row = a.n_rows - 1; row >= 0; --row)
-    solution[row] += weights[row] * (right[row] - a.product(a.starts[row], a.ghost_starts[row], solution));
+    solution[row] +=
+        weights[row] * (right[row] - a.product(a.starts[row], a.ghost_starts[row], solution));
 }
 
 } // namespace bulksurf

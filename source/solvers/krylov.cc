@@ -16,8 +16,9 @@ struct AsMatrix {
 };
 
 template <typename Solver>
-KrylovSolver::Outcome run(Solver &&solver, const dealii::SolverControl &control, const Operator &matrix,
-                          const Operator &preconditioner, Vector &x, const Vector &b) {
+KrylovSolver::Outcome run(Solver &&solver, const dealii::SolverControl &control,
+                          const Operator &matrix, const Operator &preconditioner, Vector &x,
+                          const Vector &b) {
   try {
     solver.solve(AsMatrix{matrix}, x, b, AsMatrix{preconditioner});
     return {true, control.last_step(), control.last_value()};
@@ -46,14 +47,17 @@ private:
   std::vector<Vector *> idle;
 };
 
-KrylovSolver::KrylovSolver(unsigned int max_iterations) : max_iterations(max_iterations), memory(std::make_shared<Memory>()) {}
+KrylovSolver::KrylovSolver(unsigned int max_iterations)
+    : max_iterations(max_iterations), memory(std::make_shared<Memory>()) {}
 
-KrylovSolver::Outcome KrylovSolver::cg(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target) {
+KrylovSolver::Outcome KrylovSolver::cg(const Operator &matrix, const Operator &preconditioner,
+                                       Vector &x, const Vector &b, double target) {
   dealii::SolverControl control(max_iterations, target, false, false);
   return run(dealii::SolverCG<Vector>(control, *memory), control, matrix, preconditioner, x, b);
 }
 
-KrylovSolver::Outcome KrylovSolver::cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x,
+KrylovSolver::Outcome KrylovSolver::cg_if_definite(const Operator &matrix,
+                                                   const Operator &preconditioner, Vector &x,
                                                    const Vector &b, double target) {
   const Operator checked = [&](Vector &result, const Vector &direction) {
     matrix(result, direction);
@@ -63,14 +67,17 @@ KrylovSolver::Outcome KrylovSolver::cg_if_definite(const Operator &matrix, const
   return cg(checked, preconditioner, x, b, target);
 }
 
-KrylovSolver::Outcome KrylovSolver::gmres(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target) {
+KrylovSolver::Outcome KrylovSolver::gmres(const Operator &matrix, const Operator &preconditioner,
+                                          Vector &x, const Vector &b, double target) {
   dealii::SolverControl control(max_iterations, target, false, false);
   constexpr unsigned int restart = 60;
   const dealii::SolverGMRES<Vector>::AdditionalData right_preconditioned(restart, true);
-  return run(dealii::SolverGMRES<Vector>(control, *memory, right_preconditioned), control, matrix, preconditioner, x, b);
+  return run(dealii::SolverGMRES<Vector>(control, *memory, right_preconditioned), control, matrix,
+             preconditioner, x, b);
 }
 
-double estimate_largest_eigenvalue(const Operator &matrix, const Operator &preconditioner, const Vector &b) {
+double estimate_largest_eigenvalue(const Operator &matrix, const Operator &preconditioner,
+                                   const Vector &b) {
   dealii::IterationNumberControl control(12, 1e-10 * b.l2_norm(), false, false);
   dealii::PrimitiveVectorMemory<Vector> memory;
   dealii::SolverCG<Vector> solver(control, memory);

@@ -11,7 +11,8 @@ namespace {
 /// The lower triangle of Vᵀ A V.
 using Projection = std::vector<std::vector<double>>;
 
-void complete(Projection &projection, const std::vector<Vector> &basis, const std::vector<Vector> &products) {
+void complete(Projection &projection, const std::vector<Vector> &basis,
+              const std::vector<Vector> &products) {
   while (projection.size() < basis.size()) {
     std::vector<double> &row = projection.emplace_back(projection.size() + 1);
     for (std::size_t j = 0; j < row.size(); ++j)
@@ -29,7 +30,9 @@ dealii::LAPACKFullMatrix<double> dense(const Projection &projection) {
 
 } // namespace
 
-LargestEigenvalue::LargestEigenvalue(Operator a, Vector start) : a(std::move(a)), direction(start) { extend(std::move(start)); }
+LargestEigenvalue::LargestEigenvalue(Operator a, Vector start) : a(std::move(a)), direction(start) {
+  extend(std::move(start));
+}
 
 bool LargestEigenvalue::extend(Vector candidate) {
   const double before = candidate.l2_norm();
@@ -45,7 +48,8 @@ bool LargestEigenvalue::extend(Vector candidate) {
   return true;
 }
 
-double LargestEigenvalue::estimate(const Operator &b, const Operator &solve_b, const StopRule &stop) {
+double LargestEigenvalue::estimate(const Operator &b, const Operator &solve_b,
+                                   const StopRule &stop) {
   constexpr unsigned int max_steps = 60;
   std::vector<Vector> b_products;
   Projection small_a;

@@ -24,7 +24,8 @@ unsigned int Newton::solve(NonlinearEquation &equation, Vector &x, Vector &r) {
   const double first_norm = residual_norm;
 
   for (double before = std::numeric_limits<double>::infinity();
-       residual_norm < before / 10 && residual_norm > equation.target(x) && equation.guess_step(step, r);) {
+       residual_norm < before / 10 && residual_norm > equation.target(x) &&
+       equation.guess_step(step, r);) {
     before = residual_norm;
     try_step(equation, 1, x, r);
   }
@@ -46,9 +47,10 @@ unsigned int Newton::solve(NonlinearEquation &equation, Vector &x, Vector &r) {
     }
     exact = exact || residual_norm > before / 2;
   }
-  throw SolverError(fmt::format("Newton's method does not converge: the residual went from {:.3g} to {:.3g}. The "
-                                "solution may blow up here; otherwise a smaller Time/Step helps",
-                                first_norm, residual_norm));
+  throw SolverError(
+      fmt::format("Newton's method does not converge: the residual went from {:.3g} to {:.3g}. The "
+                  "solution may blow up here; otherwise a smaller Time/Step helps",
+                  first_norm, residual_norm));
 }
 
 } // namespace bulksurf

@@ -19,7 +19,8 @@ Vector inverted(Vector diagonal) {
 class ChebyshevSmoother {
 public:
   ChebyshevSmoother(Operator matrix, const Vector &diagonal, const Rows &fixed)
-      : matrix(std::move(matrix)), inverse_diagonal(inverted(diagonal)), product(diagonal), step(diagonal) {
+      : matrix(std::move(matrix)), inverse_diagonal(inverted(diagonal)), product(diagonal),
+        step(diagonal) {
     fill_randomly(step, 0);
     step.add(-0.5);
     zero_rows(step, fixed);
@@ -62,7 +63,8 @@ private:
 } // namespace
 
 Operator make_jacobi(const Vector &diagonal) {
-  return [inverse = std::make_shared<const Vector>(inverted(diagonal))](Vector &result, const Vector &x) {
+  return [inverse = std::make_shared<const Vector>(inverted(diagonal))](Vector &result,
+                                                                        const Vector &x) {
     std::transform(x.begin(), x.end(), inverse->begin(), result.begin(), std::multiplies<>());
   };
 }
@@ -77,7 +79,7 @@ Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vecto
   options.set("smoother: sweeps", 1);
   options.set("smoother: Chebyshev alpha", 10.0);
   options.set("coarse: max size", 500);
-  
+
   options.set("initialize random seed", true);
 
   // The finest level is smoothed here, in half as many passes over the matrix as ML would take.
@@ -101,12 +103,14 @@ Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vecto
   };
 }
 
-Operator make_multigrid(const Operator &matrix, const Vector &diagonal, const Rows &fixed, const CoarseCorrection &coarse) {
+Operator make_multigrid(const Operator &matrix, const Vector &diagonal, const Rows &fixed,
+                        const CoarseCorrection &coarse) {
   struct Level {
     ChebyshevSmoother smoother;
     Vector fine, coarse_residual, coarse_solution;
   };
-  auto level = std::make_shared<Level>(Level{{matrix, diagonal, fixed}, diagonal, coarse.zero, coarse.zero});
+  auto level =
+      std::make_shared<Level>(Level{{matrix, diagonal, fixed}, diagonal, coarse.zero, coarse.zero});
   return [=](Vector &x, const Vector &b) {
     level->smoother.smooth(x, b, true);
     matrix(level->fine, x);

@@ -8,7 +8,8 @@
 namespace bulksurf {
 namespace {
 
-constexpr std::size_t capacity = 12; // more save no time: their passes cost what their iterations gain
+constexpr std::size_t capacity =
+    12; // more save no time: their passes cost what their iterations gain
 constexpr std::size_t block = 512; // entries of each vector that stay in the cache together
 
 } // namespace
@@ -18,7 +19,9 @@ std::vector<double> SolutionHistory::products_with(const Vector &x, std::size_t 
   const std::size_t size = x.locally_owned_size();
   for (std::size_t start = 0; start < size; start += block)
     for (std::size_t j = 0; j < count; ++j)
-      products[j] += std::transform_reduce(x.begin() + start, x.begin() + std::min(start + block, size), basis[j].begin() + start, 0.0);
+      products[j] +=
+          std::transform_reduce(x.begin() + start, x.begin() + std::min(start + block, size),
+                                basis[j].begin() + start, 0.0);
   dealii::Utilities::MPI::sum(products, x.get_mpi_communicator(), products);
   return products;
 }
@@ -47,7 +50,8 @@ void SolutionHistory::insert(const Vector &solution, const Operator &matrix, Vec
   combine(fresh, terms);
   matrix(work, fresh);
   const std::vector<double> products = products_with(work, n + 1);
-  const double square = products[n] - std::inner_product(products.begin(), products.end() - 1, products.begin(), 0.0);
+  const double square =
+      products[n] - std::inner_product(products.begin(), products.end() - 1, products.begin(), 0.0);
 
   const bool is_new = square > 1e-6 * products[n];
   if (is_new) {
@@ -69,7 +73,9 @@ void SolutionHistory::insert(const Vector &solution, const Operator &matrix, Vec
   skip();
 }
 
-void SolutionHistory::skip() { coefficients.assign(basis.size(), 0); }
+void SolutionHistory::skip() {
+  coefficients.assign(basis.size(), 0);
+}
 
 void SolutionHistory::rotate_newest_to_front() {
   std::vector<std::pair<double, double>> rotations(basis.size());

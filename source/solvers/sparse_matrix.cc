@@ -34,7 +34,8 @@ SparseMatrix::SparseMatrix(const Epetra_CrsGraph &graph)
   std::vector<GlobalIndex> indices;
   for (int column = n_rows; column < graph.ColMap().NumMyElements(); ++column)
     indices.push_back(static_cast<GlobalIndex>(graph.ColMap().GID64(column)));
-  const Epetra_Map map(GlobalIndex{-1}, static_cast<int>(indices.size()), indices.data(), GlobalIndex{0}, graph.Comm());
+  const Epetra_Map map(GlobalIndex{-1}, static_cast<int>(indices.size()), indices.data(),
+                       GlobalIndex{0}, graph.Comm());
   ghosts = std::make_unique<Epetra_Vector>(map);
   importer = std::make_unique<Epetra_Import>(map, graph.RowMap());
 }
@@ -71,7 +72,8 @@ void SparseMatrix::vmult(Vector &result, const Vector &x) const {
   add_ghost_part(result, 1, x);
 }
 
-void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x, const Rows *rows) const {
+void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x,
+                             const Rows *rows) const {
   const double *in = x.begin();
   double *out = result.begin();
   if (rows != nullptr)
@@ -99,7 +101,8 @@ void SparseMatrix::add_embedded(const SparseMatrix &other, const Vector &indices
     std::vector<GlobalIndex> targets;
     for (int k = other.starts[row]; k < other.starts[row + 1]; ++k)
       targets.push_back(static_cast<GlobalIndex>(index_of[other.columns[k]]));
-    require_success(matrix->SumIntoGlobalValues(static_cast<GlobalIndex>(index_of[row]), static_cast<int>(targets.size()),
+    require_success(matrix->SumIntoGlobalValues(static_cast<GlobalIndex>(index_of[row]),
+                                                static_cast<int>(targets.size()),
                                                 other.entries + other.starts[row], targets.data()));
   }
   require_success(matrix->GlobalAssemble());

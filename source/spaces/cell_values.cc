@@ -6,9 +6,10 @@
 namespace bulksurf {
 
 template <int dim, int spacedim>
-CellValues<dim, spacedim>::CellValues(const Space<dim, spacedim> &space, const dealii::Quadrature<dim> &quadrature)
-    : space(space), affine(space.element().n_dofs_per_cell() == dim + 1), weights(quadrature.get_weights()),
-      mapped_slopes(space.element().n_dofs_per_cell()) {
+CellValues<dim, spacedim>::CellValues(const Space<dim, spacedim> &space,
+                                      const dealii::Quadrature<dim> &quadrature)
+    : space(space), affine(space.element().n_dofs_per_cell() == dim + 1),
+      weights(quadrature.get_weights()), mapped_slopes(space.element().n_dofs_per_cell()) {
   for (const dealii::Point<dim> &xi : quadrature.get_points())
     for (unsigned int i = 0; i < mapped_slopes.size(); ++i) {
       shape_values.push_back(space.element().shape_value(i, xi));
@@ -48,7 +49,8 @@ Position CellValues<dim, spacedim>::position() const {
 template <int dim, int spacedim>
 Position CellValues<dim, spacedim>::normal() const {
   const auto tangents = jacobian.transpose();
-  return (1 / determinant) * cross(to_position(tangents[0]), dim == 1 ? Position{0, 0, 1} : to_position(tangents[dim - 1]));
+  return (1 / determinant) * cross(to_position(tangents[0]),
+                                   dim == 1 ? Position{0, 0, 1} : to_position(tangents[dim - 1]));
 }
 
 template <int dim, int spacedim>
@@ -56,7 +58,8 @@ const dealii::Tensor<1, spacedim> *CellValues<dim, spacedim>::gradients() {
   if (!std::exchange(has_gradients, true)) {
     const auto covariant = jacobian.covariant_form();
     for (std::size_t i = 0; i < nodes.size(); ++i)
-      mapped_slopes[i] = dealii::apply_transformation(covariant, shape_slopes[q * nodes.size() + i]);
+      mapped_slopes[i] =
+          dealii::apply_transformation(covariant, shape_slopes[q * nodes.size() + i]);
   }
   return mapped_slopes.data();
 }

@@ -48,7 +48,8 @@ public:
     Point<dim> xi = to_point<dim>({0.3, 0.3, 0.3});
     for (unsigned int iteration = 0; iteration < 20; ++iteration) {
       const Point<dim> before = xi;
-      xi += dealii::apply_transformation(jacobian(xi).covariant_form().transpose(), x - (*this)(xi));
+      xi +=
+          dealii::apply_transformation(jacobian(xi).covariant_form().transpose(), x - (*this)(xi));
       double sum = 0;
       for (unsigned int d = 0; d < dim; ++d)
         sum += xi[d] = std::clamp(xi[d], 0.0, 1.0);
@@ -60,7 +61,9 @@ public:
     return xi;
   }
 
-  dealii::BoundingBox<spacedim> bounding_box() const { return dealii::BoundingBox<spacedim>(nodes); }
+  dealii::BoundingBox<spacedim> bounding_box() const {
+    return dealii::BoundingBox<spacedim>(nodes);
+  }
 
 private:
   const dealii::FiniteElement<dim, spacedim> &element;
@@ -76,8 +79,9 @@ struct Location {
 
 /// Looks at the owned cells whose bounding boxes, widened by `margin` diameters, hold a point.
 template <int dim, int spacedim>
-void search(const Space<dim, spacedim> &space, const std::vector<Position> &points, const std::vector<double> &known_gaps,
-            double margin, std::vector<Location> &locations) {
+void search(const Space<dim, spacedim> &space, const std::vector<Position> &points,
+            const std::vector<double> &known_gaps, double margin,
+            std::vector<Location> &locations) {
   constexpr double inside = 1e-9;
   std::vector<std::pair<Point<spacedim>, std::size_t>> open;
   for (std::size_t p = 0; p < points.size(); ++p)
@@ -87,7 +91,8 @@ void search(const Space<dim, spacedim> &space, const std::vector<Position> &poin
   for (std::size_t c = 0; !open.empty() && c < space.owned_cells().size(); ++c) {
     const CellMap<dim, spacedim> map(space, space.owned_cells()[c]);
     auto box = map.bounding_box();
-    const double diameter = box.get_boundary_points().first.distance(box.get_boundary_points().second);
+    const double diameter =
+        box.get_boundary_points().first.distance(box.get_boundary_points().second);
     box.extend(margin * diameter);
     decltype(open) near;
     tree.query(boost::geometry::index::intersects(box), std::back_inserter(near));
@@ -116,7 +121,9 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Po
     }
     MPI::min(relative_gaps, comm, relative_gaps);
     if (margin > 0.01) // only points that are near no cell at all go on to the widest search
-      std::replace_if(relative_gaps.begin(), relative_gaps.end(), [](double gap) { return gap != nowhere; }, 0.0);
+      std::replace_if(
+          relative_gaps.begin(), relative_gaps.end(), [](double gap) { return gap != nowhere; },
+          0.0);
   }
 
   // The lowest rank with the nearest cell speaks for a point.
@@ -140,13 +147,16 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Po
       continue;
     space.get_dofs(space.owned_cells()[locations[p].cell], dofs);
     for (unsigned int i = 0; i < dofs.size(); ++i)
-      if (const double value = space.element().shape_value(i, to_point<dim>(locations[p].xi)); !take(p, dofs[i], value))
-        foreign.insert(foreign.end(), {static_cast<double>(p), static_cast<double>(dofs[i]), value});
+      if (const double value = space.element().shape_value(i, to_point<dim>(locations[p].xi));
+          !take(p, dofs[i], value))
+        foreign.insert(foreign.end(),
+                       {static_cast<double>(p), static_cast<double>(dofs[i]), value});
   }
   MPI::min(relative_gaps, comm, relative_gaps);
   for (const std::vector<double> &list : MPI::all_gather(comm, foreign))
     for (std::size_t k = 0; k < list.size(); k += 3)
-      take(static_cast<std::size_t>(list[k]), static_cast<dealii::types::global_dof_index>(list[k + 1]), list[k + 2]);
+      take(static_cast<std::size_t>(list[k]),
+           static_cast<dealii::types::global_dof_index>(list[k + 1]), list[k + 2]);
 }
 
 std::vector<double> PointValues::operator()(const Vector &function) const {
@@ -174,10 +184,12 @@ Samples draw_samples(const Space<dim, spacedim> &space, unsigned int count) {
       for (unsigned int d = 0; d < dim; ++d)
         xi[d] = random_at(0, draw++);
     while (simplex && xi[0] + xi[1] + xi[2] > 1);
-    if (const unsigned long long cell = (2 * s + 1) * n_cells / (2ULL * count); cell >= first && cell - first < n_owned) {
+    if (const unsigned long long cell = (2 * s + 1) * n_cells / (2ULL * count);
+        cell >= first && cell - first < n_owned) {
       const CellMap<dim, spacedim> map(space, space.owned_cells()[cell - first]);
       std::copy_n(to_position(map(to_point<dim>(xi))).begin(), 3, &table[4 * s]);
-      table[4 * s + 3] = map.jacobian(to_point<dim>(xi)).determinant() * reference_volume * static_cast<double>(n_cells) / count;
+      table[4 * s + 3] = map.jacobian(to_point<dim>(xi)).determinant() * reference_volume *
+                         static_cast<double>(n_cells) / count;
     }
   }
   dealii::Utilities::MPI::sum(table, comm, table);

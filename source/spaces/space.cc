@@ -21,11 +21,15 @@ template <typename Base, int dim, int spacedim>
 class MappingThroughNodes : public Base {
 public:
   template <typename Argument>
-  MappingThroughNodes(const Argument &argument, const Space<dim, spacedim> &space) : Base(argument), space(space) {}
+  MappingThroughNodes(const Argument &argument, const Space<dim, spacedim> &space)
+      : Base(argument), space(space) {}
 
-  std::unique_ptr<dealii::Mapping<dim, spacedim>> clone() const override { return std::make_unique<MappingThroughNodes>(*this); }
+  std::unique_ptr<dealii::Mapping<dim, spacedim>> clone() const override {
+    return std::make_unique<MappingThroughNodes>(*this);
+  }
 
-  std::vector<dealii::Point<spacedim>> compute_mapping_support_points(const typename Space<dim, spacedim>::Cell &cell) const override {
+  std::vector<dealii::Point<spacedim>>
+  compute_mapping_support_points(const typename Space<dim, spacedim>::Cell &cell) const override {
     return space.nodes_of(cell);
   }
 
@@ -36,17 +40,22 @@ private:
 } // namespace
 
 template <int dim, int spacedim>
-Space<dim, spacedim>::Space(const dealii::parallel::TriangulationBase<dim, spacedim> &mesh, std::vector<Cell> owned_cells,
-                            bool simplex, unsigned int degree,
-                            const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes)
+Space<dim, spacedim>::Space(
+    const dealii::parallel::TriangulationBase<dim, spacedim> &mesh, std::vector<Cell> owned_cells,
+    bool simplex, unsigned int degree,
+    const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes)
     : cells(std::move(owned_cells)), dof_handler(mesh) {
   owned_nodes.comm = mesh.get_communicator();
   if (simplex && dim > 1) {
     dof_handler.distribute_dofs(dealii::FE_SimplexP<dim, spacedim>(degree));
-    isoparametric = std::make_unique<MappingThroughNodes<dealii::MappingFE<dim, spacedim>, dim, spacedim>>(element(), *this);
+    isoparametric =
+        std::make_unique<MappingThroughNodes<dealii::MappingFE<dim, spacedim>, dim, spacedim>>(
+            element(), *this);
   } else {
     dof_handler.distribute_dofs(dealii::FE_Q<dim, spacedim>(degree));
-    isoparametric = std::make_unique<MappingThroughNodes<dealii::MappingQ<dim, spacedim>, dim, spacedim>>(degree, *this);
+    isoparametric =
+        std::make_unique<MappingThroughNodes<dealii::MappingQ<dim, spacedim>, dim, spacedim>>(
+            degree, *this);
   }
   if (degree > 1)
     fail_together(owned_nodes.comm, [&] { cache_curved_nodes(curved_nodes(element())); });
@@ -75,14 +84,17 @@ void Space<dim, spacedim>::number_nodes() {
   for (const Cell &cell : cells) {
     get_dofs(cell, dofs);
     for (unsigned int i = 0; i < dofs.size(); ++i)
-      if (owned_nodes.owns(dofs[i]) && numbers[dofs[i] - first] == dealii::numbers::invalid_dof_index) {
-        owned_nodes.positions[next] =
-            to_position(cached_nodes.empty() ? cell->vertex(i) : cached_nodes[cell->active_cell_index() * dofs.size() + i]);
+      if (owned_nodes.owns(dofs[i]) &&
+          numbers[dofs[i] - first] == dealii::numbers::invalid_dof_index) {
+        owned_nodes.positions[next] = to_position(
+            cached_nodes.empty() ? cell->vertex(i)
+                                 : cached_nodes[cell->active_cell_index() * dofs.size() + i]);
         owned_nodes.materials[next] = cell->material_id();
         numbers[dofs[i] - first] = first + next++;
       }
   }
-  if (dealii::Utilities::MPI::max(std::is_sorted(numbers.begin(), numbers.end()) ? 0 : 1, owned_nodes.comm) != 0)
+  if (dealii::Utilities::MPI::max(std::is_sorted(numbers.begin(), numbers.end()) ? 0 : 1,
+                                  owned_nodes.comm) != 0)
     dof_handler.renumber_dofs(numbers);
   owned_nodes.zero.reinit(dof_handler.locally_owned_dofs(), owned_nodes.comm);
 }
@@ -101,28 +113,32 @@ template <int dim, int spacedim>
 std::vector<dealii::Point<spacedim>> Space<dim, spacedim>::nodes_of(const Cell &cell) const {
   std::vector<dealii::Point<spacedim>> nodes(element().n_dofs_per_cell());
   for (unsigned int i = 0; i < nodes.size(); ++i)
-    nodes[i] = cached_nodes.empty() ? cell->vertex(i) : cached_nodes[cell->active_cell_index() * nodes.size() + i];
+    nodes[i] = cached_nodes.empty() ? cell->vertex(i)
+                                    : cached_nodes[cell->active_cell_index() * nodes.size() + i];
   return nodes;
 }
 
 template <int dim, int spacedim>
 void Space<dim, spacedim>::get_dofs(const Cell &cell, std::vector<global_dof_index> &dofs) const {
   dofs.resize(element().n_dofs_per_cell());
-  typename dealii::DoFHandler<dim, spacedim>::active_cell_iterator(&cell->get_triangulation(), cell->level(), cell->index(), &dof_handler)
+  typename dealii::DoFHandler<dim, spacedim>::active_cell_iterator(
+      &cell->get_triangulation(), cell->level(), cell->index(), &dof_handler)
       ->get_dof_indices(dofs);
 }
 
 template <int dim, int spacedim>
 Vector Space<dim, spacedim>::with_ghosts(const Vector &vector) const {
-  Vector ghosted(dof_handler.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(dof_handler), owned_nodes.comm);
+  Vector ghosted(dof_handler.locally_owned_dofs(),
+                 dealii::DoFTools::extract_locally_relevant_dofs(dof_handler), owned_nodes.comm);
   ghosted = vector;
   return ghosted;
 }
 
 template <int dim>
 std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree) {
-  return std::make_unique<Space<dim>>(mesh.triangulation(), mesh.owned_cells(), mesh.is_simplex(), degree,
-                                      [&](const dealii::FiniteElement<dim> &element) { return mesh.curved_nodes(element); });
+  return std::make_unique<Space<dim>>(
+      mesh.triangulation(), mesh.owned_cells(), mesh.is_simplex(), degree,
+      [&](const dealii::FiniteElement<dim> &element) { return mesh.curved_nodes(element); });
 }
 
 template <int dim>

@@ -13,7 +13,8 @@ using dealii::types::global_dof_index;
 template <int dim>
 class NodeMatcher {
 public:
-  NodeMatcher(const dealii::FiniteElement<dim - 1, dim> &surface, const dealii::FiniteElement<dim> &bulk)
+  NodeMatcher(const dealii::FiniteElement<dim - 1, dim> &surface,
+              const dealii::FiniteElement<dim> &bulk)
       : surface(surface), bulk(bulk) {}
 
   const std::vector<unsigned int> &operator()(const std::vector<unsigned int> &bulk_vertices) {
@@ -22,10 +23,13 @@ public:
     while (match.size() < surface.n_dofs_per_cell()) {
       dealii::Point<dim> xi;
       for (unsigned int v = 0; v < bulk_vertices.size(); ++v)
-        xi += surface.reference_cell().d_linear_shape_function(surface.unit_support_point(match.size()), v) *
+        xi += surface.reference_cell().d_linear_shape_function(
+                  surface.unit_support_point(match.size()), v) *
               candidates[bulk_vertices[v]];
-      const auto nearest = std::min_element(candidates.begin(), candidates.end(),
-                                            [&](const auto &a, const auto &b) { return xi.distance_square(a) < xi.distance_square(b); });
+      const auto nearest =
+          std::min_element(candidates.begin(), candidates.end(), [&](const auto &a, const auto &b) {
+            return xi.distance_square(a) < xi.distance_square(b);
+          });
       match.push_back(nearest - candidates.begin());
     }
     return match;
@@ -50,7 +54,9 @@ NodeFunction<dim - 1, dim> nodes_from_bulk(const SurfaceMesh<dim> &mesh, const S
 }
 
 template <int dim>
-std::vector<global_dof_index> find_twins(const SurfaceMesh<dim> &mesh, const Space<dim - 1, dim> &surface, const Space<dim> &bulk) {
+std::vector<global_dof_index> find_twins(const SurfaceMesh<dim> &mesh,
+                                         const Space<dim - 1, dim> &surface,
+                                         const Space<dim> &bulk) {
   const Nodes &nodes = surface.nodes();
   std::vector<global_dof_index> twins(nodes.positions.size(), dealii::numbers::invalid_dof_index);
   NodeMatcher<dim> match(surface.element(), bulk.element());
@@ -69,7 +75,8 @@ std::vector<global_dof_index> find_twins(const SurfaceMesh<dim> &mesh, const Spa
         const global_dof_index twin = bulk_dofs[bulk_nodes[i]];
         const global_dof_index earlier = std::exchange(twins[surface_dofs[i] - nodes.first], twin);
         if (earlier != twin && earlier != dealii::numbers::invalid_dof_index)
-          throw InputError("the edges of the hexahedra near " + to_text(to_position(cell->center())) +
+          throw InputError("the edges of the hexahedra near " +
+                           to_text(to_position(cell->center())) +
                            " cannot be given consistent directions; use Element degree 1 or 2");
       }
     }
@@ -81,8 +88,10 @@ std::vector<global_dof_index> find_twins(const SurfaceMesh<dim> &mesh, const Spa
 
 template <int dim>
 SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk)
-    : Space<dim - 1, dim>(mesh.triangulation(), mesh.owned_cells(), !bulk.element().reference_cell().is_hyper_cube(),
-                          bulk.element().degree, [&](const auto &element) { return nodes_from_bulk(mesh, bulk, element); }),
+    : Space<dim - 1, dim>(
+          mesh.triangulation(), mesh.owned_cells(),
+          !bulk.element().reference_cell().is_hyper_cube(), bulk.element().degree,
+          [&](const auto &element) { return nodes_from_bulk(mesh, bulk, element); }),
       map(bulk.nodes(), this->nodes(), find_twins(mesh, *this, bulk)) {}
 
 template class SurfaceSpace<2>;

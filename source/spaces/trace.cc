@@ -7,7 +7,8 @@
 namespace bulksurf {
 namespace {
 
-Epetra_Map map_of(const std::vector<dealii::types::global_dof_index> &indices, const Epetra_Comm &comm) {
+Epetra_Map map_of(const std::vector<dealii::types::global_dof_index> &indices,
+                  const Epetra_Comm &comm) {
   using Index = dealii::TrilinosWrappers::types::int_type;
   const std::vector<Index> converted(indices.begin(), indices.end());
   return {Index{-1}, static_cast<int>(converted.size()), converted.data(), Index{0}, comm};
@@ -15,9 +16,10 @@ Epetra_Map map_of(const std::vector<dealii::types::global_dof_index> &indices, c
 
 } // namespace
 
-Trace::Trace(const Nodes &bulk, const Nodes &surface, const std::vector<dealii::types::global_dof_index> &twins)
-    : buffer(map_of(twins, bulk.zero.trilinos_partitioner().Comm())), importer(buffer.Map(), bulk.zero.trilinos_partitioner()),
-      twin_indices(surface.zero) {
+Trace::Trace(const Nodes &bulk, const Nodes &surface,
+             const std::vector<dealii::types::global_dof_index> &twins)
+    : buffer(map_of(twins, bulk.zero.trilinos_partitioner().Comm())),
+      importer(buffer.Map(), bulk.zero.trilinos_partitioner()), twin_indices(surface.zero) {
   Vector marks = bulk.zero;
   twin_indices = 1;
   insert(marks, twin_indices);

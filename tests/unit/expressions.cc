@@ -14,7 +14,9 @@ namespace bulksurf {
 namespace {
 
 Expression parsed(const std::string &text) {
-  return parse_expression(text, {{"t", Expression::variable("t")}, {"x", Expression::variable("x")}, {"y", Expression::variable("y")}});
+  return parse_expression(text, {{"t", Expression::variable("t")},
+                                 {"x", Expression::variable("x")},
+                                 {"y", Expression::variable("y")}});
 }
 
 double by_muparser(const Expression &expression, double t, double x, double y) {
@@ -36,11 +38,32 @@ double by_blocks(const Expression &expression, double t, double x, double y) {
 /// Text with few parentheses, so that precedence matters, and with finite values near the origin.
 std::string random_formula(std::mt19937 &chance, unsigned int depth) {
   static const std::vector<std::string> leaves = {"x", "y", "t", "2", "0.75", "3e-1", "x", "y"};
-  static const std::vector<std::string> patterns = {
-      "{0} + {1}", "{0} - {1}", "{0} * {1}", "({0})*({1})", "{0}/(2 + ({1})^2)", "(-x^2 + {0})", "({0})^3", "(2^-y^2*{0})",
-      "(1 + ({0})^2)^-1.5", "1.5^sin({0})", "cos({0})", "exp(-({0})^2)", "sqrt(1 + ({0})^2)", "tanh({0})", "atan({0})",
-      "log10(2 + sin({0}))", "ln(2 + cos({0}))", "asinh({0})", "asin(sin({0})/2)", "abs({0})", "min({0}, {1})", "max({0}, {1})",
-      "erf({0})", "erfc({0})", "atan2({0}, 2 + sin({1}))", "if(x < y && t >= 0.3 || y > 0.9, {0}, {1})"};
+  static const std::vector<std::string> patterns = {"{0} + {1}",
+                                                    "{0} - {1}",
+                                                    "{0} * {1}",
+                                                    "({0})*({1})",
+                                                    "{0}/(2 + ({1})^2)",
+                                                    "(-x^2 + {0})",
+                                                    "({0})^3",
+                                                    "(2^-y^2*{0})",
+                                                    "(1 + ({0})^2)^-1.5",
+                                                    "1.5^sin({0})",
+                                                    "cos({0})",
+                                                    "exp(-({0})^2)",
+                                                    "sqrt(1 + ({0})^2)",
+                                                    "tanh({0})",
+                                                    "atan({0})",
+                                                    "log10(2 + sin({0}))",
+                                                    "ln(2 + cos({0}))",
+                                                    "asinh({0})",
+                                                    "asin(sin({0})/2)",
+                                                    "abs({0})",
+                                                    "min({0}, {1})",
+                                                    "max({0}, {1})",
+                                                    "erf({0})",
+                                                    "erfc({0})",
+                                                    "atan2({0}, 2 + sin({1}))",
+                                                    "if(x < y && t >= 0.3 || y > 0.9, {0}, {1})"};
   if (depth == 0)
     return leaves[chance() % leaves.size()];
   const std::string first = random_formula(chance, depth - 1);
@@ -54,18 +77,34 @@ double by_muparser_alone(const std::string &text, double t, double x, double y) 
   parser.DefineVar("t", &t);
   parser.DefineVar("x", &x);
   parser.DefineVar("y", &y);
-  parser.DefineFun("erf", +[](double a) { return std::erf(a); });
-  parser.DefineFun("erfc", +[](double a) { return std::erfc(a); });
-  parser.DefineFun("if", +[](double c, double a, double b) { return c != 0 ? a : b; });
+  parser.DefineFun(
+      "erf", +[](double a) { return std::erf(a); });
+  parser.DefineFun(
+      "erfc", +[](double a) { return std::erfc(a); });
+  parser.DefineFun(
+      "if", +[](double c, double a, double b) { return c != 0 ? a : b; });
   parser.SetExpr(text);
   return parser.Eval();
 }
 
 TEST(Expressions, HaveTheirValues) {
-  const std::vector<std::pair<std::string, double>> cases = {
-      {"1/3", 1.0 / 3}, {"-x^2", -4}, {"2^3^2", 512}, {"x**-1", 0.5}, {"2*-x", -4}, {"8/x/2", 2}, {"1 - x - 3", -4}, {"cos(pi)", -1},
-      {"SIN(Pi/2)", 1}, {"log(exp(x))", 2}, {"erf(x/2)", 0.8427007929497149}, {"if(x > 1, 5, sqrt(-x))", 5}, {".5e1 + 1.", 6},
-      {"pow(x, 3)", 8}, {"(x == 2) + (x != 2)", 1}, {"x/4 && x/8", 1}, {"floor(-x/4) + sign(x)", 0}};
+  const std::vector<std::pair<std::string, double>> cases = {{"1/3", 1.0 / 3},
+                                                             {"-x^2", -4},
+                                                             {"2^3^2", 512},
+                                                             {"x**-1", 0.5},
+                                                             {"2*-x", -4},
+                                                             {"8/x/2", 2},
+                                                             {"1 - x - 3", -4},
+                                                             {"cos(pi)", -1},
+                                                             {"SIN(Pi/2)", 1},
+                                                             {"log(exp(x))", 2},
+                                                             {"erf(x/2)", 0.8427007929497149},
+                                                             {"if(x > 1, 5, sqrt(-x))", 5},
+                                                             {".5e1 + 1.", 6},
+                                                             {"pow(x, 3)", 8},
+                                                             {"(x == 2) + (x != 2)", 1},
+                                                             {"x/4 && x/8", 1},
+                                                             {"floor(-x/4) + sign(x)", 0}};
   for (const auto &[text, value] : cases) {
     EXPECT_DOUBLE_EQ(by_muparser(parsed(text), 0, 2, 0), value) << text;
     EXPECT_DOUBLE_EQ(by_blocks(parsed(text), 0, 2, 0), value) << text;
@@ -74,13 +113,27 @@ TEST(Expressions, HaveTheirValues) {
 
 TEST(Expressions, MistakesAreNamed) {
   const std::vector<std::pair<std::string, std::string>> cases = {
-      {"0,5", "point"}, {"(0,5)*x", "point"}, {"exp(0,5)", "point"}, {"max(0,5, x)", "point"}, {"2x", "operator"}, {"x = 1", "operator"},
-      {"sin(x", "')'"}, {"x +", "ends"}, {"sqr(x)", "did you mean 'sqrt'"}, {"X", "did you mean 'x'"}, {"1 < x < 2", "chain"},
-      {"1e999", "range"}, {"2 \xE2\x88\x92 x", "ASCII"}, {"1 000", "operator"}, {"1.000.000", "operator"},
-      {std::string(200, '(') + "1" + std::string(200, ')'), "nested"}, {std::string(5000, '-') + "1", "nested"},
+      {"0,5", "point"},
+      {"(0,5)*x", "point"},
+      {"exp(0,5)", "point"},
+      {"max(0,5, x)", "point"},
+      {"2x", "operator"},
+      {"x = 1", "operator"},
+      {"sin(x", "')'"},
+      {"x +", "ends"},
+      {"sqr(x)", "did you mean 'sqrt'"},
+      {"X", "did you mean 'x'"},
+      {"1 < x < 2", "chain"},
+      {"1e999", "range"},
+      {"2 \xE2\x88\x92 x", "ASCII"},
+      {"1 000", "operator"},
+      {"1.000.000", "operator"},
+      {std::string(200, '(') + "1" + std::string(200, ')'), "nested"},
+      {std::string(5000, '-') + "1", "nested"},
       {std::string(30000, '1'), "limit"}};
   for (const auto &[text, cause] : cases)
-    EXPECT_TRUE(mentions(input_error_of([&text = text] { parsed(text); }), {cause})) << text.substr(0, 40);
+    EXPECT_TRUE(mentions(input_error_of([&text = text] { parsed(text); }), {cause}))
+        << text.substr(0, 40);
 }
 
 TEST(Expressions, GinacAndMuparserReadThemAlike) {
@@ -97,8 +150,11 @@ TEST(Expressions, GinacAndMuparserReadThemAlike) {
     EXPECT_NEAR(by_blocks(expression, t, x, y), value, tolerance) << text;
     EXPECT_NEAR(by_muparser(normal_form(expression), t, x, y), value, tolerance) << text;
 
-    const double slope = (by_muparser_alone(text, t, x + 1e-6, y) - by_muparser_alone(text, t, x - 1e-6, y)) / 2e-6;
-    EXPECT_NEAR(by_blocks(derivative(expression, "x"), t, x, y), slope, 1e-6 * (1 + std::abs(slope) + std::abs(value))) << text;
+    const double slope =
+        (by_muparser_alone(text, t, x + 1e-6, y) - by_muparser_alone(text, t, x - 1e-6, y)) / 2e-6;
+    EXPECT_NEAR(by_blocks(derivative(expression, "x"), t, x, y), slope,
+                1e-6 * (1 + std::abs(slope) + std::abs(value)))
+        << text;
   }
 }
 

@@ -11,7 +11,8 @@
 
 namespace bulksurf {
 
-inline testing::AssertionResult mentions(const std::string &text, const std::vector<std::string> &parts) {
+inline testing::AssertionResult mentions(const std::string &text,
+                                         const std::vector<std::string> &parts) {
   for (const std::string &part : parts)
     if (text.find(part) == std::string::npos)
       return testing::AssertionFailure() << "no \"" << part << "\" in: " << text;

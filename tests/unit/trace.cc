@@ -15,8 +15,10 @@ namespace {
 
 template <int dim>
 struct Spaces {
-  Spaces(const CoarseMesh &coarse, unsigned int refinements, unsigned int degree, const std::set<unsigned int> &patches)
-      : mesh(make_bulk_mesh<dim>(coarse, refinements, MPI_COMM_WORLD)), surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree)),
+  Spaces(const CoarseMesh &coarse, unsigned int refinements, unsigned int degree,
+         const std::set<unsigned int> &patches)
+      : mesh(make_bulk_mesh<dim>(coarse, refinements, MPI_COMM_WORLD)),
+        surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree)),
         surface(surface_mesh, *bulk) {}
 
   std::unique_ptr<BulkMesh<dim>> mesh;
@@ -37,7 +39,9 @@ CoarseMesh coarse_shape(Shape shape, bool simplex, std::vector<double> extent = 
 Vector interpolated(const Nodes &nodes) {
   Vector values = nodes.zero;
   std::transform(nodes.positions.begin(), nodes.positions.end(), values.begin(),
-                 [](const Position &x) { return 2 + std::sin(x[0] + 2.3 * x[1]) * std::cos(0.4 + 1.7 * x[2]); });
+                 [](const Position &x) {
+                   return 2 + std::sin(x[0] + 2.3 * x[1]) * std::cos(0.4 + 1.7 * x[2]);
+                 });
   return values;
 }
 
@@ -58,11 +62,13 @@ void expect_exact_trace(const Spaces<dim> &spaces) {
   EXPECT_EQ(dealii::Utilities::MPI::sum(trace.rows().size(), MPI_COMM_WORLD), p.size());
 }
 
-/// ∫ x·n over the boundary is dim times the volume, if the surface has the bulk's shape and faces out.
+/// ∫ x·n over the boundary is dim times the volume, if the surface has the bulk's shape and faces
+/// out.
 template <int dim>
 void expect_divergence_theorem(const Spaces<dim> &spaces) {
   const auto integrate = [](const auto &space, const auto &integrand) {
-    CellValues values(space, space.quadrature(space.element().reference_cell().is_hyper_cube() ? 3 : 1));
+    CellValues values(space,
+                      space.quadrature(space.element().reference_cell().is_hyper_cube() ? 3 : 1));
     double sum = 0;
     for (const auto &cell : space.owned_cells()) {
       values.reinit(cell);
@@ -85,15 +91,20 @@ void check_closed_surfaces(const std::vector<Shape> &shapes) {
     for (const bool simplex : {false, true})
       for (unsigned int degree = 1; degree <= (simplex ? 2 : 4); ++degree) {
         SCOPED_TRACE(fmt::format("{}, simplex {}, degree {}", name_of(shape), simplex, degree));
-        const Spaces<dim> spaces(coarse_shape(shape, simplex), simplex || degree > 2 ? 0 : 1, degree, {0, 1, 2});
+        const Spaces<dim> spaces(coarse_shape(shape, simplex), simplex || degree > 2 ? 0 : 1,
+                                 degree, {0, 1, 2});
         expect_exact_trace(spaces);
         expect_divergence_theorem(spaces);
       }
 }
 
-TEST(ParallelTrace, IsExactIn2D) { check_closed_surfaces<2>({Shape::disk, Shape::annulus}); }
+TEST(ParallelTrace, IsExactIn2D) {
+  check_closed_surfaces<2>({Shape::disk, Shape::annulus});
+}
 
-TEST(ParallelTrace, IsExactIn3D) { check_closed_surfaces<3>({Shape::ball, Shape::cylinder}); }
+TEST(ParallelTrace, IsExactIn3D) {
+  check_closed_surfaces<3>({Shape::ball, Shape::cylinder});
+}
 
 TEST(ParallelTrace, IsExactWhereARankHasNoFace) {
   for (const bool simplex : {false, true}) {
@@ -101,7 +112,8 @@ TEST(ParallelTrace, IsExactWhereARankHasNoFace) {
     expect_exact_trace(spaces);
     EXPECT_TRUE(spaces.surface_mesh.has_rim());
     if (n_ranks(MPI_COMM_WORLD) > 2) {
-      EXPECT_EQ(dealii::Utilities::MPI::min(spaces.surface.owned_cells().size(), MPI_COMM_WORLD), 0U);
+      EXPECT_EQ(dealii::Utilities::MPI::min(spaces.surface.owned_cells().size(), MPI_COMM_WORLD),
+                0U);
     }
   }
 }
@@ -113,11 +125,13 @@ TEST(ParallelTrace, IsExactWhereTwinsHaveDifferentOwners) {
   const auto elsewhere = std::count_if(twins.begin(), twins.end(), [&](double twin) {
     return !spaces.bulk->nodes().owns(static_cast<dealii::types::global_dof_index>(twin));
   });
-  EXPECT_EQ(dealii::Utilities::MPI::sum(elsewhere, MPI_COMM_WORLD) > 0, n_ranks(MPI_COMM_WORLD) > 1);
+  EXPECT_EQ(dealii::Utilities::MPI::sum(elsewhere, MPI_COMM_WORLD) > 0,
+            n_ranks(MPI_COMM_WORLD) > 1);
 }
 
 TEST(ParallelMesh, NoRankHoldsAllHexahedra) {
-  const auto mesh = make_bulk_mesh<3>(coarse_shape(Shape::box, false, {16, 1, 1}), 2, MPI_COMM_WORLD);
+  const auto mesh =
+      make_bulk_mesh<3>(coarse_shape(Shape::box, false, {16, 1, 1}), 2, MPI_COMM_WORLD);
   EXPECT_EQ(mesh->triangulation().n_global_active_cells(), 1024U);
   EXPECT_LT(mesh->triangulation().n_active_cells(), 1024 / n_ranks(MPI_COMM_WORLD) + 200);
 }
@@ -127,7 +141,8 @@ TEST(ParallelForms, CellValuesAgreeWithFEValues) {
     const Spaces<3> spaces(coarse_shape(Shape::ball, simplex), 0, 2, {0});
     const Space<2, 3> &space = spaces.surface;
     CellValues ours(space, space.quadrature());
-    dealii::FEValues<2, 3> theirs(space.mapping(), space.element(), space.quadrature(), dealii::update_gradients | dealii::update_JxW_values);
+    dealii::FEValues<2, 3> theirs(space.mapping(), space.element(), space.quadrature(),
+                                  dealii::update_gradients | dealii::update_JxW_values);
     for (const auto &cell : space.owned_cells()) {
       ours.reinit(cell);
       theirs.reinit(cell);
@@ -162,10 +177,15 @@ TEST(ParallelForms, MatrixFreeAgreesWithAssembled) {
 TEST(ParallelForms, PreconditionersAreSymmetric) {
   const Spaces<2> spaces(coarse_shape(Shape::disk, false), 4, 1, {0});
   const EquationParameters equation{{1, ""}, {1, ""}, {0, ""}, {}, {}};
-  const Level level{spaces.bulk->nodes(), spaces.surface.nodes(), spaces.surface.trace(),
+  const Level level{spaces.bulk->nodes(),
+                    spaces.surface.nodes(),
+                    spaces.surface.trace(),
                     assemble_forms(*spaces.bulk, Coefficients(equation, false), false),
-                    assemble_forms(spaces.surface, Coefficients(equation, true), false), {}, {}};
-  const System system = make_coupled_system(level, Form::implicit(10), Form::implicit(10), Preconditioning::amg);
+                    assemble_forms(spaces.surface, Coefficients(equation, true), false),
+                    {},
+                    {}};
+  const System system =
+      make_coupled_system(level, Form::implicit(10), Form::implicit(10), Preconditioning::amg);
   std::array<Vector, 4> v{system.diagonal, system.diagonal, system.diagonal, system.diagonal};
   for (unsigned int i = 0; i < 2; ++i) {
     fill_randomly(v[i], i);

@@ -56,8 +56,9 @@ void make_directory(const Path &path);
 
 /// The entries of `directory` whose names satisfy the regular expression, sorted; none if it is
 /// missing.
-std::vector<Path> find_matching(const Path &directory, const std::string &pattern,
-                                std::filesystem::file_type type = std::filesystem::file_type::regular);
+std::vector<Path>
+find_matching(const Path &directory, const std::string &pattern,
+              std::filesystem::file_type type = std::filesystem::file_type::regular);
 
 /// Removes the files that find_matching() finds.
 void remove_matching(const Path &directory, const std::string &pattern);

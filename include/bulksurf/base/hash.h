@@ -1,6 +1,9 @@
 #pragma once
 
+#include <boost/crc.hpp>
+
 #include <cstdint>
+#include <string_view>
 
 namespace bulksurf {
 
@@ -16,6 +19,12 @@ constexpr std::uint64_t scatter(std::uint64_t x) {
 /// Element `index` of a uniform random sequence in [0, 1), which any rank can compute alone.
 constexpr double random_at(std::uint64_t seed, std::uint64_t index) {
   return static_cast<double>(scatter(scatter(seed) + index) >> 11U) * 0x1.0p-53;
+}
+
+inline std::uint32_t crc32(std::string_view bytes) {
+  boost::crc_32_type crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return crc.checksum();
 }
 
 } // namespace bulksurf

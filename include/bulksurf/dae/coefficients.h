@@ -18,7 +18,9 @@ public:
   Coefficients(const EquationParameters &equation, bool on_surface);
 
   bool capacity_varies() const { return !formulas[0].expression.is_number(); }
-  bool stiffness_varies() const { return !formulas[1].expression.is_number() || !formulas[2].expression.is_number(); }
+  bool stiffness_varies() const {
+    return !formulas[1].expression.is_number() || !formulas[2].expression.is_number();
+  }
   bool vary() const { return capacity_varies() || stiffness_varies(); }
 
   /// Meaningful for those that do not vary.
@@ -28,12 +30,11 @@ public:
   Values at(const Position &position, unsigned int material);
 
 private:
+  void check(unsigned int index, double value, const Position &position,
+             unsigned int material) const;
   std::array<Formula, 3> formulas;
   bool on_surface;
   PointFunction function;
 };
-
-/// The error for a cell that its curved shape turns inside out.
-[[noreturn]] void fail_on_inverted_cell(const Position &position);
 
 } // namespace bulksurf

@@ -11,7 +11,8 @@ namespace bulksurf {
 class Connectivity {
 public:
   /// `cell_dofs` lists the global indices of each cell, one cell after the other.
-  Connectivity(const Nodes &nodes, const std::vector<dealii::types::global_dof_index> &cell_dofs, unsigned int dofs_per_cell);
+  Connectivity(const Nodes &nodes, const std::vector<dealii::types::global_dof_index> &cell_dofs,
+               unsigned int dofs_per_cell);
 
   const Epetra_CrsGraph &graph() const { return *pattern; }
 
@@ -20,7 +21,8 @@ public:
   int n_rows() const { return pattern->NumMyRows(); }
 
 private:
-  Epetra_BlockMap number_columns(const Nodes &nodes, const std::vector<dealii::types::global_dof_index> &cell_dofs);
+  Epetra_BlockMap number_columns(const Nodes &nodes,
+                                 const std::vector<dealii::types::global_dof_index> &cell_dofs);
 
   std::size_t dofs_per_cell;
   std::vector<int> columns;

@@ -13,7 +13,8 @@ public:
   Equation(const Nodes &nodes, const Forms &forms, const Formula &capacity);
 
   /// r = f(t, value) - M rate - A value. If `rows` is not null, only those rows are meaningful.
-  void residual(Vector &r, double t, const Vector &rate, const Vector &value, const Rows *rows = nullptr);
+  void residual(Vector &r, double t, const Vector &rate, const Vector &value,
+                const Rows *rows = nullptr);
 
   /// Copies of the loads that depend on u.
   std::vector<Load> nonlinear_loads() const;

@@ -25,9 +25,12 @@ struct Form {
 };
 
 inline Form operator+(const Form &a, const Form &b) {
-  return {a.capacity + b.capacity, a.stiffness + b.stiffness, a.mass + b.mass, a.laplace + b.laplace};
+  return {a.capacity + b.capacity, a.stiffness + b.stiffness, a.mass + b.mass,
+          a.laplace + b.laplace};
 }
-inline Form operator*(double s, const Form &a) { return {s * a.capacity, s * a.stiffness, s * a.mass, s * a.laplace}; }
+inline Form operator*(double s, const Form &a) {
+  return {s * a.capacity, s * a.stiffness, s * a.mass, s * a.laplace};
+}
 
 /// All forms on one space, assembled or matrix-free.
 class Forms {
@@ -35,7 +38,8 @@ public:
   virtual ~Forms() = default;
 
   /// result += form x. If `rows` is not null, only those rows of the result are meaningful.
-  virtual void vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows) const = 0;
+  virtual void vmult_add(Vector &result, const Form &form, const Vector &x,
+                         const Rows *rows) const = 0;
 
   virtual void add_diagonal_to(Vector &diagonal, const Form &form) const = 0;
 

@@ -7,6 +7,9 @@ namespace bulksurf {
 struct InitialState {
   Vector value;
   Vector rate; ///< From the exact solution; zero without one.
+
+  /// The largest (∂source/∂u - decay) / capacity at this value.
+  double growth_rate = 0;
 };
 
 /// Values that differ between bulk and surface are merged by (M + MΓ) u = M u_bulk + MΓ p, which

@@ -11,7 +11,8 @@ namespace bulksurf {
 class Load {
 public:
   /// `rows` limits it to the nodes of one material, whose mass matrix `mass` then is.
-  Load(const Formula &source, const Nodes &nodes, std::shared_ptr<const Forms> mass, std::optional<Rows> rows = std::nullopt);
+  Load(const Formula &source, const Nodes &nodes, std::shared_ptr<const Forms> mass,
+       std::optional<Rows> rows = std::nullopt);
 
   /// The same term on bulk vectors.
   Load through(const Trace &trace) const;

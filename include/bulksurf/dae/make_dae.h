@@ -7,6 +7,7 @@ namespace bulksurf {
 
 /// The DAE with all its sources and boundary data. It refers to the discretisation.
 template <int dim>
-std::shared_ptr<Dae> make_dae(const Discretization<dim> &discretization, const CoarseMesh &coarse, const SolverParameters &solver);
+std::shared_ptr<Dae> make_dae(const Discretization<dim> &discretization, const CoarseMesh &coarse,
+                              const SolverParameters &solver);
 
 } // namespace bulksurf

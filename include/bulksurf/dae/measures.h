@@ -14,7 +14,8 @@ struct Statistics {
 
 /// The paper's norms of u less the interpolated exact solution: bulk and surface L2, then H1.
 using ErrorNorms = std::array<double, 4>;
-constexpr std::array<const char *, 4> error_norm_names = {"bulk_l2", "surface_l2", "bulk_h1", "surface_h1"};
+constexpr std::array<const char *, 4> error_norm_names = {"bulk_l2", "surface_l2", "bulk_h1",
+                                                          "surface_h1"};
 
 /// Quantities derived from a solution.
 class Measures {

@@ -13,7 +13,8 @@ namespace bulksurf {
 /// costly and does not depend on t once for all.
 class NodalFunction {
 public:
-  NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows = std::nullopt);
+  NodalFunction(const Formula &formula, const Nodes &nodes,
+                std::optional<Rows> rows = std::nullopt);
 
   bool depends_on_solution() const { return formula.expression.depends_on("u"); }
 

@@ -23,8 +23,8 @@ struct Effort {
 class Subproblem : private NonlinearEquation {
 public:
   /// `explain` is called with t and x when the residual is not finite, to throw a better error.
-  Subproblem(System system, std::vector<Load> nonlinear_loads, const SolverParameters &parameters, Effort &effort,
-             std::function<void(double, const Vector &)> explain);
+  Subproblem(System system, std::vector<Load> nonlinear_loads, const SolverParameters &parameters,
+             Effort &effort, std::function<void(double, const Vector &)> explain);
 
   /// Replaces `x` by the solution, and overwrites `r`.
   void solve(double t, Vector &x, Vector &r);
@@ -34,12 +34,12 @@ public:
 private:
   void solve_linear(const Vector &r);
   void solve_nonlinear(Vector &r);
-  
 
   void residual(Vector &r, const Vector &d) override;
   double target(const Vector &d) override;
   bool guess_step(Vector &step, const Vector &r) override;
-  void solve_step(Vector &step, const Vector &d, const Vector &r, double accuracy, bool exact) override;
+  void solve_step(Vector &step, const Vector &d, const Vector &r, double accuracy,
+                  bool exact) override;
 
   System linear_part;
   std::vector<Load> loads;

@@ -22,10 +22,12 @@ struct System {
 System make_interior_system(const Level &level, const Form &bulk, Preconditioning choice);
 
 /// bulk + Eᵀ surface E, on all unknowns.
-System make_coupled_system(const Level &level, const Form &bulk, const Form &surface, Preconditioning choice);
+System make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
+                           Preconditioning choice);
 
 /// A surface form plus the block 22 of a bulk form.
-System make_surface_system(const Level &level, const Form &surface, const Form &bulk, Preconditioning choice);
+System make_surface_system(const Level &level, const Form &surface, const Form &bulk,
+                           Preconditioning choice);
 
 /// E bulk Eᵀ: the block 22 of a bulk form, on surface vectors.
 Operator trace_block(const Level &level, const Form &bulk);

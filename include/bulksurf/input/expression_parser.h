@@ -19,4 +19,7 @@ Expression parse_expression(const std::string &text, const Scope &scope);
 
 bool is_identifier(const std::string &text);
 
+/// Whether it is one of t, x, y, z, u, material and random, which no constant or material can be.
+bool is_reserved(const std::string &name);
+
 } // namespace bulksurf

@@ -14,7 +14,6 @@ public:
   explicit PointFunction(const std::vector<Expression> &expressions);
 
   void set_time(double t);
-  
 
   /// The values of all expressions, until the next call.
   const double *operator()(const Position &position, unsigned int material = 0) {

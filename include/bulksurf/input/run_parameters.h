@@ -10,7 +10,6 @@ struct TimeParameters {
   Formula step; ///< May use h.
   bool stabilize = true;
   bool refuse_unstable = true;
-  
 };
 
 enum class Preconditioning { automatic, amg, jacobi };
@@ -43,7 +42,8 @@ struct CheckpointParameters {
 /// The number of equal steps, none longer than `step` on a mesh of size `h`, that fill `duration`.
 unsigned int count_steps(const Formula &step, double h, double duration);
 
-TimeParameters read_time_parameters(ParameterReader &reader, const std::vector<std::string> &schemes);
+TimeParameters read_time_parameters(ParameterReader &reader,
+                                    const std::vector<std::string> &schemes);
 SolverParameters read_solver_parameters(ParameterReader &reader);
 OutputParameters read_output_parameters(ParameterReader &reader, double end_time);
 CheckpointParameters read_checkpoint_parameters(ParameterReader &reader);

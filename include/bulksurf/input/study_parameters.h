@@ -27,6 +27,7 @@ struct StudyParameters {
 
 /// Expands the Study subsection around the given mesh and time settings.
 StudyParameters read_study_parameters(ParameterReader &reader, const MeshParameters &mesh,
-                                      const TimeParameters &time, const std::vector<std::string> &schemes);
+                                      const TimeParameters &time,
+                                      const std::vector<std::string> &schemes);
 
 } // namespace bulksurf

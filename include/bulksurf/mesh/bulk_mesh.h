@@ -43,13 +43,16 @@ protected:
 
 /// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh.
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
+std::unique_ptr<BulkMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
+                                                   unsigned int refinements, MPI_Comm comm);
 
 /// Triangles or tetrahedra on a fully distributed triangulation.
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
+std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements,
+                                                 MPI_Comm comm);
 
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
+std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements,
+                                              MPI_Comm comm);
 
 } // namespace bulksurf

@@ -8,6 +8,12 @@ namespace bulksurf {
 /// it by its entry in `labels`.
 void orient_cells(CellList &cells, const std::vector<long> &labels);
 
+/// For simplices whose vertices have moved onto a curve: one that has turned over is an InputError.
+void require_positive_simplices(const CellList &cells);
+
+/// The error for a cell that its curved shape turns inside out.
+[[noreturn]] void fail_on_inverted_cell(const Position &position);
+
 /// Fills `cells.boundary` with the faces of only one cell. Cells that overlap are an InputError.
 void find_boundary(CellList &cells, const std::vector<long> &labels);
 

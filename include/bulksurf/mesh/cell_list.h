@@ -64,7 +64,9 @@ struct CellList {
 
   std::size_t n_cells() const { return materials.size(); }
   unsigned int vertices_per_cell() const { return simplex ? dim + 1 : 1U << dim; }
-  const unsigned int *vertices_of(std::size_t cell) const { return &cell_vertices[cell * vertices_per_cell()]; }
+  const unsigned int *vertices_of(std::size_t cell) const {
+    return &cell_vertices[cell * vertices_per_cell()];
+  }
   Position centre_of_cell(std::size_t cell) const;
   Position centre_of(const VertexSet &vertices) const;
 
@@ -76,7 +78,7 @@ struct CellList {
 };
 
 /// The offset of the curved cell from the straight one at a point of the reference cell.
-Position bulge_at(const Bulges &bulges, const std::vector<unsigned int> &cell_vertices, unsigned int dim,
-                  const Position &reference_point);
+Position bulge_at(const Bulges &bulges, const std::vector<unsigned int> &cell_vertices,
+                  unsigned int dim, const Position &reference_point);
 
 } // namespace bulksurf

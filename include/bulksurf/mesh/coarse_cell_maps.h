@@ -14,7 +14,9 @@ public:
   /// `cell_vertices` lists the vertices of each cell, in the order that the triangulation has them.
   CoarseCellMaps(const CoarseMesh &mesh, std::vector<std::vector<unsigned int>> cell_vertices);
 
-  bool is_curved(std::size_t cell) const { return concentric || !bulges.empty() || !curved_parts[cell].empty(); }
+  bool is_curved(std::size_t cell) const {
+    return concentric || !bulges.empty() || !curved_parts[cell].empty();
+  }
 
   /// The image of a point of the reference cell. An InputError if the level set is not found.
   Position operator()(std::size_t cell, const Position &xi) const;
@@ -27,7 +29,9 @@ private:
     int count;
   };
 
-  std::vector<Part> find_curved_parts(const std::vector<unsigned int> &vertices, const CellList &cells, const std::set<VertexSet> &curved_edges) const;
+  std::vector<Part> find_curved_parts(const std::vector<unsigned int> &vertices,
+                                      const CellList &cells,
+                                      const std::set<VertexSet> &curved_edges) const;
   Position without_level_set(std::size_t cell, const Position &xi) const;
 
   unsigned int dim;

@@ -26,6 +26,7 @@ struct MeshSize {
   double cells = 0;
   double dofs = 0;
   double surface_dofs = 0;
+  double coarse_cells = 0;
 };
 
 /// After refinement, with all of the boundary as surface. Exact for a domain without holes.

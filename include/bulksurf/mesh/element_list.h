@@ -35,7 +35,8 @@ public:
   void add_node(long label, const Position &position);
 
   /// The nodes, given by their labels, must have been added.
-  void add_element(const ElementType &type, long label, const std::vector<long> &nodes, unsigned int groups);
+  void add_element(const ElementType &type, long label, const std::vector<long> &nodes,
+                   unsigned int groups);
 
   std::vector<Position> points;
   std::vector<Block> blocks;

@@ -27,7 +27,7 @@ public:
   /// Bends the edges of the attached faces of a simplex mesh, so that their middles lie on it.
   void bend_edges(CellList &cells);
 
-  private:
+private:
   Formula definition;
   PointFunction value_and_gradient;
 };

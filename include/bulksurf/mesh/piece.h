@@ -15,7 +15,8 @@ public:
   explicit Piece(MPI_Comm comm);
 
   /// Cells get their indices in the order in which they are added.
-  void add_cell(dealii::types::coarse_cell_id id, unsigned int owner, std::vector<unsigned int> vertices, unsigned int material);
+  void add_cell(dealii::types::coarse_cell_id id, unsigned int owner,
+                std::vector<unsigned int> vertices, unsigned int material);
 
   /// `points` are what the cells' vertices refer to; only those in use enter the piece. Returns
   /// the index in `points` of each of its vertices.

@@ -21,7 +21,8 @@ public:
   static constexpr unsigned int format_version = 1;
 
   /// The file appears under its name only once it is whole and on the disk.
-  static void write(const Path &path, const Nodes &nodes, Json header, const std::deque<Vector> &vectors);
+  static void write(const Path &path, const Nodes &nodes, Json header,
+                    const std::deque<Vector> &vectors);
 
   /// Reads the header. A later format version is an InputError.
   CheckpointFile(Path path, MPI_Comm comm);

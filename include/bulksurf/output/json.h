@@ -8,6 +8,8 @@ namespace bulksurf {
 using Json = nlohmann::ordered_json;
 
 /// Bytes in names that are not UTF-8 become replacement characters, so the text is always JSON.
-inline std::string to_text(const Json &json, int indent = 2) { return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n"; }
+inline std::string to_text(const Json &json, int indent = 2) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
+}
 
 } // namespace bulksurf

@@ -26,8 +26,11 @@ public:
   /// Where a study keeps its finished rows for --resume.
   Path study_record() const { return directory / "checkpoint" / "study.json"; }
 
+  /// Whether a study has left rows or a checkpoint here. Does not communicate.
+  bool holds_study() const;
+
 private:
-  void require_own_files() const;
+  void require_own_files(bool is_study) const;
   void require_nothing_unfinished(bool resume, bool is_study) const;
 
   MPI_Comm comm;

@@ -15,10 +15,11 @@ struct IterationCounts {
 class StatisticsFile {
 public:
   /// With `resumed_step`, the rows up to that step are kept.
-  StatisticsFile(MPI_Comm comm, const Path &directory, std::size_t n_probes, std::optional<unsigned int> resumed_step);
+  StatisticsFile(MPI_Comm comm, const Path &directory, std::size_t n_probes,
+                 std::optional<unsigned int> resumed_step);
 
-  void add_row(unsigned int step, double time, const Statistics &statistics, const std::vector<double> &probes,
-               const IterationCounts &iterations);
+  void add_row(unsigned int step, double time, const Statistics &statistics,
+               const std::vector<double> &probes, const IterationCounts &iterations);
 
   /// Makes the rows so far as durable as the checkpoint that follows.
   void sync();

@@ -12,7 +12,8 @@ using Frame = std::pair<unsigned int, double>;
 class VtuSeries {
 public:
   /// The ranks are grouped so that a frame has at most `max_files` VTU files.
-  VtuSeries(MPI_Comm comm, Path directory, std::string name, unsigned int max_files);
+  /// `durable` frames are flushed to the disk, so that a later checkpoint can rely on them.
+  VtuSeries(MPI_Comm comm, Path directory, std::string name, unsigned int max_files, bool durable);
 
   /// Writes the files of one frame, from each rank's piece.
   void write_frame(unsigned int step, const std::string &piece, const Fields &fields) const;
@@ -30,6 +31,7 @@ private:
   Path directory;
   std::string name;
   unsigned int n_groups;
+  bool durable;
 };
 
 } // namespace bulksurf

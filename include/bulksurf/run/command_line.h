@@ -1,8 +1,8 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <bulksurf/base/stopwatch.h>
+
+#include <mpi.h>
 
 namespace bulksurf {
 

@@ -20,6 +20,9 @@ public:
   /// To be called after every step.
   Decision after_step(unsigned int step);
 
+  /// Why not to begin work that cannot be interrupted for so long; empty to go on.
+  std::string reason_to_stop_before(double seconds) const;
+
   void checkpoint_took(double seconds);
 
 private:

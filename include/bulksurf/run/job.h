@@ -13,6 +13,8 @@ struct Job {
   Log &log;
   const Stopwatch &clock; ///< Since the program started.
   bool resume;
+
+  bool expects_checkpoints() const { return resume || parameters.checkpoint.any(); }
 };
 
 } // namespace bulksurf

@@ -42,8 +42,10 @@ public:
   virtual double l2_error(double t, const Vector &u) const = 0;
 };
 
-bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex, unsigned int degree);
+bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex,
+                      unsigned int degree);
 
-std::unique_ptr<Model> build_model(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse, MPI_Comm comm);
+std::unique_ptr<Model> build_model(const Parameters &parameters, const MeshParameters &mesh,
+                                   CoarseMesh coarse, MPI_Comm comm);
 
 } // namespace bulksurf

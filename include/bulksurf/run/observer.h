@@ -14,10 +14,11 @@ PointValues locate_probes(const Job &job, const Model &model);
 class Observer {
 public:
   /// For a resumed run, what was written after `resumed_step` is forgotten.
-  Observer(const Job &job, Model &model, const PointValues &probes, const Path &directory, RunRecord &record,
-           std::optional<unsigned int> resumed_step);
+  Observer(const Job &job, Model &model, const PointValues &probes, const Path &directory,
+           RunRecord &record, std::optional<unsigned int> resumed_step);
 
-  void observe(const State &state, const Stepper &stepper, const IterationCounts &iterations, bool is_last);
+  void observe(const State &state, const Stepper &stepper, const IterationCounts &iterations,
+               bool is_last);
   void sync() { statistics.sync(); }
 
 private:

@@ -15,6 +15,7 @@ struct RunRecord {
   double stepping_seconds = 0;
   std::vector<Frame> frames;
   Json parameters;
+  std::size_t n_probes = 0;
 };
 
 Json to_json(const IterationCounts &iterations);

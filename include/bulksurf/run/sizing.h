@@ -6,7 +6,8 @@
 namespace bulksurf {
 
 /// The peak memory of a run in MB, summed over its ranks.
-double estimate_memory_mb(const Parameters &parameters, const Case &run, const MeshSize &size, unsigned int ranks);
+double estimate_memory_mb(const Parameters &parameters, const Case &run, const MeshSize &size,
+                          unsigned int ranks);
 
 /// So many that each has enough work, and about 1 GB at most.
 unsigned int suggest_ranks(const Parameters &parameters, const Case &run, const MeshSize &size);
@@ -15,7 +16,8 @@ unsigned int suggest_ranks(const Parameters &parameters, const Case &run, const 
 void require_possible(const Parameters &parameters, const Case &run, const MeshSize &size);
 
 /// As require_possible(), and refuses a run that clearly would not fit into these machines' memory.
-void require_fitting(const Parameters &parameters, const Case &run, const MeshSize &size, MPI_Comm comm);
+void require_fitting(const Parameters &parameters, const Case &run, const MeshSize &size,
+                     MPI_Comm comm);
 
 /// Whether the mesh has yet to be made by Gmsh, so that even the coarse mesh can be too large.
 bool is_meshed_by_gmsh(const MeshParameters &mesh);

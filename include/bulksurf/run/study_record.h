@@ -12,7 +12,7 @@ namespace bulksurf {
 /// between runs. It is the same on all ranks.
 class StudyRecord {
 public:
-  explicit StudyRecord(const Parameters &parameters);
+  StudyRecord(const Parameters &parameters, MPI_Comm comm);
 
   /// Takes over the rows of an earlier job. They must belong to the same problem and runs.
   void restore(const std::string &text, const Path &path);
@@ -29,10 +29,12 @@ public:
   void add_row(Json row);
 
 private:
-  /// The earlier run that differs from this one only by the previous mesh, or the previous step.
-  std::optional<std::size_t> predecessor(std::size_t index, bool in_mesh) const;
+  /// The row of the run that is so many places earlier in the lists of degrees, meshes, schemes and
+  /// steps than the next one; null if there is none.
+  const Json *earlier_row(const std::array<std::size_t, 4> &places) const;
   void add_differences(Json &row, const Json &earlier) const;
-  void add_orders(Json &row, const Json &earlier, const std::string &variable, const std::string &direction) const;
+  void add_orders(Json &row, const Json &earlier, const std::string &variable,
+                  const std::string &direction) const;
 
   const StudyParameters &study;
   StudyTable layout;

@@ -13,7 +13,9 @@ struct TimeGrid {
   double tau = 0;
 
   double time_at(unsigned int step) const {
-    return step == last_step ? end : start + (end - start) * (step - first_step) / (last_step - first_step);
+    return step == last_step
+               ? end
+               : start + (end - start) * (step - first_step) / (last_step - first_step);
   }
 };
 
@@ -21,6 +23,7 @@ TimeGrid make_time_grid(const TimeParameters &time, double h);
 
 /// The steps that remain after a checkpoint. Their length is the old one, to the last bit, if
 /// the settings allow it.
-TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int step, double now, double old_tau);
+TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int step, double now,
+                            double old_tau);
 
 } // namespace bulksurf

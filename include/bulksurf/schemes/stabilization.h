@@ -15,6 +15,7 @@ struct Stabilization {
 /// and Σ is the Schur complement of δ M + A on the trace. That mode grows if Λ > 1.
 ///
 /// `interior` is the scheme's bulk system, whose preconditioner serves for Σ too.
-Stabilization choose_stabilization(const SchemeSetup &setup, unsigned int order, const System &interior);
+Stabilization choose_stabilization(const SchemeSetup &setup, unsigned int order,
+                                   const System &interior);
 
 } // namespace bulksurf

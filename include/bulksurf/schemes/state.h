@@ -16,7 +16,8 @@ struct State {
 };
 
 /// factor (w₀ uⁿ + w₁ uⁿ⁻¹ + ...).
-inline Combination weighted_levels(const State &state, const std::vector<double> &weights, double factor = 1) {
+inline Combination weighted_levels(const State &state, const std::vector<double> &weights,
+                                   double factor = 1) {
   Combination terms;
   for (std::size_t j = 0; j < weights.size(); ++j)
     terms.emplace_back(factor * weights[j], &state.levels[j]);

@@ -7,7 +7,8 @@ namespace bulksurf::weights {
 
 /// τ u'(tⁿ⁺¹) from uⁿ⁺¹, uⁿ, ...
 inline std::vector<double> bdf(unsigned int k) {
-  return std::vector<std::vector<double>>{{1, -1}, {1.5, -2, 0.5}, {11.0 / 6, -3, 1.5, -1.0 / 3}}.at(k - 1);
+  return std::vector<std::vector<double>>{{1, -1}, {1.5, -2, 0.5}, {11.0 / 6, -3, 1.5, -1.0 / 3}}
+      .at(k - 1);
 }
 
 /// The same without its leading weight: from uⁿ, uⁿ⁻¹, ...
@@ -23,7 +24,8 @@ inline std::vector<double> extrapolation(unsigned int k) {
 
 /// τ u'(tⁿ⁺¹) from uⁿ, uⁿ⁻¹, ...
 inline std::vector<double> extrapolated_rate(unsigned int k) {
-  return std::vector<std::vector<double>>{{1, -1}, {2.5, -4, 1.5}, {13.0 / 3, -9.5, 7, -11.0 / 6}}.at(k - 1);
+  return std::vector<std::vector<double>>{{1, -1}, {2.5, -4, 1.5}, {13.0 / 3, -9.5, 7, -11.0 / 6}}
+      .at(k - 1);
 }
 
 } // namespace bulksurf::weights

@@ -18,11 +18,14 @@ public:
   explicit KrylovSolver(unsigned int max_iterations);
 
   /// Both improve x until |b - A x| <= target.
-  Outcome cg(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target);
-  Outcome gmres(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target);
+  Outcome cg(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b,
+             double target);
+  Outcome gmres(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b,
+                double target);
 
   /// As cg(), but it gives up at the first sign that the matrix is not positive definite.
-  Outcome cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b, double target);
+  Outcome cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x,
+                         const Vector &b, double target);
 
 private:
   class Memory;
@@ -31,6 +34,7 @@ private:
 };
 
 /// Of the preconditioned matrix, from a few CG steps on `b`.
-double estimate_largest_eigenvalue(const Operator &matrix, const Operator &preconditioner, const Vector &b);
+double estimate_largest_eigenvalue(const Operator &matrix, const Operator &preconditioner,
+                                   const Vector &b);
 
 } // namespace bulksurf

@@ -18,7 +18,8 @@ public:
   virtual bool guess_step(Vector &step, const Vector &r) = 0;
 
   /// Solves -r'(x) step = r to the given accuracy; with `exact`, without simplifying r'.
-  virtual void solve_step(Vector &step, const Vector &x, const Vector &r, double accuracy, bool exact) = 0;
+  virtual void solve_step(Vector &step, const Vector &x, const Vector &r, double accuracy,
+                          bool exact) = 0;
 };
 
 /// Inexact Newton with a line search, after as many cheap steps as pay.

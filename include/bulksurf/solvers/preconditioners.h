@@ -18,6 +18,7 @@ struct CoarseCorrection {
 };
 
 /// One multigrid cycle: Chebyshev smoothing before and after the coarse correction.
-Operator make_multigrid(const Operator &matrix, const Vector &diagonal, const Rows &fixed, const CoarseCorrection &coarse);
+Operator make_multigrid(const Operator &matrix, const Vector &diagonal, const Rows &fixed,
+                        const CoarseCorrection &coarse);
 
 } // namespace bulksurf

@@ -65,7 +65,8 @@ private:
     static constexpr std::array<double, 6> padding{1, 1, 1, 0, 0, 0};
     const int last = end - 1;
     const double *w = &padding[3 - (last - k)];
-    return even + odd + w[0] * term(k) + (w[1] * term(std::min(k + 1, last)) + w[2] * term(std::min(k + 2, last))) + term(last);
+    return even + odd + w[0] * term(k) +
+           (w[1] * term(std::min(k + 1, last)) + w[2] * term(std::min(k + 2, last))) + term(last);
   }
 
   /// result += factor A x, for the columns of other ranks alone.

@@ -13,7 +13,9 @@ struct Nodes {
   std::vector<unsigned int> materials; ///< Of the first cell that holds the node.
   Vector zero;                         ///< The prototype of all vectors on this space.
 
-  bool owns(dealii::types::global_dof_index dof) const { return dof >= first && dof - first < positions.size(); }
+  bool owns(dealii::types::global_dof_index dof) const {
+    return dof >= first && dof - first < positions.size();
+  }
 };
 
 } // namespace bulksurf

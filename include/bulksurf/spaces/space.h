@@ -19,8 +19,9 @@ public:
   using Cell = typename dealii::Triangulation<dim, spacedim>::cell_iterator;
 
   /// `curved_nodes` makes the NodeFunction for the element, and is not called for degree 1.
-  Space(const dealii::parallel::TriangulationBase<dim, spacedim> &mesh, std::vector<Cell> owned_cells, bool simplex,
-        unsigned int degree, const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes);
+  Space(const dealii::parallel::TriangulationBase<dim, spacedim> &mesh,
+        std::vector<Cell> owned_cells, bool simplex, unsigned int degree,
+        const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes);
 
   const Element &element() const { return dof_handler.get_fe(); }
   const dealii::DoFHandler<dim, spacedim> &dofs() const { return dof_handler; }

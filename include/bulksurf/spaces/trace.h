@@ -12,7 +12,8 @@ namespace bulksurf {
 class Trace {
 public:
   /// `twins` holds the bulk index of each owned surface degree of freedom.
-  Trace(const Nodes &bulk, const Nodes &surface, const std::vector<dealii::types::global_dof_index> &twins);
+  Trace(const Nodes &bulk, const Nodes &surface,
+        const std::vector<dealii::types::global_dof_index> &twins);
 
   /// surface = E bulk.
   void extract(Vector &surface, const Vector &bulk) const;

@@ -1,0 +1,95 @@
+"""The examples, the manual and the checks on the source."""
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from harness import ENVIRONMENT, PROGRAM, ROOT, overrides
+
+SMALL = {
+    "allen_cahn_ball": {"Mesh/Refinements": 1},
+    "coating": {"Mesh/Element degree": 1},
+    "oscillating_source": {"Mesh/Refinements": 2},
+    "refinement_study_3d": {"Study/Refinements": "0, 1"},
+    "wentzell": {"Mesh/Refinements": 2, "Time/End": 5},
+}
+
+
+def example(run, name):
+    return run(ROOT / f"prm/{name}.prm", *overrides({**SMALL[name], "Output/Interval": 0}))
+
+
+def test_allen_cahn_separates_into_phases(run):
+    last = example(run, "allen_cahn_ball").statistics[-1]
+    assert -1.3 < last["min"] < -0.8 and 0.8 < last["max"] < 1.3
+
+
+def test_the_coating_warms_the_ceramic(run):
+    coated = example(run, "coating").statistics[-1]
+    bare = run(ROOT / "prm/coating.prm", *overrides({
+        **SMALL["coating"], "Surface/Diffusivity": 0, "Time/Scheme": "monolithic-bdf2"})).statistics[-1]
+    assert 493 > coated["probe_1"] > bare["probe_1"] + 10 > 293
+    assert coated["probe_1"] > coated["probe_2"]
+
+
+def test_the_oscillating_source_stays_near_the_boundary(run):
+    steps = example(run, "oscillating_source").statistics[-50:]
+    swings = [max(step[probe] for step in steps) - min(step[probe] for step in steps)
+              for probe in ("probe_1", "probe_2", "probe_3")]
+    assert swings[1] / swings[0] == pytest.approx(0.30, abs=0.05)  # exp(-0.1 √(ω/2)) / √0.9
+    assert swings[2] < 0.06 * swings[0]
+
+
+def test_the_wentzell_example_decays_at_the_slowest_rate(run):
+    steps = example(run, "wentzell").statistics
+    before, after = (steps[i]["probe_1"] - steps[i]["probe_2"] for i in (-2, -1))
+    assert (before / after - 1) / steps[1]["time"] == pytest.approx(0.7945, rel=0.03)
+
+
+def test_the_refinement_study_converges(run):
+    rows = example(run, "refinement_study_3d").study
+    assert rows[1]["order_h_final_l2"] > 1.5 and rows[3]["order_h_final_l2"] > 2.5
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("prm/*/*.prm")), ids=lambda path: path.stem)
+def test_the_other_parameter_files_are_valid(path):
+    subprocess.run([PROGRAM, path, "--print-parameters"], env=ENVIRONMENT, check=True, capture_output=True)
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def test_the_readme_input_prints_what_the_readme_shows(run):
+    (run.directory / "heat.prm").write_text(blocks("README.md", "prm")[0])
+    printed = run("heat.prm", ranks=2, output="output").out
+    for line in blocks("README.md", "text")[0].splitlines():
+        assert line in printed or line.startswith("Wall time")
+
+
+def test_the_tutorial_runs(run):
+    (run.directory / "fin.geo").write_text(blocks("doc/tutorial.md", "geo")[0])
+    (run.directory / "fin.prm").write_text(blocks("doc/tutorial.md", "prm")[0])
+    subprocess.run(["gmsh", "-3", "-order", "2", "fin.geo"], cwd=run.directory, check=True, capture_output=True)
+    last = run("fin.prm", "--set", "Output/Interval=0").statistics[-1]
+    assert 20 < last["probe_1"] < last["max"] <= 101
+
+
+def test_the_parameter_reference_is_the_programs():
+    printed = subprocess.check_output([PROGRAM, "--print-reference"], env=ENVIRONMENT, text=True)
+    assert (ROOT / "doc/parameters.md").read_text() == printed
+
+
+def test_links_in_the_manual_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("doc/*.md")]:
+        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_an_upward_include_fails_the_layer_check(tmp_path):
+    for folder in ("source", "include"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    assert subprocess.run([ROOT / ".ci/check-layers", tmp_path]).returncode == 0
+    (tmp_path / "source/mesh/wrong.cc").write_text("#include <bulksurf/spaces/space.h>\n")
+    assert subprocess.run([ROOT / ".ci/check-layers", tmp_path]).returncode == 1
