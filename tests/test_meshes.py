@@ -65,7 +65,8 @@ def test_curved_and_refused_files_of_other_projects(run, ranks):
                          ids=["tetrahedra", "tetrahedra2", "hexahedra2", "quadrilaterals2"])
 def test_all_formats_give_the_same_mesh(run, gmsh, geometry, order):
     formats = {"a.msh": "", "b.msh": "Mesh.Binary = 1;", "c.vtk": "", "d.msh": "Mesh.MshFileVersion = 2.2;",
-               "e.msh": "Mesh.Binary = 0;", "f.vtk": "", "g.inp": "Mesh.SecondOrderIncomplete = 1; SetOrder Mesh.ElementOrder;"}
+               "e.msh": "Mesh.Binary = 0;", "f.vtk": "", "g.inp": "Mesh.SecondOrderIncomplete = 1; SetOrder 1; SetOrder "
+               f"{order};"}
     gmsh(geometry + f"Mesh.ElementOrder = {order}; Mesh 3;" + "".join(
         f'{change} Save "{name}";' for name, change in formats.items()))
     files = list(formats)

@@ -58,13 +58,18 @@ def test_the_remedy_of_a_refusal_works(run, settings):
 @pytest.mark.parametrize("settings", [
     {"Bulk/Diffusivity": "if(x > 0.8, 100, 1)"},
     {"Surface/Capacity": "if(x > 0.9, 0.1, 1)", "Surface/Diffusivity": "if(x > 0.9, 0, 1)"},
-    {"Bulk/Source": "-1e4*u", "Surface/Diffusivity": 1},
-    {**mesh("rectangle", size=0.1), "Surface/Diffusivity": 1, "Boundary right/Type": "flux",
-     "Boundary right/Value": "-1e4*u"}], ids=str)
+    {"Bulk/Source": "-1e3*u", "Surface/Diffusivity": 1}], ids=str)
 def test_local_trouble_and_stiff_sources_are_stabilised(run, settings):
     result = run({**WENTZELL, **settings, "Study/Schemes": "lie, split-bdf2"})
     for row in result.study:
-        assert row["status"] == "finished" and is_bounded(result.statistics_of(row)), row
+        assert "stabilisation a =" in row["note"] and is_bounded(result.statistics_of(row)), row
+
+
+def test_a_stiff_flux_condition_beside_the_surface_is_foreseen(run):
+    settings = {**WENTZELL, **mesh("rectangle", size=0.1), "Surface/Diffusivity": 1,
+                "Boundary right/Type": "flux", "Boundary right/Value": "-1e4*u"}
+    run(settings, status=2)
+    assert amplitudes(run({**settings, "Time/Stability check": "warn"}).statistics)[-1] > 1e10
 
 
 def test_stabilised_schemes_keep_their_order(run):

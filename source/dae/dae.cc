@@ -6,9 +6,7 @@
 #include <limits>
 
 namespace bulksurf {
-namespace {
 
-/// The largest finite value of each expression at the nodes of all ranks.
 std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &expressions) {
   PointFunction function(expressions);
   std::vector<double> largest(expressions.size(), std::numeric_limits<double>::lowest());
@@ -22,12 +20,7 @@ std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &ex
   return largest;
 }
 
-SurfaceBounds find_bounds(const Nodes &nodes, const ModelParameters &model) {
-  const auto largest =
-      maxima(nodes, {model.bulk.capacity.expression, model.bulk.diffusivity.expression,
-                     -model.surface.capacity.expression, -model.surface.diffusivity.expression});
-  return {largest[0], largest[1], std::max(-largest[2], 0.0), std::max(-largest[3], 0.0)};
-}
+namespace {
 
 double find_growth_rate(const Nodes &nodes, const EquationParameters &equation) {
   return std::max(maxima(nodes, {-equation.decay.expression / equation.capacity.expression})[0],
@@ -37,9 +30,10 @@ double find_growth_rate(const Nodes &nodes, const EquationParameters &equation) 
 } // namespace
 
 Dae::Dae(const Level &level, const ModelParameters &model, SolverParameters solver)
-    : level(level), trace(level.trace), bulk(level.bulk_nodes, *level.bulk, model.bulk.capacity),
+    : model(model), level(level), trace(level.trace),
+      bulk(level.bulk_nodes, *level.bulk, model.bulk.capacity),
       surface(level.surface_nodes, *level.surface, model.surface.capacity),
-      bounds(find_bounds(level.surface_nodes, model)),
+
       growth_rate(std::max(find_growth_rate(level.bulk_nodes, model.bulk),
                            find_growth_rate(level.surface_nodes, model.surface))),
       solver(std::move(solver)) {}
@@ -56,8 +50,8 @@ System Dae::interior_system(const Form &form) const {
   return make_interior_system(level, form, solver.preconditioning);
 }
 
-System Dae::surface_system(const Form &form, const Form &trace_block) const {
-  return make_surface_system(level, form, trace_block, solver.preconditioning);
+System Dae::surface_system(const SurfaceOperator &parts) const {
+  return make_surface_system(level, parts, solver.preconditioning);
 }
 
 System Dae::coupled_system(const Form &bulk_form, const Form &surface_form) const {

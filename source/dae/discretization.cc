@@ -8,7 +8,7 @@ namespace bulksurf {
 template <int dim>
 Discretization<dim>::Discretization(const Input &input, unsigned int degree, bool matrix_free)
     : given(input), bulk(make_bulk_space(input.mesh, degree)), surface(input.surface_mesh, *bulk),
-      matrices{bulk->nodes(), surface.nodes(), surface.trace(), {}, {}, {}, {}} {
+      matrices{bulk->nodes(), surface.nodes(), surface.trace(), {}, {}, {}, {}, {}} {
   const ModelParameters &model = input.model;
   const bool measures_h1_error = model.exact_solution.has_value();
   matrices.bulk = matrix_free
@@ -21,6 +21,11 @@ Discretization<dim>::Discretization(const Input &input, unsigned int degree, boo
     if (model.conditions[i].is_dirichlet)
       dirichlet.insert(input.layout.conditions[i].begin(), input.layout.conditions[i].end());
   matrices.dirichlet_rows = boundary_rows(*bulk, dirichlet);
+  matrices.assemble_surface_term = [this](const Expression &a, const Expression &sigma) {
+    const std::string origin = "the stabilisation";
+    Coefficients coefficients({{1, origin}, {sigma, origin}, {a, origin}, {}, {}}, true);
+    return assemble_forms(surface, std::move(coefficients), false)->matrix(Form::of_stiffness());
+  };
   matrices.coarser = [this]() -> const CoarserLevel & { return coarser_level(); };
 }
 

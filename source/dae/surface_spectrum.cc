@@ -20,28 +20,28 @@ SurfaceSpectrum::SurfaceSpectrum(const Level &level, const Operator &op, const V
     : level(level), fixed(fixed_surface_rows(level)),
       search(masked(op, fixed), starting_vector(level.surface_nodes, fixed, hint)) {}
 
-double SurfaceSpectrum::estimate(const Form &surface, const Form &bulk,
+double SurfaceSpectrum::estimate(const SurfaceOperator &reference,
                                  const LargestEigenvalue::StopRule &stop) {
   const System system = make_surface_system(
-      level, surface, bulk, bulk.is_zero() ? Preconditioning::automatic : Preconditioning::jacobi);
+      level, reference,
+      reference.trace_block.is_zero() ? Preconditioning::automatic : Preconditioning::jacobi);
   return search.estimate(
       system.matrix, [&](Vector &x, const Vector &b) { solve_once(system, x, b, 1e-2); }, stop);
 }
 
-double SurfaceSpectrum::largest_up_to(const Form &surface, double bound) {
-  return estimate(
-      surface, {},
-      decide_against(bound, bound / 0.9, static_cast<double>(level.surface_nodes.zero.size())));
+double SurfaceSpectrum::largest_up_to(const SurfaceOperator &reference, double bound) {
+  return estimate(reference, decide_against(bound, bound / 0.9,
+                                            static_cast<double>(level.surface_nodes.zero.size())));
 }
 
-double SurfaceSpectrum::largest(const Form &surface, const Form &bulk) {
-  return estimate(surface, bulk, settle_to(1e-4));
+double SurfaceSpectrum::largest(const SurfaceOperator &reference) {
+  return estimate(reference, settle_to(1e-4));
 }
 
 PaperConstants measure_paper_constants(const Level &level, double h, double surface_h) {
   const Form mass = Form::of_capacity();
-  return {SurfaceSpectrum(level, trace_block(level, mass)).largest(mass) / surface_h,
-          SurfaceSpectrum(level, trace_block(level, Form::of_stiffness())).largest({}, mass) * h *
+  return {SurfaceSpectrum(level, trace_block(level, mass)).largest({mass}) / surface_h,
+          SurfaceSpectrum(level, trace_block(level, Form::of_stiffness())).largest({{}, mass}) * h *
               h};
 }
 

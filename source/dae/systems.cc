@@ -93,30 +93,35 @@ System make_coupled_system(const Level &level, const Form &bulk, const Form &sur
   return make_bulk_system(level, bulk, surface, choice);
 }
 
-System make_surface_system(const Level &level, const Form &surface, const Form &bulk,
+System make_surface_system(const Level &level, const SurfaceOperator &parts,
                            Preconditioning choice) {
   System system{{}, {}, level.surface_nodes.zero, fixed_surface_rows(level), true, "Jacobi"};
-  const auto matrix = level.surface->matrix(surface);
+  const auto matrix = level.surface->matrix(parts.form);
+  if (parts.term != nullptr)
+    matrix->add(parts.term_factor, *parts.term);
   matrix->decouple(marks_at(level.surface_nodes, system.fixed));
   system.matrix = product_with(matrix);
 
-  if (!bulk.is_zero()) {
+  if (!parts.trace_block.is_zero()) {
     // The matrix takes the block's diagonal, for the preconditioner; the product adds the rest.
     Vector bulk_diagonal = level.bulk_nodes.zero;
     Vector diagonal = level.surface_nodes.zero;
-    level.bulk->add_diagonal_to(bulk_diagonal, bulk);
+    level.bulk->add_diagonal_to(bulk_diagonal, parts.trace_block);
     level.trace.extract(diagonal, bulk_diagonal);
     matrix->add_to_diagonal(diagonal);
     system.matrix = masked(
-        [&level, surface, block = trace_block(level, bulk)](Vector &result, const Vector &x) {
+        [matrix, diagonal, scaled = diagonal,
+         block = trace_block(level, parts.trace_block)](Vector &result, const Vector &x) mutable {
           block(result, x);
-          level.surface->vmult_add(result, surface, x, nullptr);
+          matrix->vmult_add(result, 1, x, nullptr);
+          (scaled = x).scale(diagonal);
+          result -= scaled;
         },
         system.fixed);
   }
   matrix->add_diagonal_to(system.diagonal, 1);
 
-  if (jacobi_wins(choice, system.diagonal, *level.surface, surface, amg_bound))
+  if (jacobi_wins(choice, system.diagonal, *level.surface, parts.form, amg_bound))
     system.preconditioner = make_jacobi(system.diagonal);
   else {
     system.method = "AMG";

@@ -12,7 +12,7 @@ public:
   explicit Component(const SchemeSetup &setup)
       : dae(setup.dae), delta(1 / setup.tau),
         bulk(dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
-        surface(dae, dae.surface_system(Form::implicit(delta), Form::implicit(delta))),
+        surface(dae, dae.surface_system({Form::implicit(delta), Form::implicit(delta)})),
         rate(dae.bulk.nodes.zero), residual(rate) {}
 
   void advance(const State &state, double t, Vector &u) override {

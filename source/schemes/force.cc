@@ -14,7 +14,7 @@ public:
       : dae(setup.dae), capacity(Form::of_capacity(1 / setup.tau)), zero(dae.bulk.nodes.zero),
         residual(zero), change(zero), part(zero), product(zero), p(dae.surface.nodes.zero), load(p),
         bulk(dae.subproblem(first_system(), Dae::Implicit::bulk)),
-        surface(dae, dae.surface_system(capacity + Form::of_stiffness(), capacity)) {}
+        surface(dae, dae.surface_system({capacity + Form::of_stiffness(), capacity})) {}
 
   void advance(const State &state, double t, Vector &u) override {
     u = state.levels[0];

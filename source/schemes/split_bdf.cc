@@ -16,7 +16,7 @@ public:
       : dae(setup.dae), tau(setup.tau), k(k), naive(naive), leading(weights::bdf(k)[0] / tau),
         bulk(dae.subproblem(dae.interior_system(Form::implicit(leading)), Dae::Implicit::bulk)),
         stabilization(choose_stabilization(setup, k, bulk.system())),
-        surface(dae, dae.surface_system(Form::implicit(leading) + stabilization.form)),
+        surface(dae, dae.surface_system({Form::implicit(leading), {}, stabilization.matrix.get()})),
         rate(dae.bulk.nodes.zero), residual(rate) {}
 
   void advance(const State &state, double t, Vector &u) override {
@@ -39,10 +39,12 @@ public:
     dae.bulk.residual(residual, t, rate, u, &trace);
 
     // The surface solve starts from pⁿ, as Newton's method is safest there.
-    surface.add_load(stabilization.form, u);
+    if (stabilization.matrix)
+      surface.add_load(*stabilization.matrix, 1, u);
     copy_rows(u, state.levels[0], trace);
     dae.impose_dirichlet(t, u);
-    surface.add_load(-1 * stabilization.form, u);
+    if (stabilization.matrix)
+      surface.add_load(*stabilization.matrix, -1, u);
     combine(rate, quotient, trace);
     surface.solve(t, u, rate, residual);
   }

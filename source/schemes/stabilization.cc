@@ -65,6 +65,10 @@ private:
   Vector extension, product, correction;
 };
 
+Expression positive_part(const Expression &e) {
+  return Expression::call("max", {e, 0});
+}
+
 double alternating_sum(const std::vector<double> &weights) {
   return std::accumulate(weights.begin(), weights.end(), 0.0,
                          [](double sum, double w) { return sum + std::abs(w); });
@@ -93,48 +97,53 @@ public:
                        plain, safe)}};
 
     // On a half space Σ = √(κρδ + κ²ℓ²) for the wave number ℓ; a + σℓ² lies above that.
-    const SurfaceBounds &b = setup.dae.bounds;
-    const double kappa = b.largest_bulk_diffusivity;
-    const double inertia = b.smallest_capacity * delta / c;
-    const double a = std::max(
-        0.0, std::sqrt(kappa * (b.largest_bulk_capacity * delta + response.largest_damping())) -
-                 inertia);
-    Form tried;
+    const ModelParameters &model = setup.dae.model;
+    const Expression &kappa = model.bulk.diffusivity.expression;
+    const Expression inertia = model.surface.capacity.expression * (delta / c);
+    const Expression a =
+        positive_part(Expression::call("sqrt", {kappa * (model.bulk.capacity.expression * delta +
+                                                         response.largest_damping())}) -
+                      inertia);
+    std::vector<double> tried{0, 0};
     for (unsigned int doublings = 0; doublings <= most_doublings; ++doublings) {
-      const double sigma =
-          std::max(0.0, std::exp2(doublings) * kappa * kappa / (2 * (a + inertia)) -
-                            b.smallest_diffusivity / c);
-      if (a == tried.mass && sigma == tried.laplace)
+      const Expression sigma =
+          positive_part(std::exp2(doublings) * kappa * kappa / (2 * (a + inertia)) -
+                        model.surface.diffusivity.expression / c);
+      const std::vector<double> largest = maxima(setup.dae.surface.nodes, {a, sigma});
+      if (std::exchange(tried, largest) == largest)
         continue;
-      tried = Form::of_mass(a) + Form::of_laplace(sigma);
-      if (const double lambda = measure(schur, tried); lambda < safe)
-        return judge(tried, lambda);
+      const auto s = setup.dae.level.assemble_surface_term(a, sigma);
+      if (const double lambda = measure(schur, s.get()); lambda < safe)
+        return judge(s, describe(largest, !a.is_number() || !sigma.is_number(), lambda));
     }
     return {{},
             {false, "the surface is too light for this mesh and step, whatever the stabilisation"}};
   }
 
 private:
-  double measure(SurfaceSpectrum &spectrum, const Form &s) const {
-    return spectrum.largest_up_to((1 / (c - 1)) * (Form::implicit(delta) + c * s), safe);
+  double measure(SurfaceSpectrum &spectrum, const SparseMatrix *s) const {
+    return spectrum.largest_up_to({(1 / (c - 1)) * Form::implicit(delta), {}, s, c / (c - 1)},
+                                  safe);
   }
 
-  Stabilization judge(const Form &s, double lambda) const {
-    if (order == 3) {
-      const Operator product = [&](Vector &result, const Vector &p) {
-        setup.dae.surface.forms.vmult(result, s, p);
-      };
-      if (SurfaceSpectrum(setup.dae.level, product)
-              .largest_up_to(Form::implicit(delta), largest_third_order_share) >=
-          largest_third_order_share)
-        return {{}, {false, "it needs more stabilisation than a third-order splitting can bear"}};
-    }
-    std::string finding = fmt::format("stabilisation a = {:.3g}, σ = {:.3g} gives Λ = {:.2f} < {}",
-                                      s.mass, s.laplace, lambda, safe);
-    if (order == 1 && s.mass > 0)
+  std::string describe(const std::vector<double> &a_and_sigma, bool varies, double lambda) const {
+    std::string finding =
+        fmt::format("stabilisation a = {:.3g}, σ = {:.3g}{} gives Λ = {:.2f} < {}", a_and_sigma[0],
+                    a_and_sigma[1], varies ? " at most" : "", lambda, safe);
+    if (order == 1 && a_and_sigma[0] > 0)
       finding +=
           fmt::format("; it adds aτ = {:.3g} to the surface capacity, which split-bdf2 does not",
-                      s.mass * setup.tau);
+                      a_and_sigma[0] * setup.tau);
+    return finding;
+  }
+
+  Stabilization judge(const std::shared_ptr<const SparseMatrix> &s,
+                      const std::string &finding) const {
+    const Operator product = [&](Vector &result, const Vector &p) { s->vmult(result, p); };
+    if (order == 3 && SurfaceSpectrum(setup.dae.level, product)
+                              .largest_up_to({Form::implicit(delta)}, largest_third_order_share) >=
+                          largest_third_order_share)
+      return {{}, {false, "it needs more stabilisation than a third-order splitting can bear"}};
     return {s, {true, finding}};
   }
 

@@ -23,7 +23,7 @@ public:
         implicit_half(
             dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
         surface(dae,
-                dae.surface_system(Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0))),
+                dae.surface_system({Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0)})),
         v(dae.bulk.nodes.zero), rate(v), residual(v),
         verdict(midpoint ? check_midpoint() : check_explicit_flux()),
         damps(setup.stabilize && is_rough(setup.initial_value)) {
@@ -99,7 +99,7 @@ private:
 
   Stability compare(const Operator &load, const Form &capacity, double bound,
                     const std::string &what) const {
-    const double ratio = SurfaceSpectrum(dae.level, load).largest_up_to(capacity, bound);
+    const double ratio = SurfaceSpectrum(dae.level, load).largest_up_to({capacity}, bound);
     return {ratio < bound,
             fmt::format("{} weighs {}{:.2g} of the surface's capacity, where the limit is {}", what,
                         ratio < bound ? "" : "at least ", ratio, bound)};

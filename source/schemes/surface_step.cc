@@ -6,9 +6,9 @@ SurfaceStep::SurfaceStep(Dae &dae, System system)
     : dae(dae), problem(dae.subproblem(std::move(system), Dae::Implicit::surface)),
       p(dae.surface.nodes.zero), surface_rate(p), residual(p), load(p) {}
 
-void SurfaceStep::add_load(const Form &form, const Vector &u) {
+void SurfaceStep::add_load(const SparseMatrix &matrix, double factor, const Vector &u) {
   dae.trace.extract(p, u);
-  dae.surface.forms.vmult_add(load, form, p, nullptr);
+  matrix.vmult_add(load, factor, p, nullptr);
 }
 
 void SurfaceStep::solve(double t, Vector &start, const Vector &rate, const Vector &bulk_residual) {

@@ -119,12 +119,15 @@ TEST(ParallelTrace, IsExactWhereARankHasNoFace) {
 }
 
 TEST(ParallelTrace, IsExactWhereTwinsHaveDifferentOwners) {
-  const Spaces<3> spaces(coarse_shape(Shape::box, true, {1, 1, 1}), 1, 2, {0, 1, 2, 3, 4, 5});
-  expect_exact_trace(spaces);
-  const Vector &twins = spaces.surface.trace().twins();
-  const auto elsewhere = std::count_if(twins.begin(), twins.end(), [&](double twin) {
-    return !spaces.bulk->nodes().owns(static_cast<dealii::types::global_dof_index>(twin));
-  });
+  std::ptrdiff_t elsewhere = 0;
+  for (const Shape shape : {Shape::box, Shape::cylinder, Shape::shell}) {
+    const Spaces<3> spaces(coarse_shape(shape, true, {1, 1.3, 2}), 0, 2, {0, 1, 3});
+    expect_exact_trace(spaces);
+    const Vector &twins = spaces.surface.trace().twins();
+    elsewhere += std::count_if(twins.begin(), twins.end(), [&](double twin) {
+      return !spaces.bulk->nodes().owns(static_cast<dealii::types::global_dof_index>(twin));
+    });
+  }
   EXPECT_EQ(dealii::Utilities::MPI::sum(elsewhere, MPI_COMM_WORLD) > 0,
             n_ranks(MPI_COMM_WORLD) > 1);
 }
@@ -182,6 +185,7 @@ TEST(ParallelForms, PreconditionersAreSymmetric) {
                     spaces.surface.trace(),
                     assemble_forms(*spaces.bulk, Coefficients(equation, false), false),
                     assemble_forms(spaces.surface, Coefficients(equation, true), false),
+                    {},
                     {},
                     {}};
   const System system =

@@ -6,13 +6,8 @@
 
 namespace bulksurf {
 
-/// Bounds on the coefficients along the surface, which size the stabilisation.
-struct SurfaceBounds {
-  double largest_bulk_capacity = 0;
-  double largest_bulk_diffusivity = 0;
-  double smallest_capacity = 0;
-  double smallest_diffusivity = 0;
-};
+/// The largest finite value of each expression in x, y, z and material, at the nodes of all ranks.
+std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &expressions);
 
 /// The problem after discretisation in space, with λ = -κ ∂u/∂n:
 ///     M u' + A u + Eᵀ M°Γ λ = f(t, u),    MΓ p' + AΓ p - M°Γ λ = g(t, p),    E u = p.
@@ -26,19 +21,19 @@ public:
   void impose_dirichlet(double t, Vector &u);
 
   System interior_system(const Form &form) const;
-  System surface_system(const Form &form, const Form &trace_block = {}) const;
+  System surface_system(const SurfaceOperator &parts) const;
   System coupled_system(const Form &bulk_form, const Form &surface_form) const;
 
   /// Whose sources a subproblem takes at the new value.
   enum class Implicit { nothing, bulk, surface, both };
   Subproblem subproblem(System system, Implicit sources);
 
+  const ModelParameters &model;
   const Level &level;
   const Trace &trace;
   Equation bulk;
   Equation surface;
   std::vector<NodalFunction> dirichlet_values;
-  SurfaceBounds bounds;
 
   /// The largest -decay / capacity anywhere, or 0.
   double growth_rate;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/dae/forms.h>
+#include <bulksurf/input/expression.h>
 #include <bulksurf/spaces/trace.h>
 
 namespace bulksurf {
@@ -15,6 +16,10 @@ struct Level {
   std::shared_ptr<const Forms> bulk;
   std::shared_ptr<const Forms> surface;
   Rows dirichlet_rows; ///< In the bulk.
+
+  /// The surface matrix of ∫ a p v + σ grad p · grad v, on the graph of the others.
+  std::function<std::shared_ptr<const SparseMatrix>(const Expression &a, const Expression &sigma)>
+      assemble_surface_term;
 
   /// For matrix-free forms: the next lower degree, built at the first call.
   std::function<const CoarserLevel &()> coarser;

@@ -1,27 +1,27 @@
 #pragma once
 
-#include <bulksurf/dae/level.h>
+#include <bulksurf/dae/systems.h>
 #include <bulksurf/solvers/largest_eigenvalue.h>
 
 namespace bulksurf {
 
-/// The largest eigenvalue of an operator on the surface relative to forms, without the Dirichlet
-/// rows. The operator's products serve all the forms that it is compared with.
+/// The largest eigenvalue of an operator on the surface relative to others, without the Dirichlet
+/// rows. The operator's products serve all that it is compared with.
 class SurfaceSpectrum {
 public:
   /// The search starts from random values, plus `hint` if it is given.
   SurfaceSpectrum(const Level &level, const Operator &op, const Vector *hint = nullptr);
 
   /// Only as accurate as it takes to tell whether it reaches `bound`.
-  double largest_up_to(const Form &surface, double bound);
+  double largest_up_to(const SurfaceOperator &reference, double bound);
 
-  /// To about three digits, relative to a surface form plus the block 22 of a bulk form.
-  double largest(const Form &surface, const Form &bulk = {});
+  /// To about three digits.
+  double largest(const SurfaceOperator &reference);
 
   const Vector &eigenvector() const { return search.eigenvector(); }
 
 private:
-  double estimate(const Form &surface, const Form &bulk, const LargestEigenvalue::StopRule &stop);
+  double estimate(const SurfaceOperator &reference, const LargestEigenvalue::StopRule &stop);
 
   const Level &level;
   Rows fixed;

@@ -25,8 +25,15 @@ System make_interior_system(const Level &level, const Form &bulk, Preconditionin
 System make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
                            Preconditioning choice);
 
-/// A surface form plus the block 22 of a bulk form.
-System make_surface_system(const Level &level, const Form &surface, const Form &bulk,
+/// A matrix on the surface: a form, plus the block 22 of a bulk form, plus a multiple of a matrix.
+struct SurfaceOperator {
+  Form form;
+  Form trace_block{};
+  const SparseMatrix *term = nullptr;
+  double term_factor = 1;
+};
+
+System make_surface_system(const Level &level, const SurfaceOperator &parts,
                            Preconditioning choice);
 
 /// E bulk Eᵀ: the block 22 of a bulk form, on surface vectors.

@@ -5,7 +5,8 @@
 namespace bulksurf {
 
 struct Stabilization {
-  Form form; ///< S = a M°Γ + σ K°Γ.
+  /// S, a mass matrix with the weight a(x) plus a stiffness matrix with σ(x); null for S = 0.
+  std::shared_ptr<const SparseMatrix> matrix;
   Stability stability;
 };
 

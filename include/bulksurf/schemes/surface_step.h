@@ -15,8 +15,8 @@ public:
   /// The flux is in the trace rows of `bulk_residual`.
   void solve(double t, Vector &start, const Vector &rate, const Vector &bulk_residual);
 
-  /// Adds `form` times the trace of `u` to the flux of the next solve().
-  void add_load(const Form &form, const Vector &u);
+  /// Adds factor times the matrix times the trace of `u` to the flux of the next solve().
+  void add_load(const SparseMatrix &matrix, double factor, const Vector &u);
 
   const Subproblem &subproblem() const { return problem; }
 
