@@ -38,7 +38,7 @@ def test_lie_has_order_one_in_time(run, settings):
     ("disk", 2, None, 4, "2, 3"), ("annulus", 2, None, 2, "2, 3"),
     ("disk", 2, 0.3, 1, "1, 2"), ("disk", 2, 0.3, 2, "1, 2"), ("rectangle", 2, 0.3, 2, "1, 2"),
     ("ball", 3, None, 1, "2, 3"), ("ball", 3, None, 2, "1, 2"), ("ball", 3, None, 3, "1, 2"),
-    ("ball", 3, None, 4, "1, 2"), ("shell", 3, None, 2, "1, 2"), ("cylinder", 3, None, 2, "1, 2"),
+    ("ball", 3, None, 4, "0, 2"), ("shell", 3, None, 2, "1, 2"), ("cylinder", 3, None, 2, "1, 2"),
     ("box", 3, None, 2, "2, 3"), ("ball", 3, 0.5, 1, "1, 2"), ("ball", 3, 0.5, 2, "0, 1"),
     ("cylinder", 3, 0.5, 2, "0, 1")])
 def test_order_in_space_is_degree_plus_one(run, shape, dim, size, degree, levels):

@@ -65,11 +65,10 @@ def test_curved_and_refused_files_of_other_projects(run, ranks):
                          ids=["tetrahedra", "tetrahedra2", "hexahedra2", "quadrilaterals2"])
 def test_all_formats_give_the_same_mesh(run, gmsh, geometry, order):
     formats = {"a.msh": "", "b.msh": "Mesh.Binary = 1;", "c.vtk": "", "d.msh": "Mesh.MshFileVersion = 2.2;",
-               "e.msh": "Mesh.Binary = 0;", "f.vtk": "", "g.inp": "Mesh.SecondOrderIncomplete = 1; SetOrder 1; SetOrder "
-               f"{order};"}
+               "e.msh": "Mesh.Binary = 0;", "f.vtk": ""}
     gmsh(geometry + f"Mesh.ElementOrder = {order}; Mesh 3;" + "".join(
         f'{change} Save "{name}";' for name, change in formats.items()))
-    files = list(formats)
+    files = [*formats, gmsh(geometry + "Mesh.SecondOrderIncomplete = 1;", "-order", str(order), name="g.inp")]
     result = run({**ONE_STEP, "Mesh/Element degree": 2, "Study/Files": ", ".join(files)})
     summaries = [result.summary_of(row) for row in result.study]
     for summary in summaries:

@@ -150,3 +150,10 @@ def test_plots(run, tmp_path):
         assert (source / picture).read_bytes().startswith(b"\x89PNG")
     failed = subprocess.run([sys.executable, ROOT / "scripts/bulksurf-plot", tmp_path / "none"], capture_output=True)
     assert failed.returncode == 2 and b"Traceback" not in failed.stderr
+
+
+def test_a_large_mesh_is_written_whole_in_portions(run):
+    result = run({**mesh("disk", 6), "Bulk/Initial value": "x", "Time/End": 0.01, "Output/Interval": 1})
+    _, grid = next(read_series(result.directory / "bulk.pvd"))
+    assert grid.GetNumberOfCells() == result.summary["cells"] == 49152
+    assert np.abs(field(grid, "u") - vtk_to_numpy(grid.GetPoints().GetData())[:, 0]).max() < 1e-6

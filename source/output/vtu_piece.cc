@@ -9,6 +9,15 @@
 
 namespace bulksurf {
 
+std::string_view vtu_footer(std::string_view document) {
+  return document.substr(document.rfind("</UnstructuredGrid>"));
+}
+
+std::string_view vtu_without_footer(std::string_view document, bool with_header) {
+  document.remove_suffix(vtu_footer(document).size());
+  return with_header ? document : document.substr(document.find("<Piece"));
+}
+
 template <int dim, int spacedim>
 std::string make_vtu_piece(const Space<dim, spacedim> &space, const Fields &fields) {
   std::list<Vector> ghosted;
@@ -31,16 +40,32 @@ std::string make_vtu_piece(const Space<dim, spacedim> &space, const Fields &fiel
 #endif
   out.set_flags(flags);
 
-  std::ostringstream text;
+  // DataOut takes about 700 bytes a cell, so the cells go through it in portions.
+  using Cell = typename Space<dim, spacedim>::Cell;
+  const std::vector<Cell> &cells = space.owned_cells();
+  const dealii::Triangulation<dim, spacedim> &mesh = space.dofs().get_triangulation();
+  const std::size_t portion = std::max<std::size_t>(cells.size() / 8 + 1, 20000);
+  std::vector<std::string> documents;
   fail_together(space.nodes().comm, [&] {
-    if (space.owned_cells().empty())
-      return;
-    out.build_patches(space.mapping(), degree,
-                      degree > 1 ? dealii::DataOut<dim, spacedim>::curved_inner_cells
-                                 : dealii::DataOut<dim, spacedim>::no_curved_cells);
-    out.write_vtu(text);
+    for (std::size_t start = 0; start < cells.size(); start += portion) {
+      std::vector<bool> chosen(mesh.n_active_cells());
+      for (std::size_t c = start; c < std::min(start + portion, cells.size()); ++c)
+        chosen[cells[c]->active_cell_index()] = true;
+      out.set_cell_selection(
+          [&](const Cell &cell) { return cell->is_active() && chosen[cell->active_cell_index()]; });
+      out.build_patches(space.mapping(), degree,
+                        degree > 1 ? dealii::DataOut<dim, spacedim>::curved_inner_cells
+                                   : dealii::DataOut<dim, spacedim>::no_curved_cells);
+      std::ostringstream text;
+      out.write_vtu(text);
+      documents.push_back(text.str());
+    }
   });
-  return text.str();
+
+  std::string joined;
+  for (const std::string &document : documents)
+    joined += vtu_without_footer(document, &document == &documents.front());
+  return documents.empty() ? joined : joined.append(vtu_footer(documents.back()));
 }
 
 template std::string make_vtu_piece(const Space<2, 2> &, const Fields &);

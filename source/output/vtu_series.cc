@@ -43,12 +43,11 @@ public:
   void add(std::string_view document) {
     if (document.empty())
       return;
-    const std::size_t start = file ? document.find("<Piece") : 0;
-    const std::size_t end = document.rfind("</UnstructuredGrid>");
-    if (!file)
+    const bool is_first = !file;
+    if (is_first)
       file.emplace(partial_path(path), File::Mode::replace);
-    file->append(document.substr(start, end - start));
-    footer = document.substr(end);
+    file->append(vtu_without_footer(document, is_first));
+    footer = vtu_footer(document);
   }
 
   /// Whether there was anything to write.

@@ -16,7 +16,7 @@ namespace {
 constexpr double mb = 1024 * 1024;
 
 /// The libraries and MPI, before any mesh.
-constexpr double empty_rank_mb = 150;
+constexpr double empty_rank_mb = 180;
 
 double entries_per_row(const MeshSize &size, unsigned int degree) {
   if (!size.simplex)
@@ -29,18 +29,20 @@ double distributed_mb(const Parameters &parameters, const Case &run, const MeshS
   const SchemeEntry &scheme = find_scheme(run.time.scheme);
   const unsigned int degree = run.mesh.degree;
   const double bulk_systems = scheme.order > 1 ? 2 : 1;
-  const double per_cell = size.dim == 3 ? (size.simplex ? 420 : 520) : 250;
-  const double vectors = 8 * (30 + scheme.levels + 16 * (bulk_systems - 1));
+  const double per_cell = size.dim == 3 ? (size.simplex ? 380 : 650) : 300;
+  const double vectors = 8 * (40 + scheme.levels + 16 * (bulk_systems - 1));
 
-  double operators = entries_per_row(size, degree) * (20 + 12 * bulk_systems);
+  const double per_entry =
+      20 + 24 * bulk_systems; // M°, K° and their graph; each system with its AMG
+  double operators = entries_per_row(size, degree) * per_entry;
   if (uses_matrix_free(parameters.solver, size.dim, size.simplex, degree))
     operators = std::pow(1 + 1.0 / degree, size.dim) * (8 * size.dim * size.dim + 50) + 100 +
-                size.cells / size.dofs * std::pow(3, size.dim) * (20 + 12 * bulk_systems);
+                size.cells / size.dofs * std::pow(3, size.dim) * per_entry;
   if (parameters.model.bulk.source.expression.depends_on(
           "material")) // assembled, and counted for three materials
     operators += 12 * entries_per_row(size, degree) + 3 * 70;
   const double output =
-      parameters.output.interval > 0 ? std::pow(degree + 1, size.dim) * 25 + 350 : 0;
+      parameters.output.interval > 0 ? std::pow(degree + 1, size.dim) * 15 + 60 : 0;
   const double surface = 1000 + 60 * std::pow(degree + 2, size.dim - 1);
   return (size.cells * (per_cell + output) + size.dofs * (vectors + operators) +
           size.surface_dofs * surface) /

@@ -1,3 +1,4 @@
+#include <bulksurf/base/memory.h>
 #include <bulksurf/solvers/gauss_seidel.h>
 #include <bulksurf/solvers/krylov.h>
 #include <bulksurf/solvers/preconditioners.h>
@@ -94,7 +95,9 @@ Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vecto
     dealii::TrilinosWrappers::PreconditionAMG coarse_levels;
   };
   auto hierarchy = std::make_shared<Hierarchy>(matrix, zero);
+  release_freed_memory(); // ML's set-up is where a run's memory peaks
   hierarchy->coarse_levels.initialize(matrix->trilinos(), options);
+  release_freed_memory();
   return [hierarchy](Vector &x, const Vector &b) {
     hierarchy->smoother.presmooth(x, hierarchy->residual, b);
     hierarchy->coarse_levels.vmult(hierarchy->correction, hierarchy->residual);

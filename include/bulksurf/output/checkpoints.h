@@ -23,7 +23,7 @@ public:
     Json record; ///< What the run has gathered so far.
   };
 
-  Checkpoints(const Path &output_directory, const RunIdentity &identity);
+  Checkpoints(const Path &output_directory, const RunIdentity &run);
 
   void save(const State &state, const Json &record);
 
