@@ -8,9 +8,9 @@ Piece<dim, spacedim>::Piece(MPI_Comm comm)
 
 template <int dim, int spacedim>
 void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned int owner,
-                                    std::vector<unsigned int> vertices, unsigned int material) {
+                                    const std::vector<unsigned int> &vertices, unsigned int material) {
   auto &cell = description.coarse_cells.emplace_back(0);
-  cell.vertices = std::move(vertices);
+  cell.vertices.assign(vertices.begin(), vertices.end());
   cell.material_id = material;
   description.coarse_cell_index_to_coarse_cell_id.push_back(id);
   owners.push_back(owner);
@@ -42,6 +42,7 @@ template <int dim, int spacedim>
 void Piece<dim, spacedim>::update_number_cache() {
   for (std::size_t cell = 0; cell < owners.size(); ++cell)
     typename Piece::cell_iterator(this, 0, cell)->set_subdomain_id(owners[cell]);
+  // NOLINTNEXTLINE(bugprone-parent-virtual-call): the parent's is private, and adds the line below
   dealii::parallel::TriangulationBase<dim, spacedim>::update_number_cache();
   this->number_cache.number_of_global_coarse_cells = this->n_global_active_cells();
 }

@@ -170,7 +170,7 @@ std::vector<double> PointValues::operator()(const Vector &function) const {
 
 template <int dim, int spacedim>
 Samples draw_samples(const Space<dim, spacedim> &space, unsigned int count) {
-  const MPI_Comm comm = space.nodes().comm;
+  MPI_Comm comm = space.nodes().comm;
   const unsigned long long n_owned = space.owned_cells().size();
   const unsigned long long first = count_before(comm, n_owned);
   const unsigned long long n_cells = dealii::Utilities::MPI::sum(n_owned, comm);

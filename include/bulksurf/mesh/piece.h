@@ -16,7 +16,7 @@ public:
 
   /// Cells get their indices in the order in which they are added.
   void add_cell(dealii::types::coarse_cell_id id, unsigned int owner,
-                std::vector<unsigned int> vertices, unsigned int material);
+                const std::vector<unsigned int> &vertices, unsigned int material);
 
   /// `points` are what the cells' vertices refer to; only those in use enter the piece. Returns
   /// the index in `points` of each of its vertices.

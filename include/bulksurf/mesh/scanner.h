@@ -16,7 +16,7 @@ public:
 
   std::string_view word();
   std::string_view peek_word();
-  void expect(std::string_view word);
+  void expect(std::string_view expected);
 
   /// The rest of the present line, whose end is consumed.
   std::string_view line();

@@ -8,6 +8,7 @@
 namespace bulksurf {
 
 /// What a run gathers as it goes. A checkpoint stores it beside the state.
+// NOLINTNEXTLINE(bugprone-exception-escape): an empty Json cannot throw
 struct RunRecord {
   double tau = 0;
   ErrorNorms largest_errors{};
