@@ -8,7 +8,8 @@ Piece<dim, spacedim>::Piece(MPI_Comm comm)
 
 template <int dim, int spacedim>
 void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned int owner,
-                                    const std::vector<unsigned int> &vertices, unsigned int material) {
+                                    const std::vector<unsigned int> &vertices,
+                                    unsigned int material) {
   auto &cell = description.coarse_cells.emplace_back(0);
   cell.vertices.assign(vertices.begin(), vertices.end());
   cell.material_id = material;
