@@ -28,7 +28,7 @@ def test_allen_cahn_separates_into_phases(run):
 def test_the_coating_warms_the_ceramic(run):
     coated = example(run, "coating").statistics[-1]
     bare = run(ROOT / "prm/coating.prm", *overrides({
-        **SMALL["coating"], "Surface/Diffusivity": 0, "Time/Scheme": "monolithic-bdf2"})).statistics[-1]
+        **SMALL["coating"], "Surface/Diffusivity": 0})).statistics[-1]
     assert 493 > coated["probe_1"] > bare["probe_1"] + 10 > 293
     assert coated["probe_1"] > coated["probe_2"]
 
