@@ -2,7 +2,8 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/dae/surface_spectrum.h>
 #include <bulksurf/mesh/named_parts.h>
-#include <bulksurf/run/commands.h>
+#include <bulksurf/run/check.h>
+#include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
 #include <bulksurf/run/sizing.h>
 

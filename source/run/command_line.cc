@@ -1,8 +1,10 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/text.h>
+#include <bulksurf/run/check.h>
 #include <bulksurf/run/command_line.h>
-#include <bulksurf/run/commands.h>
+#include <bulksurf/run/single_run.h>
+#include <bulksurf/run/study.h>
 #include <bulksurf/schemes/scheme.h>
 
 #include <CLI/CLI.hpp>

@@ -1,4 +1,4 @@
-#include <bulksurf/run/commands.h>
+#include <bulksurf/run/report.h>
 #include <bulksurf/run/sizing.h>
 
 #include <fmt/format.h>

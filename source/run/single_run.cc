@@ -2,8 +2,9 @@
 #include <bulksurf/base/text.h>
 #include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/progress.h>
-#include <bulksurf/run/commands.h>
+#include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
+#include <bulksurf/run/single_run.h>
 #include <bulksurf/run/sizing.h>
 
 #include <fmt/format.h>

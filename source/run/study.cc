@@ -5,10 +5,11 @@
 #include <bulksurf/mesh/named_parts.h>
 #include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/progress.h>
-#include <bulksurf/run/commands.h>
 #include <bulksurf/run/interruptions.h>
+#include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
 #include <bulksurf/run/sizing.h>
+#include <bulksurf/run/study.h>
 #include <bulksurf/run/study_record.h>
 
 #include <fmt/format.h>

@@ -3,7 +3,7 @@
 #include <bulksurf/base/hash.h>
 #include <bulksurf/base/text.h>
 #include <bulksurf/input/limits.h>
-#include <bulksurf/run/commands.h>
+#include <bulksurf/run/report.h>
 #include <bulksurf/run/run_record.h>
 #include <bulksurf/run/study_record.h>
 #include <bulksurf/run/study_samples.h>
