@@ -1,6 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/stop_signals.h>
-#include <bulksurf/run/command_line.h>
+#include <bulksurf/commands/command_line.h>
 
 #include <deal.II/base/mpi.h>
 

@@ -1,7 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
-#include <bulksurf/dae/coefficients.h>
 #include <bulksurf/dae/dae.h>
+#include <bulksurf/forms/coefficients.h>
 
 #include <limits>
 

@@ -1,6 +1,6 @@
-#include <bulksurf/dae/assembled_forms.h>
 #include <bulksurf/dae/discretization.h>
-#include <bulksurf/dae/matrix_free_forms.h>
+#include <bulksurf/forms/assembled_forms.h>
+#include <bulksurf/forms/matrix_free_forms.h>
 #include <bulksurf/spaces/degree_transfer.h>
 
 namespace bulksurf {

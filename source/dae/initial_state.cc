@@ -1,9 +1,9 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/initial_state.h>
-#include <bulksurf/dae/integrated_density.h>
-#include <bulksurf/dae/resolution.h>
-#include <bulksurf/input/derivative.h>
-#include <bulksurf/input/separation.h>
+#include <bulksurf/expressions/derivative.h>
+#include <bulksurf/expressions/separation.h>
+#include <bulksurf/forms/integrated_density.h>
+#include <bulksurf/resolution/resolution.h>
 
 #include <fmt/format.h>
 

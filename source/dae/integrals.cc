@@ -1,6 +1,6 @@
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/dae/integrals.h>
-#include <bulksurf/input/point_function.h>
+#include <bulksurf/expressions/point_function.h>
 #include <bulksurf/spaces/cell_values.h>
 
 namespace bulksurf {

@@ -1,12 +1,12 @@
 #include <bulksurf/base/hash.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/dae/assembled_forms.h>
-#include <bulksurf/dae/data_checks.h>
-#include <bulksurf/dae/dirichlet_flows.h>
 #include <bulksurf/dae/integrals.h>
-#include <bulksurf/dae/load_maker.h>
 #include <bulksurf/dae/make_dae.h>
-#include <bulksurf/spaces/adaptive_integral.h>
+#include <bulksurf/forms/assembled_forms.h>
+#include <bulksurf/forms/dirichlet_flows.h>
+#include <bulksurf/forms/load_maker.h>
+#include <bulksurf/resolution/adaptive_integral.h>
+#include <bulksurf/resolution/data_checks.h>
 
 #include <list>
 

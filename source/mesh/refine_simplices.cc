@@ -1,4 +1,4 @@
-#include <bulksurf/mesh/cell_checks.h>
+#include <bulksurf/coarse_mesh/cell_checks.h>
 #include <bulksurf/mesh/refine_simplices.h>
 
 #include <algorithm>

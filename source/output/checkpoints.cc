@@ -2,9 +2,9 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/hash.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/input/run_parameters.h>
 #include <bulksurf/output/checkpoint_file.h>
 #include <bulksurf/output/checkpoints.h>
+#include <bulksurf/parameters/run_parameters.h>
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <bulksurf/input/separation.h>
-#include <bulksurf/input/time_integral.h>
+#include <bulksurf/expressions/separation.h>
+#include <bulksurf/expressions/time_integral.h>
 #include <bulksurf/run/missed_pulses.h>
 
 #include <fmt/format.h>

@@ -1,7 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
+#include <bulksurf/base/limits.h>
 #include <bulksurf/base/memory.h>
-#include <bulksurf/input/limits.h>
 #include <bulksurf/run/model.h>
 #include <bulksurf/run/sizing.h>
 #include <bulksurf/schemes/scheme.h>

@@ -1,5 +1,5 @@
 #include <bulksurf/base/errors.h>
-#include <bulksurf/input/limits.h>
+#include <bulksurf/base/limits.h>
 #include <bulksurf/run/time_grid.h>
 
 #include <fmt/format.h>

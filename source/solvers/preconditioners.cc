@@ -1,5 +1,5 @@
+#include <bulksurf/algebra/gauss_seidel.h>
 #include <bulksurf/base/memory.h>
-#include <bulksurf/solvers/gauss_seidel.h>
 #include <bulksurf/solvers/krylov.h>
 #include <bulksurf/solvers/preconditioners.h>
 

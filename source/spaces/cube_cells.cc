@@ -1,5 +1,5 @@
+#include <bulksurf/base/limits.h>
 #include <bulksurf/base/point_conversion.h>
-#include <bulksurf/input/limits.h>
 #include <bulksurf/spaces/cube_cells.h>
 #include <bulksurf/spaces/space.h>
 

@@ -1,8 +1,8 @@
 #include <bulksurf/base/hash.h>
-#include <bulksurf/input/expression_parser.h>
-#include <bulksurf/input/intervals.h>
-#include <bulksurf/input/separation.h>
-#include <bulksurf/input/switches.h>
+#include <bulksurf/expressions/expression_parser.h>
+#include <bulksurf/expressions/intervals.h>
+#include <bulksurf/expressions/separation.h>
+#include <bulksurf/expressions/switches.h>
 
 #include <gtest/gtest.h>
 

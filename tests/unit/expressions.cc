@@ -1,7 +1,7 @@
-#include <bulksurf/input/array_evaluator.h>
-#include <bulksurf/input/derivative.h>
-#include <bulksurf/input/expression_parser.h>
-#include <bulksurf/input/point_function.h>
+#include <bulksurf/expressions/array_evaluator.h>
+#include <bulksurf/expressions/derivative.h>
+#include <bulksurf/expressions/expression_parser.h>
+#include <bulksurf/expressions/point_function.h>
 
 #include "support.h"
 

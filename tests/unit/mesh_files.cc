@@ -1,9 +1,9 @@
-#include <bulksurf/mesh/coarse_mesh.h>
-#include <bulksurf/mesh/make_cell_list.h>
-#include <bulksurf/mesh/mesh_formats.h>
-#include <bulksurf/mesh/named_parts.h>
+#include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/make_cell_list.h>
+#include <bulksurf/coarse_mesh/named_parts.h>
+#include <bulksurf/coarse_mesh/shapes.h>
 #include <bulksurf/mesh/refine_simplices.h>
-#include <bulksurf/mesh/shapes.h>
+#include <bulksurf/mesh_files/mesh_formats.h>
 
 #include "support.h"
 

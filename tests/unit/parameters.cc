@@ -1,4 +1,4 @@
-#include <bulksurf/input/parameters.h>
+#include <bulksurf/parameters/parameters.h>
 #include <bulksurf/schemes/scheme.h>
 
 #include "support.h"

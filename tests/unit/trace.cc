@@ -1,8 +1,8 @@
 #include <bulksurf/base/collective.h>
-#include <bulksurf/dae/assembled_forms.h>
-#include <bulksurf/dae/matrix_free_forms.h>
+#include <bulksurf/coarse_mesh/make_cell_list.h>
 #include <bulksurf/dae/systems.h>
-#include <bulksurf/mesh/make_cell_list.h>
+#include <bulksurf/forms/assembled_forms.h>
+#include <bulksurf/forms/matrix_free_forms.h>
 #include <bulksurf/spaces/cell_values.h>
 #include <bulksurf/spaces/surface_space.h>
 

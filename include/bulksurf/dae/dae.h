@@ -1,11 +1,11 @@
 #pragma once
 
-#include <bulksurf/dae/boundary_gap.h>
-#include <bulksurf/dae/doubts.h>
 #include <bulksurf/dae/equation.h>
 #include <bulksurf/dae/reaction.h>
 #include <bulksurf/dae/subproblem.h>
-#include <bulksurf/input/model_parameters.h>
+#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/resolution/boundary_gap.h>
+#include <bulksurf/resolution/doubts.h>
 
 namespace bulksurf {
 

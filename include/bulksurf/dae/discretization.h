@@ -1,8 +1,8 @@
 #pragma once
 
+#include <bulksurf/coarse_mesh/named_parts.h>
 #include <bulksurf/dae/level.h>
-#include <bulksurf/input/model_parameters.h>
-#include <bulksurf/mesh/named_parts.h>
+#include <bulksurf/parameters/model_parameters.h>
 #include <bulksurf/spaces/cube_cells.h>
 #include <bulksurf/spaces/surface_space.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/load.h>
+#include <bulksurf/forms/load.h>
 
 namespace bulksurf {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bulksurf/dae/derived_sources.h>
 #include <bulksurf/dae/equation.h>
+#include <bulksurf/forms/derived_sources.h>
 #include <bulksurf/spaces/space.h>
 
 namespace bulksurf {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bulksurf/dae/forms.h>
-#include <bulksurf/input/expression.h>
+#include <bulksurf/expressions/expression.h>
+#include <bulksurf/forms/forms.h>
 #include <bulksurf/spaces/trace.h>
 
 namespace bulksurf {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/input/expression.h>
+#include <bulksurf/expressions/expression.h>
 #include <bulksurf/spaces/trace.h>
 
 namespace bulksurf {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bulksurf/dae/load.h>
 #include <bulksurf/dae/systems.h>
+#include <bulksurf/forms/load.h>
 #include <bulksurf/solvers/krylov.h>
 #include <bulksurf/solvers/newton.h>
 #include <bulksurf/solvers/solution_history.h>

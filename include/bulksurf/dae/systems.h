@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/dae/level.h>
-#include <bulksurf/input/run_parameters.h>
+#include <bulksurf/parameters/run_parameters.h>
 
 #include <string>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/coarse_mesh.h>
 
 namespace bulksurf {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/mesh/cell_list.h>
+#include <bulksurf/coarse_mesh/cell_list.h>
 
 namespace bulksurf {
 

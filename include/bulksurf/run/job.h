@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bulksurf/base/stopwatch.h>
-#include <bulksurf/input/parameters.h>
 #include <bulksurf/output/log.h>
+#include <bulksurf/parameters/parameters.h>
 
 namespace bulksurf {
 

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <bulksurf/coarse_mesh/coarse_mesh.h>
 #include <bulksurf/dae/initial_state.h>
 #include <bulksurf/dae/measures.h>
-#include <bulksurf/input/parameters.h>
-#include <bulksurf/mesh/coarse_mesh.h>
 #include <bulksurf/output/vtu_piece.h>
+#include <bulksurf/parameters/parameters.h>
 #include <bulksurf/spaces/point_values.h>
 
 namespace bulksurf {

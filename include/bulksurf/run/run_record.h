@@ -1,9 +1,9 @@
 #pragma once
 
 #include <bulksurf/dae/measures.h>
-#include <bulksurf/input/parameter_reader.h>
 #include <bulksurf/output/json.h>
 #include <bulksurf/output/vtu_series.h>
+#include <bulksurf/parameters/parameter_reader.h>
 
 namespace bulksurf {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bulksurf/input/parameters.h>
-#include <bulksurf/mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/parameters/parameters.h>
 
 namespace bulksurf {
 

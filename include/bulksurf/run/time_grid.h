@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/input/run_parameters.h>
+#include <bulksurf/parameters/run_parameters.h>
 
 namespace bulksurf {
 

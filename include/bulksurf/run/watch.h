@@ -1,9 +1,9 @@
 #pragma once
 
-#include <bulksurf/dae/maximum_principle.h>
-#include <bulksurf/dae/source_checks.h>
 #include <bulksurf/run/job.h>
+#include <bulksurf/run/maximum_principle.h>
 #include <bulksurf/run/model.h>
+#include <bulksurf/run/source_checks.h>
 #include <bulksurf/run/warnings.h>
 #include <bulksurf/schemes/stepper.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/base/vector.h>
+#include <bulksurf/algebra/vector.h>
 
 #include <memory>
 

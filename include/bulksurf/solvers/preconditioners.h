@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/solvers/sparse_matrix.h>
+#include <bulksurf/algebra/sparse_matrix.h>
 
 namespace bulksurf {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/input/intervals.h>
+#include <bulksurf/expressions/intervals.h>
 #include <bulksurf/spaces/nodes.h>
 
 namespace bulksurf {

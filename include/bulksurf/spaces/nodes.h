@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bulksurf/algebra/vector.h>
 #include <bulksurf/base/position.h>
-#include <bulksurf/base/vector.h>
 
 namespace bulksurf {
 

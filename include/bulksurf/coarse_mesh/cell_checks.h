@@ -1,0 +1,23 @@
+#pragma once
+
+#include <bulksurf/coarse_mesh/cell_list.h>
+
+namespace bulksurf {
+
+/// Sets z to exactly 0 in a 2D mesh of this extent. One that lies elsewhere is an InputError.
+void flatten(std::vector<Position> &points, double extent);
+
+/// Makes every cell positively oriented. A degenerate or twisted one is an InputError that names
+/// it by its entry in `labels`.
+void orient_cells(CellList &cells, const std::vector<long> &labels);
+
+/// For simplices whose vertices have moved onto a curve: one that has turned over is an InputError.
+void require_positive_simplices(const CellList &cells);
+
+/// The error for a cell that its curved shape turns inside out.
+[[noreturn]] void fail_on_inverted_cell(const Position &position);
+
+/// Fills `cells.boundary` with the faces of only one cell. Cells that overlap are an InputError.
+void find_boundary(CellList &cells, const std::vector<long> &labels);
+
+} // namespace bulksurf

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <bulksurf/coarse_mesh/cell_list.h>
+#include <bulksurf/coarse_mesh/level_set.h>
+#include <bulksurf/parameters/mesh_parameters.h>
+
+#include <memory>
+#include <set>
+
+namespace bulksurf {
+
+/// The mesh before refinement, whole on every rank, and the true shape of its boundary.
+struct CoarseMesh {
+  CellList cells;
+  std::shared_ptr<LevelSet> level_set; ///< May be null.
+  bool concentric = false;             ///< Refinement follows spheres around the origin throughout.
+};
+
+/// Reads or generates the mesh on rank 0 and sends it to all.
+CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm);
+
+/// The size of a mesh that has not been built. Real numbers, since it may be beyond any index.
+struct MeshSize {
+  unsigned int dim = 0;
+  bool simplex = false;
+  double cells = 0;
+  double dofs = 0;
+  double surface_dofs = 0;
+  double coarse_cells = 0;
+};
+
+/// After refinement, with all of the boundary as surface. Exact for a domain without holes.
+MeshSize predict_size(const CellList &coarse, unsigned int refinements, unsigned int degree);
+
+/// For a shape that Gmsh is yet to mesh, from its volume.
+MeshSize predict_simplex_size(const MeshParameters &shape);
+
+} // namespace bulksurf

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <bulksurf/expressions/expression.h>
+
+#include <map>
+#include <string>
+
+namespace bulksurf {
+
+/// The names that an expression may use besides `pi`, and what they stand for.
+using Scope = std::map<std::string, Expression>;
+
+/// Reads an expression, or throws an InputError that names the mistake.
+///
+/// This one grammar feeds muparser and GiNaC, whose own differ in `**`, comparisons and commas.
+/// In an expression that uses `material`, unknown names are kept as variables, for the mesh to
+/// resolve.
+Expression parse_expression(const std::string &text, const Scope &scope);
+
+bool is_identifier(const std::string &text);
+
+/// Whether it is one of t, x, y, z, u, material and random, which no constant or material can be.
+bool is_reserved(const std::string &name);
+
+} // namespace bulksurf

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <bulksurf/base/position.h>
+#include <bulksurf/expressions/expression.h>
+
+namespace bulksurf {
+
+/// The variable for u at the start of the step. No input can have this name.
+constexpr const char *previous_solution = "previous u";
+
+/// Whether it depends on u, or on its previous value.
+bool uses_solution(const Expression &expression);
+
+struct PlaceAndTime {
+  Position x;
+  double t;
+};
+
+/// The source with every switch that makes it jump in u, as a thermostat does, decided by the
+/// previous solution: the implicit equation might otherwise have no root.
+///
+/// A switch stays implicit if, wherever it is seen to switch at the given places and times, the
+/// source is continuous there, as if(u > 0, -u, 0) is.
+Expression with_jumps_lagged(const Expression &source, const std::vector<PlaceAndTime> &samples);
+
+} // namespace bulksurf

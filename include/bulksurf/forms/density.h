@@ -1,0 +1,29 @@
+#pragma once
+
+#include <bulksurf/forms/forms.h>
+#include <bulksurf/spaces/nodes.h>
+
+namespace bulksurf {
+
+/// The matrix of ∫ s(t, x) φᵢ φⱼ, which turns the nodal values of a source into its load.
+class Density {
+public:
+  virtual ~Density() = default;
+
+  /// Chooses the time for all that follows. Collective.
+  virtual void set_time(double /*t*/) {}
+
+  virtual void vmult_add(Vector &result, double factor, const Vector &x) = 0;
+  virtual void add_diagonal_to(Vector &diagonal) = 0;
+
+  /// ∫ s φᵢ.
+  virtual const Vector &weights() = 0;
+
+  /// Whether it is the M° of these forms.
+  virtual bool is_mass_of(const Forms & /*forms*/) const { return false; }
+};
+
+/// s = 1: the M° of these forms.
+std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass, const Nodes &nodes);
+
+} // namespace bulksurf

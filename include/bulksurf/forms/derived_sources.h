@@ -1,0 +1,52 @@
+#pragma once
+
+#include <bulksurf/parameters/model_parameters.h>
+
+#include <array>
+
+namespace bulksurf {
+
+using VectorExpression = std::array<Expression, 3>;
+
+/// The load v -> ∫ (value + normal_flux · n) v + flux · ∇v.
+struct WeakLoad {
+  Expression value;
+  VectorExpression normal_flux;
+  VectorExpression flux;
+};
+
+/// What must be added to the sources so that the exact solution solves the problem.
+///
+/// The paper's strong form, at the nodes, needs smooth data and a smooth surface without a rim.
+/// Elsewhere the forcing has parts on edges and interfaces, which the weak form takes in.
+class DerivedSources {
+public:
+  explicit DerivedSources(const ModelParameters &model);
+
+  /// Whether the solution and the coefficients of an equation have no kink or jump.
+  bool is_smooth(const EquationParameters &equation) const;
+
+  /// The source less its value at the exact solution.
+  Expression reaction(const Expression &source) const;
+
+  /// ρ u_t - div(κ grad u) + α u.
+  Expression strong_bulk() const;
+
+  /// μ u_t - div_Γ(β grad_Γ u) + α u + κ ∂u/∂n, on the zeros of a level set that grows outward.
+  Expression strong_surface(const Expression &level_set) const;
+
+  WeakLoad weak_bulk() const;
+  WeakLoad weak_surface() const;
+
+  /// factor κ ∂u/∂n, on any part of the boundary.
+  WeakLoad weak_flux(double factor) const;
+
+private:
+  Expression storage_and_decay(const EquationParameters &equation) const;
+
+  const ModelParameters &model;
+  Expression u;
+  VectorExpression slope;
+};
+
+} // namespace bulksurf

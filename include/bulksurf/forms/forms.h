@@ -1,0 +1,55 @@
+#pragma once
+
+#include <bulksurf/algebra/sparse_matrix.h>
+
+#include <optional>
+
+namespace bulksurf {
+
+/// The matrix capacity M + stiffness A + mass M° + laplace K°, in the bulk or on a surface.
+/// M holds the equation's capacity and A its diffusivity and decay; M° and K° hold no coefficient.
+struct Form {
+  double capacity = 0;
+  double stiffness = 0;
+  double mass = 0;
+  double laplace = 0;
+
+  /// δ M + A.
+  static Form implicit(double delta) { return {delta, 1, 0, 0}; }
+  static Form of_capacity(double factor = 1) { return {factor, 0, 0, 0}; }
+  static Form of_stiffness(double factor = 1) { return {0, factor, 0, 0}; }
+  static Form of_mass(double factor = 1) { return {0, 0, factor, 0}; }
+  static Form of_laplace(double factor = 1) { return {0, 0, 0, factor}; }
+
+  bool is_zero() const { return capacity == 0 && stiffness == 0 && mass == 0 && laplace == 0; }
+};
+
+inline Form operator+(const Form &a, const Form &b) {
+  return {a.capacity + b.capacity, a.stiffness + b.stiffness, a.mass + b.mass,
+          a.laplace + b.laplace};
+}
+inline Form operator*(double s, const Form &a) {
+  return {s * a.capacity, s * a.stiffness, s * a.mass, s * a.laplace};
+}
+
+/// All forms on one space, assembled or matrix-free.
+class Forms {
+public:
+  virtual ~Forms() = default;
+
+  /// result += form x. If `rows` is not null, only those rows of the result are meaningful.
+  virtual void vmult_add(Vector &result, const Form &form, const Vector &x,
+                         const Rows *rows) const = 0;
+
+  virtual void add_diagonal_to(Vector &diagonal, const Form &form) const = 0;
+
+  /// Null if the forms are matrix-free.
+  virtual std::shared_ptr<SparseMatrix> matrix(const Form &form) const = 0;
+
+  void vmult(Vector &result, const Form &form, const Vector &x, const Rows *rows = nullptr) const {
+    result = 0;
+    vmult_add(result, form, x, rows);
+  }
+};
+
+} // namespace bulksurf

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <bulksurf/forms/density.h>
+#include <bulksurf/resolution/adaptive_integral.h>
+#include <bulksurf/resolution/doubts.h>
+
+#include <deal.II/lac/la_parallel_vector.h>
+
+namespace bulksurf {
+
+/// A density s(t, x) that the nodes do not resolve, by adaptive quadrature: once, or if it moves,
+/// for each time. Each cell that it reaches keeps weights at fixed Gauss points.
+class IntegratedDensity : public Density {
+public:
+  struct Options {
+    std::optional<unsigned int> material;
+    bool lumped = false; ///< Exact too if it only ever multiplies constants.
+    double scale = 0;    ///< The largest integral of |s| to expect, if known.
+  };
+
+  /// An integral that cannot be had within 1 % goes into `doubts`.
+  IntegratedDensity(const CubeCells &cells, Formula density, const Options &options,
+                    Doubts &doubts);
+
+  void set_time(double t) override;
+  void vmult_add(Vector &to, double factor, const Vector &x) override;
+  void add_diagonal_to(Vector &diagonal) override;
+  const Vector &weights() override { return sums; }
+
+private:
+  /// Adds factor times what `term(weight, shapes, rows)` sums into `output`, point by point.
+  template <typename Term>
+  void add_sums(Vector &to, double factor, const Term &term);
+
+  const CubeCells &cells;
+  Formula s;
+  Options options;
+  Doubts &doubts;
+  std::optional<AdaptiveIntegral> adaptive; ///< For as long as it is needed.
+  std::optional<double> time;
+
+  BoxRule rule;
+  std::vector<double> shapes;
+  std::size_t dofs_per_cell = 1;
+  std::vector<unsigned int> rows;    ///< Of one cell after the other, in the two vectors below.
+  std::vector<double> point_weights; ///< Likewise.
+  dealii::LinearAlgebra::distributed::Vector<double> input, output;
+  Vector sums;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <bulksurf/expressions/separation.h>
+#include <bulksurf/forms/load.h>
+#include <bulksurf/parameters/run_parameters.h>
+#include <bulksurf/resolution/boundary_gap.h>
+#include <bulksurf/resolution/doubts.h>
+#include <bulksurf/spaces/cube_cells.h>
+
+namespace bulksurf {
+
+/// Turns a source into loads that put in the right amount: its values at the nodes where they do
+/// that, and else the integrals of its factors in space.
+class LoadMaker {
+public:
+  struct Context {
+    const SolverParameters &solver;
+    std::vector<unsigned int> materials;
+    double end_time;
+    std::vector<PlaceAndTime> samples; ///< Spread over the run, and alike on all ranks.
+    double typical_value; ///< Of u, for a source in which it cannot be parted from the place.
+    bool is_derived;      ///< Such sources stay at the nodes unless they are told otherwise.
+    Doubts &doubts;
+    const GapFinder &gap_beside;
+  };
+
+  /// M° on the cells of one material, or on all.
+  using MassMatrices = std::function<std::shared_ptr<const Forms>(std::optional<unsigned int>)>;
+
+  LoadMaker(const Context &context, const CubeCells &cells, MassMatrices mass);
+
+  std::vector<Load> loads_of(const Formula &source);
+
+  /// Whether all sources so far vary in space and are zero on all cells.
+  bool misses_the_mesh() const { return !reaches_the_mesh; }
+
+private:
+  using Material = std::optional<unsigned int>;
+
+  void add(const Formula &source, Material material, std::vector<Load> &loads);
+  Formula for_newton(const Expression &source, const std::string &origin) const;
+  Load at_the_nodes(const Formula &source, Material material) const;
+  void doubt_nodal_values(const Formula &source, const Product &term, Material material) const;
+
+  const Context &context;
+  const CubeCells &cells;
+  MassMatrices mass;
+  bool reaches_the_mesh = false;
+};
+
+} // namespace bulksurf

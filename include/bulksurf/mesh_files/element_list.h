@@ -1,0 +1,75 @@
+#pragma once
+
+#include <bulksurf/base/position.h>
+#include <bulksurf/mesh_files/element_types.h>
+
+#include <map>
+#include <set>
+#include <string>
+#include <unordered_map>
+
+namespace bulksurf {
+
+/// Gives each distinct set of group ids a number.
+class GroupSets {
+public:
+  unsigned int index_of(const std::set<long> &groups);
+  unsigned int index_of_union(unsigned int first, unsigned int second);
+  const std::set<long> &operator[](unsigned int index) const { return sets[index]; }
+
+  /// The same, but what is in no group is in group 0.
+  std::set<long> or_zero(unsigned int index) const;
+
+private:
+  std::vector<std::set<long>> sets;
+  std::map<std::set<long>, unsigned int> indices;
+};
+
+/// What a group of cells is for, in a format whose groups serve several ends and so overlap.
+enum class GroupRole { material, block, selection, under_surface };
+
+/// A mesh as a file or a generator gives it: elements of any dimension, order and orientation.
+class ElementList {
+public:
+  /// The elements of one type.
+  struct Block {
+    const ElementType *type;
+    std::vector<unsigned int> nodes;  ///< Indices into `points`, type->n_nodes an element.
+    std::vector<long> labels;         ///< The file's element numbers, for messages.
+    std::vector<unsigned int> groups; ///< Indices into `group_sets`.
+  };
+
+  void add_node(long label, const Position &position);
+
+  /// The nodes, given by their labels, must have been added.
+  void add_element(const ElementType &type, long label, const std::vector<long> &nodes,
+                   unsigned int groups);
+
+  /// The highest of any element, which is that of the cells.
+  unsigned int dimension() const;
+
+  std::vector<Position> points;
+  std::vector<Block> blocks;
+  GroupSets group_sets;
+
+  /// By dimension and id.
+  std::map<std::pair<unsigned int, long>, std::string> group_names;
+  std::map<std::pair<unsigned int, long>, std::string> scoped_names;
+
+  /// By the id of a group of faces: it has those boundary faces whose vertices are all among these
+  /// indices into `points`.
+  std::map<long, std::vector<std::size_t>> node_sets;
+
+  /// By the id of a group of cells.
+  std::map<long, GroupRole> roles;
+
+  /// These go into the CellList.
+  std::string boundary_hint;
+  std::string material_hint;
+  std::vector<std::string> warnings;
+
+private:
+  std::unordered_map<long, unsigned int> node_indices;
+};
+
+} // namespace bulksurf

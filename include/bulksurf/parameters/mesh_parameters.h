@@ -1,0 +1,36 @@
+#pragma once
+
+#include <bulksurf/parameters/parameter_reader.h>
+
+namespace bulksurf {
+
+enum class Shape { disk, annulus, rectangle, ball, shell, cylinder, box, file };
+
+struct MeshParameters {
+  Shape shape = Shape::disk;
+  Path file;
+  double scale = 1;
+  double radius = 1;
+  double inner_radius = 0.5;
+  double height = 1;
+  std::vector<double> extent;
+  bool simplex = false;
+  double cell_size = 0.1;
+  unsigned int refinements = 0;
+  unsigned int degree = 1;
+  std::optional<Formula> level_set;
+
+  /// Where the keys were set that can prove wrong only once the mesh is known.
+  std::string file_origin;
+  std::string size_origin;
+  std::string degree_origin;
+};
+
+const std::string &name_of(Shape shape);
+
+/// 2 or 3; for Shape::file the file decides.
+unsigned int dimension_of(Shape shape);
+
+MeshParameters read_mesh_parameters(ParameterReader &reader, std::vector<std::string> &notices);
+
+} // namespace bulksurf

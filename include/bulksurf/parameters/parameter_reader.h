@@ -1,0 +1,92 @@
+#pragma once
+
+#include <bulksurf/expressions/expression_parser.h>
+#include <bulksurf/parameters/parameter_file.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bulksurf {
+
+/// The declaration of a parameter.
+struct Key {
+  std::string name;
+  std::string default_value;
+  std::string meaning;
+};
+
+/// A declared parameter with the value in force.
+struct UsedValue {
+  std::string section;
+  Key key;
+  std::string value;
+};
+
+/// The values that a number may take.
+struct Range {
+  double lowest;
+  double highest;
+  bool whole;
+  std::string description;
+
+  static Range any();
+  static Range positive();
+  static Range non_negative();
+  static Range integers(unsigned int lowest, unsigned int highest);
+};
+
+/// Turns settings into values. Reading a key also declares it, so that each key, its default and
+/// its documentation stand in one place. Mistakes are collected until finish().
+class ParameterReader {
+public:
+  explicit ParameterReader(ParameterFile file);
+
+  /// Reads `Constants`, which later numbers and formulas may use.
+  void read_constants(const Key &key);
+  const Scope &constants() const { return constant_values; }
+
+  void enter(const std::string &section);
+
+  /// What follows `prefix` in the names of the subsections that start with it.
+  std::vector<std::string> sections_named(const std::string &prefix) const;
+
+  /// Whether the input gives this key a value that is not empty.
+  bool is_set(const std::string &section, const std::string &key) const;
+
+  std::string text(const Key &key);
+  std::string choice(const Key &key, const std::vector<std::string> &choices);
+  std::vector<std::string> choices(const Key &key, const std::vector<std::string> &choices);
+  bool flag(const Key &key);
+  double number(const Key &key, const Range &range);
+  unsigned int count(const Key &key, unsigned int lowest, unsigned int highest);
+  std::vector<double> numbers(const Key &key, const Range &range);
+  std::vector<std::vector<double>> points(const Key &key);
+  std::vector<Path> paths(const Key &key, bool is_list);
+  std::optional<Formula> formula(const Key &key, const std::vector<std::string> &variables);
+  std::vector<Formula> formulas(const Key &key, const std::vector<std::string> &variables);
+
+  /// "heat.prm:12: Time/Step", for a key that has been read in the present section.
+  std::string origin(const std::string &key) const;
+
+  /// Records a mistake in a key that has been read in the present section.
+  void reject(const std::string &key, const std::string &cause);
+
+  /// Throws an InputError with all mistakes and unknown keys, or returns the values in force.
+  std::vector<UsedValue> finish();
+
+private:
+  const Setting *find(const std::string &section, const std::string &key) const;
+  void attempt(const std::string &key, const std::function<void()> &conversion);
+  double evaluate(const std::string &text, const Range &range) const;
+  Scope scope_with(const std::vector<std::string> &variables) const;
+  std::string complaint_about(const Setting &setting) const;
+
+  ParameterFile file;
+  std::string section;
+  Scope constant_values;
+  std::vector<UsedValue> used;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/run_parameters.h>
+#include <bulksurf/parameters/study_parameters.h>
+
+namespace bulksurf {
+
+/// The whole input, validated as far as it can be without the mesh.
+struct Parameters {
+  ModelParameters model;
+  SolverParameters solver;
+  OutputParameters output;
+  CheckpointParameters checkpoint;
+  StudyParameters study;
+
+  std::vector<UsedValue> values;
+  std::vector<std::string> notices;
+};
+
+/// Throws one InputError that lists all mistakes.
+Parameters read_parameters(ParameterFile file, const std::vector<std::string> &schemes);
+
+/// A commented parameter file that sets all these values.
+std::string to_parameter_file(const std::vector<UsedValue> &values);
+
+/// The values as Markdown tables.
+std::string to_markdown(const std::vector<UsedValue> &values);
+
+} // namespace bulksurf

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <bulksurf/parameters/parameter_reader.h>
+
+namespace bulksurf {
+
+constexpr const char *automatic_scheme = "auto";
+
+struct TimeParameters {
+  std::string scheme;
+  double end = 1;
+  Formula step; ///< May use h.
+  bool stabilize = true;
+  bool refuse_unstable = true;
+};
+
+enum class Preconditioning { automatic, amg, jacobi };
+enum class OperatorStorage { automatic, assembled, matrix_free };
+enum class SourceRule { automatic, nodal, integrated };
+
+struct SolverParameters {
+  double tolerance = 1e-8;
+  unsigned int max_iterations = 5000;
+  Preconditioning preconditioning = Preconditioning::automatic;
+  OperatorStorage storage = OperatorStorage::automatic;
+  std::string storage_origin;
+  SourceRule sources = SourceRule::automatic;
+  bool lumped = false;
+  std::string mass_origin;
+};
+
+struct OutputParameters {
+  Path directory;
+  double interval = 0;
+  unsigned int max_files = 1;
+  std::vector<std::vector<double>> probes;
+  std::string probes_origin;
+};
+
+struct CheckpointParameters {
+  unsigned int every_steps = 0;
+  double every_seconds = 0;
+  double wall_time_limit = 0;
+
+  bool any() const { return every_steps > 0 || every_seconds > 0 || wall_time_limit > 0; }
+};
+
+/// The number of equal steps, none longer than `step` on a mesh of size `h`, that fill `duration`.
+unsigned int count_steps(const Formula &step, double h, double duration);
+
+TimeParameters read_time_parameters(ParameterReader &reader,
+                                    const std::vector<std::string> &schemes);
+SolverParameters read_solver_parameters(ParameterReader &reader);
+OutputParameters read_output_parameters(ParameterReader &reader, double end_time);
+CheckpointParameters read_checkpoint_parameters(ParameterReader &reader);
+
+} // namespace bulksurf

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <bulksurf/resolution/doubts.h>
+#include <bulksurf/resolution/resolution.h>
+
+namespace bulksurf {
+
+/// What lies between a curved boundary and the faces that stand for it. A skin that is thinner than
+/// this gap is lost to any integral over the cells.
+class BoundaryGap {
+public:
+  explicit BoundaryGap(MPI_Comm comm) : comm(comm) {}
+
+  /// For densities on the faces, `side` is 0. For those in the bulk it is +1 if the level set's
+  /// gradient points outward, else -1. Faces that do not lie on it are left out.
+  void add(const CubeCells &faces, const Formula &level_set, int side);
+
+  /// If the gap changes the amount by over 1 %, beyond the share that it takes of the volume.
+  void doubt(const Formula &density, std::optional<unsigned int> material,
+             const Resolution &on_the_mesh, Doubts &doubts) const;
+
+private:
+  struct Segment {
+    Position on_face, on_curve;
+    double area;
+    double thickness; ///< Negative where the cells reach beyond the body, and 0 on a surface.
+    unsigned int material;
+  };
+
+  MPI_Comm comm;
+  std::vector<Segment> segments;
+};
+
+/// Finds the gap of the bulk, the surface or a flux part.
+using GapFinder = std::function<BoundaryGap(const CubeCells &)>;
+
+} // namespace bulksurf

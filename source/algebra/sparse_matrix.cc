@@ -1,0 +1,125 @@
+#include <bulksurf/algebra/sparse_matrix.h>
+
+#include <Epetra_Map.h>
+
+#include <stdexcept>
+
+namespace bulksurf {
+namespace {
+
+using GlobalIndex = dealii::TrilinosWrappers::types::int_type;
+
+void require_success(int status) {
+  if (status != 0)
+    throw std::logic_error("Epetra failed with status " + std::to_string(status));
+}
+
+} // namespace
+
+SparseMatrix::SparseMatrix(const Epetra_CrsGraph &graph)
+    : matrix(std::make_unique<Epetra_FECrsMatrix>(Copy, graph)), n_rows(graph.NumMyRows()) {
+  require_success(matrix->FillComplete());
+  require_success(matrix->ExtractCrsDataPointers(starts, columns, entries));
+  ghost_starts.reserve(n_rows);
+  for (int row = 0; row < n_rows; ++row) {
+    int k = starts[row + 1];
+    while (k > starts[row] && columns[k - 1] >= n_rows)
+      --k;
+    ghost_starts.push_back(k);
+    if (k < starts[row + 1])
+      shared_rows.push_back(row);
+  }
+
+  // The matrix's own importer would copy this rank's entries too, for every product.
+  std::vector<GlobalIndex> indices;
+  for (int column = n_rows; column < graph.ColMap().NumMyElements(); ++column)
+    indices.push_back(static_cast<GlobalIndex>(graph.ColMap().GID64(column)));
+  const Epetra_Map map(GlobalIndex{-1}, static_cast<int>(indices.size()), indices.data(),
+                       GlobalIndex{0}, graph.Comm());
+  ghosts = std::make_unique<Epetra_Vector>(map);
+  importer = std::make_unique<Epetra_Import>(map, graph.RowMap());
+}
+
+int SparseMatrix::place_of(int row, int column) const {
+  // A bisection without branches, which the processor could not predict.
+  const int *place = columns + starts[row];
+  for (int length = starts[row + 1] - starts[row]; length > 1; length -= length / 2)
+    place += place[length / 2] <= column ? length / 2 : 0;
+  return static_cast<int>(place - columns);
+}
+
+std::vector<double> SparseMatrix::column_values(const Vector &x) const {
+  require_success(ghosts->Import(x.trilinos_vector(), *importer, Insert));
+  std::vector<double> all(x.begin(), x.end());
+  all.insert(all.end(), ghosts->Values(), ghosts->Values() + ghosts->MyLength());
+  return all;
+}
+
+void SparseMatrix::add_ghost_part(Vector &result, double factor, const Vector &x) const {
+  require_success(ghosts->Import(x.trilinos_vector(), *importer, Insert));
+  const double *in = ghosts->Values();
+  double *out = result.begin();
+  for (const unsigned int row : shared_rows)
+    for (int k = ghost_starts[row]; k < starts[row + 1]; ++k)
+      out[row] += factor * entries[k] * in[columns[k] - n_rows];
+}
+
+void SparseMatrix::vmult(Vector &result, const Vector &x) const {
+  const double *in = x.begin();
+  double *out = result.begin();
+  for (int row = 0; row < n_rows; ++row)
+    out[row] = product(starts[row], ghost_starts[row], in);
+  add_ghost_part(result, 1, x);
+}
+
+void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x,
+                             const Rows *rows) const {
+  const double *in = x.begin();
+  double *out = result.begin();
+  if (rows != nullptr)
+    for (const unsigned int row : *rows)
+      out[row] += factor * product(starts[row], ghost_starts[row], in);
+  else
+    for (int row = 0; row < n_rows; ++row)
+      out[row] += factor * product(starts[row], ghost_starts[row], in);
+  add_ghost_part(result, factor, x);
+}
+
+void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {
+  for (int row = 0; row < n_rows; ++row)
+    if (starts[row] < starts[row + 1]) // the matrix of one material has empty rows
+      diagonal.begin()[row] += factor * entries[place_of(row, row)];
+}
+
+void SparseMatrix::add(double factor, const SparseMatrix &other) {
+  for (int k = 0, n = matrix->NumMyNonzeros(); k < n; ++k)
+    entries[k] += factor * other.entries[k];
+}
+
+void SparseMatrix::add_embedded(const SparseMatrix &other, const Vector &indices) {
+  const std::vector<double> index_of = other.column_values(indices);
+  for (int row = 0; row < other.n_rows; ++row) {
+    std::vector<GlobalIndex> targets;
+    for (int k = other.starts[row]; k < other.starts[row + 1]; ++k)
+      targets.push_back(static_cast<GlobalIndex>(index_of[other.columns[k]]));
+    require_success(matrix->SumIntoGlobalValues(static_cast<GlobalIndex>(index_of[row]),
+                                                static_cast<int>(targets.size()),
+                                                other.entries + other.starts[row], targets.data()));
+  }
+  require_success(matrix->GlobalAssemble());
+}
+
+void SparseMatrix::add_to_diagonal(const Vector &diagonal) {
+  for (int row = 0; row < n_rows; ++row)
+    entries[place_of(row, row)] += diagonal.begin()[row];
+}
+
+void SparseMatrix::decouple(const Vector &marks) {
+  const std::vector<double> marked = column_values(marks);
+  for (int row = 0; row < n_rows; ++row)
+    for (int k = starts[row]; k < starts[row + 1]; ++k)
+      if (columns[k] != row && (marked[row] != 0 || marked[columns[k]] != 0))
+        entries[k] = 0;
+}
+
+} // namespace bulksurf

@@ -1,0 +1,95 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/contacts.h>
+#include <bulksurf/coarse_mesh/make_cell_list.h>
+#include <bulksurf/coarse_mesh/shapes.h>
+#include <bulksurf/mesh_files/mesh_formats.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+/// Scaling comes after the numbering, which therefore does not depend on the units.
+CellList read_cells(const MeshParameters &parameters) {
+  CellList cells = make_cell_list(read_mesh_file(parameters.file));
+  for (Position &point : cells.points)
+    point = parameters.scale * point;
+  for (auto &entry : cells.bulges)
+    entry.second = parameters.scale * entry.second;
+  warn_of_contacts(cells);
+  return cells;
+}
+
+} // namespace
+
+CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm) {
+  const bool from_file = parameters.shape == Shape::file;
+  CoarseMesh mesh;
+  mesh.concentric = parameters.shape == Shape::annulus || parameters.shape == Shape::shell;
+  const std::string origin =
+      from_file ? parameters.file_origin + ": " + parameters.file.string() : parameters.size_origin;
+  on_root(comm, [&] {
+    try {
+      mesh.cells = from_file ? read_cells(parameters) : mesh_shape(parameters);
+    } catch (const InputError &error) {
+      const bool names_file =
+          from_file &&
+          std::string(error.what()).find(parameters.file.string()) != std::string::npos;
+      throw InputError(
+          fmt::format("{}: {}", names_file ? parameters.file_origin : origin, error.what()));
+    }
+  });
+  mesh.cells.broadcast_from_root(comm);
+
+  if (auto formula = from_file ? parameters.level_set : level_set_of(parameters)) {
+    if (mesh.cells.dim == 2)
+      formula->expression = formula->expression.substitute({{"z", 0}});
+    mesh.level_set = std::make_shared<LevelSet>(*formula);
+    if (!mesh.level_set->attach(mesh.cells))
+      throw InputError(formula->origin +
+                       ": no boundary face of the mesh lies on the zeros of the level set" +
+                       (from_file && parameters.scale != 1
+                            ? "; its x, y and z are the coordinates after Mesh/Scale"
+                            : ""));
+  }
+  return mesh;
+}
+
+MeshSize predict_size(const CellList &coarse, unsigned int refinements, unsigned int degree) {
+  const double n = degree * std::exp2(refinements); // intervals on a coarse edge
+  const auto inner_nodes = [&](unsigned int dim) {
+    double count = 1;
+    for (unsigned int d = 1; d <= dim; ++d)
+      count *= coarse.simplex ? (n - d) / d : n - 1;
+    return count;
+  };
+  const auto vertices = static_cast<double>(coarse.points.size());
+  const auto cells = static_cast<double>(coarse.n_cells());
+  const auto boundary = static_cast<double>(coarse.boundary.size());
+  const double faces = ((coarse.simplex ? coarse.dim + 1 : 2 * coarse.dim) * cells + boundary) / 2;
+  const double edges = coarse.dim == 3 ? vertices + faces - cells - 1 : 0; // by Euler's formula
+
+  MeshSize size{coarse.dim, coarse.simplex, cells * std::exp2(coarse.dim * refinements)};
+  size.dofs = vertices + edges * inner_nodes(1) + faces * inner_nodes(coarse.dim - 1) +
+              cells * inner_nodes(coarse.dim);
+  size.surface_dofs =
+      coarse.dim == 2 ? boundary * n : boundary * n * n / (coarse.simplex ? 2 : 1) + 2;
+  size.coarse_cells = cells;
+  return size;
+}
+
+MeshSize predict_simplex_size(const MeshParameters &shape) {
+  // Gmsh's cells and vertices per cell size to the power dim, as measured on a disk and a ball.
+  const unsigned int dim = dimension_of(shape.shape);
+  const double units =
+      volume_of(shape) * std::pow(std::exp2(shape.refinements) / shape.cell_size, dim);
+  const double dofs = units * (dim == 2 ? 1.16 : 0.77) * std::pow(shape.degree, dim);
+  return {dim, true, units * (dim == 2 ? 2.31 : 4.55), dofs,
+          (dim == 2 ? 3.3 : 6.7) * std::pow(dofs, 1 - 1.0 / dim)};
+}
+
+} // namespace bulksurf

@@ -1,0 +1,283 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/coarse_mesh/named_parts.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+
+namespace bulksurf {
+namespace {
+
+using Mistakes = std::vector<std::string>;
+
+std::vector<std::string> names_of(const std::vector<Group> &groups) {
+  std::vector<std::string> names;
+  for (const Group &group : groups)
+    if (!group.name.empty())
+      names.push_back(group.name);
+  return names;
+}
+
+/// By the exact name, else by the name in any letter case, else by the scoped name or the id.
+std::vector<const Group *> find_groups(const std::vector<Group> &groups, std::string name) {
+  if (name.size() > 2 && name.front() == '"' && name.back() == '"')
+    name = name.substr(1, name.size() - 2);
+  std::array<std::vector<const Group *>, 3> matches;
+  for (const Group &group : groups) {
+    if (!name.empty() && canonical(group.name) == canonical(name))
+      matches[group.name == name ? 0 : 1].push_back(&group);
+    if (std::to_string(group.id) == name ||
+        (!name.empty() && canonical(group.scoped_name) == canonical(name)))
+      matches[2].push_back(&group);
+  }
+  return !matches[0].empty() ? matches[0] : matches[matches[1].empty() ? 2 : 1];
+}
+
+/// What follows a list of groups in a message.
+std::string advice(const std::string &near_miss, const std::string &hint) {
+  return hint.empty() ? near_miss : near_miss + (near_miss.empty() ? ". " : " ") + hint;
+}
+
+Patches find_patches(const BoundaryNames &parts, const CellList &cells, Mistakes &mistakes) {
+  const std::vector<Group> &groups = cells.boundary_groups;
+  std::vector<Group> outer;
+  std::copy_if(groups.begin(), groups.end(), std::back_inserter(outer),
+               [](const Group &g) { return !g.patches.empty(); });
+  Patches patches;
+  for (const std::string &name : parts.names) {
+    const auto found = find_groups(outer, name);
+    for (const Group *group : found)
+      patches.insert(group->patches.begin(), group->patches.end());
+    if (found.empty())
+      mistakes.push_back(fmt::format(
+          "{}: '{}' {}. The boundary has: {}{}", parts.origin, excerpt(name),
+          find_groups(groups, name).empty() ? "is not a part of the mesh's boundary"
+                                            : "names only faces inside the mesh",
+          list_groups(outer), advice(suggestion(name, names_of(outer)), cells.boundary_hint)));
+  }
+  return patches;
+}
+
+std::vector<NamedPart> list_parts(const ModelParameters &model, const CellList &cells) {
+  std::vector<NamedPart> parts;
+  Patches taken;
+  Mistakes reported_elsewhere;
+  for (std::size_t i = 0; i < model.conditions.size(); ++i)
+    for (const std::string &name : model.conditions[i].parts.names) {
+      NamedPart part{name, i, {}};
+      for (const unsigned int patch : find_patches({{name}, ""}, cells, reported_elsewhere))
+        if (taken.insert(patch).second)
+          part.patches.insert(patch);
+      if (!part.patches.empty())
+        parts.push_back(part);
+    }
+  return parts;
+}
+
+BoundaryLayout lay_out_boundary(const ModelParameters &model, const CellList &cells,
+                                Mistakes &mistakes) {
+  const std::vector<Group> &groups = cells.boundary_groups;
+  std::map<unsigned int, const BoundaryNames *> claims;
+  const auto claim = [&](const BoundaryNames &parts) {
+    Patches patches = find_patches(parts, cells, mistakes);
+    std::set<std::string> rivals;
+    for (const unsigned int patch : patches)
+      if (const auto [entry, is_new] = claims.emplace(patch, &parts); !is_new)
+        rivals.insert(entry->second->origin);
+    for (const std::string &rival : rivals)
+      mistakes.push_back(fmt::format("{}: some of these faces already have a condition, from {}",
+                                     parts.origin, rival));
+    return patches;
+  };
+  const std::vector<std::string> &names = model.surface_parts.names;
+  const bool none =
+      names.size() == 1 && canonical(names[0]) == "none" && find_groups(groups, names[0]).empty();
+  BoundaryLayout layout{
+      none ? Patches() : claim(model.surface_parts), {}, {}, list_parts(model, cells)};
+  for (const BoundaryCondition &condition : model.conditions)
+    layout.conditions.push_back(claim(condition.parts));
+  for (const Group &group : groups)
+    for (const unsigned int patch : group.patches)
+      if (claims.count(patch) == 0)
+        (names.empty() ? layout.surface : layout.insulated).insert(patch);
+  return layout;
+}
+
+/// The name as an expression can hold it: "outer shell" is outer_shell.
+std::string identifier_of(std::string name) {
+  std::replace_if(
+      name.begin(), name.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+  return name;
+}
+
+/// Turns the names of materials in one formula into the ids that cells carry.
+class MaterialResolver {
+public:
+  MaterialResolver(const CellList &cells, std::string origin, Mistakes &mistakes)
+      : materials(cells.material_groups), hint(cells.material_hint), origin(std::move(origin)),
+        mistakes(mistakes) {
+    for (Group &group : materials) {
+      group.name = identifier_of(group.name);
+      group.scoped_name = identifier_of(group.scoped_name);
+    }
+  }
+
+  void check_against(const Scope &constants) {
+    for (const Group &group : materials)
+      if (constants.count(group.name) != 0 &&
+          constants.at(group.name) != static_cast<double>(group.id))
+        complain("'" + group.name + "' is both a constant and a material");
+  }
+
+  Expression resolve(const Expression &e) {
+    if (const auto known = resolved.find(e); known != resolved.end())
+      return known->second;
+    const Expression result = e.is_variable() ? resolve_variable(e) : resolve_operation(e);
+    return resolved[e] = result;
+  }
+
+private:
+  void complain(const std::string &cause, const std::string &near_miss = "") {
+    const std::string mistake = fmt::format("{}: {}. The materials are: {}{}", origin, cause,
+                                            list_groups(materials), advice(near_miss, hint));
+    if (std::find(mistakes.begin(), mistakes.end(), mistake) == mistakes.end())
+      mistakes.push_back(mistake);
+  }
+
+  const Group *with_name(const std::string &name) {
+    const auto found = find_groups(materials, name);
+    if (found.size() == 1)
+      return found[0];
+    complain("'" + excerpt(name) + "' is no variable and not the name of one material",
+             suggestion(name, names_of(materials)));
+    return nullptr;
+  }
+
+  const Group *with_id(double id) const {
+    const auto found = std::find_if(materials.begin(), materials.end(), [&](const Group &group) {
+      return static_cast<double>(group.id) == id;
+    });
+    return found == materials.end() ? nullptr : &*found;
+  }
+
+  bool is_piece(double id) const {
+    return std::any_of(materials.begin(), materials.end(), [&](const Group &group) {
+      return std::count(group.piece_ids.begin(), group.piece_ids.end(), id) != 0;
+    });
+  }
+
+  /// As a number, `material` is the id of the cell's smallest group, in all of its pieces.
+  Expression smallest_group() const {
+    Expression id = material;
+    for (const Group &group : materials)
+      for (const double piece : group.piece_ids)
+        id = Expression::call(
+            "if", {Expression::call("==", {material, piece}), static_cast<double>(group.id), id});
+    return id;
+  }
+
+  /// Outside a test for equality, a name must stand for one number.
+  Expression resolve_variable(const Expression &variable) {
+    if (variable == material)
+      return smallest_group();
+    const Group *group = is_reserved(variable.name()) ? nullptr : with_name(variable.name());
+    if (group == nullptr)
+      return variable;
+    const std::vector<unsigned int> &ids = group->cell_ids;
+    if (ids.empty() || (ids[0] == group->id && ids.size() == 1 + group->piece_ids.size()))
+      return static_cast<double>(group->id);
+    // Another group's id will do if no cell outside this one shares it.
+    const Group *owner = with_id(ids[0]);
+    if (owner == nullptr || ids.size() > 1 || !owner->piece_ids.empty())
+      complain("'" + group->name +
+               "' has no id of its own; test for it as material == " + group->name);
+    return ids[0];
+  }
+
+  Expression resolve_operation(const Expression &e) {
+    std::vector<Expression> arguments = e.arguments();
+    if (arguments.empty())
+      return e;
+    for (unsigned int side = 0; (e.name() == "==" || e.name() == "!=") && side < 2; ++side)
+      if (arguments[side] == material)
+        return resolve_test(e.name(), arguments[1 - side]);
+    for (Expression &argument : arguments)
+      argument = resolve(argument);
+    return Expression::call(e.name(), arguments);
+  }
+
+  /// A test for a material that no cell has, or that some of its cells do not have, would fail in
+  /// silence.
+  Expression resolve_test(const std::string &comparison, const Expression &other) {
+    const Group *group = nullptr;
+    if (other.is_variable() && !is_reserved(other.name()))
+      group = with_name(other.name());
+    else if (const Expression id = resolve(other); !id.is_number())
+      return Expression::call(comparison, {resolve(material), id});
+    else if (is_piece(id.number()))
+      return Expression::call(comparison, {material, id});
+    else if (group = with_id(id.number()); group == nullptr)
+      complain(fmt::format("no cell has the material {}", id.number()));
+    if (group == nullptr)
+      return 0;
+    if (group->cell_ids.empty()) {
+      complain("cells of " + list_groups({*group}) +
+               " are in a smaller group too, which is their material; test for that one");
+      return 0;
+    }
+    const auto compare = [&](double id) { return Expression::call(comparison, {material, id}); };
+    Expression test = compare(group->cell_ids[0]);
+    for (std::size_t i = 1; i < group->cell_ids.size(); ++i)
+      test =
+          Expression::call(comparison == "==" ? "||" : "&&", {test, compare(group->cell_ids[i])});
+    return test;
+  }
+
+  const Expression material = Expression::variable("material");
+  std::vector<Group> materials;
+  std::string hint;
+  std::string origin;
+  Mistakes &mistakes;
+  std::map<Expression, Expression> resolved;
+};
+
+std::string describe_group(const Group &group) {
+  if (group.name.empty())
+    return std::to_string(group.id);
+  const bool as_others =
+      group.cell_ids.size() > 1 || (group.cell_ids.size() == 1 && group.cell_ids[0] != group.id);
+  return fmt::format("{} ({}{})", excerpt(group.name), group.id,
+                     as_others ? excerpt(fmt::format(", as {}", fmt::join(group.cell_ids, " or ")))
+                               : "");
+}
+
+} // namespace
+
+BoundaryLayout resolve_names(ModelParameters &model, const CellList &cells) {
+  Mistakes mistakes;
+  BoundaryLayout layout = lay_out_boundary(model, cells, mistakes);
+  for (Formula *formula : model.formulas()) {
+    MaterialResolver materials(cells, formula->origin, mistakes);
+    if (formula->expression.depends_on("material"))
+      materials.check_against(model.constants);
+    formula->expression = materials.resolve(formula->expression);
+    if (cells.dim == 2)
+      formula->expression = formula->expression.substitute({{"z", 0}});
+  }
+  if (!mistakes.empty())
+    throw InputError(join(mistakes, "\n  "));
+  return layout;
+}
+
+std::string list_groups(const std::vector<Group> &groups) {
+  constexpr std::size_t most_shown = 40;
+  std::vector<std::string> entries;
+  for (const Group &group : groups)
+    if (entries.size() < most_shown)
+      entries.push_back(describe_group(group));
+  return join(entries) + (groups.size() > most_shown ? ", ..." : "");
+}
+
+} // namespace bulksurf

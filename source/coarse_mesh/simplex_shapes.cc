@@ -1,0 +1,93 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/coarse_mesh/shapes.h>
+
+#include <gmsh.h>
+
+#include <algorithm>
+
+namespace bulksurf {
+namespace {
+
+/// The Gmsh library, silent, on one thread so that meshes repeat, and without the user's options.
+class GmshSession {
+public:
+  GmshSession() {
+    gmsh::initialize(0, nullptr, false);
+    gmsh::option::setNumber("General.Terminal", 0);
+    gmsh::option::setNumber("General.NumThreads", 1);
+  }
+  GmshSession(const GmshSession &) = delete;
+  GmshSession &operator=(const GmshSession &) = delete;
+  ~GmshSession() { gmsh::finalize(); }
+};
+
+void add_geometry(const MeshParameters &shape, double unit) {
+  namespace occ = gmsh::model::occ;
+  const int dim = static_cast<int>(dimension_of(shape.shape));
+  const auto round = [&](double radius) {
+    return dim == 2 ? occ::addDisk(0, 0, 0, radius / unit, radius / unit)
+                    : occ::addSphere(0, 0, 0, radius / unit);
+  };
+  if (shape.shape == Shape::rectangle)
+    occ::addRectangle(0, 0, 0, shape.extent[0] / unit, shape.extent[1] / unit);
+  else if (shape.shape == Shape::box)
+    occ::addBox(0, 0, 0, shape.extent[0] / unit, shape.extent[1] / unit, shape.extent[2] / unit);
+  else if (shape.shape == Shape::cylinder)
+    occ::addCylinder(0, 0, 0, 0, 0, shape.height / unit, shape.radius / unit);
+  else if (const int outer = round(shape.radius);
+           shape.shape == Shape::annulus || shape.shape == Shape::shell) {
+    gmsh::vectorpair result;
+    std::vector<gmsh::vectorpair> origins;
+    occ::cut({{dim, outer}}, {{dim, round(shape.inner_radius)}}, result, origins);
+  }
+  occ::synchronize();
+}
+
+ElementList generate(const MeshParameters &shape) {
+  // OpenCASCADE's tolerances are absolute, so the shape is meshed at unit size.
+  const bool cuboid = shape.shape == Shape::rectangle || shape.shape == Shape::box;
+  const double unit =
+      cuboid ? *std::max_element(shape.extent.begin(), shape.extent.end()) : shape.radius;
+  const int dim = static_cast<int>(dimension_of(shape.shape));
+  add_geometry(shape, unit);
+  gmsh::option::setNumber("Mesh.MeshSizeMax", shape.cell_size / unit);
+  gmsh::option::setNumber("Mesh.MeshSizeFromPoints", 0);
+  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", 8); // elements around a small hole
+  gmsh::model::mesh::generate(dim);
+
+  ElementList list;
+  std::vector<std::size_t> labels;
+  std::vector<double> x;
+  std::vector<double> parameters;
+  gmsh::model::mesh::getNodes(labels, x, parameters, -1, -1, false, false);
+  for (std::size_t i = 0; i < labels.size(); ++i)
+    list.add_node(static_cast<long>(labels[i]),
+                  unit * Position{x[3 * i], x[3 * i + 1], x[3 * i + 2]});
+
+  const int type = dim == 2 ? 2 : 4;
+  std::vector<std::size_t> elements;
+  std::vector<std::size_t> nodes;
+  gmsh::model::mesh::getElementsByType(type, elements, nodes);
+  const unsigned int no_groups = list.group_sets.index_of({});
+  for (std::size_t e = 0; e < elements.size(); ++e) {
+    const std::size_t *first = &nodes[e * (dim + 1)];
+    list.add_element(gmsh_element_type(type), static_cast<long>(elements[e]),
+                     {first, first + dim + 1}, no_groups);
+  }
+  return list;
+}
+
+} // namespace
+
+ElementList simplex_elements(const MeshParameters &shape) {
+  const GmshSession session;
+  try {
+    return generate(shape);
+  } catch (...) { // Gmsh throws strings or integers, by version
+    std::string cause;
+    gmsh::logger::getLastError(cause);
+    throw InputError("Gmsh cannot mesh this shape: " + cause);
+  }
+}
+
+} // namespace bulksurf

@@ -1,0 +1,125 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/coarse_mesh/named_parts.h>
+#include <bulksurf/commands/check.h>
+#include <bulksurf/dae/surface_spectrum.h>
+#include <bulksurf/run/report.h>
+#include <bulksurf/run/simulation.h>
+#include <bulksurf/run/sizing.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+/// The largest mesh that is built for a check.
+constexpr double most_cells = 100000;
+constexpr double most_dofs = 150000;
+
+bool is_small(const MeshSize &size) {
+  return size.cells <= most_cells && size.dofs <= most_dofs;
+}
+
+void report_size(const Job &job, const Case &run, const MeshSize &size) {
+  const auto memory = [&](unsigned int ranks) {
+    return fmt::format("{:.0f} MB on {} rank{}",
+                       estimate_memory_mb(job.parameters, run, size, ranks), ranks,
+                       ranks == 1 ? "" : "s");
+  };
+  job.log.item("Size",
+               fmt::format("{}, degree {}: about {:.0f} cells and {:.0f} DoFs",
+                           describe_mesh(run.mesh), run.mesh.degree, size.cells, size.dofs));
+  job.log.item("Memory", "about " + memory(n_ranks(job.comm)));
+  job.log.item("Ranks", fmt::format("{0} suggested, which takes about {1}",
+                                    suggest_ranks(job.parameters, run, size),
+                                    memory(suggest_ranks(job.parameters, run, size))));
+}
+
+std::string describe_cfl(const PaperConstants &constants, double tau, double h) {
+  const double left = 7 * constants.c_inv * constants.c_M * tau;
+  return fmt::format("; the paper's weak CFL condition {}: 7 c_inv c_M τ = {:.3g}, 3h = {:.3g}",
+                     left < 3 * h ? "holds" : "does not hold", left, 3 * h);
+}
+
+/// Checks the runs that share one mesh. If it is large, a coarser one of the same family stands in.
+void check_mesh(const Job &job, const std::vector<Case> &runs) {
+  const Case &first = runs.front();
+  MeshParameters mesh = first.mesh;
+  if (is_meshed_by_gmsh(mesh)) {
+    require_possible(job.parameters, first, predict_simplex_size(mesh));
+    for (MeshParameters unrefined = mesh;
+         unrefined.refinements = 0, !is_small(predict_simplex_size(unrefined));)
+      mesh.cell_size = unrefined.cell_size *= 2;
+  }
+  CoarseMesh coarse = load_coarse_mesh(mesh, job.comm);
+  const MeshSize size = mesh.cell_size == first.mesh.cell_size
+                            ? predict_size(coarse.cells, mesh.refinements, mesh.degree)
+                            : predict_simplex_size(first.mesh);
+  require_possible(job.parameters, first, size);
+  report_size(job, first, size);
+  job.log.item("Boundary", list_groups(coarse.cells.boundary_groups));
+  job.log.item("Materials", list_groups(coarse.cells.material_groups));
+  for (const std::string &warning : std::exchange(coarse.cells.warnings, {})) // once for all runs
+    job.log.item("Warning", warning);
+
+  while (mesh.refinements > 0 &&
+         !is_small(predict_size(coarse.cells, mesh.refinements, mesh.degree)))
+    --mesh.refinements;
+  if (predict_size(coarse.cells, mesh.refinements, mesh.degree).cells > 10 * most_cells) {
+    ModelParameters names = job.parameters.model;
+    resolve_names(names, coarse.cells);
+    job.log.item(
+        "Notice",
+        "the mesh is too large to build here, so the constants and stability are not checked");
+    return;
+  }
+  const double coarsening =
+      std::exp2(first.mesh.refinements - mesh.refinements) * mesh.cell_size / first.mesh.cell_size;
+  const auto model = build_model(job.parameters, mesh, std::move(coarse), job.comm);
+  locate_probes(job, *model);
+  const double h = model->facts().h / coarsening;
+  std::optional<PaperConstants> constants;
+  if (model->dae().surface_has_capacity()) {
+    constants =
+        measure_paper_constants(model->dae().level, model->facts().h, model->facts().surface_h);
+    job.log.item("Constants",
+                 fmt::format("c_M = {:.4g}, c_inv = {:.4g}, h = {:.4g}{}", constants->c_M,
+                             constants->c_inv, h,
+                             coarsening == 1 ? "" : "; measured on the " + describe_mesh(mesh)));
+  }
+
+  for (const Case &run : runs) {
+    const TimeGrid grid = make_time_grid(run.time, h);
+    job.log.item("Scheme",
+                 fmt::format("{}, {} steps of {:.6g}{}", run.time.scheme, grid.last_step, grid.tau,
+                             constants ? describe_cfl(*constants, grid.tau, h) : ""));
+    if (coarsening != 1) {
+      job.log.item("Stability", "is checked on the fine mesh, when the run starts");
+      continue;
+    }
+    try {
+      const Simulation simulation(job, *model, run, {}, 0);
+      report_choice(job.log, simulation.scheme());
+      job.log.item("Stability", simulation.scheme().stability().finding);
+    } catch (const Refusal &error) {
+      if (!job.parameters.study.is_study)
+        throw;
+      job.log.item("Refused", error.what());
+    }
+  }
+}
+
+} // namespace
+
+void run_check(const Job &job) {
+  std::map<std::pair<std::size_t, std::size_t>, std::vector<Case>> by_mesh;
+  for (const Case &run : job.parameters.study.cases)
+    by_mesh[{run.degree_index, run.mesh_index}].push_back(run);
+  for (const auto &entry : by_mesh)
+    check_mesh(job, entry.second);
+  job.log.item("Checked", "the input is valid");
+}
+
+} // namespace bulksurf

@@ -1,0 +1,71 @@
+#include <bulksurf/base/stop_signals.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/commands/single_run.h>
+#include <bulksurf/output/output_directory.h>
+#include <bulksurf/output/progress.h>
+#include <bulksurf/run/report.h>
+#include <bulksurf/run/simulation.h>
+#include <bulksurf/run/sizing.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+void report_outcome(const Job &job, const Simulation &simulation, const Path &directory) {
+  const Json &summary = simulation.summary();
+  Log &log = job.log;
+  const std::string reached =
+      fmt::format("at t = {} after {} steps", format_time(summary["time"], summary["step"]),
+                  summary["steps"].dump());
+  if (simulation.reason_to_stop().empty())
+    log.item("Finished", reached);
+  else
+    log.item("Stopped", simulation.reason_to_stop() + " " + reached +
+                            "; --resume goes on from the checkpoint");
+
+  std::vector<std::string> errors;
+  for (const auto &[norm, error] : summary["errors"].items())
+    errors.push_back(fmt::format("{} {:.4e}", norm, error.get<double>()));
+  if (!errors.empty())
+    log.item("Errors", join(errors));
+
+  const auto seconds = [&](const char *part) { return format_duration(summary["seconds"][part]); };
+  log.item("Wall time",
+           fmt::format("{}: set-up {}, steps {} (bulk solves {}, surface solves {}), output {}",
+                       seconds("total"), seconds("setup"), seconds("stepping"),
+                       seconds("bulk_solves"), seconds("surface_solves"), seconds("output")));
+  const std::string surface =
+      summary["surface_dofs"] == 0 ? "" : " and " + (directory / "surface.pvd").string();
+  if (job.parameters.output.interval > 0)
+    log.item("Open", (directory / "bulk.pvd").string() + surface + " in ParaView");
+  else
+    log.item("Open", (directory / "statistics.csv").string());
+  repeat_warnings(log, summary);
+}
+
+} // namespace
+
+void run_single(const Job &job) {
+  const Case &run = job.parameters.study.cases.front();
+  OutputDirectory directory(job.comm, job.parameters.output.directory, job.resume, false);
+  const auto model = build_model(job.parameters, run.mesh,
+                                 load_fitting_mesh(job.parameters, run, job.comm), job.comm);
+  report_model(job.log, run.mesh, model->facts());
+
+  Simulation simulation(job, *model, run, directory.path(), 0);
+  const TimeGrid &grid = simulation.time_grid();
+  const Stepper &stepper = simulation.scheme().stepper();
+  job.log.item("Scheme", fmt::format("{}, {} steps of {:.6g} to t = {}", stepper.entry().name,
+                                     grid.last_step, grid.tau, format_time(grid.end, grid.tau)));
+  report_choice(job.log, simulation.scheme());
+  job.log.item("Solvers", stepper.scheme().solvers());
+  job.log.item("Stability", simulation.scheme().stability().finding);
+
+  catch_ctrl_c(job.comm);
+  directory.claim(to_parameter_file(job.parameters.values), simulation.is_resumed(), job.log);
+  simulation.run();
+  report_outcome(job, simulation, directory.path());
+}
+
+} // namespace bulksurf

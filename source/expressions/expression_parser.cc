@@ -1,0 +1,209 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/limits.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/expressions/expression_parser.h>
+#include <bulksurf/expressions/operations.h>
+
+#include <deal.II/base/numbers.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+
+namespace bulksurf {
+namespace {
+
+bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+bool is_name_letter(char c) {
+  return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_';
+}
+
+/// Recursive descent. Powers bind tightest and to the right: -x^2 is -(x^2), 2^3^2 is 2^9.
+class Parser {
+public:
+  Parser(std::string_view text, const Scope &scope) : rest(text), scope(scope) {}
+
+  Expression parse() {
+    const Expression result = binary(0);
+    if (accept(","))
+      throw InputError("a comma stands where one value is expected; write decimals with a point, "
+                       "as in 0.5");
+    if (!rest.empty())
+      unexpected("an operator");
+    if (!unknown.empty() &&
+        (!uses_material || std::any_of(unknown.begin(), unknown.end(), is_reserved)))
+      throw InputError(unknown_names());
+    return result;
+  }
+
+private:
+  void skip_blanks() { rest.remove_prefix(std::min(rest.find_first_not_of(" \t"), rest.size())); }
+
+  bool accept(std::string_view token) {
+    skip_blanks();
+    if (rest.substr(0, token.size()) != token)
+      return false;
+    rest.remove_prefix(token.size());
+    return true;
+  }
+
+  [[noreturn]] void unexpected(const std::string &wanted) const {
+    if (rest.empty())
+      throw InputError("the expression ends where " + wanted + " should follow");
+    const bool ascii = static_cast<unsigned char>(rest[0]) < 128;
+    throw InputError(fmt::format("expected {} at '{}'{}", wanted, excerpt(rest),
+                                 ascii ? "" : "; expressions are written in ASCII"));
+  }
+
+  Expression binary(std::size_t level) {
+    static const std::vector<std::vector<std::string>> precedence = {
+        {"||"}, {"&&"}, {"<=", ">=", "==", "!=", "<", ">"}, {"+", "-"}, {"*", "/"}};
+    constexpr std::size_t comparisons = 2;
+    if (level == precedence.size())
+      return signed_power();
+    Expression left = binary(level + 1);
+    for (bool chained = false;; chained = true) {
+      const auto &operators = precedence[level];
+      const auto found = std::find_if(operators.begin(), operators.end(),
+                                      [&](const std::string &name) { return accept(name); });
+      if (found == operators.end())
+        return left;
+      if (level == comparisons && chained)
+        throw InputError("comparisons do not chain; write a < x && x < b");
+      left = Expression::call(*found, {left, binary(level + 1)});
+    }
+  }
+
+  Expression signed_power() {
+    if (depth++ > limits::expression_nesting)
+      throw InputError(fmt::format("the expression is nested deeper than the limit of {}",
+                                   limits::expression_nesting));
+    Expression result;
+    if (accept("-"))
+      result = -signed_power();
+    else if (accept("+"))
+      result = signed_power();
+    else {
+      result = primary();
+      if (accept("^") || accept("**"))
+        result = Expression::call("^", {result, signed_power()});
+    }
+    --depth;
+    return result;
+  }
+
+  Expression primary() {
+    if (accept("(")) {
+      const Expression inner = binary(0);
+      if (accept(","))
+        throw InputError(
+            "a comma stands inside parentheses; write decimals with a point, as in 0.5");
+      if (!accept(")"))
+        unexpected("')'");
+      return inner;
+    }
+    if (!rest.empty() && (is_digit(rest[0]) || rest[0] == '.'))
+      return number();
+    const std::string name(rest.begin(),
+                           std::find_if_not(rest.begin(), rest.end(), is_name_letter));
+    if (name.empty())
+      unexpected("a value");
+    rest.remove_prefix(name.size());
+    return accept("(") ? function(name) : named_value(name);
+  }
+
+  Expression number() {
+    double value = 0;
+    const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), value);
+    if (error != std::errc())
+      unexpected("a number in the range of double precision");
+    rest.remove_prefix(end - rest.data());
+    return value;
+  }
+
+  Expression function(const std::string &typed) {
+    static const std::map<std::string, std::string> aliases = {{"ln", "log"}, {"pow", "^"}};
+    const auto alias = aliases.find(canonical(typed));
+    const Operation *operation =
+        find_operation(alias != aliases.end() ? alias->second : canonical(typed));
+    if (operation == nullptr) {
+      std::vector<std::string> known;
+      for (const Operation &candidate : operations())
+        if (candidate.is_function())
+          known.push_back(candidate.name);
+      throw InputError(
+          "unknown function '" + excerpt(typed) + "'" +
+          (scope.count(typed) != 0 ? "; a product needs '*'" : suggestion(typed, known)));
+    }
+    std::vector<Expression> arguments{binary(0)};
+    while (accept(","))
+      arguments.push_back(binary(0));
+    if (!accept(")"))
+      unexpected("')'");
+    if (arguments.size() != operation->arity())
+      throw InputError(fmt::format(
+          "{} takes {} argument(s), not {}{}", typed, operation->arity(), arguments.size(),
+          arguments.size() > operation->arity() ? "; write decimals with a point, not a comma"
+                                                : ""));
+    return Expression::call(operation->name, arguments);
+  }
+
+  Expression named_value(const std::string &name) {
+    if (const auto known = scope.find(name); known != scope.end()) {
+      uses_material = uses_material || name == "material";
+      return known->second;
+    }
+    if (canonical(name) == "pi")
+      return dealii::numbers::PI;
+    unknown.insert(name);
+    return Expression::variable(name);
+  }
+
+  std::string hint_at(const std::string &name, const std::vector<std::string> &known) const {
+    if (name == "T" && scope.count("u") != 0)
+      return "; the temperature is 'u', and the time 't'";
+    return name.size() > 1 || scope.count(canonical(name)) != 0 ? suggestion(name, known) : "";
+  }
+
+  std::string unknown_names() const {
+    std::vector<std::string> known{"pi"};
+    for (const auto &entry : scope)
+      known.push_back(entry.first);
+    std::vector<std::string> complaints;
+    for (const std::string &name : unknown)
+      if (complaints.size() < 5 && (!uses_material || is_reserved(name)))
+        complaints.push_back("unknown variable '" + excerpt(name) + "'" + hint_at(name, known));
+    return join(complaints, " and ") + " (known here: " + join(known) + ")";
+  }
+
+  std::string_view rest;
+  const Scope &scope;
+  unsigned int depth = 0;
+  bool uses_material = false;
+  std::set<std::string> unknown;
+};
+
+} // namespace
+
+Expression parse_expression(const std::string &text, const Scope &scope) {
+  if (text.size() > limits::expression_length)
+    throw InputError(fmt::format("the expression has {} characters; the limit is {}", text.size(),
+                                 limits::expression_length));
+  return Parser(text, scope).parse();
+}
+
+bool is_reserved(const std::string &name) {
+  static const std::set<std::string> reserved = {"t", "x", "y", "z", "u", "material", "random"};
+  return reserved.count(name) != 0;
+}
+
+bool is_identifier(const std::string &text) {
+  return !text.empty() && !is_digit(text[0]) &&
+         std::all_of(text.begin(), text.end(), is_name_letter);
+}
+
+} // namespace bulksurf

@@ -1,0 +1,96 @@
+#include <bulksurf/expressions/derivative.h>
+#include <bulksurf/expressions/singularities.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+bool is_whole_number(const Expression &e) {
+  return e.is_number() && e.number() == std::round(e.number());
+}
+
+bool is_root(const Expression &e) {
+  const std::vector<Expression> &x = e.arguments();
+  return e.name() == "sqrt" ||
+         (e.name() == "^" && x[1].is_number() && x[1].number() > 0 && !is_whole_number(x[1]));
+}
+
+/// Between two zeros of a polynomial lies one of its derivative, so the signs of all derivatives
+/// tell the stretches between its zeros apart. A step across two poles then shows too.
+void add_sides(const Expression &factor, std::set<Expression> &sides) {
+  if (factor.name() == "sin" || factor.name() == "cos") {
+    const Expression turns =
+        factor.arguments()[0] / std::acos(-1.0) + (factor.name() == "cos" ? 0.5 : 0);
+    sides.insert(Expression::call("floor", {turns}) + 0.5);
+    return;
+  }
+  constexpr unsigned int highest_degree = 4;
+  std::vector<Expression> chain{factor};
+  while (chain.back().depends_on("u") && chain.size() <= highest_degree)
+    chain.push_back(derivative(chain.back(), "u"));
+  chain.resize(chain.back().depends_on("u") ? 1 : chain.size() - 1);
+  for (const Expression &link : chain)
+    sides.insert(Expression::call("sign", {link}));
+}
+
+/// A square vanishes without a change of sign, so its base stands for it.
+void add_factors(const Expression &e, std::set<Expression> &sides) {
+  if (!e.depends_on("u"))
+    return;
+  const std::vector<Expression> &x = e.arguments();
+  if (e.name() == "*")
+    add_factors(x[1], sides);
+  if (e.name() == "*" || e.name() == "/" || e.name() == "^" || e.name() == "abs")
+    add_factors(x[0], sides);
+  else if (e.name() != "exp" && e.name() != "cosh")
+    add_sides(e, sides);
+}
+
+} // namespace
+
+std::vector<Expression> singular_sides(const Expression &source) {
+  std::set<Expression> parts;
+  source.visit([&](const Expression &e) {
+    if (!e.depends_on("u"))
+      return false;
+    const std::string &name = e.name();
+    const std::vector<Expression> &x = e.arguments();
+    if (name == "/")
+      add_factors(x[1], parts);
+    else if (name == "sqrt" || name == "log" || name == "log10" ||
+             (name == "^" && (!is_whole_number(x[1]) || x[1].number() < 0)))
+      add_factors(x[0], parts);
+    else if (name == "asin" || name == "acos" || name == "atanh" || name == "acosh")
+      add_factors((x[0] - 1) * (x[0] + 1), parts);
+    else if (name == "tan")
+      add_factors(Expression::call("cos", x), parts);
+    return true;
+  });
+  return {parts.begin(), parts.end()};
+}
+
+Expression with_roots_continued(const Expression &source) {
+  std::map<Expression, Expression> continued;
+  source.visit([&](const Expression &e) {
+    if (is_root(e) && e.depends_on("u")) {
+      std::vector<Expression> x = e.arguments();
+      x[0] = with_roots_continued(x[0]);
+      continued[e] = Expression::call(
+          "if", {Expression::call("<=", {x[0], 0}), 0, Expression::call(e.name(), x)});
+    }
+    return e.depends_on("u") && !is_root(e);
+  });
+  return source.replace(continued);
+}
+
+Expression finite_slope(const Expression &source) {
+  const std::vector<Expression> &x = source.arguments();
+  if (source.depends_on("u") && (source.name() == "+" || source.name() == "-"))
+    return Expression::call(source.name(), {finite_slope(x[0]), finite_slope(x[1])});
+  const Expression slope = derivative(source, "u");
+  const Expression is_finite = Expression::call("<", {Expression::call("abs", {slope}), HUGE_VAL});
+  return Expression::call("if", {is_finite, slope, 0});
+}
+
+} // namespace bulksurf

@@ -1,0 +1,107 @@
+#include <bulksurf/expressions/evaluator.h>
+#include <bulksurf/expressions/switches.h>
+
+#include <cmath>
+#include <optional>
+
+namespace bulksurf {
+namespace {
+
+/// From -1e30 to 1e30, four to a decade.
+std::vector<double> values_to_scan() {
+  std::vector<double> values;
+  for (int k = 120; k >= -120; --k)
+    values.push_back(-std::pow(10, k / 4.0));
+  for (std::size_t k = values.size(); k-- > 0;)
+    values.push_back(-values[k]);
+  return values;
+}
+
+/// A source with one of its switches set by hand.
+class SwitchTester {
+public:
+  SwitchTester(const Expression &source, const Expression &toggle)
+      : state({toggle}, variables({})), forced({source}, variables({toggle})) {}
+
+  /// Nothing if it is not seen to switch here.
+  std::optional<bool> is_continuous(const PlaceAndTime &where) {
+    for (Evaluator *evaluator : {&state, &forced}) {
+      std::copy(where.x.begin(), where.x.end(), evaluator->inputs());
+      evaluator->inputs()[3] = where.t;
+    }
+    static const std::vector<double> scan = values_to_scan();
+    std::optional<bool> verdict;
+    for (std::size_t k = 1; k < scan.size() && verdict.value_or(true); ++k)
+      if (const double state_below = state_at(scan[k - 1]); state_below != state_at(scan[k])) {
+        double below = scan[k - 1];
+        double above = scan[k];
+        for (unsigned int halvings = 0; halvings < 100; ++halvings) {
+          const double middle = (below + above) / 2;
+          (state_at(middle) == state_below ? below : above) = middle;
+        }
+        const auto gap = [&, state_above = state_at(above)](double u) {
+          return std::abs(value_at(u, state_below) - value_at(u, state_above));
+        };
+        if (const double scale = std::fmax(gap(scan[k - 1]), gap(scan[k])); scale > 0)
+          verdict = std::fmin(gap(below), gap(above)) <= 1e-4 * scale;
+      }
+    return verdict;
+  }
+
+private:
+  static constexpr std::size_t u_input = 4;
+
+  static std::vector<Expression> variables(const std::vector<Expression> &further) {
+    std::vector<Expression> inputs;
+    for (const char *name : {"x", "y", "z", "t", "u"})
+      inputs.push_back(Expression::variable(name));
+    inputs.insert(inputs.end(), further.begin(), further.end());
+    return inputs;
+  }
+
+  double state_at(double u) {
+    state.inputs()[u_input] = u;
+    return *state.evaluate();
+  }
+
+  double value_at(double u, double position) {
+    forced.inputs()[u_input] = u;
+    forced.inputs()[u_input + 1] = position;
+    return *forced.evaluate();
+  }
+
+  Evaluator state, forced;
+};
+
+bool makes_jump(const Expression &source, const Expression &toggle,
+                const std::vector<PlaceAndTime> &samples) {
+  SwitchTester tester(source, toggle);
+  bool is_seen = false;
+  for (const PlaceAndTime &where : samples) {
+    const std::optional<bool> continuous = tester.is_continuous(where);
+    if (!continuous.value_or(true))
+      return true;
+    is_seen = is_seen || continuous;
+    if (source.variables().size() == 1)
+      break;
+  }
+  return !is_seen;
+}
+
+} // namespace
+
+bool uses_solution(const Expression &expression) {
+  return expression.depends_on("u") || expression.depends_on(previous_solution);
+}
+
+Expression with_jumps_lagged(const Expression &source, const std::vector<PlaceAndTime> &samples) {
+  std::map<Expression, Expression> lagged;
+  source.visit([&](const Expression &e) {
+    if (e.depends_on("u") && is_switch(e) && makes_jump(source, e, samples))
+      lagged[e] = e.substitute({{"u", Expression::variable(previous_solution)}});
+    return e.depends_on("u") && lagged.count(e) == 0;
+  });
+  return source.replace(lagged);
+}
+
+} // namespace bulksurf

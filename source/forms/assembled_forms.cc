@@ -1,0 +1,193 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/point_conversion.h>
+#include <bulksurf/coarse_mesh/cell_checks.h>
+#include <bulksurf/forms/assembled_forms.h>
+#include <bulksurf/forms/connectivity.h>
+#include <bulksurf/spaces/cell_values.h>
+
+namespace bulksurf {
+namespace {
+
+enum Which { plain_mass, plain_laplace, weighted_mass, weighted_stiffness };
+using Matrices = std::array<std::optional<SparseMatrix>, 4>;
+
+class AssembledForms : public Forms {
+public:
+  AssembledForms(Matrices matrices, const Coefficients::Values &uniform)
+      : matrices(std::move(matrices)), uniform(uniform) {}
+
+  void vmult_add(Vector &result, const Form &form, const Vector &x,
+                 const Rows *rows) const override {
+    for_each_term(form, [&](double factor, const SparseMatrix &term) {
+      term.vmult_add(result, factor, x, rows);
+    });
+  }
+
+  void add_diagonal_to(Vector &diagonal, const Form &form) const override {
+    for_each_term(form, [&](double factor, const SparseMatrix &term) {
+      term.add_diagonal_to(diagonal, factor);
+    });
+  }
+
+  std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
+    auto sum = std::make_shared<SparseMatrix>(matrices[plain_mass]->trilinos().Graph());
+    for_each_term(form, [&](double factor, const SparseMatrix &term) { sum->add(factor, term); });
+    return sum;
+  }
+
+private:
+  void for_each_term(const Form &form,
+                     const std::function<void(double, const SparseMatrix &)> &use) const {
+    std::array<double, 4> factors{form.mass, form.laplace, form.capacity, form.stiffness};
+    if (!matrices[weighted_mass])
+      factors[plain_mass] += std::exchange(factors[weighted_mass], 0) * uniform.capacity;
+    if (!matrices[weighted_stiffness]) {
+      factors[plain_mass] += form.stiffness * uniform.decay;
+      factors[plain_laplace] += std::exchange(factors[weighted_stiffness], 0) * uniform.diffusivity;
+    }
+    for (unsigned int i = 0; i < factors.size(); ++i)
+      if (factors[i] != 0)
+        use(factors[i], matrices[i].value());
+  }
+
+  Matrices matrices;
+  Coefficients::Values uniform;
+};
+
+template <int dim, int spacedim>
+class Assembler {
+public:
+  using Cell = typename Space<dim, spacedim>::Cell;
+
+  Assembler(const Space<dim, spacedim> &space, Coefficients *coefficients, bool lumped)
+      : space(space), coefficients(coefficients), lumped(lumped),
+        n(space.element().n_dofs_per_cell()), values(space, space.quadrature()) {}
+
+  Matrices assemble(const std::vector<Which> &wanted, std::optional<unsigned int> material) {
+    std::vector<Cell> cells;
+    const Connectivity connectivity = connect(cells, material);
+    for (const Which which : wanted)
+      matrices[which].emplace(connectivity.graph());
+    fail_together(space.nodes().comm, [&] {
+      for (std::size_t c = 0; c < cells.size(); ++c) {
+        integrate(cells[c]);
+        distribute(connectivity.columns_of(c), connectivity.n_rows());
+      }
+    });
+    return std::move(matrices);
+  }
+
+private:
+  /// Finds the owned and ghost cells that add to this rank's rows.
+  Connectivity connect(std::vector<Cell> &cells, std::optional<unsigned int> material) const {
+    std::vector<dealii::types::global_dof_index> all_dofs;
+    std::vector<dealii::types::global_dof_index> dofs(n);
+    for (const auto &cell : space.dofs().active_cell_iterators()) {
+      if (cell->is_artificial() || (material && cell->material_id() != *material))
+        continue;
+      cell->get_dof_indices(dofs);
+      if (std::any_of(dofs.begin(), dofs.end(),
+                      [&](auto dof) { return space.nodes().owns(dof); })) {
+        cells.emplace_back(cell);
+        all_dofs.insert(all_dofs.end(), dofs.begin(), dofs.end());
+      }
+    }
+    return {space.nodes(), all_dofs, n};
+  }
+
+  /// Fills the lower triangles of the cell matrices.
+  void integrate(const Cell &cell) {
+    values.reinit(cell);
+    for (unsigned int which = 0; which < matrices.size(); ++which)
+      local[which].assign(matrices[which] ? n * n : 0, 0.0);
+    const bool weighted = matrices[weighted_mass] || matrices[weighted_stiffness];
+    for (unsigned int q = 0; q < values.n_points(); ++q) {
+      values.move_to(q);
+      const double dx = values.measure();
+      if (!(dx > 0))
+        fail_on_inverted_cell(values.position());
+      const auto c = weighted ? coefficients->at(values.position(), cell->material_id())
+                              : Coefficients::Values{};
+      add_mass(local[plain_mass], dx);
+      add_mass(local[weighted_mass], dx * c.capacity);
+      add_mass(local[weighted_stiffness], dx * c.decay);
+      if (matrices[plain_laplace] || matrices[weighted_stiffness]) {
+        const dealii::Tensor<1, spacedim> *gradients = values.gradients();
+        add_products(local[plain_laplace], dx, gradients);
+        add_products(local[weighted_stiffness], dx * c.diffusivity, gradients);
+      }
+    }
+  }
+
+  void add_mass(std::vector<double> &matrix, double weight) const {
+    if (!lumped)
+      return add_products(matrix, weight, values.shapes());
+    for (std::size_t i = 0; !matrix.empty() && i < n; ++i)
+      matrix[i * n + i] += weight * values.shapes()[i];
+  }
+
+  template <typename Shape>
+  void add_products(std::vector<double> &matrix, double weight, const Shape *shapes) const {
+    for (std::size_t i = 0; !matrix.empty() && i < n; ++i) {
+      const Shape scaled = weight * shapes[i];
+      for (std::size_t j = 0; j <= i; ++j)
+        matrix[i * n + j] += scaled * shapes[j];
+    }
+  }
+
+  void distribute(const int *columns, int n_rows) {
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = 0; columns[i] < n_rows && j < n; ++j) {
+        const int place = matrices[plain_mass]->place_of(columns[i], columns[j]);
+        for (unsigned int which = 0; which < matrices.size(); ++which)
+          if (matrices[which])
+            matrices[which]->values()[place] += local[which][std::max(i, j) * n + std::min(i, j)];
+      }
+  }
+
+  const Space<dim, spacedim> &space;
+  Coefficients *coefficients;
+  bool lumped;
+  unsigned int n;
+  CellValues<dim, spacedim> values;
+  Matrices matrices;
+  std::array<std::vector<double>, 4> local;
+};
+
+} // namespace
+
+template <int dim, int spacedim>
+std::shared_ptr<Forms> assemble_forms(const Space<dim, spacedim> &space, Coefficients coefficients,
+                                      bool with_laplace, bool lumped) {
+  std::vector<Which> wanted{plain_mass};
+  if (with_laplace || !coefficients.stiffness_varies())
+    wanted.push_back(plain_laplace);
+  if (coefficients.capacity_varies())
+    wanted.push_back(weighted_mass);
+  if (coefficients.stiffness_varies())
+    wanted.push_back(weighted_stiffness);
+  return std::make_shared<AssembledForms>(
+      Assembler<dim, spacedim>(space, &coefficients, lumped).assemble(wanted, std::nullopt),
+      coefficients.uniform());
+}
+
+template <int dim, int spacedim>
+std::shared_ptr<Forms> assemble_mass(const Space<dim, spacedim> &space,
+                                     std::optional<unsigned int> material, bool lumped) {
+  return std::make_shared<AssembledForms>(
+      Assembler<dim, spacedim>(space, nullptr, lumped).assemble({plain_mass}, material),
+      Coefficients::Values{});
+}
+
+template std::shared_ptr<Forms> assemble_forms(const Space<2> &, Coefficients, bool, bool);
+template std::shared_ptr<Forms> assemble_forms(const Space<3> &, Coefficients, bool, bool);
+template std::shared_ptr<Forms> assemble_forms(const Space<1, 2> &, Coefficients, bool, bool);
+template std::shared_ptr<Forms> assemble_forms(const Space<2, 3> &, Coefficients, bool, bool);
+template std::shared_ptr<Forms> assemble_mass(const Space<2> &, std::optional<unsigned int>, bool);
+template std::shared_ptr<Forms> assemble_mass(const Space<3> &, std::optional<unsigned int>, bool);
+template std::shared_ptr<Forms> assemble_mass(const Space<1, 2> &, std::optional<unsigned int>,
+                                              bool);
+template std::shared_ptr<Forms> assemble_mass(const Space<2, 3> &, std::optional<unsigned int>,
+                                              bool);
+
+} // namespace bulksurf

@@ -1,0 +1,39 @@
+#include <bulksurf/forms/density.h>
+
+namespace bulksurf {
+namespace {
+
+class UnitDensity : public Density {
+public:
+  UnitDensity(std::shared_ptr<const Forms> forms, const Nodes &nodes)
+      : mass(std::move(forms)), sums(nodes.zero) {
+    Vector ones = nodes.zero;
+    mass->vmult(sums, Form::of_mass(), ones = 1);
+  }
+
+  void vmult_add(Vector &result, double factor, const Vector &x) override {
+    mass->vmult_add(result, Form::of_mass(factor), x, nullptr);
+  }
+
+  void add_diagonal_to(Vector &diagonal) override {
+    if (!own_diagonal)
+      mass->add_diagonal_to(own_diagonal.emplace(sums) = 0, Form::of_mass());
+    diagonal += *own_diagonal;
+  }
+
+  const Vector &weights() override { return sums; }
+  bool is_mass_of(const Forms &forms) const override { return mass.get() == &forms; }
+
+private:
+  std::shared_ptr<const Forms> mass;
+  Vector sums;
+  std::optional<Vector> own_diagonal;
+};
+
+} // namespace
+
+std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass, const Nodes &nodes) {
+  return std::make_shared<UnitDensity>(std::move(mass), nodes);
+}
+
+} // namespace bulksurf

@@ -1,0 +1,80 @@
+#include <bulksurf/expressions/derivative.h>
+#include <bulksurf/forms/derived_sources.h>
+
+namespace bulksurf {
+namespace {
+
+Expression inner(const VectorExpression &a, const VectorExpression &b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+VectorExpression scaled(const Expression &factor, const VectorExpression &a) {
+  return {factor * a[0], factor * a[1], factor * a[2]};
+}
+
+Expression divergence(const VectorExpression &a) {
+  return derivative(a[0], "x") + derivative(a[1], "y") + derivative(a[2], "z");
+}
+
+/// Δf - nᵀ (Hess f) n, from the gradient of f.
+Expression tangential_trace(const VectorExpression &slope, const VectorExpression &n) {
+  return divergence(slope) - inner(n, {inner(gradient(slope[0]), n), inner(gradient(slope[1]), n),
+                                       inner(gradient(slope[2]), n)});
+}
+
+} // namespace
+
+DerivedSources::DerivedSources(const ModelParameters &model)
+    : model(model), u(normal_form(model.exact_solution->expression)), slope(gradient(u)) {}
+
+bool DerivedSources::is_smooth(const EquationParameters &equation) const {
+  const std::array all{u, equation.capacity.expression, equation.diffusivity.expression,
+                       equation.decay.expression};
+  return std::all_of(all.begin(), all.end(), [](const Expression &e) {
+    return e.is_smooth() && !e.depends_on("material");
+  });
+}
+
+Expression DerivedSources::reaction(const Expression &source) const {
+  return source.depends_on("u") ? source - source.substitute({{"u", u}}) : 0;
+}
+
+Expression DerivedSources::storage_and_decay(const EquationParameters &equation) const {
+  return equation.capacity.expression * derivative(u, "t") + equation.decay.expression * u;
+}
+
+Expression DerivedSources::strong_bulk() const {
+  return storage_and_decay(model.bulk) -
+         divergence(scaled(model.bulk.diffusivity.expression, slope));
+}
+
+Expression DerivedSources::strong_surface(const Expression &level_set) const {
+  const VectorExpression outward = gradient(level_set);
+  const Expression length = Expression::call("sqrt", {inner(outward, outward)});
+  const VectorExpression n = scaled(1 / length, outward);
+  const Expression normal_slope = inner(slope, n);
+  const Expression curvature = tangential_trace(outward, n) / length; // div n
+  const Expression beltrami = tangential_trace(slope, n) - curvature * normal_slope;
+
+  const Expression &beta = model.surface.diffusivity.expression;
+  const VectorExpression beta_slope = gradient(beta);
+  const Expression diffusion =
+      beta * beltrami + inner(beta_slope, slope) - inner(beta_slope, n) * normal_slope;
+  return storage_and_decay(model.surface) - diffusion +
+         model.bulk.diffusivity.expression * normal_slope;
+}
+
+WeakLoad DerivedSources::weak_bulk() const {
+  return {storage_and_decay(model.bulk), {}, scaled(model.bulk.diffusivity.expression, slope)};
+}
+
+WeakLoad DerivedSources::weak_surface() const {
+  return {storage_and_decay(model.surface), weak_flux(1).normal_flux,
+          scaled(model.surface.diffusivity.expression, slope)};
+}
+
+WeakLoad DerivedSources::weak_flux(double factor) const {
+  return {0, scaled(factor * model.bulk.diffusivity.expression, slope), {}};
+}
+
+} // namespace bulksurf

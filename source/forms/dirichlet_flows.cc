@@ -1,0 +1,113 @@
+#include <bulksurf/base/point_conversion.h>
+#include <bulksurf/forms/dirichlet_flows.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_values.h>
+
+namespace bulksurf {
+namespace {
+
+using dealii::types::global_dof_index;
+
+/// The weights on u of ∫ κ ∂u/∂n φᵢ over one face, for a node i that several parts share.
+struct SharedFlow {
+  std::size_t part;
+  global_dof_index node;
+  std::vector<global_dof_index> dofs;
+  std::vector<double> weights;
+};
+
+template <int dim>
+std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients &coefficients,
+                                          const std::vector<Patches> &parts, const Vector &counts) {
+  const auto &element = space.element();
+  const unsigned int n = element.degree + 1;
+  const dealii::Quadrature<dim - 1> quadrature =
+      element.reference_cell().face_reference_cell(0).template get_gauss_type_quadrature<dim - 1>(
+          n);
+  dealii::FEFaceValues<dim> values(space.mapping(), element, quadrature,
+                                   dealii::update_values | dealii::update_gradients |
+                                       dealii::update_normal_vectors | dealii::update_JxW_values |
+                                       dealii::update_quadrature_points);
+  std::vector<SharedFlow> flows;
+  std::vector<global_dof_index> dofs;
+  const auto is_shared = [&](global_dof_index dof) { return counts(dof) > 1; };
+  for (const auto &cell : space.owned_cells())
+    for (unsigned int f = 0; f < cell->n_faces(); ++f) {
+      const auto part = std::find_if(parts.begin(), parts.end(), [&](const Patches &patches) {
+        return cell->at_boundary(f) && patches.count(cell->face(f)->boundary_id()) != 0;
+      });
+      if (part == parts.end())
+        continue;
+      space.get_dofs(cell, dofs);
+      if (std::none_of(dofs.begin(), dofs.end(), is_shared))
+        continue;
+      values.reinit(cell, f);
+      for (unsigned int i = 0; i < dofs.size(); ++i) {
+        if (!is_shared(dofs[i]))
+          continue;
+        std::vector<double> weights(dofs.size());
+        for (const unsigned int q : values.quadrature_point_indices()) {
+          // From inside, where the diffusivity is the cell's own.
+          const auto &x = values.quadrature_point(q);
+          const Position inside = to_position(x + 1e-6 * (cell->center() - x));
+          const double weight = coefficients.diffusivity_at(inside, cell->material_id()) *
+                                values.shape_value(i, q) * values.JxW(q);
+          for (unsigned int j = 0; j < dofs.size(); ++j)
+            weights[j] += weight * (values.shape_grad(j, q) * values.normal_vector(q));
+        }
+        flows.push_back({static_cast<std::size_t>(part - parts.begin()), dofs[i], dofs, weights});
+      }
+    }
+  return flows;
+}
+
+DirichletFlow::Weights nonzero_weights(const Vector &vector, double factor) {
+  DirichletFlow::Weights weights;
+  for (const unsigned int row : nonzero_rows(vector))
+    weights.emplace_back(row, factor * vector.begin()[row]);
+  return weights;
+}
+
+} // namespace
+
+template <int dim>
+std::vector<DirichletFlow> make_dirichlet_flows(const Space<dim> &space, Coefficients coefficients,
+                                                const std::vector<Patches> &parts) {
+  if (parts.empty())
+    return {};
+  std::vector<Rows> rows;
+  Vector counts = space.nodes().zero;
+  for (const Patches &patches : parts)
+    for (const unsigned int row : rows.emplace_back(boundary_rows(space, patches)))
+      ++counts.begin()[row];
+  const bool meet = counts.max() > 1;
+  std::vector<SharedFlow> shared;
+  if (meet)
+    shared = find_shared_flows(space, coefficients, parts, space.with_ghosts(counts));
+
+  std::vector<DirichletFlow> flows;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    Vector shares = space.nodes().zero;
+    Vector correction = shares;
+    for (const unsigned int row : rows[k])
+      shares.begin()[row] = 1 / counts.begin()[row];
+    if (meet) {
+      const Vector ghosted = space.with_ghosts(shares);
+      for (const SharedFlow &flow : shared)
+        for (std::size_t j = 0; j < flow.dofs.size(); ++j)
+          correction(flow.dofs[j]) +=
+              ((flow.part == k ? 1 : 0) - ghosted(flow.node)) * flow.weights[j];
+      correction.compress(dealii::VectorOperation::add);
+    }
+    flows.push_back({nonzero_weights(shares, -1), nonzero_weights(correction, 1)});
+  }
+  return flows;
+}
+
+template std::vector<DirichletFlow> make_dirichlet_flows(const Space<2> &, Coefficients,
+                                                         const std::vector<Patches> &);
+template std::vector<DirichletFlow> make_dirichlet_flows(const Space<3> &, Coefficients,
+                                                         const std::vector<Patches> &);
+
+} // namespace bulksurf

@@ -1,0 +1,110 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/expressions/operations.h>
+#include <bulksurf/forms/nodal_function.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+/// Roughly, in multiplications.
+unsigned int cost_of(const Expression &expression) {
+  unsigned int cost = 0;
+  expression.visit([&](const Expression &e) {
+    if (!e.arguments().empty())
+      cost += find_operation(e.name())->is_function() ? 8 : 1;
+    return true;
+  });
+  return cost;
+}
+
+/// The largest subexpressions that change less often than the whole and are worth their memory.
+std::vector<Expression> parts_to_store(const Expression &expression) {
+  constexpr std::size_t most = 6;
+  const auto changes = [&](const Expression &e) {
+    return uses_solution(expression) ? uses_solution(e) : e.depends_on("t");
+  };
+  std::vector<Expression> parts;
+  if (changes(expression))
+    expression.visit([&](const Expression &e) {
+      const bool varies_in_space = e.variables().size() > (e.depends_on("t") ? 1 : 0);
+      if (!changes(e) && varies_in_space && cost_of(e) >= 8)
+        parts.push_back(e);
+      return changes(e);
+    });
+  std::stable_sort(parts.begin(), parts.end(),
+                   [](const auto &a, const auto &b) { return cost_of(a) > cost_of(b); });
+  parts.resize(std::min(parts.size(), most));
+  return parts;
+}
+
+enum Input : std::size_t { material_input = 3, solution_input, previous_input, first_part_input };
+
+std::vector<Expression> inputs_with(const std::vector<Expression> &parts) {
+  std::vector<Expression> inputs;
+  for (const char *name : {"x", "y", "z", "material", "u", previous_solution})
+    inputs.push_back(Expression::variable(name));
+  inputs.insert(inputs.end(), parts.begin(), parts.end());
+  return inputs;
+}
+
+} // namespace
+
+NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows)
+    : formula(formula), nodes(nodes), rows(std::move(rows)),
+      stored_parts(parts_to_store(formula.expression)),
+      evaluator(formula.expression, inputs_with(stored_parts)) {
+  for (const Expression &part : stored_parts)
+    parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
+}
+
+const std::vector<double> &NodalFunction::compute(double t, const double *u) {
+  if (!depends_on_solution() && time_of_results &&
+      (*time_of_results == t || !formula.expression.depends_on("t")))
+    return results;
+  std::vector<const double *> part_values;
+  for (NodalFunction &part : parts)
+    part_values.push_back(part.compute(t, nullptr).data());
+
+  evaluator.set_time(t);
+  results.resize(size());
+  for (std::size_t start = 0; start < results.size(); start += ArrayEvaluator::block_size) {
+    const std::size_t n = std::min(ArrayEvaluator::block_size, results.size() - start);
+    const auto supply = [&](std::size_t input, const auto &value_at) {
+      if (double *values = evaluator.input(input))
+        for (std::size_t i = 0; i < n; ++i)
+          values[i] = value_at(start + i);
+    };
+    for (unsigned int d = 0; d < 3; ++d)
+      supply(d, [&](std::size_t i) { return nodes.positions[row(i)][d]; });
+    supply(material_input, [&](std::size_t i) { return nodes.materials[row(i)]; });
+    supply(solution_input, [&](std::size_t i) { return u[row(i)]; });
+    supply(previous_input, [&](std::size_t i) { return previous_at(row(i), u[row(i)]); });
+    for (std::size_t k = 0; k < parts.size(); ++k)
+      supply(first_part_input + k, [&](std::size_t i) { return part_values[k][i]; });
+    std::copy_n(evaluator.evaluate().begin(), n, &results[start]);
+  }
+  time_of_results = t;
+  return results;
+}
+
+void NodalFunction::evaluate(Vector &values, double t, const Vector *u) {
+  const std::vector<double> &computed = compute(t, u != nullptr ? u->begin() : nullptr);
+  double *out = values.begin();
+  for (std::size_t i = 0; i < computed.size(); ++i)
+    out[row(i)] = computed[i];
+}
+
+void NodalFunction::evaluate_checked(Vector &values, double t, const Vector *u) {
+  evaluate(values, t, u);
+  for (std::size_t i = 0; i < results.size(); ++i)
+    if (!std::isfinite(results[i]))
+      throw InputError(fmt::format(
+          "{}: the value at {} and t = {:.6g}{} is not finite", formula.origin,
+          to_text(nodes.positions[row(i)]), t,
+          depends_on_solution() ? fmt::format(", where u = {:.6g},", u->begin()[row(i)]) : ""));
+}
+
+} // namespace bulksurf

@@ -1,0 +1,120 @@
+#include <bulksurf/expressions/singularities.h>
+#include <bulksurf/expressions/switches.h>
+#include <bulksurf/forms/step_limiter.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+constexpr std::size_t first_part_output = 2;
+
+Evaluator make_limiter_evaluator(const Expression &source, std::vector<Expression> outputs) {
+  outputs.insert(outputs.begin(), {source, finite_slope(source)});
+  std::vector<Expression> inputs;
+  for (const char *name : {"u", previous_solution, "t", "x", "y", "z"})
+    inputs.push_back(Expression::variable(name));
+  return {outputs, inputs};
+}
+
+/// Most singular points lie at 0, and what matters beside it is the order of magnitude.
+double point_between(double a, double b) {
+  constexpr double next_to_zero = 1e-100;
+  if (std::min(a, b) < 0 && std::max(a, b) > 0)
+    return 0;
+  const double small = std::min(std::abs(a), std::abs(b));
+  const double large = std::max(std::abs(a), std::abs(b));
+  if (small == 0)
+    return std::copysign(std::min(next_to_zero, large), a + b);
+  return large > 2 * small ? std::copysign(std::sqrt(small) * std::sqrt(large), a) : (a + b) / 2;
+}
+
+/// The last point from `from` towards `to` at which the condition holds, and the next one. They
+/// may be apart by `slack` times their distance from the nearer end.
+template <typename Condition>
+std::pair<double, double> bisect(const double from, const double to, double slack,
+                                 const Condition &holds) {
+  double good = from;
+  double bad = to;
+  for (unsigned int halvings = 0; halvings < 80; ++halvings) {
+    const double middle = point_between(good, bad);
+    if (middle == good || middle == bad ||
+        std::abs(bad - good) < slack * std::min(std::abs(good - from), std::abs(to - bad)))
+      break;
+    (holds(middle) ? good : bad) = middle;
+  }
+  return {good, bad};
+}
+
+} // namespace
+
+StepLimiter::StepLimiter(const Formula &source, const std::vector<Expression> &singular_sides,
+                         const Nodes &nodes, const std::optional<Rows> &rows)
+    : nodes(nodes), evaluator(make_limiter_evaluator(source.expression, singular_sides)),
+      before(nodes.zero), after(before) {
+  for (const Expression &part : singular_sides)
+    parts.emplace_back(Formula{part, source.origin}, nodes, rows);
+}
+
+Rows StepLimiter::find_crossings(double t, const Vector &from, const Vector &to) {
+  Rows rows;
+  for (NodalFunction &part : parts) {
+    part.evaluate(before, t, &from);
+    part.evaluate(after, t, &to);
+    for (unsigned int row = 0; row < nodes.positions.size(); ++row)
+      if (before.begin()[row] != after.begin()[row])
+        rows.push_back(row);
+  }
+  std::sort(rows.begin(), rows.end());
+  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+  return rows;
+}
+
+const double *StepLimiter::evaluate(double u) {
+  evaluator.inputs()[0] = u;
+  return evaluator.evaluate();
+}
+
+std::vector<double> StepLimiter::sides_at(double u) {
+  const double *values = evaluate(u) + first_part_output;
+  return {values, values + parts.size()};
+}
+
+double StepLimiter::shorten(double t, const Node &node, double from, double to) {
+  const Position &x = nodes.positions[node.row];
+  const std::array<double, 5> fixed{node.previous, t, x[0], x[1], x[2]};
+  std::copy(fixed.begin(), fixed.end(), evaluator.inputs() + 1);
+  const auto g = [&](double u) { return evaluate(u)[0]; };
+  const double g0 = g(from);
+  const double promised = (node.s - node.m * evaluate(from)[1]) * (to - from);
+  const auto falls_short = [&](double u) {
+    const double share = (node.s * (u - from) - node.m * (g(u) - g0)) / promised;
+    return std::isfinite(share) && share <= 1;
+  };
+
+  constexpr unsigned int most_singular_points = 8;
+  constexpr double slack = 1e-3;
+  double reached = from;
+  for (unsigned int k = 0; k < most_singular_points && sides_at(reached) != sides_at(to); ++k) {
+    const std::vector<double> side = sides_at(reached);
+    auto [near, far] = bisect(reached, to, 0, [&](double u) { return sides_at(u) == side; });
+    if (!falls_short(near))
+      return bisect(reached, near, slack, falls_short).first;
+    const auto is_on_it = [&](double u) {
+      const std::vector<double> sides = sides_at(u);
+      return std::count(sides.begin(), sides.end(), 0) != 0;
+    };
+    for (double gap = far - near; std::abs(gap) < std::abs(to - near) / 2 && is_on_it(far);)
+      far = near + (gap *= 2);
+
+    // One that g passes unharmed, as sin(u)/u does at 0, is no obstacle.
+    const double ordinary =
+        std::abs(g0) + std::abs(g((from + near) / 2)) + std::abs(promised / node.m);
+    if (!(std::abs(g(near)) + std::abs(g(far)) <= 1e3 * ordinary))
+      return reached + 0.9 * (near - reached);
+    reached = far;
+  }
+  return falls_short(to) ? to : bisect(reached, to, slack, falls_short).first;
+}
+
+} // namespace bulksurf

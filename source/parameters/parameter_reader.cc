@@ -1,0 +1,281 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/parameters/constants.h>
+#include <bulksurf/parameters/parameter_reader.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <regex>
+
+namespace bulksurf {
+namespace {
+
+constexpr double largest = std::numeric_limits<double>::max();
+
+std::string match_choice(const std::string &typed, const std::vector<std::string> &choices) {
+  if (std::count(choices.begin(), choices.end(), canonical(typed)) == 0)
+    throw InputError(fmt::format("'{}' is not one of {}{}", excerpt(typed), join(choices),
+                                 suggestion(typed, choices)));
+  return canonical(typed);
+}
+
+/// Refuses a list in which a comma could be a decimal mark, such as "0,5" or "2,5e-3, 1".
+void refuse_decimal_commas(const std::string &list) {
+  static const std::regex ends_in_whole_number(R"((^|[^\w.+-]|(^|[^eE])[+-])\d+$)");
+  static const std::regex starts_with_whole_number(R"(^\d+($|[^\d./]))");
+  constexpr std::size_t context = 40;
+  int depth = 0;
+  for (std::size_t i = 0; i < list.size(); ++i) {
+    depth += static_cast<int>(list[i] == '(') - static_cast<int>(list[i] == ')');
+    if (const std::size_t start = i - std::min(i, context);
+        list[i] == ',' && depth == 0 &&
+        std::regex_search(list.substr(start, i - start), ends_in_whole_number) &&
+        std::regex_search(list.substr(i + 1, context), starts_with_whole_number))
+      throw InputError(
+          "the comma in '" + excerpt(list) +
+          "' is ambiguous; write decimals with a point, and a blank after a comma that "
+          "separates values");
+  }
+}
+
+} // namespace
+
+Range Range::any() {
+  return {-largest, largest, false, "finite"};
+}
+Range Range::positive() {
+  return {std::numeric_limits<double>::min(), largest, false, "positive and finite"};
+}
+Range Range::non_negative() {
+  return {0, largest, false, "finite and not negative"};
+}
+
+Range Range::integers(unsigned int lowest, unsigned int highest) {
+  return {static_cast<double>(lowest), static_cast<double>(highest), true,
+          fmt::format("a whole number from {} to the limit of {}", lowest, highest)};
+}
+
+ParameterReader::ParameterReader(ParameterFile file) : file(std::move(file)) {}
+
+void ParameterReader::read_constants(const Key &key) {
+  std::vector<std::string> mistakes;
+  constant_values = evaluate_constants(text(key), mistakes);
+  for (const std::string &mistake : mistakes)
+    reject(key.name, mistake);
+}
+
+void ParameterReader::enter(const std::string &section) {
+  this->section = section;
+}
+
+std::vector<std::string> ParameterReader::sections_named(const std::string &prefix) const {
+  std::vector<std::string> names;
+  std::set<std::string> seen;
+  for (const Setting &setting : file.settings)
+    if (const std::string name = canonical(setting.section);
+        name.rfind(canonical(prefix) + " ", 0) == 0 && seen.insert(name).second)
+      names.push_back(trim(setting.section.substr(prefix.size())));
+  return names;
+}
+
+const Setting *ParameterReader::find(const std::string &section, const std::string &key) const {
+  const auto last =
+      std::find_if(file.settings.rbegin(), file.settings.rend(), [&](const Setting &s) {
+        return canonical(s.key) == canonical(key) && canonical(s.section) == canonical(section);
+      });
+  return last == file.settings.rend() ? nullptr : &*last;
+}
+
+bool ParameterReader::is_set(const std::string &section, const std::string &key) const {
+  const Setting *setting = find(section, key);
+  return setting != nullptr && !setting->value.empty();
+}
+
+std::string ParameterReader::text(const Key &key) {
+  const Setting *setting = find(section, key.name);
+  used.push_back({section, key, is_set(section, key.name) ? setting->value : key.default_value});
+  return used.back().value;
+}
+
+std::string ParameterReader::choice(const Key &key, const std::vector<std::string> &choices) {
+  const std::string typed = text(key);
+  std::string chosen = key.default_value;
+  attempt(key.name, [&] { used.back().value = chosen = match_choice(typed, choices); });
+  return chosen;
+}
+
+std::vector<std::string> ParameterReader::choices(const Key &key,
+                                                  const std::vector<std::string> &choices) {
+  std::vector<std::string> chosen;
+  for (const std::string &typed : split(text(key), ','))
+    attempt(key.name, [&] { chosen.push_back(match_choice(typed, choices)); });
+  return chosen;
+}
+
+bool ParameterReader::flag(const Key &key) {
+  const std::string chosen = choice(key, {"true", "false", "yes", "no", "on", "off"});
+  return chosen == "true" || chosen == "yes" || chosen == "on";
+}
+
+double ParameterReader::evaluate(const std::string &text, const Range &range) const {
+  const double value = parse_expression(text, constant_values).number();
+  if (!(value >= range.lowest && value <= range.highest) ||
+      (range.whole && value != std::floor(value)))
+    throw InputError(fmt::format("must be {}, not {}", range.description, value));
+  return value;
+}
+
+double ParameterReader::number(const Key &key, const Range &range) {
+  const std::string typed = text(key);
+  double value = key.default_value.empty() ? 0 : evaluate(key.default_value, range);
+  if (!typed.empty())
+    attempt(key.name, [&] { value = evaluate(typed, range); });
+  return value;
+}
+
+unsigned int ParameterReader::count(const Key &key, unsigned int lowest, unsigned int highest) {
+  return static_cast<unsigned int>(number(key, Range::integers(lowest, highest)));
+}
+
+std::vector<double> ParameterReader::numbers(const Key &key, const Range &range) {
+  const std::string list = text(key);
+  std::vector<double> values;
+  attempt(key.name, [&] {
+    // An extent has a known length, which tells a separator from a decimal mark.
+    if (!range.whole && key.default_value.empty())
+      refuse_decimal_commas(list);
+    for (const std::string &item : split(list, ','))
+      values.push_back(evaluate(item, range));
+  });
+  return values;
+}
+
+std::vector<std::vector<double>> ParameterReader::points(const Key &key) {
+  std::vector<std::vector<double>> points;
+  for (const std::string &point : split(text(key), ';'))
+    if (!point.empty())
+      attempt(key.name, [&] {
+        std::vector<double> coordinates;
+        for (const std::string &item : split(point, ','))
+          coordinates.push_back(evaluate(item, Range::any()));
+        points.push_back(coordinates);
+      });
+  return points;
+}
+
+std::vector<Path> ParameterReader::paths(const Key &key, bool is_list) {
+  const std::string typed = text(key);
+  if (typed.empty())
+    return {};
+  std::vector<Path> paths;
+  std::vector<std::string> absolute;
+  for (const std::string &item : is_list ? split(typed, ',') : std::vector{typed}) {
+    paths.push_back(resolve_path(find(section, key.name)->directory, item));
+    std::error_code missing;
+    absolute.push_back(
+        std::filesystem::weakly_canonical(std::filesystem::current_path() / paths.back(), missing));
+  }
+  used.back().value = join(absolute);
+  return paths;
+}
+
+Scope ParameterReader::scope_with(const std::vector<std::string> &variables) const {
+  Scope scope = constant_values;
+  for (const std::string &name : variables)
+    scope.emplace(name, Expression::variable(name));
+  return scope;
+}
+
+std::optional<Formula> ParameterReader::formula(const Key &key,
+                                                const std::vector<std::string> &variables) {
+  const std::string typed = text(key);
+  if (typed.empty())
+    return std::nullopt;
+  Formula formula{1, origin(key.name)};
+  attempt(key.name, [&] {
+    const Expression parsed = parse_expression(typed, scope_with(variables));
+    if (parsed.is_number() && !std::isfinite(parsed.number()))
+      throw InputError(fmt::format("must be finite, not {}", parsed.number()));
+    formula.expression = parsed;
+  });
+  return formula;
+}
+
+std::vector<Formula> ParameterReader::formulas(const Key &key,
+                                               const std::vector<std::string> &variables) {
+  const std::string list = text(key);
+  std::vector<Formula> formulas;
+  attempt(key.name, [&] {
+    refuse_decimal_commas(list);
+    for (const std::string &item : split(list, ','))
+      formulas.push_back({parse_expression(item, scope_with(variables)), origin(key.name)});
+  });
+  return formulas;
+}
+
+std::string ParameterReader::origin(const std::string &key) const {
+  const Setting *setting = find(section, key);
+  return fmt::format("{}: {}{}{}", setting != nullptr ? setting->place : file.name, section,
+                     section.empty() ? "" : "/", key);
+}
+
+void ParameterReader::reject(const std::string &key, const std::string &cause) {
+  file.mistakes.push_back(origin(key) + ": " + cause);
+}
+
+void ParameterReader::attempt(const std::string &key, const std::function<void()> &conversion) {
+  try {
+    conversion();
+  } catch (const InputError &error) {
+    reject(key, error.what());
+  }
+}
+
+std::string ParameterReader::complaint_about(const Setting &setting) const {
+  std::vector<std::string> sections{"Boundary NAME"};
+  std::vector<std::string> keys;
+  std::string elsewhere;
+  for (const UsedValue &value : used) {
+    const bool same_key = canonical(value.key.name) == canonical(setting.key);
+    sections.push_back(value.section);
+    if (canonical(value.section) == canonical(setting.section)) {
+      if (same_key || setting.key.empty())
+        return "";
+      keys.push_back(value.key.name);
+    } else if (same_key)
+      elsewhere = value.section.empty() ? "the top level" : "subsection " + value.section;
+  }
+  if (keys.empty() && !setting.key.empty() && find(setting.section, "") != nullptr)
+    return ""; // the line that opens the subsection has the complaint
+  if (keys.empty())
+    return "unknown subsection '" + excerpt(setting.section) + "'" +
+           suggestion(setting.section, sections);
+  std::string hint =
+      elsewhere.empty() ? suggestion(setting.key, keys) : "; it belongs to " + elsewhere;
+  return fmt::format("unknown key '{}' {}{}", excerpt(setting.key),
+                     setting.section.empty() ? "outside any subsection"
+                                             : "in " + excerpt(setting.section),
+                     hint.empty() ? "; known here: " + join(keys) : hint);
+}
+
+std::vector<UsedValue> ParameterReader::finish() {
+  constexpr std::size_t most_shown = 50;
+  std::vector<std::string> &mistakes = file.mistakes;
+  for (const Setting &setting : file.settings)
+    if (mistakes.size() <= most_shown)
+      if (const std::string complaint = complaint_about(setting); !complaint.empty())
+        mistakes.push_back(setting.place + ": " + complaint);
+  if (mistakes.empty())
+    return used;
+  if (mistakes.size() == 1)
+    throw InputError(mistakes.front());
+  const bool cut = mistakes.size() > most_shown;
+  mistakes.resize(std::min(mistakes.size(), most_shown));
+  throw InputError(fmt::format("{}{} mistakes in the input:\n  {}", cut ? "the first " : "",
+                               mistakes.size(), join(mistakes, "\n  ")));
+}
+
+} // namespace bulksurf

@@ -1,0 +1,123 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/limits.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/parameters/run_parameters.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+
+unsigned int count_steps(const Formula &step, double h, double duration) {
+  const double length = step.expression.substitute({{"h", h}}).number();
+  if (!(length > 0) || !std::isfinite(length))
+    throw InputError(fmt::format("{}: must be positive and finite, not {}", step.origin, length));
+  // A step that divides the duration but for rounding is not shrunk.
+  const double steps = std::ceil(duration / length * (1 - 1e-9));
+  if (steps > limits::steps)
+    throw InputError(fmt::format("{}: this makes {:.3g} steps; the limit is {}", step.origin, steps,
+                                 limits::steps));
+  return std::max(1U, static_cast<unsigned int>(steps));
+}
+
+TimeParameters read_time_parameters(ParameterReader &reader,
+                                    const std::vector<std::string> &schemes) {
+  reader.enter("Time");
+  TimeParameters time;
+  time.scheme = reader.choice(
+      {"Scheme", automatic_scheme,
+       "One of " + join(schemes) +
+           ". auto takes lie where that needs no added capacity, and else monolithic-bdf1."},
+      schemes);
+
+  time.end = reader.number({"End", "1", "The run goes from 0 to this time."}, Range::positive());
+  time.step = *reader.formula(
+      {"Step", "0.01", "May use h, the longest edge. It is shrunk to divide End."}, {"h"});
+  time.stabilize =
+      reader.choice({"Stabilization", "auto",
+                     "auto adds what a splitting scheme needs to be stable; off adds nothing."},
+                    {"auto", "off"}) == "auto";
+  time.refuse_unstable = reader.choice({"Stability check", "refuse",
+                                        "refuse a set-up that could blow up, or only warn."},
+                                       {"refuse", "warn"}) == "refuse";
+  return time;
+}
+
+SolverParameters read_solver_parameters(ParameterReader &reader) {
+  reader.enter("Solver");
+  SolverParameters solver;
+  solver.tolerance = reader.number(
+      {"Tolerance", "1e-8",
+       "For CG and Newton, relative to the residual that the last step's solution leaves."},
+      {1e-16, 0.1, false, "from 1e-16 to 0.1"});
+  solver.max_iterations =
+      reader.count({"Maximum iterations", "5000", "For one linear solve."}, 1, 1000000);
+  const std::string preconditioner =
+      reader.choice({"Preconditioner", "auto",
+                     "amg (below p-multigrid if matrix-free), jacobi, or auto: Jacobi where the "
+                     "step is small enough for it to win."},
+                    {"auto", "amg", "jacobi"});
+  if (preconditioner != "auto")
+    solver.preconditioning =
+        preconditioner == "amg" ? Preconditioning::amg : Preconditioning::jacobi;
+  const std::string storage =
+      reader.choice({"Operator", "auto",
+                     "assembled or matrix-free bulk operators; auto is matrix-free for hexahedra "
+                     "from degree 2 and quadrilaterals from degree 3."},
+                    {"auto", "assembled", "matrix-free"});
+  if (storage != "auto")
+    solver.storage =
+        storage == "assembled" ? OperatorStorage::assembled : OperatorStorage::matrix_free;
+  solver.storage_origin = reader.origin("Operator");
+  const std::string sources =
+      reader.choice({"Sources", "auto",
+                     "How sources, fluxes and initial values enter: nodal, integrated, or auto: "
+                     "nodal where that puts in the right amount."},
+                    {"auto", "nodal", "integrated"});
+  if (sources != "auto")
+    solver.sources = sources == "nodal" ? SourceRule::nodal : SourceRule::integrated;
+  solver.lumped = reader.choice({"Mass", "consistent",
+                                 "consistent, or lumped, which keeps degree 1 within the range of "
+                                 "its data on meshes without obtuse angles."},
+                                {"consistent", "lumped"}) == "lumped";
+  solver.mass_origin = reader.origin("Mass");
+  return solver;
+}
+
+OutputParameters read_output_parameters(ParameterReader &reader, double end_time) {
+  reader.enter("Output");
+  OutputParameters output;
+  output.directory =
+      resolve_path("", reader.text({"Directory", "output", "Relative to the working directory."}));
+  output.interval = reader.number(
+      {"Interval", "", "Simulated time between VTU files. By default End/20; 0 writes none."},
+      Range::non_negative());
+  if (!reader.is_set("Output", "Interval"))
+    output.interval = end_time / 20;
+  output.max_files =
+      reader.count({"Files per frame", "16",
+                    "The ranks are grouped to write at most this many VTU files for one time."},
+                   1, 1000000);
+  output.probes = reader.points(
+      {"Probes", "", "Points whose values go into statistics.csv, as in 0, 0; 0.5, 0."});
+  output.probes_origin = reader.origin("Probes");
+  if (output.probes.size() > limits::probes)
+    reader.reject("Probes", fmt::format("the limit is {} points", limits::probes));
+  return output;
+}
+
+CheckpointParameters read_checkpoint_parameters(ParameterReader &reader) {
+  reader.enter("Checkpoint");
+  CheckpointParameters checkpoint;
+  checkpoint.every_steps = reader.count(
+      {"Every steps", "0", "Steps between checkpoints; 0 for none."}, 0, limits::steps);
+  checkpoint.every_seconds = reader.number(
+      {"Every seconds", "0", "Wall time between checkpoints; 0 for none."}, Range::non_negative());
+  checkpoint.wall_time_limit = reader.number(
+      {"Wall time limit", "0", "Seconds by which the run stops at a checkpoint; 0 for no limit."},
+      Range::non_negative());
+  return checkpoint;
+}
+
+} // namespace bulksurf

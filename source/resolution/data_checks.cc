@@ -1,0 +1,131 @@
+#include <bulksurf/expressions/point_function.h>
+#include <bulksurf/expressions/separation.h>
+#include <bulksurf/resolution/data_checks.h>
+#include <bulksurf/resolution/resolution.h>
+#include <bulksurf/spaces/bounds.h>
+#include <bulksurf/spaces/cell_values.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+/// What the matrices make of a coefficient c.
+struct GaussSums {
+  double amount;
+  double inverse;
+  double inverse_of_means; ///< A layer that cuts a cell resists only as the cell's mean does.
+};
+
+template <int dim, int spacedim>
+GaussSums gauss_sums(const Space<dim, spacedim> &space, const Expression &coefficient) {
+  CellValues<dim, spacedim> values(space, space.quadrature());
+  PointFunction function({coefficient});
+  std::vector<double> sums(3);
+  for (const auto &cell : space.owned_cells()) {
+    values.reinit(cell);
+    double size = 0;
+    double amount = 0;
+    for (unsigned int q = 0; q < values.n_points(); ++q) {
+      values.move_to(q);
+      const double value = *function(values.position(), cell->material_id());
+      size += values.measure();
+      amount += values.measure() * value;
+      sums[1] += values.measure() / value;
+    }
+    sums[0] += amount;
+    sums[2] += size * size / amount;
+  }
+  dealii::Utilities::MPI::sum(sums, space.nodes().comm, sums);
+  return {sums[0], sums[1], sums[2]};
+}
+
+Interval bounds_in(const std::array<Interval, 3> &box, const Expression &expression) {
+  return IntervalEvaluator(expression)({box, {}, {0, HUGE_VAL}, {}}).values;
+}
+
+} // namespace
+
+template <int dim, int spacedim>
+void doubt_coefficients(const Space<dim, spacedim> &space, const CubeCells &cells,
+                        const EquationParameters &equation, Doubts &doubts) {
+  for (const Formula *formula : {&equation.capacity, &equation.diffusivity, &equation.decay}) {
+    const Expression &c = formula->expression;
+    if (coordinates_of(c) == 0)
+      continue;
+    const auto compare = [&](const char *name, const Expression &integrand, double on_the_mesh) {
+      const Resolution exact = judge_resolution(cells, integrand, std::nullopt, 0);
+      if (std::abs(on_the_mesh - exact.amount) > 0.01 * exact.magnitude + exact.error)
+        doubts.emplace(formula->origin,
+                       fmt::format("the mesh does not resolve {}: {} is {:.4g}, and on this mesh "
+                                   "{:.4g}. Let the cells' faces follow its jumps, as with "
+                                   "materials, or refine the mesh there",
+                                   formula->origin, name, exact.amount, on_the_mesh));
+    };
+    const GaussSums sums = gauss_sums(space, c);
+    // One that vanishes, as on an axis of symmetry, has no finite resistance.
+    if (formula == &equation.diffusivity && bounds_in(bounding_box(cells.nodes()), c).low > 0)
+      compare("the integral of its inverse", 1 / c,
+              jumps_in_space(c) ? sums.inverse_of_means : sums.inverse);
+    compare("its integral", c, sums.amount);
+  }
+}
+
+void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, double end_time,
+                           Doubts &doubts) {
+  // A feature is judged against the background, which is the extreme that is nearer on the whole.
+  const Interval range = judge_resolution(cells, value.expression, std::nullopt, end_time).values;
+  if (!(range.width() > 1e-9 * range.largest_size()))
+    return;
+  const Resolution above =
+      judge_resolution(cells, value.expression - range.low, std::nullopt, end_time);
+  const Resolution below =
+      judge_resolution(cells, value.expression - range.high, std::nullopt, end_time);
+  const bool is_above = above.magnitude < below.magnitude;
+  const Resolution &excess = is_above ? above : below;
+  if (std::abs(excess.nodal_amount - excess.amount) > 0.25 * excess.magnitude)
+    doubts.emplace(value.origin,
+                   fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Refine the mesh "
+                               "there, or make the patch a part of the boundary",
+                               value.origin, is_above ? range.low : range.high,
+                               excess.describe(value.expression.depends_on("t"))));
+}
+
+void doubt_places(const Nodes &bulk, ModelParameters model, Doubts &doubts) {
+  const std::array<Interval, 3> box = bounding_box(bulk);
+  std::array<Interval, 3> surroundings = box;
+  for (Interval &side : surroundings)
+    side = {side.low - side.width(), side.high + side.width()};
+  for (const Formula *formula : model.formulas())
+    formula->expression.visit([&](const Expression &e) {
+      const Coordinates coordinates = coordinates_of(e);
+      if (coordinates == 0 || e.depends_on("t") || e.depends_on("u") || e.depends_on("random") ||
+          (!is_condition(e) && e.name() != "exp"))
+        return coordinates != 0;
+      const Interval values = bounds_in(surroundings, e);
+      const unsigned int c = (coordinates & 1U) != 0 ? 0 : ((coordinates & 2U) != 0 ? 1 : 2);
+      if (values.is_point())
+        doubts.emplace(formula->origin,
+                       fmt::format("{} has {} all over the mesh and far around it; in the mesh, {} "
+                                   "runs from {:.4g} to {:.4g}. Check its place and its units",
+                                   formula->origin,
+                                   is_condition(e)
+                                       ? fmt::format("a condition that is {}", values.low != 0)
+                                       : fmt::format("an exponential that is {}", values.low),
+                                   "xyz"[c], box[c].low, box[c].high));
+      return false;
+    });
+}
+
+template void doubt_coefficients(const Space<2> &, const CubeCells &, const EquationParameters &,
+                                 Doubts &);
+template void doubt_coefficients(const Space<3> &, const CubeCells &, const EquationParameters &,
+                                 Doubts &);
+template void doubt_coefficients(const Space<1, 2> &, const CubeCells &, const EquationParameters &,
+                                 Doubts &);
+template void doubt_coefficients(const Space<2, 3> &, const CubeCells &, const EquationParameters &,
+                                 Doubts &);
+
+} // namespace bulksurf

@@ -1,0 +1,57 @@
+#include <bulksurf/run/maximum_principle.h>
+#include <bulksurf/spaces/bounds.h>
+
+namespace bulksurf {
+
+MaximumPrinciple::MaximumPrinciple(const Dae &dae) : dae(dae) {
+  for (const Reaction &reaction : dae.reactions) {
+    const Expression rate = reaction.source.expression - reaction.decay * Expression::variable("u");
+    const std::array<Interval, 3> box = bounding_box(reaction.nodes);
+    for (const double material : dae.materials) {
+      rates.push_back({IntervalEvaluator(rate), {box, {}, {material, material}, {}}});
+      if (!rate.depends_on("material"))
+        break;
+    }
+  }
+}
+
+bool MaximumPrinciple::is_barrier(double level, double direction, const Interval &times) {
+  return std::all_of(rates.begin(), rates.end(), [&](Rate &rate) {
+    rate.region.t = times;
+    rate.region.u = {level, level};
+    const Interval values = rate.evaluator(rate.region).values;
+    return direction < 0 ? values.low >= 0 : values.high <= 0;
+  });
+}
+
+double MaximumPrinciple::move_bound(double bound, double reached, double direction,
+                                    const Interval &times) {
+  if (direction * (reached - bound) <= 0 || is_barrier(bound, direction, times))
+    return bound;
+  // A sink often ends at 0, and may be anything beyond.
+  const bool stops_at_zero = bound * reached < 0 && is_barrier(0, direction, times);
+  double barrier = stops_at_zero ? 0 : reached;
+  if (!is_barrier(barrier, direction, times))
+    return reached;
+  for (unsigned int halvings = 0; halvings < 50; ++halvings) {
+    const double middle = (bound + barrier) / 2;
+    (is_barrier(middle, direction, times) ? barrier : bound) = middle;
+  }
+  return barrier;
+}
+
+Interval MaximumPrinciple::dirichlet_range(const Vector &u) const {
+  Interval range = Interval::empty();
+  for (const unsigned int row : dae.level.dirichlet_rows)
+    range.include(u.begin()[row]);
+  return dae.dirichlet_values.empty() ? range : over_all_ranks(range, dae.bulk.nodes.comm);
+}
+
+Interval MaximumPrinciple::advance(Interval allowed, const Interval &times, const Vector &u,
+                                   const Interval &reached) {
+  allowed.include(dirichlet_range(u));
+  return {move_bound(allowed.low, reached.low, -1, times),
+          move_bound(allowed.high, reached.high, 1, times)};
+}
+
+} // namespace bulksurf

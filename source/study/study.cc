@@ -1,0 +1,203 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/stop_signals.h>
+#include <bulksurf/base/text.h>
+#include <bulksurf/coarse_mesh/named_parts.h>
+#include <bulksurf/output/output_directory.h>
+#include <bulksurf/output/progress.h>
+#include <bulksurf/run/interruptions.h>
+#include <bulksurf/run/report.h>
+#include <bulksurf/run/simulation.h>
+#include <bulksurf/run/sizing.h>
+#include <bulksurf/study/study.h>
+#include <bulksurf/study/study_record.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+class Study {
+public:
+  explicit Study(const Job &job)
+      : job(job), directory(job.comm, job.parameters.output.directory, job.resume, true),
+        record(job.parameters, job.comm), cases(record.cases()) {}
+
+  void run() {
+    const bool continues = job.resume && restore();
+    check_all_meshes();
+    job.log.item(
+        "Study",
+        fmt::format("{} runs{}", cases.size(),
+                    continues ? fmt::format(", resumed after {}", record.rows().size()) : ""));
+    if (!is_complete()) { // most mistakes show here, while the old output still stands
+      provide_model(record.rows().size());
+      locate_probes(job, *model);
+    }
+
+    catch_ctrl_c(job.comm);
+    directory.claim(to_parameter_file(job.parameters.values), continues, job.log);
+    try {
+      save();
+      while (!is_complete() && stop_reason.empty())
+        run_next();
+    } catch (const std::runtime_error &error) {
+      write_failure(job.comm, directory.path(), summary("failed", error.what()));
+      throw;
+    }
+    finish();
+  }
+
+private:
+  bool is_complete() const { return record.rows().size() == cases.size(); }
+
+  bool has_new_mesh(std::size_t index) const {
+    return index == 0 || cases[index].mesh_index != cases[index - 1].mesh_index ||
+           cases[index].degree_index != cases[index - 1].degree_index;
+  }
+
+  bool restore() {
+    const Path path = directory.study_record();
+    const std::string text = text_from_root(
+        job.comm, [&] { return directory.holds_study() ? read_file(path) + " " : ""; });
+    if (!text.empty())
+      record.restore(text, path);
+    return !text.empty();
+  }
+
+  /// A mesh that is missing or too large should not end the study after hours.
+  void check_all_meshes() const {
+    for (std::size_t i = record.rows().size(); i < cases.size(); ++i)
+      if (has_new_mesh(i) && is_meshed_by_gmsh(cases[i].mesh))
+        require_fitting(job.parameters, cases[i], predict_simplex_size(cases[i].mesh), job.comm);
+      else if (has_new_mesh(i)) {
+        ModelParameters names = job.parameters.model;
+        resolve_names(names, load_fitting_mesh(job.parameters, cases[i], job.comm).cells);
+      }
+  }
+
+  void provide_model(std::size_t index) {
+    if (model && (model_index == index || !has_new_mesh(index)))
+      return;
+    model.reset();
+    const TimedScope timer(model_seconds = 0);
+    model = build_model(job.parameters, cases[index].mesh,
+                        load_fitting_mesh(job.parameters, cases[index], job.comm), job.comm);
+    model_index = index;
+    report_model(job.log, cases[index].mesh, model->facts());
+  }
+
+  void run_next() {
+    const std::size_t index = record.rows().size();
+    const Case &run = cases[index];
+    provide_model(index);
+    const MeshFacts &facts = model->facts();
+    const TimeGrid grid = make_time_grid(run.time, facts.h);
+    Json row = {{"run", index + 1},
+                {"scheme", run.time.scheme},
+                {"degree", facts.degree},
+                {"h", facts.h},
+                {"cells", facts.cells},
+                {"bulk_dofs", facts.bulk_dofs},
+                {"surface_dofs", facts.surface_dofs},
+                {"step", grid.tau},
+                {"steps", grid.last_step},
+                {"mesh", describe_mesh(run.mesh)}};
+    const double started = job.clock.seconds();
+    try {
+      simulate(index, row);
+    } catch (const Refusal &error) {
+      row.update({{"status", "refused"}, {"note", error.what()}});
+    } catch (const SolverError &error) {
+      row.update({{"status", "diverged"}, {"note", error.what()}});
+    }
+    if (!stop_reason.empty())
+      return;
+
+    row["seconds"] = dealii::Utilities::MPI::max(job.clock.seconds() - started, job.comm);
+    job.log.item(fmt::format("Run {}", index + 1),
+                 fmt::format("{}, step {:.4g}: {} in {}; {}", row.value("scheme", ""), grid.tau,
+                             row.value("status", ""), format_duration(row["seconds"]),
+                             row.value("note", "")));
+    record.add_row(row);
+    save();
+    on_root(job.comm, [&] { Checkpoints::remove_all(directory.folder_of_run(index)); });
+    if (!is_complete()) // the next mesh may well be eight times as large
+      stop_reason = Interruptions(job).reason_to_stop_before((has_new_mesh(index + 1) ? 10 : 1) *
+                                                             model_seconds);
+  }
+
+  void simulate(std::size_t index, Json &row) {
+    const Path folder = directory.folder_of_run(index);
+    Simulation simulation(job, *model, cases[index], folder, job.clock.seconds());
+    report_choice(job.log, simulation.scheme());
+    on_root(job.comm, [&] {
+      if (!simulation.is_resumed())
+        remove_results(folder);
+      make_directory(folder);
+    });
+    simulation.run();
+    stop_reason = simulation.reason_to_stop();
+
+    const Stability stability = simulation.scheme().stability();
+    std::vector<std::string> note = simulation.summary()["warnings"];
+    row["warnings"] = note;
+    note.push_back(stability.finding);
+    row.update({{"status", stability.holds ? "finished" : "unstable"}, {"note", join(note, ". ")}});
+    row["scheme"] = simulation.summary()["scheme"];
+    row.update(simulation.summary()["errors"]);
+    if (!model->measures().has_exact_solution() && stop_reason.empty())
+      record.sample(*model, simulation.solution(), row);
+  }
+
+  void save() const {
+    on_root(job.comm, [&] {
+      make_directory(directory.study_record().parent_path());
+      write_durably(directory.study_record(), record.serialize());
+      write_atomically(directory.path() / "study.csv", record.table().csv(record.rows()));
+      write_atomically(directory.path() / "study.md", record.table().markdown(record.rows()));
+    });
+  }
+
+  Json summary(const std::string &status, const std::string &message) const {
+    return {{"status", status},
+            {"message", message},
+            {"warnings", record.warnings()},
+            {"version", BULKSURF_VERSION},
+            {"ranks", n_ranks(job.comm)},
+            {"runs", cases.size()},
+            {"rows", record.rows().size()},
+            {"seconds", {{"total", job.clock.seconds()}}}};
+  }
+
+  void finish() const {
+    const PeakMemory memory = peak_memory(job.comm);
+    Json outcome = summary(stop_reason.empty() ? "finished" : "stopped", stop_reason);
+    outcome.update({{"peak_mb", memory.total_mb}, {"peak_mb_per_rank", memory.largest_rank_mb}});
+    on_root(job.comm, [&] { write_summary(directory.path(), outcome); });
+    job.log.line("\n" + record.table().markdown(record.rows()));
+    if (!stop_reason.empty())
+      job.log.item("Stopped", stop_reason + "; --resume goes on from here");
+    job.log.item("Wall time", format_duration(job.clock.seconds()));
+    job.log.item("Open",
+                 (directory.path() / "study.csv").string() + ", or plot it with bulksurf-plot");
+    repeat_warnings(job.log, outcome);
+  }
+
+  const Job &job;
+  OutputDirectory directory;
+  StudyRecord record;
+  const std::vector<Case> &cases;
+  std::unique_ptr<Model> model;
+  std::size_t model_index = 0;
+  double model_seconds = 0;
+  std::string stop_reason;
+};
+
+} // namespace
+
+void run_study(const Job &job) {
+  Study(job).run();
+}
+
+} // namespace bulksurf

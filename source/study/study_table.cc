@@ -1,0 +1,99 @@
+#include <bulksurf/base/text.h>
+#include <bulksurf/study/study_table.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+std::string csv_field(const Json &value) {
+  if (!value.is_string())
+    return value.is_null() ? "" : value.dump();
+  std::string text = value;
+  if (text.find_first_of("=+-@") == 0) // a spreadsheet would take it for a formula
+    text.insert(0, "'");
+  if (text.find_first_of(",\"\r\n") != std::string::npos)
+    text = '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
+  return text;
+}
+
+std::string readable(const Json &value, const char *real_format) {
+  if (value.is_number_float())
+    return fmt::format(fmt::runtime(real_format), value.get<double>());
+  return value.is_string() ? value.get<std::string>() : csv_field(value);
+}
+
+std::string aligned(const std::vector<std::vector<std::string>> &cells) {
+  std::vector<std::size_t> widths(cells[0].size());
+  for (const auto &row : cells)
+    for (std::size_t c = 0; c < row.size(); ++c)
+      widths[c] = std::max(widths[c], row[c].size());
+  std::string text;
+  for (const auto &row : cells) {
+    for (std::size_t c = 0; c < row.size(); ++c)
+      text += fmt::format("| {:<{}} ", row[c], widths[c]);
+    text += "|\n";
+    if (&row == &cells.front()) {
+      for (const std::size_t width : widths)
+        text += "|" + std::string(width + 2, '-');
+      text += "|\n";
+    }
+  }
+  return text;
+}
+
+} // namespace
+
+StudyTable::StudyTable(bool has_exact_solution) {
+  if (has_exact_solution)
+    measured = {"bulk_l2", "surface_l2", "bulk_h1", "surface_h1", "final_l2"};
+  else
+    measured = {"bulk_difference", "surface_difference"};
+}
+
+std::string StudyTable::csv(const Json &rows) const {
+  std::vector<std::string> columns{"run",       "scheme",       "degree", "h",     "cells",
+                                   "bulk_dofs", "surface_dofs", "step",   "steps", "status"};
+  for (const char *prefix : {"", "order_h_", "order_step_"})
+    for (const std::string &quantity : measured)
+      columns.push_back(prefix + quantity);
+  columns.insert(columns.end(), {"compared_with", "seconds", "mesh", "note"});
+
+  std::string text = join(columns, ",") + "\n";
+  for (const Json &row : rows) {
+    std::vector<std::string> fields;
+    fields.reserve(columns.size());
+    for (const std::string &column : columns)
+      fields.push_back(csv_field(row.value(column, Json())));
+    text += join(fields, ",") + "\n";
+  }
+  return text;
+}
+
+std::string StudyTable::markdown(const Json &rows) const {
+  const std::vector<std::string> leading{"run", "scheme", "degree", "h", "bulk_dofs", "step"};
+  std::vector<std::vector<std::string>> cells{leading};
+  for (const std::string &quantity : measured)
+    if (quantity.find("h1") == std::string::npos)
+      cells[0].insert(cells[0].end(), {quantity, "order"});
+  cells[0].insert(cells[0].end(), {"seconds", "status"});
+
+  for (const Json &row : rows) {
+    std::vector<std::string> line;
+    for (std::size_t c = 0; c < cells[0].size(); ++c) {
+      const std::string &column = cells[0][c];
+      const bool is_measured = std::count(measured.begin(), measured.end(), column) != 0;
+      if (column == "order")
+        line.push_back(
+            readable(row.value("order_" + row.value("refined", "") + "_" + cells[0][c - 1], Json()),
+                     "{:.2f}"));
+      else
+        line.push_back(readable(row.value(column, Json()), is_measured ? "{:.3e}" : "{:.3g}"));
+    }
+    cells.push_back(line);
+  }
+  return aligned(cells);
+}
+
+} // namespace bulksurf
