@@ -109,3 +109,12 @@ def test_an_upward_include_fails_the_layer_check(tmp_path):
     assert subprocess.run([ROOT / ".ci/check-layers", tmp_path]).returncode == 0
     (tmp_path / "source/mesh/wrong.cc").write_text("#include <bulksurf/spaces/space.h>\n")
     assert subprocess.run([ROOT / ".ci/check-layers", tmp_path]).returncode == 1
+
+
+@pytest.mark.parametrize("line", ["Epetra_Map map;", "dealii::TrilinosWrappers::MPI::Vector v;", "v.trilinos_vector()"])
+def test_only_the_algebra_may_name_trilinos(tmp_path, line):
+    for folder, status in (("algebra", 0), ("solvers", 1)):
+        for top in ("source", "include/bulksurf"):
+            (tmp_path / top / folder).mkdir(parents=True)
+        (tmp_path / "source" / folder / "file.cc").write_text(line)
+        assert subprocess.run([ROOT / ".ci/check-layers", tmp_path]).returncode == status

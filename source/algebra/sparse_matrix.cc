@@ -7,8 +7,6 @@
 namespace bulksurf {
 namespace {
 
-using GlobalIndex = dealii::TrilinosWrappers::types::int_type;
-
 void require_success(int status) {
   if (status != 0)
     throw std::logic_error("Epetra failed with status " + std::to_string(status));

@@ -15,7 +15,8 @@ public:
                   load.flux[0], load.flux[1], load.flux[2]}),
         result(space.nodes().zero) {}
 
-  static Forcing as_forcing(const std::shared_ptr<WeakLoadIntegral> &integral, const Trace *trace) {
+  static Forcing as_forcing(const std::shared_ptr<WeakLoadIntegral> &integral,
+                            const Selection *trace) {
     return {[integral, trace](Vector &r, double t) {
       if (trace != nullptr)
         trace->add(r, integral->at(t));
@@ -98,7 +99,7 @@ private:
 
 template <int dim, int spacedim>
 Forcing integrate_weak_load(const Space<dim, spacedim> &space, const WeakLoad &load,
-                            const Trace *trace) {
+                            const Selection *trace) {
   using Integral = WeakLoadIntegral<dim, spacedim>;
   return Integral::as_forcing(std::make_shared<Integral>(space, load), trace);
 }
@@ -127,10 +128,10 @@ double l2_distance(const Space<dim> &space, const Vector &u, const Expression &e
   return std::sqrt(dealii::Utilities::MPI::sum(distance.total(), space.nodes().comm));
 }
 
-template Forcing integrate_weak_load(const Space<2> &, const WeakLoad &, const Trace *);
-template Forcing integrate_weak_load(const Space<3> &, const WeakLoad &, const Trace *);
-template Forcing integrate_weak_load(const Space<1, 2> &, const WeakLoad &, const Trace *);
-template Forcing integrate_weak_load(const Space<2, 3> &, const WeakLoad &, const Trace *);
+template Forcing integrate_weak_load(const Space<2> &, const WeakLoad &, const Selection *);
+template Forcing integrate_weak_load(const Space<3> &, const WeakLoad &, const Selection *);
+template Forcing integrate_weak_load(const Space<1, 2> &, const WeakLoad &, const Selection *);
+template Forcing integrate_weak_load(const Space<2, 3> &, const WeakLoad &, const Selection *);
 template double l2_distance(const Space<2> &, const Vector &, const Expression &, double);
 template double l2_distance(const Space<3> &, const Vector &, const Expression &, double);
 

@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/amg.h>
 #include <bulksurf/dae/systems.h>
 #include <bulksurf/solvers/preconditioners.h>
 
@@ -58,7 +59,7 @@ System make_bulk_system(const Level &level, const Form &bulk, const Form &surfac
     level.surface->add_diagonal_to(diagonal, surface);
     level.trace.add(system.diagonal, diagonal);
     if (matrix)
-      matrix->add_embedded(*level.surface->matrix(surface), level.trace.twins());
+      matrix->add_embedded(*level.surface->matrix(surface), level.trace.indices());
   }
   if (matrix)
     matrix->decouple(marks_at(level.bulk_nodes, system.fixed));

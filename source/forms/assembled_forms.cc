@@ -1,8 +1,8 @@
+#include <bulksurf/algebra/connectivity.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/cell_checks.h>
 #include <bulksurf/forms/assembled_forms.h>
-#include <bulksurf/forms/connectivity.h>
 #include <bulksurf/spaces/cell_values.h>
 
 namespace bulksurf {
@@ -30,7 +30,7 @@ public:
   }
 
   std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
-    auto sum = std::make_shared<SparseMatrix>(matrices[plain_mass]->trilinos().Graph());
+    auto sum = std::make_shared<SparseMatrix>(matrices[plain_mass]->zero_like());
     for_each_term(form, [&](double factor, const SparseMatrix &term) { sum->add(factor, term); });
     return sum;
   }
@@ -92,7 +92,7 @@ private:
         all_dofs.insert(all_dofs.end(), dofs.begin(), dofs.end());
       }
     }
-    return {space.nodes(), all_dofs, n};
+    return {space.nodes().zero, all_dofs, n};
   }
 
   /// Fills the lower triangles of the cell matrices.

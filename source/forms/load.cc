@@ -22,7 +22,7 @@ Load::Load(const Formula &source, const Nodes &nodes, std::shared_ptr<Density> m
     limiter = std::make_shared<StepLimiter>(source, parts, nodes, rows);
 }
 
-Load Load::through(const Trace &trace) const {
+Load Load::through(const Selection &trace) const {
   Load embedded = *this;
   embedded.trace = &trace;
   embedded.argument = embedded.product = nodes->zero;

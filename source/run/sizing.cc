@@ -80,9 +80,8 @@ void require_possible(const Parameters &parameters, const Case &run, const MeshS
                                  "degree {} within the range of its data",
                                  parameters.solver.mass_origin, run.mesh.degree));
 
-  // Trilinos' indices are signed. A simplex mesh is listed whole, with 32-bit indices.
-  const auto most =
-      static_cast<double>(std::numeric_limits<dealii::TrilinosWrappers::types::int_type>::max());
+  // A simplex mesh is listed whole, with 32-bit indices.
+  const auto most = static_cast<double>(std::numeric_limits<GlobalIndex>::max());
   const double most_cells = size.simplex ? std::numeric_limits<int>::max() : most;
   if (size.dofs > most || size.cells > most_cells)
     throw InputError(fmt::format("{}: the mesh would have {:.3g} cells and {:.3g} DoFs, which "

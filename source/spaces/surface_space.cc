@@ -53,10 +53,10 @@ NodeFunction<dim - 1, dim> nodes_from_bulk(const SurfaceMesh<dim> &mesh, const S
   };
 }
 
+/// The bulk index of each surface node, as a surface vector.
 template <int dim>
-std::vector<global_dof_index> find_twins(const SurfaceMesh<dim> &mesh,
-                                         const Space<dim - 1, dim> &surface,
-                                         const Space<dim> &bulk) {
+Vector find_twins(const SurfaceMesh<dim> &mesh, const Space<dim - 1, dim> &surface,
+                  const Space<dim> &bulk) {
   const Nodes &nodes = surface.nodes();
   std::vector<global_dof_index> twins(nodes.positions.size(), dealii::numbers::invalid_dof_index);
   NodeMatcher<dim> match(surface.element(), bulk.element());
@@ -81,7 +81,9 @@ std::vector<global_dof_index> find_twins(const SurfaceMesh<dim> &mesh,
       }
     }
   });
-  return twins;
+  Vector indices = nodes.zero;
+  std::copy(twins.begin(), twins.end(), indices.begin());
+  return indices;
 }
 
 } // namespace
@@ -92,7 +94,7 @@ SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &
           mesh.triangulation(), mesh.owned_cells(),
           !bulk.element().reference_cell().is_hyper_cube(), bulk.element().degree,
           [&](const auto &element) { return nodes_from_bulk(mesh, bulk, element); }),
-      map(bulk.nodes(), this->nodes(), find_twins(mesh, *this, bulk)) {}
+      map(bulk.nodes().zero, find_twins(mesh, *this, bulk)) {}
 
 template class SurfaceSpace<2>;
 template class SurfaceSpace<3>;

@@ -47,7 +47,7 @@ Vector interpolated(const Nodes &nodes) {
 
 template <int dim>
 void expect_exact_trace(const Spaces<dim> &spaces) {
-  const Trace &trace = spaces.surface.trace();
+  const Selection &trace = spaces.surface.trace();
   const Vector u = interpolated(spaces.bulk->nodes());
   const Vector p = interpolated(spaces.surface.nodes());
   Vector extracted = p;
@@ -123,7 +123,7 @@ TEST(ParallelTrace, IsExactWhereTwinsHaveDifferentOwners) {
   for (const Shape shape : {Shape::box, Shape::cylinder, Shape::shell}) {
     const Spaces<3> spaces(coarse_shape(shape, true, {1, 1.3, 2}), 0, 2, {0, 1, 3});
     expect_exact_trace(spaces);
-    const Vector &twins = spaces.surface.trace().twins();
+    const Vector &twins = spaces.surface.trace().indices();
     elsewhere += std::count_if(twins.begin(), twins.end(), [&](double twin) {
       return !spaces.bulk->nodes().owns(static_cast<dealii::types::global_dof_index>(twin));
     });

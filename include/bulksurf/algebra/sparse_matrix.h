@@ -20,6 +20,9 @@ public:
   /// All zero. Matrices on one graph share it. Its columns must be this rank's rows, then ghosts.
   explicit SparseMatrix(const Epetra_CrsGraph &graph);
 
+  /// All zero, on the same graph.
+  SparseMatrix zero_like() const { return SparseMatrix(matrix->Graph()); }
+
   const Epetra_CrsMatrix &trilinos() const { return *matrix; }
 
   /// The entries, and the place among them of a local row and column.

@@ -12,6 +12,9 @@ namespace bulksurf {
 /// operations between them need no check over the network.
 using Vector = dealii::TrilinosWrappers::MPI::Vector;
 
+/// Trilinos's indices are signed.
+using GlobalIndex = dealii::TrilinosWrappers::types::int_type;
+
 /// Positions among this rank's entries of a vector.
 using Rows = std::vector<unsigned int>;
 

@@ -47,7 +47,7 @@ public:
 
   const ModelParameters &model;
   const Level &level;
-  const Trace &trace;
+  const Selection &trace;
   Equation bulk;
   Equation surface;
   std::vector<NodalFunction> dirichlet_values;

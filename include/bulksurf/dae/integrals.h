@@ -9,7 +9,7 @@ namespace bulksurf {
 /// The load by quadrature. With a trace, it is added to bulk vectors.
 template <int dim, int spacedim>
 Forcing integrate_weak_load(const Space<dim, spacedim> &space, const WeakLoad &load,
-                            const Trace *trace = nullptr);
+                            const Selection *trace = nullptr);
 
 /// The L2 norm of u - exact(t), by quadrature.
 template <int dim>

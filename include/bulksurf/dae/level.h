@@ -1,8 +1,9 @@
 #pragma once
 
+#include <bulksurf/algebra/selection.h>
 #include <bulksurf/expressions/expression.h>
 #include <bulksurf/forms/forms.h>
-#include <bulksurf/spaces/trace.h>
+#include <bulksurf/spaces/nodes.h>
 
 namespace bulksurf {
 
@@ -12,7 +13,7 @@ struct CoarserLevel;
 struct Level {
   const Nodes &bulk_nodes;
   const Nodes &surface_nodes;
-  const Trace &trace;
+  const Selection &trace;
   std::shared_ptr<const Forms> bulk;
   std::shared_ptr<const Forms> surface;
   Rows dirichlet_rows; ///< In the bulk.

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <bulksurf/algebra/selection.h>
 #include <bulksurf/expressions/expression.h>
-#include <bulksurf/spaces/trace.h>
+#include <bulksurf/spaces/nodes.h>
 
 namespace bulksurf {
 
@@ -12,8 +13,8 @@ struct Reaction {
   Expression decay;
   Expression capacity;
   const Nodes &nodes;
-  const Trace *trace; ///< Null in the bulk.
-  double area;        ///< Of a part of the boundary.
+  const Selection *trace; ///< Null in the bulk.
+  double area;            ///< Of a part of the boundary.
 
   /// The values of a bulk vector at its nodes.
   Vector values_of(const Vector &u) const {

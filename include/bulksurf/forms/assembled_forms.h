@@ -6,7 +6,7 @@
 
 namespace bulksurf {
 
-/// The forms as Trilinos matrices on one graph. Uniform coefficients need M° and K° alone.
+/// The forms as sparse matrices on one graph. Uniform coefficients need M° and K° alone.
 /// Without `with_laplace`, K° may be missing. `lumped` puts each row of the terms without a
 /// derivative on its diagonal.
 template <int dim, int spacedim>

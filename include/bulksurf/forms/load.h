@@ -1,9 +1,10 @@
 #pragma once
 
+#include <bulksurf/algebra/selection.h>
 #include <bulksurf/forms/boundary_part.h>
 #include <bulksurf/forms/density.h>
 #include <bulksurf/forms/step_limiter.h>
-#include <bulksurf/spaces/trace.h>
+#include <bulksurf/spaces/nodes.h>
 
 namespace bulksurf {
 
@@ -17,7 +18,7 @@ public:
        const std::optional<Rows> &rows = std::nullopt);
 
   /// The same term on bulk vectors.
-  Load through(const Trace &trace) const;
+  Load through(const Selection &trace) const;
 
   bool is_nonlinear() const { return function->depends_on_solution(); }
 
@@ -76,7 +77,7 @@ private:
   std::shared_ptr<NodalFunction> function, slope;
   std::shared_ptr<StepLimiter> limiter;
   std::shared_ptr<Density> mass;
-  const Trace *trace = nullptr;
+  const Selection *trace = nullptr;
   const Nodes *nodes;
   Vector values;
 

@@ -14,7 +14,7 @@ public:
   Stability observe(const Vector &before, const Vector &after);
 
 private:
-  const Trace &trace;
+  const Selection &trace;
   Vector change, last_change;
   unsigned int swings = 0;
   double first_width = 0;

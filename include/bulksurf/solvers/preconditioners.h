@@ -1,13 +1,8 @@
 #pragma once
 
-#include <bulksurf/algebra/sparse_matrix.h>
-
 namespace bulksurf {
 
 Operator make_jacobi(const Vector &diagonal);
-
-/// One V-cycle of ML's smoothed aggregation. `zero` is a vector of the matrix's space.
-Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vector &zero);
 
 /// What links a level to the next coarser one.
 struct CoarseCorrection {

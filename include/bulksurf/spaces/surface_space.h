@@ -1,8 +1,8 @@
 #pragma once
 
+#include <bulksurf/algebra/selection.h>
 #include <bulksurf/mesh/surface_mesh.h>
 #include <bulksurf/spaces/space.h>
-#include <bulksurf/spaces/trace.h>
 
 namespace bulksurf {
 
@@ -12,10 +12,10 @@ class SurfaceSpace : public Space<dim - 1, dim> {
 public:
   SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk);
 
-  const Trace &trace() const { return map; }
+  const Selection &trace() const { return map; }
 
 private:
-  Trace map;
+  Selection map;
 };
 
 } // namespace bulksurf

@@ -1,8 +1,10 @@
 #pragma once
 
-#include <bulksurf/spaces/nodes.h>
+#include <bulksurf/algebra/vector.h>
 
 #include <Epetra_CrsGraph.h>
+
+#include <memory>
 
 namespace bulksurf {
 
@@ -10,8 +12,9 @@ namespace bulksurf {
 /// so assembly needs no communication.
 class Connectivity {
 public:
-  /// `cell_dofs` lists the global indices of each cell, one cell after the other.
-  Connectivity(const Nodes &nodes, const std::vector<dealii::types::global_dof_index> &cell_dofs,
+  /// `zero` is a vector of the space, and `cell_dofs` lists the global indices of one cell after
+  /// the other.
+  Connectivity(const Vector &zero, const std::vector<dealii::types::global_dof_index> &cell_dofs,
                unsigned int dofs_per_cell);
 
   const Epetra_CrsGraph &graph() const { return *pattern; }
@@ -21,7 +24,7 @@ public:
   int n_rows() const { return pattern->NumMyRows(); }
 
 private:
-  Epetra_BlockMap number_columns(const Nodes &nodes,
+  Epetra_BlockMap number_columns(const Vector &zero,
                                  const std::vector<dealii::types::global_dof_index> &cell_dofs);
 
   std::size_t dofs_per_cell;
