@@ -8,7 +8,12 @@ project(bulksurf VERSION 1.0.0 LANGUAGES C CXX
   DESCRIPTION "Heat and reaction-diffusion equations with dynamic boundary conditions")
 
 find_package(GTest QUIET)
-option(BULKSURF_TESTS "Build the tests" ${GTest_FOUND})
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(muparser QUIET muparser)
+if(GTest_FOUND AND muparser_FOUND)
+  set(can_test ON)
+endif()
+option(BULKSURF_TESTS "Build the tests, which need GoogleTest and muparser" ${can_test})
 option(BULKSURF_UNITY "Compile each folder as one unit: faster from scratch, slower after an edit" ON)
 option(BULKSURF_WERROR "Treat compiler warnings as errors" OFF)
 

@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser) # a second opinion on expressions
 
 # The first Python with the packages that the tests use; a user's own often lacks VTK.
 foreach(candidate python3 /usr/bin/python3)
@@ -15,7 +16,7 @@ endif()
 # One executable, since each takes long to link.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc)
 add_executable(unit_tests ${unit_sources})
-target_link_libraries(unit_tests PRIVATE bulksurf_core GTest::gtest)
+target_link_libraries(unit_tests PRIVATE bulksurf_core GTest::gtest PkgConfig::muparser)
 target_precompile_headers(unit_tests REUSE_FROM bulksurf_core)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ${BULKSURF_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 

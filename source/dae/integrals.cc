@@ -66,31 +66,30 @@ private:
 class SquaredDistance {
 public:
   SquaredDistance(const Expression &exact, double t)
-      : evaluator(exact, {Expression::variable("x"), Expression::variable("y"),
-                          Expression::variable("z"), Expression::variable("material")}) {
+      : evaluator({exact}, variables_named({"x", "y", "z", "material"}), Evaluator::block) {
     evaluator.set_time(t);
   }
 
   void add(const Position &x, unsigned int material, double value, double weight) {
     for (unsigned int i = 0; i < 4; ++i)
-      if (double *input = evaluator.input(i))
-        input[n] = i < 3 ? x[i] : material;
+      evaluator.input(i)[n] = i < 3 ? x[i] : material;
     values[n] = value;
     weights[n] = weight;
-    if (++n == ArrayEvaluator::block_size)
+    if (++n == Evaluator::block)
       total();
   }
 
   double total() {
-    const ArrayEvaluator::Block &exact = evaluator.evaluate();
+    evaluator.evaluate();
+    const double *exact = evaluator.output();
     for (; n > 0; --n)
       sum += weights[n - 1] * (values[n - 1] - exact[n - 1]) * (values[n - 1] - exact[n - 1]);
     return sum;
   }
 
 private:
-  ArrayEvaluator evaluator;
-  ArrayEvaluator::Block values{}, weights{};
+  Evaluator evaluator;
+  std::array<double, Evaluator::block> values{}, weights{};
   std::size_t n = 0;
   double sum = 0;
 };

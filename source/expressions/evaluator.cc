@@ -1,132 +1,151 @@
 #include <bulksurf/expressions/evaluator.h>
-#include <bulksurf/expressions/operations.h>
 
-#include <fmt/format.h>
-#include <muParser.h>
-
-#include <cmath>
-#include <list>
+#include <algorithm>
 #include <stdexcept>
 
 namespace bulksurf {
 
-/// A list of muparser assignments to the slots v0, v1, ...: first the inputs, then the outputs,
-/// then the subexpressions that are used more than once.
-class Evaluator::Program {
+/// Gives each distinct subexpression one instruction, and reuses a place after its last reader.
+class Evaluator::Compiler {
 public:
-  Program(const std::vector<Expression> &outputs, const std::vector<Expression> &inputs)
-      : slots(inputs.size() + outputs.size()), first_output(inputs.size()) {
-    for (std::size_t i = 0; i < inputs.size(); ++i)
-      slot_of.emplace(inputs[i], i);
-    for (const Expression &output : outputs)
-      count_uses(output);
-    for (std::size_t i = 0; i < outputs.size(); ++i)
-      assign(first_output + i, text_of(outputs[i]));
-    for (const std::string &statements : chunks)
-      compile(statements);
-  }
+  Compiler(Evaluator &target, const std::vector<Expression> &outputs,
+           const std::vector<Expression> &inputs)
+      : target(target) {
+    for (const Expression &input : inputs)
+      place_of.emplace(input, new_place());
+    place_of.emplace(Expression::variable("t"), new_place());
 
-  std::vector<double> slots;
-  std::size_t first_output;
-  std::list<mu::Parser> parsers;
+    for (const Expression &output : outputs)
+      count_reader(output);
+    for (const Expression &input : inputs)
+      target.is_used.push_back(readers.count(input) != 0);
+    for (const Expression &output : outputs)
+      target.results.push_back(compile(output));
+  }
 
 private:
-  // muparser refuses long expressions, so long ones are cut into statements and chunks.
-  static constexpr std::size_t statement_length = 500;
-  static constexpr std::size_t chunk_length = 2500;
+  std::size_t new_place(double value = 0) {
+    target.values.insert(target.values.end(), target.width, value);
+    return target.values.size() - target.width;
+  }
 
-  void count_uses(const Expression &e) {
-    if (uses[e]++ == 0 && slot_of.count(e) == 0)
+  void count_reader(const Expression &e) {
+    if (readers[e]++ == 0 && place_of.count(e) == 0)
       for (const Expression &argument : e.arguments())
-        count_uses(argument);
+        count_reader(argument);
   }
 
-  void assign(std::size_t slot, const std::string &text) {
-    if (chunks.empty() || chunks.back().size() > chunk_length)
-      chunks.emplace_back();
-    chunks.back() += fmt::format("{}v{}={}", chunks.back().empty() ? "" : ",", slot, text);
+  static Kind kind_of(const Expression &e) {
+    static const std::map<std::string, Kind> kinds = {{"+", Kind::add},
+                                                      {"-", Kind::subtract},
+                                                      {"*", Kind::multiply},
+                                                      {"/", Kind::divide},
+                                                      {"if", Kind::choose}};
+    if (e.name() == "^" &&
+        (e.arguments()[1] == 2 || e.arguments()[1] == 3)) // far cheaper than pow()
+      return e.arguments()[1] == 2 ? Kind::square : Kind::cube;
+    if (const auto kind = kinds.find(e.name()); kind != kinds.end())
+      return kind->second;
+    return e.arguments().size() == 1 ? Kind::unary : Kind::binary;
   }
 
-  std::size_t new_slot(const Expression &e) {
-    slots.push_back(e.number());
-    return slot_of[e] = slots.size() - 1;
-  }
-
-  std::string text_of(const Expression &e) {
-    if (const auto known = slot_of.find(e); known != slot_of.end())
-      return fmt::format("v{}", known->second);
+  std::size_t compile(const Expression &e) {
+    if (const auto known = place_of.find(e); known != place_of.end())
+      return known->second;
     if (e.is_variable())
       throw std::logic_error("the variable '" + e.name() + "' has no value");
-    if (e.is_number()) // in a slot: muparser cannot read infinities
-      return fmt::format("v{}", new_slot(e));
+    if (e.is_number())
+      return place_of[e] = new_place(e.number());
 
-    std::string text = operation_text(e);
-    if (uses[e] == 1 && text.size() < statement_length)
-      return text;
-    const std::size_t slot = new_slot(e);
-    assign(slot, text);
-    return fmt::format("v{}", slot);
-  }
-
-  std::string operation_text(const Expression &e) {
-    const std::vector<Expression> &x = e.arguments();
-    if (e.name() == "^" && (x[1] == 2 || x[1] == 3)) // far cheaper than pow()
-      return fmt::format("{}({})", x[1] == 2 ? "square" : "cube", text_of(x[0]));
-    std::vector<std::string> texts;
-    texts.reserve(x.size());
-    for (const Expression &argument : x)
-      texts.push_back(text_of(argument));
-    if (e.name() == "if")
-      return fmt::format("({}?{}:{})", texts[0], texts[1], texts[2]);
-    if (find_operation(e.name())->is_function())
-      return fmt::format("{}({})", e.name(), fmt::join(texts, ","));
-    return fmt::format("({}{}{})", texts[0], e.name(), texts[1]);
-  }
-
-  void compile(const std::string &statements) {
-    mu::Parser &parser = parsers.emplace_back();
-    parser.ClearFun();
-    for (const Operation &operation : operations())
-      if (operation.is_function() && operation.unary != nullptr)
-        parser.DefineFun(operation.name, operation.unary);
-      else if (operation.is_function() && operation.binary != nullptr)
-        parser.DefineFun(operation.name, operation.binary);
-    parser.DefineFun(
-        "square", +[](double a) { return a * a; });
-    parser.DefineFun(
-        "cube", +[](double a) { return a * a * a; });
-    parser.SetVarFactory(
-        [](const char *name, void *values) {
-          return static_cast<double *>(values) + std::stoul(name + 1);
-        },
-        slots.data());
-    try {
-      parser.SetExpr(statements);
-      parser.Eval();
-    } catch (const mu::ParserError &error) {
-      throw std::logic_error("muparser cannot compile an expression: " + error.GetMsg());
+    Instruction instruction{kind_of(e), find_operation(e.name()), 0, {}};
+    std::transform(e.arguments().begin(), e.arguments().end(), instruction.arguments.begin(),
+                   [&](const Expression &a) { return compile(a); });
+    const bool in_time_alone = e.variables().size() == 1 && e.depends_on("t");
+    if (in_time_alone || spare.empty())
+      instruction.result = new_place();
+    else {
+      instruction.result = spare.back();
+      spare.pop_back();
     }
+    (in_time_alone ? target.for_each_time : target.for_each_call).push_back(instruction);
+    if (!in_time_alone)
+      temporaries.insert(e);
+    for (const Expression &argument : e.arguments())
+      if (--readers[argument] == 0 && temporaries.count(argument) != 0)
+        spare.push_back(place_of[argument]);
+    return place_of[e] = instruction.result;
   }
 
-  std::map<Expression, std::size_t> slot_of;
-  std::map<Expression, unsigned int> uses;
-  std::vector<std::string> chunks;
+  Evaluator &target;
+  std::map<Expression, std::size_t> place_of;
+  std::map<Expression, unsigned int> readers;
+  std::set<Expression> temporaries;
+  std::vector<std::size_t> spare;
 };
 
-Evaluator::Evaluator(const std::vector<Expression> &outputs, const std::vector<Expression> &inputs)
-    : program(std::make_unique<Program>(outputs, inputs)) {}
-
-Evaluator::Evaluator(Evaluator &&) noexcept = default;
-Evaluator::~Evaluator() = default;
-
-double *Evaluator::inputs() {
-  return program->slots.data();
+Evaluator::Evaluator(const std::vector<Expression> &outputs, const std::vector<Expression> &inputs,
+                     Width width)
+    : width(width) {
+  const Compiler compiler(*this, outputs, inputs);
+  set_time(0);
 }
 
-const double *Evaluator::evaluate() {
-  for (const mu::Parser &parser : program->parsers)
-    parser.Eval();
-  return program->slots.data() + program->first_output;
+void Evaluator::set_time(double t) {
+  std::fill_n(input(is_used.size()), width, t);
+  run(for_each_time);
+}
+
+template <std::size_t n_points>
+void Evaluator::execute(const std::vector<Instruction> &program) {
+  double *const start = values.data();
+  for (const Instruction &instruction : program) {
+    const double *a = start + instruction.arguments[0];
+    const double *b = start + instruction.arguments[1];
+    const double *c = start + instruction.arguments[2];
+    const auto each = [out = start + instruction.result](const auto &value_at) {
+      for (std::size_t i = 0; i < n_points; ++i)
+        out[i] = value_at(i);
+    };
+    switch (instruction.kind) {
+    case Kind::add:
+      each([&](std::size_t i) { return a[i] + b[i]; });
+      break;
+    case Kind::subtract:
+      each([&](std::size_t i) { return a[i] - b[i]; });
+      break;
+    case Kind::multiply:
+      each([&](std::size_t i) { return a[i] * b[i]; });
+      break;
+    case Kind::divide:
+      each([&](std::size_t i) { return a[i] / b[i]; });
+      break;
+    case Kind::square:
+      each([&](std::size_t i) { return a[i] * a[i]; });
+      break;
+    case Kind::cube:
+      each([&](std::size_t i) { return a[i] * a[i] * a[i]; });
+      break;
+    case Kind::choose:
+      each([&](std::size_t i) { return a[i] != 0 ? b[i] : c[i]; });
+      break;
+    case Kind::unary:
+      each([&, f = instruction.operation->unary](std::size_t i) { return f(a[i]); });
+      break;
+    case Kind::binary:
+      each([&, f = instruction.operation->binary](std::size_t i) { return f(a[i], b[i]); });
+      break;
+    }
+  }
+}
+
+void Evaluator::run(const std::vector<Instruction> &program) {
+  width == one_point ? execute<one_point>(program) : execute<block>(program);
+}
+
+std::vector<Expression> variables_named(const std::vector<std::string> &names) {
+  std::vector<Expression> variables(names.size());
+  std::transform(names.begin(), names.end(), variables.begin(), Expression::variable);
+  return variables;
 }
 
 } // namespace bulksurf

@@ -21,13 +21,15 @@ std::vector<double> values_to_scan() {
 class SwitchTester {
 public:
   SwitchTester(const Expression &source, const Expression &toggle)
-      : state({toggle}, variables({})), forced({source}, variables({toggle})) {}
+      : state({toggle}, variables({}), Evaluator::one_point),
+        forced({source}, variables({toggle}), Evaluator::one_point) {}
 
   /// Nothing if it is not seen to switch here.
   std::optional<bool> is_continuous(const PlaceAndTime &where) {
     for (Evaluator *evaluator : {&state, &forced}) {
-      std::copy(where.x.begin(), where.x.end(), evaluator->inputs());
-      evaluator->inputs()[3] = where.t;
+      for (unsigned int d = 0; d < 3; ++d)
+        *evaluator->input(d) = where.x[d];
+      evaluator->set_time(where.t);
     }
     static const std::vector<double> scan = values_to_scan();
     std::optional<bool> verdict;
@@ -49,25 +51,25 @@ public:
   }
 
 private:
-  static constexpr std::size_t u_input = 4;
+  static constexpr std::size_t u_input = 3;
 
   static std::vector<Expression> variables(const std::vector<Expression> &further) {
-    std::vector<Expression> inputs;
-    for (const char *name : {"x", "y", "z", "t", "u"})
-      inputs.push_back(Expression::variable(name));
+    std::vector<Expression> inputs = variables_named({"x", "y", "z", "u"});
     inputs.insert(inputs.end(), further.begin(), further.end());
     return inputs;
   }
 
   double state_at(double u) {
-    state.inputs()[u_input] = u;
-    return *state.evaluate();
+    *state.input(u_input) = u;
+    state.evaluate();
+    return *state.output();
   }
 
   double value_at(double u, double position) {
-    forced.inputs()[u_input] = u;
-    forced.inputs()[u_input + 1] = position;
-    return *forced.evaluate();
+    *forced.input(u_input) = u;
+    *forced.input(u_input + 1) = position;
+    forced.evaluate();
+    return *forced.output();
   }
 
   Evaluator state, forced;

@@ -43,9 +43,8 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
 enum Input : std::size_t { material_input = 3, solution_input, previous_input, first_part_input };
 
 std::vector<Expression> inputs_with(const std::vector<Expression> &parts) {
-  std::vector<Expression> inputs;
-  for (const char *name : {"x", "y", "z", "material", "u", previous_solution})
-    inputs.push_back(Expression::variable(name));
+  std::vector<Expression> inputs =
+      variables_named({"x", "y", "z", "material", "u", previous_solution});
   inputs.insert(inputs.end(), parts.begin(), parts.end());
   return inputs;
 }
@@ -55,7 +54,7 @@ std::vector<Expression> inputs_with(const std::vector<Expression> &parts) {
 NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows)
     : formula(formula), nodes(nodes), rows(std::move(rows)),
       stored_parts(parts_to_store(formula.expression)),
-      evaluator(formula.expression, inputs_with(stored_parts)) {
+      evaluator({formula.expression}, inputs_with(stored_parts), Evaluator::block) {
   for (const Expression &part : stored_parts)
     parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
 }
@@ -70,10 +69,10 @@ const std::vector<double> &NodalFunction::compute(double t, const double *u) {
 
   evaluator.set_time(t);
   results.resize(size());
-  for (std::size_t start = 0; start < results.size(); start += ArrayEvaluator::block_size) {
-    const std::size_t n = std::min(ArrayEvaluator::block_size, results.size() - start);
+  for (std::size_t start = 0; start < results.size(); start += Evaluator::block) {
+    const std::size_t n = std::min<std::size_t>(Evaluator::block, results.size() - start);
     const auto supply = [&](std::size_t input, const auto &value_at) {
-      if (double *values = evaluator.input(input))
+      if (double *values = evaluator.input(input); evaluator.uses(input))
         for (std::size_t i = 0; i < n; ++i)
           values[i] = value_at(start + i);
     };
@@ -84,7 +83,8 @@ const std::vector<double> &NodalFunction::compute(double t, const double *u) {
     supply(previous_input, [&](std::size_t i) { return previous_at(row(i), u[row(i)]); });
     for (std::size_t k = 0; k < parts.size(); ++k)
       supply(first_part_input + k, [&](std::size_t i) { return part_values[k][i]; });
-    std::copy_n(evaluator.evaluate().begin(), n, &results[start]);
+    evaluator.evaluate();
+    std::copy_n(evaluator.output(), n, &results[start]);
   }
   time_of_results = t;
   return results;

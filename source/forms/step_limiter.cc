@@ -7,14 +7,11 @@
 namespace bulksurf {
 namespace {
 
-constexpr std::size_t first_part_output = 2;
+enum LimiterOutput : std::size_t { slope_output = 1, first_part_output };
 
 Evaluator make_limiter_evaluator(const Expression &source, std::vector<Expression> outputs) {
   outputs.insert(outputs.begin(), {source, finite_slope(source)});
-  std::vector<Expression> inputs;
-  for (const char *name : {"u", previous_solution, "t", "x", "y", "z"})
-    inputs.push_back(Expression::variable(name));
-  return {outputs, inputs};
+  return {outputs, variables_named({"u", previous_solution, "x", "y", "z"}), Evaluator::one_point};
 }
 
 /// Most singular points lie at 0, and what matters beside it is the order of magnitude.
@@ -70,23 +67,29 @@ Rows StepLimiter::find_crossings(double t, const Vector &from, const Vector &to)
   return rows;
 }
 
-const double *StepLimiter::evaluate(double u) {
-  evaluator.inputs()[0] = u;
-  return evaluator.evaluate();
+double StepLimiter::evaluate(double u) {
+  *evaluator.input(0) = u;
+  evaluator.evaluate();
+  return *evaluator.output();
 }
 
 std::vector<double> StepLimiter::sides_at(double u) {
-  const double *values = evaluate(u) + first_part_output;
-  return {values, values + parts.size()};
+  evaluate(u);
+  std::vector<double> sides(parts.size());
+  for (std::size_t k = 0; k < sides.size(); ++k)
+    sides[k] = *evaluator.output(first_part_output + k);
+  return sides;
 }
 
 double StepLimiter::shorten(double t, const Node &node, double from, double to) {
-  const Position &x = nodes.positions[node.row];
-  const std::array<double, 5> fixed{node.previous, t, x[0], x[1], x[2]};
-  std::copy(fixed.begin(), fixed.end(), evaluator.inputs() + 1);
-  const auto g = [&](double u) { return evaluate(u)[0]; };
+  evaluator.set_time(t);
+  *evaluator.input(1) = node.previous;
+  for (unsigned int d = 0; d < 3; ++d)
+    *evaluator.input(2 + d) = nodes.positions[node.row][d];
+
+  const auto g = [&](double u) { return evaluate(u); };
   const double g0 = g(from);
-  const double promised = (node.s - node.m * evaluate(from)[1]) * (to - from);
+  const double promised = (node.s - node.m * *evaluator.output(slope_output)) * (to - from);
   const auto falls_short = [&](double u) {
     const double share = (node.s * (u - from) - node.m * (g(u) - g0)) / promised;
     return std::isfinite(share) && share <= 1;

@@ -1,5 +1,5 @@
-#include <bulksurf/expressions/array_evaluator.h>
 #include <bulksurf/expressions/derivative.h>
+#include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/expressions/expression_parser.h>
 #include <bulksurf/expressions/point_function.h>
 
@@ -19,20 +19,20 @@ Expression parsed(const std::string &text) {
                                  {"y", Expression::variable("y")}});
 }
 
-double by_muparser(const Expression &expression, double t, double x, double y) {
+double by_points(const Expression &expression, double t, double x, double y) {
   PointFunction function({expression});
   function.set_time(t);
   return *function({x, y, 0});
 }
 
 double by_blocks(const Expression &expression, double t, double x, double y) {
-  ArrayEvaluator evaluator(expression, {Expression::variable("x"), Expression::variable("y")});
+  Evaluator evaluator({expression}, variables_named({"x", "y"}), Evaluator::block);
   evaluator.set_time(t);
-  for (const auto &[input, value] : {std::pair{0, x}, {1, y}})
-    if (evaluator.input(input) != nullptr)
-      evaluator.input(input)[5] = value;
+  evaluator.input(0)[5] = x;
+  evaluator.input(1)[5] = y;
   evaluator.evaluate(); // a second block must not see what the first left behind
-  return evaluator.evaluate()[5];
+  evaluator.evaluate();
+  return evaluator.output()[5];
 }
 
 /// Text with few parentheses, so that precedence matters, and with finite values near the origin.
@@ -71,7 +71,7 @@ std::string random_formula(std::mt19937 &chance, unsigned int depth) {
   return fmt::format(fmt::runtime(patterns[chance() % patterns.size()]), first, second);
 }
 
-/// The text itself, by muparser's own grammar.
+/// The text itself, by a parser and an evaluator that share nothing with the program's.
 double by_muparser_alone(const std::string &text, double t, double x, double y) {
   mu::Parser parser;
   parser.DefineVar("t", &t);
@@ -106,7 +106,7 @@ TEST(Expressions, HaveTheirValues) {
                                                              {"x/4 && x/8", 1},
                                                              {"floor(-x/4) + sign(x)", 0}};
   for (const auto &[text, value] : cases) {
-    EXPECT_DOUBLE_EQ(by_muparser(parsed(text), 0, 2, 0), value) << text;
+    EXPECT_DOUBLE_EQ(by_points(parsed(text), 0, 2, 0), value) << text;
     EXPECT_DOUBLE_EQ(by_blocks(parsed(text), 0, 2, 0), value) << text;
   }
 }
@@ -146,9 +146,9 @@ TEST(Expressions, GinacAndMuparserReadThemAlike) {
     const Expression expression = parsed(text);
     const double value = by_muparser_alone(text, t, x, y);
     const double tolerance = 1e-10 * (1 + std::abs(value));
-    EXPECT_NEAR(by_muparser(expression, t, x, y), value, tolerance) << text;
+    EXPECT_NEAR(by_points(expression, t, x, y), value, tolerance) << text;
     EXPECT_NEAR(by_blocks(expression, t, x, y), value, tolerance) << text;
-    EXPECT_NEAR(by_muparser(normal_form(expression), t, x, y), value, tolerance) << text;
+    EXPECT_NEAR(by_points(normal_form(expression), t, x, y), value, tolerance) << text;
 
     const double slope =
         (by_muparser_alone(text, t, x + 1e-6, y) - by_muparser_alone(text, t, x - 1e-6, y)) / 2e-6;
@@ -158,14 +158,22 @@ TEST(Expressions, GinacAndMuparserReadThemAlike) {
   }
 }
 
-TEST(Expressions, MayBeLongerThanMuparserAllows) {
+TEST(Expressions, ThatShareTheirPartsKeepTheirOwnValues) {
+  PointFunction function(
+      {parsed("x*y"), parsed("(x*y + 1)*(x*y + t)"), parsed("y"), 7, parsed("x*y"), parsed("2*t")});
+  function.set_time(4);
+  const double *values = function({2, 3, 0});
+  EXPECT_EQ(std::vector<double>(values, values + 6), (std::vector<double>{6, 70, 3, 7, 6, 8}));
+}
+
+TEST(Expressions, MayBeAsLongAsTheLimitAllows) {
   std::string text = "0";
   double slope = 0;
   for (int k = 1; text.size() < 19000; ++k) {
     text += fmt::format("+sin({}*x)", k);
     slope += k * std::cos(k * 0.25);
   }
-  EXPECT_NEAR(by_muparser(derivative(parsed(text), "x"), 0, 0.25, 0), slope, 1e-8);
+  EXPECT_NEAR(by_points(derivative(parsed(text), "x"), 0, 0.25, 0), slope, 1e-8);
   EXPECT_NEAR(by_blocks(derivative(parsed(text), "x"), 0, 0.25, 0), slope, 1e-8);
 }
 

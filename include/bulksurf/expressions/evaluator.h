@@ -1,29 +1,54 @@
 #pragma once
 
 #include <bulksurf/expressions/expression.h>
+#include <bulksurf/expressions/operations.h>
 
-#include <memory>
-#include <vector>
+#include <array>
 
 namespace bulksurf {
 
-/// Evaluates expressions with muparser, each common subexpression once.
+/// Evaluates expressions one operation after the other, each common subexpression once. What
+/// depends on t alone is computed in set_time().
 class Evaluator {
 public:
-  /// `inputs` are the variables, and any subexpressions whose values the caller supplies.
-  Evaluator(const std::vector<Expression> &outputs, const std::vector<Expression> &inputs);
-  Evaluator(Evaluator &&) noexcept;
-  ~Evaluator();
+  /// How many points one call takes. In a block, the operations cost far more than choosing them.
+  enum Width : std::size_t { one_point = 1, block = 128 };
 
-  /// Where to put the inputs' values, in their order.
-  double *inputs();
+  /// `inputs` are the variables but t, and any subexpressions whose values the caller supplies.
+  Evaluator(const std::vector<Expression> &outputs, const std::vector<Expression> &inputs,
+            Width width);
 
-  /// The outputs' values, in their order.
-  const double *evaluate();
+  void set_time(double t);
+  bool uses(std::size_t input) const { return is_used[input]; }
+  /// Where to put the values of an input.
+  double *input(std::size_t index) { return &values[index * width]; }
+  void evaluate() { run(for_each_call); }
+  const double *output(std::size_t index = 0) const { return &values[results[index]]; }
 
 private:
-  class Program;
-  std::unique_ptr<Program> program;
+  enum class Kind { add, subtract, multiply, divide, square, cube, choose, unary, binary };
+  struct Instruction {
+    Kind kind;
+    const Operation *operation;
+    /// Places in `values`.
+    std::size_t result;
+    std::array<std::size_t, 3> arguments;
+  };
+  class Compiler;
+
+  void run(const std::vector<Instruction> &program);
+  template <std::size_t n_points>
+  void execute(const std::vector<Instruction> &program);
+
+  Width width;
+  /// `width` for each input, for t, and then for constants and intermediate results.
+  std::vector<double> values;
+  std::vector<bool> is_used;
+  std::vector<Instruction> for_each_time, for_each_call;
+  std::vector<std::size_t> results;
 };
+
+/// The variables of these names.
+std::vector<Expression> variables_named(const std::vector<std::string> &names);
 
 } // namespace bulksurf

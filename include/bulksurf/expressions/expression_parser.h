@@ -12,7 +12,7 @@ using Scope = std::map<std::string, Expression>;
 
 /// Reads an expression, or throws an InputError that names the mistake.
 ///
-/// This one grammar feeds muparser and GiNaC, whose own differ in `**`, comparisons and commas.
+/// GiNaC's parser does not serve: it knows neither comparisons nor `**`.
 /// In an expression that uses `material`, unknown names are kept as variables, for the mesh to
 /// resolve.
 Expression parse_expression(const std::string &text, const Scope &scope);

@@ -3,34 +3,31 @@
 #include <bulksurf/base/position.h>
 #include <bulksurf/expressions/evaluator.h>
 
-#include <vector>
-
 namespace bulksurf {
 
-/// Expressions in t, x, y, z and `material`, evaluated point by point. What depends on t alone is
-/// computed in set_time().
+/// Expressions in t, x, y, z and `material`, evaluated point by point.
 class PointFunction {
 public:
-  explicit PointFunction(const std::vector<Expression> &expressions);
+  explicit PointFunction(const std::vector<Expression> &expressions)
+      : evaluator(expressions, variables_named({"x", "y", "z", "material"}), Evaluator::one_point),
+        values(expressions.size()) {}
 
-  void set_time(double t);
+  void set_time(double t) { evaluator.set_time(t); }
 
   /// The values of all expressions, until the next call.
   const double *operator()(const Position &position, unsigned int material = 0) {
-    inputs[0] = position[0];
-    inputs[1] = position[1];
-    inputs[2] = position[2];
-    inputs[3] = material;
-    return evaluator.evaluate();
+    for (unsigned int d = 0; d < 3; ++d)
+      *evaluator.input(d) = position[d];
+    *evaluator.input(3) = material;
+    evaluator.evaluate();
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = *evaluator.output(k);
+    return values.data();
   }
 
 private:
-  static constexpr std::size_t n_fixed_inputs = 4;
-
-  std::vector<Expression> time_parts;
-  Evaluator time_evaluator;
   Evaluator evaluator;
-  double *inputs;
+  std::vector<double> values;
 };
 
 } // namespace bulksurf

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/expressions/array_evaluator.h>
+#include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/expressions/switches.h>
 #include <bulksurf/spaces/nodes.h>
 
@@ -45,7 +45,7 @@ private:
   std::optional<Rows> rows;
   std::vector<Expression> stored_parts;
   std::vector<NodalFunction> parts;
-  ArrayEvaluator evaluator;
+  Evaluator evaluator;
   std::vector<double> previous;
   std::vector<double> results;
   std::optional<double> time_of_results;

@@ -28,7 +28,8 @@ public:
   double shorten(double t, const Node &node, double from, double to);
 
 private:
-  const double *evaluate(double u);
+  /// Returns g, and leaves the other outputs in the evaluator.
+  double evaluate(double u);
   std::vector<double> sides_at(double u);
 
   const Nodes &nodes;
