@@ -1,6 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/output/checkpoints.h>
+#include <bulksurf/output/json.h>
 #include <bulksurf/output/output_directory.h>
 
 #include <fmt/format.h>
@@ -156,18 +157,6 @@ void remove_results(const Path &directory) {
   remove_matching(directory, result_files + maybe_partial);
   remove_matching(directory / "vtu", R"((bulk|surface)-\d{6,9}\.(pvtu|\d+\.vtu))" + maybe_partial);
   remove_if_empty(directory / "vtu");
-}
-
-void write_summary(const Path &directory, const Json &summary) {
-  write_atomically(directory / "summary.json", to_text(summary));
-}
-
-void write_failure(MPI_Comm comm, const Path &directory, const Json &summary) {
-  try {
-    if (this_rank(comm) == 0)
-      write_summary(directory, summary);
-  } catch (const RunError &) { // a full disk; the first error is the one to report
-  }
 }
 
 } // namespace bulksurf

@@ -2,8 +2,8 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/stop_signals.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/progress.h>
+#include <bulksurf/output/summary.h>
 #include <bulksurf/run/interruptions.h>
 #include <bulksurf/run/missed_pulses.h>
 #include <bulksurf/run/simulation.h>
@@ -185,34 +185,30 @@ void Simulation::summarize(const std::string &status, const std::string &message
   for (const std::string &sentence : watch->conclusions(control->stepper().entry()))
     sentences.push_back(sentence);
   const MeshFacts &facts = model.facts();
-  outcome = {{"status", status},
-             {"message", message},
-             {"warnings", sentences},
-             {"version", BULKSURF_VERSION},
-             {"ranks", n_ranks(job.comm)},
-             {"scheme", control->stepper().entry().name},
-             {"degree", facts.degree},
-             {"cells", facts.cells},
-             {"bulk_dofs", facts.bulk_dofs},
-             {"surface_dofs", facts.surface_dofs},
-             {"h", facts.h},
-             {"volume", model.measures().volume()},
-             {"area", model.measures().area()},
-             {"step", grid.tau},
-             {"steps", state.step},
-             {"time", state.time},
-             {"stability", control->stability().finding},
-             {"peak_mb", memory.total_mb},
-             {"peak_mb_per_rank", memory.largest_rank_mb},
-             {"errors", Json::object()},
-             {"iterations", to_json(record.iterations)},
-             {"seconds",
-              {{"setup", setup_seconds},
-               {"stepping", record.stepping_seconds},
-               {"bulk_solves", model.dae().bulk_effort.seconds},
-               {"surface_solves", model.dae().surface_effort.seconds},
-               {"output", output_seconds},
-               {"total", job.clock.seconds() - started}}}};
+  outcome = begin_summary(job.comm, status, message, sentences);
+  outcome.update({{"scheme", control->stepper().entry().name},
+                  {"degree", facts.degree},
+                  {"cells", facts.cells},
+                  {"bulk_dofs", facts.bulk_dofs},
+                  {"surface_dofs", facts.surface_dofs},
+                  {"h", facts.h},
+                  {"volume", model.measures().volume()},
+                  {"area", model.measures().area()},
+                  {"step", grid.tau},
+                  {"steps", state.step},
+                  {"time", state.time},
+                  {"stability", control->stability().finding},
+                  {"peak_mb", memory.total_mb},
+                  {"peak_mb_per_rank", memory.largest_rank_mb},
+                  {"errors", Json::object()},
+                  {"iterations", to_json(record.iterations)},
+                  {"seconds",
+                   {{"setup", setup_seconds},
+                    {"stepping", record.stepping_seconds},
+                    {"bulk_solves", model.dae().bulk_effort.seconds},
+                    {"surface_solves", model.dae().surface_effort.seconds},
+                    {"output", output_seconds},
+                    {"total", job.clock.seconds() - started}}}});
   if (final_l2 || (model.measures().has_exact_solution() && job.parameters.model.errors_every_step))
     for (std::size_t k = 0; k < error_norm_names.size(); ++k)
       outcome["errors"][error_norm_names[k]] = record.largest_errors[k];

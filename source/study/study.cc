@@ -5,6 +5,7 @@
 #include <bulksurf/coarse_mesh/named_parts.h>
 #include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/progress.h>
+#include <bulksurf/output/summary.h>
 #include <bulksurf/run/interruptions.h>
 #include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
@@ -160,14 +161,11 @@ private:
   }
 
   Json summary(const std::string &status, const std::string &message) const {
-    return {{"status", status},
-            {"message", message},
-            {"warnings", record.warnings()},
-            {"version", BULKSURF_VERSION},
-            {"ranks", n_ranks(job.comm)},
-            {"runs", cases.size()},
-            {"rows", record.rows().size()},
-            {"seconds", {{"total", job.clock.seconds()}}}};
+    Json summary = begin_summary(job.comm, status, message, record.warnings());
+    summary.update({{"runs", cases.size()},
+                    {"rows", record.rows().size()},
+                    {"seconds", {{"total", job.clock.seconds()}}}});
+    return summary;
   }
 
   void finish() const {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <bulksurf/base/file_lock.h>
-#include <bulksurf/output/json.h>
 #include <bulksurf/output/log.h>
 
 namespace bulksurf {
@@ -46,12 +45,5 @@ private:
 
 /// Removes what one simulation writes. Does not communicate.
 void remove_results(const Path &directory);
-
-/// Does not communicate.
-void write_summary(const Path &directory, const Json &summary);
-
-/// As write_summary() on rank 0, for a run that is ending with an error of its own: it neither
-/// communicates nor throws.
-void write_failure(MPI_Comm comm, const Path &directory, const Json &summary);
 
 } // namespace bulksurf
