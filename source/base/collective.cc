@@ -81,6 +81,18 @@ std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &pr
   return text;
 }
 
+std::optional<std::string>
+optional_text_from_root(MPI_Comm comm, const std::function<std::optional<std::string>()> &produce) {
+  bool exists = false;
+  std::string text = text_from_root(comm, [&] {
+    std::optional<std::string> produced = produce();
+    exists = produced.has_value();
+    return std::move(produced).value_or("");
+  });
+  broadcast_bytes(comm, &exists, sizeof(exists));
+  return exists ? std::optional(std::move(text)) : std::nullopt;
+}
+
 unsigned long long count_before(MPI_Comm comm, unsigned long long count) {
   unsigned long long including = 0;
   MPI_Scan(&count, &including, 1, MPI_UNSIGNED_LONG_LONG, MPI_SUM, comm);

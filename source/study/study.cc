@@ -59,11 +59,12 @@ private:
 
   bool restore() {
     const Path path = directory.study_record();
-    const std::string text = text_from_root(
-        job.comm, [&] { return directory.holds_study() ? read_file(path) + " " : ""; });
-    if (!text.empty())
-      record.restore(text, path);
-    return !text.empty();
+    const std::optional<std::string> text = optional_text_from_root(job.comm, [&] {
+      return directory.holds_study() ? std::optional(read_file(path)) : std::nullopt;
+    });
+    if (text)
+      record.restore(*text, path);
+    return text.has_value();
   }
 
   /// A mesh that is missing or too large should not end the study after hours.

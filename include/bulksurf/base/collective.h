@@ -4,6 +4,7 @@
 
 #include <exception>
 #include <functional>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -35,6 +36,10 @@ void broadcast(MPI_Comm comm, Container &values, unsigned int root = 0) {
 
 /// The text that rank 0 produces, on all ranks.
 std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &produce);
+
+/// As text_from_root(), for a text that may be missing.
+std::optional<std::string>
+optional_text_from_root(MPI_Comm comm, const std::function<std::optional<std::string>()> &produce);
 
 /// The sum of `count` over all lower ranks.
 unsigned long long count_before(MPI_Comm comm, unsigned long long count);
