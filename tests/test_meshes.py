@@ -1,7 +1,10 @@
 """Whole runs on users' mesh files."""
 import csv
+import ctypes
 import functools
 import math
+import os
+import struct
 
 import pytest
 
@@ -151,3 +154,15 @@ def test_a_mesh_file_is_never_run_as_a_script(run, gmsh, tmp_path):
     run({**ONE_STEP, "Mesh/File": "model.msh"})
     assert "not a mesh" in run({"Mesh/File": "script.msh"}, status=2).err
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_study_opens_each_mesh_file_once(run, gmsh):
+    files = [gmsh(DISK, name="a.msh"), gmsh(DISK + QUADS, name="b.msh")]
+    libc, opened, closed = ctypes.CDLL(None), 0x20, 0x10  # inotify merges like events that follow each other
+    with os.fdopen(libc.inotify_init1(os.O_NONBLOCK), "rb") as queue:
+        watches = [libc.inotify_add_watch(queue.fileno(), bytes(run.directory / name), opened | closed)
+                   for name in files]
+        rows = run({**ONE_STEP, "Study/Files": ", ".join(files), "Study/Element degrees": "1, 2"}, ranks=2).study
+        events = list(struct.iter_unpack("iIII", queue.read()))
+    assert [row["status"] for row in rows] == ["finished"] * 4
+    assert [watch for watch, mask, _, _ in events if mask == opened] == watches

@@ -1,32 +1,16 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
+#include <bulksurf/base/limits.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
-#include <bulksurf/coarse_mesh/contacts.h>
-#include <bulksurf/coarse_mesh/make_cell_list.h>
 #include <bulksurf/coarse_mesh/shapes.h>
-#include <bulksurf/mesh_files/mesh_formats.h>
 
 #include <fmt/format.h>
 
 #include <cmath>
 
 namespace bulksurf {
-namespace {
 
-/// Scaling comes after the numbering, which therefore does not depend on the units.
-CellList read_cells(const MeshParameters &parameters) {
-  CellList cells = make_cell_list(read_mesh_file(parameters.file));
-  for (Position &point : cells.points)
-    point = parameters.scale * point;
-  for (auto &entry : cells.bulges)
-    entry.second = parameters.scale * entry.second;
-  warn_of_contacts(cells);
-  return cells;
-}
-
-} // namespace
-
-CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm) {
+CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm, MeshCache *cache) {
   const bool from_file = parameters.shape == Shape::file;
   CoarseMesh mesh;
   mesh.concentric = parameters.shape == Shape::annulus || parameters.shape == Shape::shell;
@@ -34,7 +18,13 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm) {
       from_file ? parameters.file_origin + ": " + parameters.file.string() : parameters.size_origin;
   on_root(comm, [&] {
     try {
-      mesh.cells = from_file ? read_cells(parameters) : mesh_shape(parameters);
+      if (!from_file)
+        mesh.cells = mesh_shape(parameters);
+      else if (cache != nullptr)
+        mesh.cells = cache->cells(parameters.file, parameters.scale);
+      else
+        mesh.cells =
+            read_cells(read_file(parameters.file, limits::mesh_file_bytes), parameters.scale);
     } catch (const InputError &error) {
       const bool names_file =
           from_file &&

@@ -1,5 +1,4 @@
 #include <bulksurf/base/errors.h>
-#include <bulksurf/base/limits.h>
 #include <bulksurf/base/text.h>
 #include <bulksurf/mesh_files/mesh_formats.h>
 #include <bulksurf/mesh_files/scanner.h>
@@ -25,8 +24,7 @@ bool is_binary(std::string_view content) {
 
 } // namespace
 
-ElementList read_mesh_file(const Path &path) {
-  std::string content = read_file(path, limits::mesh_file_bytes);
+ElementList read_mesh(std::string content) {
   if (!is_binary(content))
     content = decode_text(std::move(content));
 

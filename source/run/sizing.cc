@@ -105,10 +105,11 @@ bool is_meshed_by_gmsh(const MeshParameters &mesh) {
   return mesh.simplex && mesh.shape != Shape::file;
 }
 
-CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_Comm comm) {
+CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_Comm comm,
+                             MeshCache *cache) {
   if (is_meshed_by_gmsh(run.mesh))
     require_fitting(parameters, run, predict_simplex_size(run.mesh), comm);
-  CoarseMesh coarse = load_coarse_mesh(run.mesh, comm);
+  CoarseMesh coarse = load_coarse_mesh(run.mesh, comm, cache);
   require_fitting(parameters, run,
                   predict_size(coarse.cells, run.mesh.refinements, run.mesh.degree), comm);
   return coarse;

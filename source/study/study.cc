@@ -22,7 +22,7 @@ class Study {
 public:
   explicit Study(const Job &job)
       : job(job), directory(job.comm, job.parameters.output.directory, job.resume, true),
-        record(job.parameters, job.comm), cases(record.cases()) {}
+        record(job.parameters, meshes, job.comm), cases(record.cases()) {}
 
   void run() {
     const bool continues = job.resume && restore();
@@ -67,14 +67,23 @@ private:
     return text.has_value();
   }
 
+  /// Frees the mesh files that no run from this one on needs.
+  void drop_files_before(std::size_t index) {
+    std::set<Path> needed;
+    for (std::size_t i = index; i < cases.size(); ++i)
+      needed.insert(cases[i].mesh.file);
+    meshes.keep_only(needed);
+  }
+
   /// A mesh that is missing or too large should not end the study after hours.
-  void check_all_meshes() const {
+  void check_all_meshes() {
+    drop_files_before(record.rows().size());
     for (std::size_t i = record.rows().size(); i < cases.size(); ++i)
       if (has_new_mesh(i) && is_meshed_by_gmsh(cases[i].mesh))
         require_fitting(job.parameters, cases[i], predict_simplex_size(cases[i].mesh), job.comm);
       else if (has_new_mesh(i)) {
         ModelParameters names = job.parameters.model;
-        resolve_names(names, load_fitting_mesh(job.parameters, cases[i], job.comm).cells);
+        resolve_names(names, load_fitting_mesh(job.parameters, cases[i], job.comm, &meshes).cells);
       }
   }
 
@@ -83,8 +92,12 @@ private:
       return;
     model.reset();
     const TimedScope timer(model_seconds = 0);
-    model = build_model(job.parameters, cases[index].mesh,
-                        load_fitting_mesh(job.parameters, cases[index], job.comm), job.comm);
+    CoarseMesh coarse = load_fitting_mesh(job.parameters, cases[index], job.comm, &meshes);
+    std::size_t next_mesh = index + 1;
+    while (next_mesh < cases.size() && !has_new_mesh(next_mesh))
+      ++next_mesh;
+    drop_files_before(next_mesh);
+    model = build_model(job.parameters, cases[index].mesh, std::move(coarse), job.comm);
     model_index = index;
     report_model(job.log, cases[index].mesh, model->facts());
   }
@@ -185,6 +198,7 @@ private:
 
   const Job &job;
   OutputDirectory directory;
+  MeshCache meshes;
   StudyRecord record;
   const std::vector<Case> &cases;
   std::unique_ptr<Model> model;

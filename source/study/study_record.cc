@@ -1,7 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/hash.h>
-#include <bulksurf/base/limits.h>
 #include <bulksurf/base/text.h>
 #include <bulksurf/run/report.h>
 #include <bulksurf/run/run_record.h>
@@ -27,9 +26,9 @@ std::uint32_t crc_of_json(const Json &json) {
   return crc32(to_text(json, -1));
 }
 
-std::string describe_content(const Path &file) {
+std::string describe_content(const Path &file, MeshCache &meshes) {
   try {
-    return fmt::format(", file {:08x}", crc32(read_file(file, limits::mesh_file_bytes)));
+    return fmt::format(", file {:08x}", meshes.checksum(file));
   } catch (const InputError &) {
     return ""; // loading the mesh will name the key
   }
@@ -53,7 +52,7 @@ double order_of_differences(double ratio, double x0, double x1, double x2) {
 
 } // namespace
 
-StudyRecord::StudyRecord(const Parameters &parameters, MPI_Comm comm)
+StudyRecord::StudyRecord(const Parameters &parameters, MeshCache &meshes, MPI_Comm comm)
     : study(parameters.study), layout(parameters.model.exact_solution.has_value()),
       data({{"parameters", solution_parameters(parameters.values)},
             {"cases", Json::array()},
@@ -63,7 +62,7 @@ StudyRecord::StudyRecord(const Parameters &parameters, MPI_Comm comm)
   for (const Case &run : study.cases) {
     if (run.mesh.shape == Shape::file && contents.count(run.mesh.file) == 0)
       contents[run.mesh.file] =
-          text_from_root(comm, [&] { return describe_content(run.mesh.file); });
+          text_from_root(comm, [&] { return describe_content(run.mesh.file, meshes); });
     data["cases"].push_back(describe_case(run) + contents[run.mesh.file]);
   }
 }

@@ -46,7 +46,7 @@ const std::string square_vtk =
     "CELL_TYPES 2\n5 5\nCELL_DATA 2\nFIELD FieldData 1\nmaterial 1 2 int\n4 9\n";
 
 CellList cells_in(const std::string &content) {
-  return make_cell_list(read_mesh_file(Scratch().write("mesh", content)));
+  return make_cell_list(read_mesh(content));
 }
 
 std::string refusal_of(const std::string &content) {

@@ -2,6 +2,7 @@
 
 #include <bulksurf/coarse_mesh/cell_list.h>
 #include <bulksurf/coarse_mesh/level_set.h>
+#include <bulksurf/coarse_mesh/mesh_cache.h>
 #include <bulksurf/parameters/mesh_parameters.h>
 
 #include <memory>
@@ -16,8 +17,10 @@ struct CoarseMesh {
   bool concentric = false;             ///< Refinement follows spheres around the origin throughout.
 };
 
-/// Reads or generates the mesh on rank 0 and sends it to all.
-CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm);
+/// Reads or generates the mesh on rank 0 and sends it to all. A file goes through the cache, if
+/// there is one.
+CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm,
+                            MeshCache *cache = nullptr);
 
 /// The size of a mesh that has not been built. Real numbers, since it may be beyond any index.
 struct MeshSize {

@@ -23,6 +23,7 @@ void require_fitting(const Parameters &parameters, const Case &run, const MeshSi
 bool is_meshed_by_gmsh(const MeshParameters &mesh);
 
 /// The coarse mesh of a run that fits; checked before anything large is allocated.
-CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_Comm comm);
+CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_Comm comm,
+                             MeshCache *cache = nullptr);
 
 } // namespace bulksurf

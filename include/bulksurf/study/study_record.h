@@ -12,7 +12,7 @@ namespace bulksurf {
 /// between runs. It is the same on all ranks.
 class StudyRecord {
 public:
-  StudyRecord(const Parameters &parameters, MPI_Comm comm);
+  StudyRecord(const Parameters &parameters, MeshCache &meshes, MPI_Comm comm);
 
   /// Takes over the rows of an earlier job. They must belong to the same problem and runs.
   void restore(const std::string &text, const Path &path);
