@@ -60,12 +60,12 @@ Patches find_patches(const BoundaryNames &parts, const CellList &cells, Mistakes
   return patches;
 }
 
-std::vector<NamedPart> list_parts(const ModelParameters &model, const CellList &cells) {
+std::vector<NamedPart> list_parts(const ProblemParameters &problem, const CellList &cells) {
   std::vector<NamedPart> parts;
   Patches taken;
   Mistakes reported_elsewhere;
-  for (std::size_t i = 0; i < model.conditions.size(); ++i)
-    for (const std::string &name : model.conditions[i].parts.names) {
+  for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+    for (const std::string &name : problem.conditions[i].parts.names) {
       NamedPart part{name, i, {}};
       for (const unsigned int patch : find_patches({{name}, ""}, cells, reported_elsewhere))
         if (taken.insert(patch).second)
@@ -76,7 +76,7 @@ std::vector<NamedPart> list_parts(const ModelParameters &model, const CellList &
   return parts;
 }
 
-BoundaryLayout lay_out_boundary(const ModelParameters &model, const CellList &cells,
+BoundaryLayout lay_out_boundary(const ProblemParameters &problem, const CellList &cells,
                                 Mistakes &mistakes) {
   const std::vector<Group> &groups = cells.boundary_groups;
   std::map<unsigned int, const BoundaryNames *> claims;
@@ -91,12 +91,12 @@ BoundaryLayout lay_out_boundary(const ModelParameters &model, const CellList &ce
                                      parts.origin, rival));
     return patches;
   };
-  const std::vector<std::string> &names = model.surface_parts.names;
+  const std::vector<std::string> &names = problem.surface_parts.names;
   const bool none =
       names.size() == 1 && canonical(names[0]) == "none" && find_groups(groups, names[0]).empty();
   BoundaryLayout layout{
-      none ? Patches() : claim(model.surface_parts), {}, {}, list_parts(model, cells)};
-  for (const BoundaryCondition &condition : model.conditions)
+      none ? Patches() : claim(problem.surface_parts), {}, {}, list_parts(problem, cells)};
+  for (const BoundaryCondition &condition : problem.conditions)
     layout.conditions.push_back(claim(condition.parts));
   for (const Group &group : groups)
     for (const unsigned int patch : group.patches)
@@ -255,13 +255,13 @@ std::string describe_group(const Group &group) {
 
 } // namespace
 
-BoundaryLayout resolve_names(ModelParameters &model, const CellList &cells) {
+BoundaryLayout resolve_names(ProblemParameters &problem, const CellList &cells) {
   Mistakes mistakes;
-  BoundaryLayout layout = lay_out_boundary(model, cells, mistakes);
-  for (Formula *formula : model.formulas()) {
+  BoundaryLayout layout = lay_out_boundary(problem, cells, mistakes);
+  for (Formula *formula : problem.formulas()) {
     MaterialResolver materials(cells, formula->origin, mistakes);
     if (formula->expression.depends_on("material"))
-      materials.check_against(model.constants);
+      materials.check_against(problem.constants);
     formula->expression = materials.resolve(formula->expression);
     if (cells.dim == 2)
       formula->expression = formula->expression.substitute({{"z", 0}});

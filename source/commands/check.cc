@@ -68,7 +68,7 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
          !is_small(predict_size(coarse.cells, mesh.refinements, mesh.degree)))
     --mesh.refinements;
   if (predict_size(coarse.cells, mesh.refinements, mesh.degree).cells > 10 * most_cells) {
-    ModelParameters names = job.parameters.model;
+    ProblemParameters names = job.parameters.problem;
     resolve_names(names, coarse.cells);
     job.log.item(
         "Notice",

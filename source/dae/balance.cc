@@ -25,8 +25,8 @@ double weighted_sum(const DirichletFlow::Weights &weights, const Vector &vector)
 
 Balance::Balance(Dae &dae)
     : dae(dae), has_dirichlet(!dae.dirichlet_values.empty()),
-      decay_weights{find_decay_weights(dae.bulk, dae.model.bulk.decay),
-                    find_decay_weights(dae.surface, dae.model.surface.decay)},
+      decay_weights{find_decay_weights(dae.bulk, dae.problem.bulk.decay),
+                    find_decay_weights(dae.surface, dae.problem.surface.decay)},
       p(dae.surface.nodes.zero), surface_rate(p), surface_residual(p) {
   if (has_dirichlet)
     residual = dae.bulk.nodes.zero;

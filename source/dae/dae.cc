@@ -29,13 +29,13 @@ double find_growth_rate(const Nodes &nodes, const EquationParameters &equation) 
 
 } // namespace
 
-Dae::Dae(const Level &level, const ModelParameters &model, SolverParameters solver)
-    : model(model), level(level), trace(level.trace),
-      bulk(level.bulk_nodes, *level.bulk, model.bulk.capacity),
-      surface(level.surface_nodes, *level.surface, model.surface.capacity),
+Dae::Dae(const Level &level, const ProblemParameters &problem, SolverParameters solver)
+    : problem(problem), level(level), trace(level.trace),
+      bulk(level.bulk_nodes, *level.bulk, problem.bulk.capacity),
+      surface(level.surface_nodes, *level.surface, problem.surface.capacity),
 
-      growth_rate(std::max(find_growth_rate(level.bulk_nodes, model.bulk),
-                           find_growth_rate(level.surface_nodes, model.surface))),
+      growth_rate(std::max(find_growth_rate(level.bulk_nodes, problem.bulk),
+                           find_growth_rate(level.surface_nodes, problem.surface))),
       solver(std::move(solver)) {}
 
 bool Dae::surface_has_capacity() const {
@@ -77,19 +77,19 @@ void Dae::decide_switches(const Vector &u) {
     load.decide_switches(p);
 }
 
-System Dae::interior_system(const Form &form) const {
+LinearSystem Dae::interior_system(const Form &form) const {
   return make_interior_system(level, form, solver.preconditioning);
 }
 
-System Dae::surface_system(const SurfaceOperator &parts) const {
+LinearSystem Dae::surface_system(const SurfaceOperator &parts) const {
   return make_surface_system(level, parts, solver.preconditioning);
 }
 
-System Dae::coupled_system(const Form &bulk_form, const Form &surface_form) const {
+LinearSystem Dae::coupled_system(const Form &bulk_form, const Form &surface_form) const {
   return make_coupled_system(level, bulk_form, surface_form, solver.preconditioning);
 }
 
-Subproblem Dae::subproblem(System system, Implicit sources) {
+Subproblem Dae::subproblem(LinearSystem system, Implicit sources) {
   std::vector<Load> loads;
   if (sources == Implicit::bulk || sources == Implicit::both)
     loads = bulk.nonlinear_loads();

@@ -10,16 +10,17 @@ Discretization<dim>::Discretization(const Input &input, unsigned int degree, boo
     : given(input), bulk(make_bulk_space(input.mesh, degree)), surface(input.surface_mesh, *bulk),
       bulk_cubes(*bulk), surface_cubes(surface),
       matrices{bulk->nodes(), surface.nodes(), surface.trace(), {}, {}, {}, {}, {}} {
-  const ModelParameters &model = input.model;
-  const bool measures_h1_error = model.exact_solution.has_value();
-  matrices.bulk = matrix_free ? make_matrix_free_forms(*bulk, Coefficients(model.bulk, false))
-                              : assemble_forms(*bulk, Coefficients(model.bulk, false),
+  const ProblemParameters &problem = input.problem;
+  const bool measures_h1_error = problem.exact_solution.has_value();
+  matrices.bulk = matrix_free ? make_matrix_free_forms(*bulk, Coefficients(problem.bulk, false))
+                              : assemble_forms(*bulk, Coefficients(problem.bulk, false),
                                                measures_h1_error, input.lumped);
-  matrices.surface = assemble_forms(surface, Coefficients(model.surface, true), true, input.lumped);
+  matrices.surface =
+      assemble_forms(surface, Coefficients(problem.surface, true), true, input.lumped);
 
   Patches dirichlet;
-  for (std::size_t i = 0; i < model.conditions.size(); ++i)
-    if (model.conditions[i].is_dirichlet)
+  for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+    if (problem.conditions[i].is_dirichlet)
       dirichlet.insert(input.layout.conditions[i].begin(), input.layout.conditions[i].end());
   matrices.dirichlet_rows = boundary_rows(*bulk, dirichlet);
   matrices.assemble_surface_term = [this](const Expression &a, const Expression &sigma) {

@@ -16,9 +16,9 @@ void zero_non_finite(Vector &values) {
 }
 
 /// The initial value of the bulk or the surface: values at the nodes, plus what they lack.
-class InitialField {
+class InitialValue {
 public:
-  InitialField(const Formula &given, const CubeCells &cells, const Vector &random)
+  InitialValue(const Formula &given, const CubeCells &cells, const Vector &random)
       : formula{given.expression.substitute({{"t", 0}}), given.origin}, cells(cells),
         nodal(cells.nodes().zero) {
     // The random numbers take the place that a source has for the solution.
@@ -124,11 +124,11 @@ void project_within_range(Dae &dae, InitialState &state, Vector load, bool is_li
 }
 
 /// Makes one function of the two fields.
-void merge(Dae &dae, InitialField &bulk, InitialField &surface, SourceRule rule,
+void merge(Dae &dae, InitialValue &bulk, InitialValue &surface, SourceRule rule,
            InitialState &state) {
-  const ModelParameters &model = dae.model;
-  const bool has_own = model.surface.initial_value && dae.has_surface();
-  const bool in_bulk = model.bulk.initial_value && bulk.needs_integrals(rule, dae);
+  const ProblemParameters &problem = dae.problem;
+  const bool has_own = problem.surface.initial_value && dae.has_surface();
+  const bool in_bulk = problem.bulk.initial_value && bulk.needs_integrals(rule, dae);
   const bool on_surface =
       has_own ? surface.needs_integrals(rule, dae) : in_bulk && dae.has_surface();
   state.range = bulk.range;
@@ -136,9 +136,9 @@ void merge(Dae &dae, InitialField &bulk, InitialField &surface, SourceRule rule,
     state.range.include(surface.range);
 
   Vector load =
-      in_bulk ? bulk.take_integrals(model.bulk.capacity, dae.doubts) : dae.bulk.nodes.zero;
+      in_bulk ? bulk.take_integrals(problem.bulk.capacity, dae.doubts) : dae.bulk.nodes.zero;
   if (on_surface)
-    dae.trace.add(load, surface.take_integrals(model.surface.capacity, dae.doubts));
+    dae.trace.add(load, surface.take_integrals(problem.surface.capacity, dae.doubts));
   Vector &u = state.value = bulk.nodal;
   const bool projects = in_bulk || on_surface;
   if (!projects)
@@ -162,19 +162,21 @@ void merge(Dae &dae, InitialField &bulk, InitialField &surface, SourceRule rule,
 
 InitialState make_initial_state(Dae &dae, const CubeCells &bulk_cells,
                                 const CubeCells &surface_cells, SourceRule rule) {
-  const ModelParameters &model = dae.model;
+  const ProblemParameters &problem = dae.problem;
   Vector random = dae.bulk.nodes.zero;
   Vector surface_random = dae.surface.nodes.zero;
-  fill_randomly(random, model.seed);
+  fill_randomly(random, problem.seed);
   dae.trace.extract(surface_random, random);
-  const Formula value = model.bulk.initial_value.value_or(model.exact_solution.value_or(Formula()));
-  InitialField bulk(value, bulk_cells, random);
-  InitialField surface(model.surface.initial_value.value_or(value), surface_cells, surface_random);
+  const Formula value =
+      problem.bulk.initial_value.value_or(problem.exact_solution.value_or(Formula()));
+  InitialValue bulk(value, bulk_cells, random);
+  InitialValue surface(problem.surface.initial_value.value_or(value), surface_cells,
+                       surface_random);
 
   InitialState state{{}, dae.bulk.nodes.zero, {}};
   merge(dae, bulk, surface, rule, state);
-  if (model.exact_solution) {
-    NodalFunction({derivative(model.exact_solution->expression, "t"), ""}, dae.bulk.nodes)
+  if (problem.exact_solution) {
+    NodalFunction({derivative(problem.exact_solution->expression, "t"), ""}, dae.bulk.nodes)
         .evaluate(state.rate, 0);
     zero_non_finite(state.rate);
   }

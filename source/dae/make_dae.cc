@@ -63,9 +63,9 @@ double area_of(const CubeCells &cells) {
 }
 
 /// The initial value in the middle of the first cell.
-double typical_value(const ModelParameters &model, const CellList &cells) {
+double typical_value(const ProblemParameters &problem, const CellList &cells) {
   const Expression value =
-      model.bulk.initial_value.value_or(model.exact_solution.value_or(Formula()))
+      problem.bulk.initial_value.value_or(problem.exact_solution.value_or(Formula()))
           .expression.substitute({{"random", 0.5}});
   return *PointFunction({value})(cells.centre_of_cell(0), cells.materials[0]);
 }
@@ -76,19 +76,19 @@ class DaeWithData {
 public:
   DaeWithData(const Discretization<dim> &discretization, const CoarseMesh &coarse,
               const SolverParameters &solver, double end_time)
-      : dae(discretization.level(), discretization.input().model, solver),
-        discretization(discretization), model(discretization.input().model),
+      : dae(discretization.level(), discretization.input().problem, solver),
+        discretization(discretization), problem(discretization.input().problem),
         coarse(coarse), context{solver,
                                 material_ids(coarse.cells),
                                 end_time,
                                 spread_samples(coarse.cells, end_time),
-                                typical_value(model, coarse.cells),
-                                model.derive_sources,
+                                typical_value(problem, coarse.cells),
+                                problem.derive_sources,
                                 dae.doubts,
                                 dae.gap_beside} {
     dae.gap_beside = [this](const CubeCells &cells) { return find_gap(cells); };
-    if (model.derive_sources)
-      derived.emplace(model);
+    if (problem.derive_sources)
+      derived.emplace(problem);
     dae.materials = context.materials;
     add_bulk_source();
     if (dae.has_surface())
@@ -124,14 +124,14 @@ private:
   }
 
   void doubt_data() {
-    doubt_places(dae.bulk.nodes, model, dae.doubts);
-    doubt_coefficients(discretization.bulk_space(), discretization.bulk_cells(), model.bulk,
+    doubt_places(dae.bulk.nodes, problem, dae.doubts);
+    doubt_coefficients(discretization.bulk_space(), discretization.bulk_cells(), problem.bulk,
                        dae.doubts);
     if (dae.has_surface())
       doubt_coefficients(discretization.surface_space(), discretization.surface_cells(),
-                         model.surface, dae.doubts);
-    for (std::size_t i = 0; i < model.conditions.size(); ++i)
-      if (const BoundaryCondition &condition = model.conditions[i];
+                         problem.surface, dae.doubts);
+    for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+      if (const BoundaryCondition &condition = problem.conditions[i];
           condition.is_dirichlet && coordinates_of(condition.value.expression) != 0) {
         const BoundarySpace<dim> part(discretization, discretization.input().layout.conditions[i]);
         doubt_dirichlet_value(part.cells, condition.value, context.end_time, dae.doubts);
@@ -158,10 +158,10 @@ private:
   }
 
   void add_bulk_source() {
-    Formula source = model.bulk.source;
-    dae.reactions.push_back({source, model.bulk.decay.expression, model.bulk.capacity.expression,
-                             dae.bulk.nodes, nullptr, 0});
-    if (derived && derived->is_smooth(model.bulk))
+    Formula source = problem.bulk.source;
+    dae.reactions.push_back({source, problem.bulk.decay.expression,
+                             problem.bulk.capacity.expression, dae.bulk.nodes, nullptr, 0});
+    if (derived && derived->is_smooth(problem.bulk))
       source = with_forcing(source, derived->strong_bulk());
     else if (derived) {
       // The flux through the surface belongs to the surface's forcing.
@@ -175,14 +175,14 @@ private:
   }
 
   void add_surface_source() {
-    Formula source = model.surface.source;
-    dae.reactions.push_back({source, model.surface.decay.expression,
-                             model.surface.capacity.expression, dae.surface.nodes, &dae.trace,
+    Formula source = problem.surface.source;
+    dae.reactions.push_back({source, problem.surface.decay.expression,
+                             problem.surface.capacity.expression, dae.surface.nodes, &dae.trace,
                              area_of(discretization.surface_cells())});
     if (derived) {
       const auto level_set = outward_level_set(coarse, discretization.input().layout.surface);
-      const bool strong = level_set && derived->is_smooth(model.bulk) &&
-                          derived->is_smooth(model.surface) &&
+      const bool strong = level_set && derived->is_smooth(problem.bulk) &&
+                          derived->is_smooth(problem.surface) &&
                           !discretization.input().surface_mesh.has_rim();
       source = with_forcing(source, strong ? derived->strong_surface(*level_set) : 0);
       if (!strong)
@@ -197,21 +197,21 @@ private:
   }
 
   void add_boundary_conditions(const BoundaryLayout &layout) {
-    for (std::size_t i = 0; i < model.conditions.size(); ++i)
-      if (const BoundaryCondition &condition = model.conditions[i]; condition.is_dirichlet)
+    for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+      if (const BoundaryCondition &condition = problem.conditions[i]; condition.is_dirichlet)
         dae.dirichlet_values.emplace_back(
-            derived ? *model.exact_solution : condition.value, dae.bulk.nodes,
+            derived ? *problem.exact_solution : condition.value, dae.bulk.nodes,
             boundary_rows(discretization.bulk_space(), layout.conditions[i]));
 
     std::vector<Patches> dirichlet;
     for (const NamedPart &part : layout.parts)
-      if (model.conditions[part.condition].is_dirichlet)
+      if (problem.conditions[part.condition].is_dirichlet)
         dirichlet.push_back(part.patches);
     const std::vector<DirichletFlow> flows =
-        make_dirichlet_flows(discretization.bulk_space(), {model.bulk, false}, dirichlet);
+        make_dirichlet_flows(discretization.bulk_space(), {problem.bulk, false}, dirichlet);
     auto flow = flows.begin();
     for (const NamedPart &part : layout.parts) {
-      const BoundaryCondition &condition = model.conditions[part.condition];
+      const BoundaryCondition &condition = problem.conditions[part.condition];
       if (!condition.is_dirichlet)
         add_flux(condition.value, part.patches, first_part_account + dae.parts.size());
       dae.parts.push_back(
@@ -228,13 +228,13 @@ private:
     for (const Load &load :
          loads_of(derived ? with_forcing(value, 0) : value, space, boundary.cells, nullptr))
       dae.bulk.loads.emplace_back(load.through(space.trace())).account = account;
-    if (derived && derived->is_smooth(model.bulk))
+    if (derived && derived->is_smooth(problem.bulk))
       dae.bulk.forcings.push_back(
           {integrate_weak_load(space, derived->weak_flux(1), &space.trace()).add_to, account});
   }
 
   const Discretization<dim> &discretization;
-  const ModelParameters &model;
+  const ProblemParameters &problem;
   const CoarseMesh &coarse;
   LoadMaker::Context context;
   std::map<std::string, bool> misses_the_mesh; ///< By key; a flux may have several parts.

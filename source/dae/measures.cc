@@ -82,7 +82,7 @@ Vector Measures::flux(double t, const Vector &rate, const Vector &u, bool is_ini
   Vector flux = dae.surface.nodes.zero;
   if (!std::isfinite(load * load)) // a source may be singular at t = 0
     return flux;
-  System mass{
+  LinearSystem mass{
       [&](Vector &result, const Vector &x) { dae.surface.forms.vmult(result, Form::of_mass(), x); },
       {},
       flux,

@@ -10,7 +10,7 @@ namespace bulksurf {
 namespace {
 
 void require_convergence(const KrylovSolver::Outcome &outcome, double target,
-                         const System &system) {
+                         const LinearSystem &system) {
   if (!outcome.converged)
     throw SolverError(fmt::format("the linear solver {} does not converge: after {} iterations the "
                                   "residual is {:.3g}, not {:.3g}",
@@ -20,7 +20,7 @@ void require_convergence(const KrylovSolver::Outcome &outcome, double target,
 
 } // namespace
 
-Subproblem::Subproblem(System system, std::vector<Load> nonlinear_loads,
+Subproblem::Subproblem(LinearSystem system, std::vector<Load> nonlinear_loads,
                        const SolverParameters &parameters, Effort &effort,
                        std::function<void(double, const Vector &)> explain)
     : linear_part(std::move(system)), loads(std::move(nonlinear_loads)),
@@ -172,7 +172,7 @@ void Subproblem::solve_step(Vector &step, const Vector &u, const Vector &r, doub
   require_convergence(outcome, accuracy, linear_part);
 }
 
-void solve_once(const System &system, Vector &x, Vector b, double accuracy) {
+void solve_once(const LinearSystem &system, Vector &x, Vector b, double accuracy) {
   zero_rows(b, system.fixed);
   const double target = accuracy * b.l2_norm();
   const auto outcome = KrylovSolver(SolverParameters().max_iterations)

@@ -24,7 +24,7 @@ double SurfaceSpectrum::estimate(const SurfaceOperator &reference,
                                  const LargestEigenvalue::StopRule &stop) {
   if (level.surface_nodes.zero.size() == 0)
     return 0;
-  const System system = make_surface_system(
+  const LinearSystem system = make_surface_system(
       level, reference,
       reference.trace_block.is_zero() ? Preconditioning::automatic : Preconditioning::jacobi);
   return search.estimate(

@@ -47,9 +47,9 @@ Operator matrix_free_product(const Level &level, const Form &bulk, const Form &s
 }
 
 /// Without a surface form, the trace is fixed.
-System make_bulk_system(const Level &level, const Form &bulk, const Form &surface,
-                        Preconditioning choice) {
-  System system{{}, {}, level.bulk_nodes.zero, level.dirichlet_rows, false, "Jacobi"};
+LinearSystem make_bulk_system(const Level &level, const Form &bulk, const Form &surface,
+                              Preconditioning choice) {
+  LinearSystem system{{}, {}, level.bulk_nodes.zero, level.dirichlet_rows, false, "Jacobi"};
   level.bulk->add_diagonal_to(system.diagonal, bulk);
   const auto matrix = level.bulk->matrix(bulk);
   if (surface.is_zero())
@@ -73,7 +73,8 @@ System make_bulk_system(const Level &level, const Form &bulk, const Form &surfac
     system.preconditioner = masked(make_amg(matrix, system.diagonal), system.fixed);
   } else {
     const CoarserLevel &coarser = level.coarser();
-    const System coarse = make_bulk_system(coarser.level, bulk, surface, Preconditioning::amg);
+    const LinearSystem coarse =
+        make_bulk_system(coarser.level, bulk, surface, Preconditioning::amg);
     system.method = "p-multigrid over AMG";
     system.preconditioner =
         make_multigrid(system.matrix, system.diagonal, system.fixed,
@@ -85,18 +86,18 @@ System make_bulk_system(const Level &level, const Form &bulk, const Form &surfac
 
 } // namespace
 
-System make_interior_system(const Level &level, const Form &bulk, Preconditioning choice) {
+LinearSystem make_interior_system(const Level &level, const Form &bulk, Preconditioning choice) {
   return make_bulk_system(level, bulk, {}, choice);
 }
 
-System make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
-                           Preconditioning choice) {
+LinearSystem make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
+                                 Preconditioning choice) {
   return make_bulk_system(level, bulk, surface, choice);
 }
 
-System make_surface_system(const Level &level, const SurfaceOperator &parts,
-                           Preconditioning choice) {
-  System system{{}, {}, level.surface_nodes.zero, fixed_surface_rows(level), true, "Jacobi"};
+LinearSystem make_surface_system(const Level &level, const SurfaceOperator &parts,
+                                 Preconditioning choice) {
+  LinearSystem system{{}, {}, level.surface_nodes.zero, fixed_surface_rows(level), true, "Jacobi"};
   const auto matrix = level.surface->matrix(parts.form);
   if (parts.term != nullptr)
     matrix->add(parts.term_factor, *parts.term);

@@ -24,8 +24,8 @@ Expression tangential_trace(const VectorExpression &slope, const VectorExpressio
 
 } // namespace
 
-DerivedSources::DerivedSources(const ModelParameters &model)
-    : model(model), u(normal_form(model.exact_solution->expression)), slope(gradient(u)) {}
+DerivedSources::DerivedSources(const ProblemParameters &problem)
+    : problem(problem), u(normal_form(problem.exact_solution->expression)), slope(gradient(u)) {}
 
 bool DerivedSources::is_smooth(const EquationParameters &equation) const {
   const std::array all{u, equation.capacity.expression, equation.diffusivity.expression,
@@ -44,8 +44,8 @@ Expression DerivedSources::storage_and_decay(const EquationParameters &equation)
 }
 
 Expression DerivedSources::strong_bulk() const {
-  return storage_and_decay(model.bulk) -
-         divergence(scaled(model.bulk.diffusivity.expression, slope));
+  return storage_and_decay(problem.bulk) -
+         divergence(scaled(problem.bulk.diffusivity.expression, slope));
 }
 
 Expression DerivedSources::strong_surface(const Expression &level_set) const {
@@ -56,25 +56,25 @@ Expression DerivedSources::strong_surface(const Expression &level_set) const {
   const Expression curvature = tangential_trace(outward, n) / length; // div n
   const Expression beltrami = tangential_trace(slope, n) - curvature * normal_slope;
 
-  const Expression &beta = model.surface.diffusivity.expression;
+  const Expression &beta = problem.surface.diffusivity.expression;
   const VectorExpression beta_slope = gradient(beta);
   const Expression diffusion =
       beta * beltrami + inner(beta_slope, slope) - inner(beta_slope, n) * normal_slope;
-  return storage_and_decay(model.surface) - diffusion +
-         model.bulk.diffusivity.expression * normal_slope;
+  return storage_and_decay(problem.surface) - diffusion +
+         problem.bulk.diffusivity.expression * normal_slope;
 }
 
 WeakLoad DerivedSources::weak_bulk() const {
-  return {storage_and_decay(model.bulk), {}, scaled(model.bulk.diffusivity.expression, slope)};
+  return {storage_and_decay(problem.bulk), {}, scaled(problem.bulk.diffusivity.expression, slope)};
 }
 
 WeakLoad DerivedSources::weak_surface() const {
-  return {storage_and_decay(model.surface), weak_flux(1).normal_flux,
-          scaled(model.surface.diffusivity.expression, slope)};
+  return {storage_and_decay(problem.surface), weak_flux(1).normal_flux,
+          scaled(problem.surface.diffusivity.expression, slope)};
 }
 
 WeakLoad DerivedSources::weak_flux(double factor) const {
-  return {0, scaled(factor * model.bulk.diffusivity.expression, slope), {}};
+  return {0, scaled(factor * problem.bulk.diffusivity.expression, slope), {}};
 }
 
 } // namespace bulksurf

@@ -20,7 +20,7 @@ namespace {
 constexpr std::string_view point_attributes = R"(type="Float64" NumberOfComponents="3")";
 constexpr std::string_view material_attributes = R"(type="UInt32" Name="material")";
 
-std::string field_attributes(const std::string &name) {
+std::string function_attributes(const std::string &name) {
   return fmt::format(R"(type="Float32" Name="{}")", name);
 }
 
@@ -52,7 +52,7 @@ std::string encode_for_vtk(const void *data, std::size_t size) {
 /// A piece in plain arrays. Neighbouring cells share their points.
 struct VtuArrays {
   std::vector<Position> points;
-  std::vector<std::vector<float>> fields;
+  std::vector<std::vector<float>> functions;
   std::vector<std::int32_t> connectivity;
   std::vector<std::int32_t> offsets;
   std::vector<std::uint8_t> types;
@@ -81,7 +81,7 @@ VtuArrays collect_arrays(const Space<dim, spacedim> &space, const std::list<Vect
   const VtkCells<dim> vtk = vtk_cells_of(space.element());
   const std::vector<ShapeValues> shapes = shape_values_at(space.element(), vtk.points);
   VtuArrays arrays;
-  arrays.fields.resize(ghosted.size());
+  arrays.functions.resize(ghosted.size());
 
   constexpr std::int32_t unseen = -1;
   std::vector<std::int32_t> owned_points(space.nodes().positions.size(), unseen);
@@ -108,15 +108,15 @@ VtuArrays collect_arrays(const Space<dim, spacedim> &space, const std::list<Vect
         arrays.points.push_back(to_position(x));
       }
 
-    auto field = arrays.fields.begin();
+    auto values = arrays.functions.begin();
     for (auto function = ghosted.begin(); !new_points.empty() && function != ghosted.end();
-         ++function, ++field) {
+         ++function, ++values) {
       function->extract_subvector_to(dofs, nodal_values);
       for (const unsigned int p : new_points) {
         double value = 0;
         for (const auto &[i, shape] : shapes[p])
           value += shape * nodal_values[i];
-        field->push_back(value);
+        values->push_back(value);
       }
     }
 
@@ -150,7 +150,7 @@ void round_points(std::vector<Position> &points, double detail) {
       x = std::rint(x / detail) * detail;
 }
 
-std::string to_piece(const VtuArrays &arrays, const Fields &fields) {
+std::string to_piece(const VtuArrays &arrays, const NamedFunctions &functions) {
   std::string text = fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
                                  arrays.points.size(), arrays.types.size());
   const auto add = [&](std::string_view attributes, const auto &values) {
@@ -165,8 +165,8 @@ std::string to_piece(const VtuArrays &arrays, const Fields &fields) {
   add(R"(type="Int32" Name="offsets")", arrays.offsets);
   add(R"(type="UInt8" Name="types")", arrays.types);
   text += "</Cells>\n<PointData>\n";
-  for (std::size_t f = 0; f < fields.size(); ++f)
-    add(field_attributes(fields[f].first), arrays.fields[f]);
+  for (std::size_t f = 0; f < functions.size(); ++f)
+    add(function_attributes(functions[f].first), arrays.functions[f]);
   text += "</PointData>\n<CellData>\n";
   add(material_attributes, arrays.materials);
   text += "</CellData>\n</Piece>\n";
@@ -176,37 +176,37 @@ std::string to_piece(const VtuArrays &arrays, const Fields &fields) {
 } // namespace
 
 template <int dim, int spacedim>
-std::string make_vtu_piece(const Space<dim, spacedim> &space, const Fields &fields) {
+std::string make_vtu_piece(const Space<dim, spacedim> &space, const NamedFunctions &functions) {
   std::string piece;
   if (space.nodes().zero.size() == 0)
     return piece;
   std::list<Vector> ghosted;
-  for (const auto &field : fields)
-    ghosted.push_back(space.with_ghosts(*field.second));
+  for (const auto &function : functions)
+    ghosted.push_back(space.with_ghosts(*function.second));
   const double detail = finest_detail(space);
   fail_together(space.nodes().comm, [&] {
     if (space.owned_cells().empty())
       return;
     VtuArrays arrays = collect_arrays(space, ghosted);
     round_points(arrays.points, detail);
-    piece = to_piece(arrays, fields);
+    piece = to_piece(arrays, functions);
   });
   return piece;
 }
 
-std::string declare_vtu_arrays(const Fields &fields) {
+std::string declare_vtu_arrays(const NamedFunctions &functions) {
   const auto declare = [](std::string_view attributes) {
     return fmt::format("  <PDataArray {}/>\n", attributes);
   };
   std::string text = "<PPoints>\n" + declare(point_attributes) + "</PPoints>\n<PPointData>\n";
-  for (const auto &field : fields)
-    text += declare(field_attributes(field.first));
+  for (const auto &function : functions)
+    text += declare(function_attributes(function.first));
   return text + "</PPointData>\n<PCellData>\n" + declare(material_attributes) + "</PCellData>\n";
 }
 
-template std::string make_vtu_piece(const Space<2, 2> &, const Fields &);
-template std::string make_vtu_piece(const Space<3, 3> &, const Fields &);
-template std::string make_vtu_piece(const Space<1, 2> &, const Fields &);
-template std::string make_vtu_piece(const Space<2, 3> &, const Fields &);
+template std::string make_vtu_piece(const Space<2, 2> &, const NamedFunctions &);
+template std::string make_vtu_piece(const Space<3, 3> &, const NamedFunctions &);
+template std::string make_vtu_piece(const Space<1, 2> &, const NamedFunctions &);
+template std::string make_vtu_piece(const Space<2, 3> &, const NamedFunctions &);
 
 } // namespace bulksurf

@@ -124,7 +124,7 @@ bool VtuSeries::write_group(const Path &path, double time, const std::string &pi
 }
 
 void VtuSeries::write_frame(const Frame &frame, const std::string &piece,
-                            const Fields &fields) const {
+                            const NamedFunctions &functions) const {
   const unsigned int step = frame.first;
   const double time = frame.second;
   const Path folder = directory / "vtu";
@@ -137,7 +137,7 @@ void VtuSeries::write_frame(const Frame &frame, const std::string &piece,
   dealii::Utilities::MPI::max(written, comm, written);
 
   on_root(comm, [&] {
-    std::string record = vtk_header("PUnstructuredGrid", time) + declare_vtu_arrays(fields);
+    std::string record = vtk_header("PUnstructuredGrid", time) + declare_vtu_arrays(functions);
     for (unsigned int g = 0; g < n_groups; ++g)
       if (written[g] != 0)
         record += fmt::format("<Piece Source=\"{}\"/>\n", file_name(step, g));

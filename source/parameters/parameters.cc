@@ -38,7 +38,7 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   if (reader.constants().count("h") != 0)
     parameters.notices.emplace_back("the constant h hides the mesh size h in time steps");
   const MeshParameters mesh = read_mesh_parameters(reader, parameters.notices);
-  parameters.model = read_model_parameters(reader);
+  parameters.problem = read_problem_parameters(reader);
   const TimeParameters time = read_time_parameters(reader, schemes);
   parameters.solver = read_solver_parameters(reader);
   parameters.output = read_output_parameters(reader, time.end);

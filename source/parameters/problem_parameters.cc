@@ -1,5 +1,5 @@
 #include <bulksurf/base/text.h>
-#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/problem_parameters.h>
 
 #include <fmt/format.h>
 
@@ -63,7 +63,7 @@ BoundaryCondition read_condition(ParameterReader &reader, const std::string &nam
 
 } // namespace
 
-std::vector<Formula *> ModelParameters::formulas() {
+std::vector<Formula *> ProblemParameters::formulas() {
   std::vector<Formula *> all;
   for (EquationParameters *equation : {&bulk, &surface})
     all.insert(all.end(),
@@ -77,41 +77,41 @@ std::vector<Formula *> ModelParameters::formulas() {
   return all;
 }
 
-ModelParameters read_model_parameters(ParameterReader &reader) {
-  ModelParameters model;
-  model.constants = reader.constants();
+ProblemParameters read_problem_parameters(ParameterReader &reader) {
+  ProblemParameters problem;
+  problem.constants = reader.constants();
   reader.enter("");
-  model.seed = reader.count(
+  problem.seed = reader.count(
       {"Seed", "0", "Selects the values of `random`, which is uniform in [0, 1) at each node."}, 0,
       std::numeric_limits<unsigned int>::max());
   reader.enter("Bulk");
-  model.bulk = read_equation(reader, true);
+  problem.bulk = read_equation(reader, true);
 
   reader.enter("Surface");
-  model.surface_parts.names = split(
+  problem.surface_parts.names = split(
       reader.text({"Boundaries", "",
                    "Names or ids of the parts that carry the surface equation, or none. By default "
                    "all that no Boundary subsection names."}),
       ',');
-  model.surface_parts.origin = reader.origin("Boundaries");
-  model.surface = read_equation(reader, false);
+  problem.surface_parts.origin = reader.origin("Boundaries");
+  problem.surface = read_equation(reader, false);
 
   for (const std::string &names : reader.sections_named("Boundary"))
-    model.conditions.push_back(read_condition(reader, names));
+    problem.conditions.push_back(read_condition(reader, names));
 
   reader.enter("Exact solution");
-  model.exact_solution =
+  problem.exact_solution =
       reader.formula({"Expression", "", "In t, x, y, z, material. Errors are measured against it."},
                      data_variables);
-  model.derive_sources = reader.flag({"Derive sources", "false",
-                                      "true adds the forcing that makes the expression exact, on "
-                                      "top of the Sources, and takes Dirichlet values from it."});
-  if (model.derive_sources && !model.exact_solution)
+  problem.derive_sources = reader.flag({"Derive sources", "false",
+                                        "true adds the forcing that makes the expression exact, on "
+                                        "top of the Sources, and takes Dirichlet values from it."});
+  if (problem.derive_sources && !problem.exact_solution)
     reader.reject("Derive sources", "needs the Expression of an exact solution");
-  model.errors_every_step =
+  problem.errors_every_step =
       reader.choice({"Errors", "every step", "every step for the maximum over time, or at end."},
                     {"every step", "at end"}) == "every step";
-  return model;
+  return problem;
 }
 
 } // namespace bulksurf

@@ -93,12 +93,12 @@ void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, double 
                                excess.describe(value.expression.depends_on("t"))));
 }
 
-void doubt_places(const Nodes &bulk, ModelParameters model, Doubts &doubts) {
+void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) {
   const std::array<Interval, 3> box = bounding_box(bulk);
   std::array<Interval, 3> surroundings = box;
   for (Interval &side : surroundings)
     side = {side.low - side.width(), side.high + side.width()};
-  for (const Formula *formula : model.formulas())
+  for (const Formula *formula : problem.formulas())
     formula->expression.visit([&](const Expression &e) {
       const Coordinates coordinates = coordinates_of(e);
       if (coordinates == 0 || e.depends_on("t") || e.depends_on("u") || e.depends_on("random") ||

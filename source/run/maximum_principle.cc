@@ -15,10 +15,10 @@ MaximumPrinciple::MaximumPrinciple(const Dae &dae) : dae(dae) {
   }
 }
 
-bool MaximumPrinciple::is_barrier(double level, double direction, const Interval &times) {
+bool MaximumPrinciple::is_barrier(double value, double direction, const Interval &times) {
   return std::all_of(rates.begin(), rates.end(), [&](Rate &rate) {
     rate.region.t = times;
-    rate.region.u = {level, level};
+    rate.region.u = {value, value};
     const Interval values = rate.evaluator(rate.region).values;
     return direction < 0 ? values.low >= 0 : values.high <= 0;
   });

@@ -73,7 +73,7 @@ StepSums sums_of(const Expression &factor, const TimeGrid &grid, unsigned int or
 Doubts find_missed_pulses(const Dae &dae, const TimeGrid &grid, unsigned int order,
                           double typical_value) {
   Doubts doubts;
-  if (dae.model.derive_sources) // such a run has its errors to go by
+  if (dae.problem.derive_sources) // such a run has its errors to go by
     return doubts;
   const auto check = [&](const Formula &formula, bool is_dirichlet) {
     std::set<Expression> factors;
@@ -96,7 +96,7 @@ Doubts find_missed_pulses(const Dae &dae, const TimeGrid &grid, unsigned int ord
   };
   for (const Reaction &reaction : dae.reactions)
     check(reaction.source, false);
-  for (const BoundaryCondition &condition : dae.model.conditions)
+  for (const BoundaryCondition &condition : dae.problem.conditions)
     if (condition.is_dirichlet)
       check(condition.value, true);
   return doubts;

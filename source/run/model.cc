@@ -13,8 +13,8 @@ bool is_stated(const EquationParameters &equation) {
 
 /// Beside such a bulk, a surface with the coefficients 1 is hardly what was meant.
 bool is_in_physical_units(const Dae &dae) {
-  const Expression &rho = dae.model.bulk.capacity.expression;
-  const Expression &kappa = dae.model.bulk.diffusivity.expression;
+  const Expression &rho = dae.problem.bulk.capacity.expression;
+  const Expression &kappa = dae.problem.bulk.diffusivity.expression;
   const std::vector<double> largest = maxima(dae.bulk.nodes, {rho, kappa});
   return std::any_of(largest.begin(), largest.end(), [](double c) { return c > 1e4 || c < 1e-4; });
 }
@@ -24,16 +24,16 @@ class ModelIn : public Model {
 public:
   ModelIn(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse_mesh,
           MPI_Comm comm)
-      : coarse(std::move(coarse_mesh)), model(parameters.model),
-        layout(resolve_names(model, coarse.cells)),
+      : coarse(std::move(coarse_mesh)), problem(parameters.problem),
+        layout(resolve_names(problem, coarse.cells)),
         matrix_free(uses_matrix_free(parameters.solver, dim, coarse.cells.simplex, mesh.degree)),
         bulk_mesh(make_bulk_mesh<dim>(coarse, mesh.refinements, comm)),
         surface_mesh(*bulk_mesh, layout.surface),
-        discretization({*bulk_mesh, surface_mesh, model, layout, parameters.solver.lumped},
+        discretization({*bulk_mesh, surface_mesh, problem, layout, parameters.solver.lumped},
                        mesh.degree, matrix_free),
         system(make_dae(discretization, coarse, parameters.solver,
                         parameters.study.cases.front().time.end)),
-        quantities(*system, model.exact_solution),
+        quantities(*system, problem.exact_solution),
         initial(make_initial_state(*system, discretization.bulk_cells(),
                                    discretization.surface_cells(), parameters.solver.sources)),
         sizes{dim,
@@ -50,11 +50,11 @@ public:
 
   std::vector<std::string> warnings() const override {
     std::vector<std::string> all = coarse.cells.warnings;
-    if (!system->has_surface() && model.surface_parts.names.empty() && is_stated(model.surface))
+    if (!system->has_surface() && problem.surface_parts.names.empty() && is_stated(problem.surface))
       all.emplace_back("the Surface subsection has no effect, since the Boundary subsections take "
                        "every part. Leave it a part, or set Surface/Boundaries = none");
-    if (system->has_surface() && model.surface_parts.names.empty() && !is_stated(model.surface) &&
-        is_in_physical_units(*system))
+    if (system->has_surface() && problem.surface_parts.names.empty() &&
+        !is_stated(problem.surface) && is_in_physical_units(*system))
       all.emplace_back("the boundary carries the default surface, of capacity 1 and diffusivity 1, "
                        "though the Bulk is in physical units. For an insulated boundary set "
                        "Surface/Boundaries = none; to keep the surface, name its parts there");
@@ -65,8 +65,8 @@ public:
   Measures &measures() override { return quantities; }
   const InitialState &initial_state() const override { return initial; }
 
-  std::string vtu_piece(Domain domain, const Fields &fields) const override {
-    return on(domain, [&](const auto &space) { return make_vtu_piece(space, fields); });
+  std::string vtu_piece(Domain domain, const NamedFunctions &functions) const override {
+    return on(domain, [&](const auto &space) { return make_vtu_piece(space, functions); });
   }
 
   PointValues locate(Domain domain, const std::vector<Position> &points) const override {
@@ -78,7 +78,7 @@ public:
   }
 
   double l2_error(double t, const Vector &u) const override {
-    return l2_distance(discretization.bulk_space(), u, model.exact_solution->expression, t);
+    return l2_distance(discretization.bulk_space(), u, problem.exact_solution->expression, t);
   }
 
 private:
@@ -89,7 +89,7 @@ private:
   }
 
   CoarseMesh coarse;
-  ModelParameters model;
+  ProblemParameters problem;
   BoundaryLayout layout;
   bool matrix_free;
   std::unique_ptr<BulkMesh<dim>> bulk_mesh;

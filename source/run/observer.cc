@@ -80,7 +80,7 @@ Statistics Observer::observe(const State &state, const Stepper &stepper, const B
   add_row(state, values, books, iterations);
 
   if (state.step > 0 && model.measures().has_exact_solution() &&
-      job.parameters.model.errors_every_step) {
+      job.parameters.problem.errors_every_step) {
     const ErrorNorms errors = model.measures().error_norms(state.time, u);
     for (std::size_t k = 0; k < errors.size(); ++k)
       record.largest_errors[k] = std::max(record.largest_errors[k], errors[k]);
@@ -105,8 +105,8 @@ void Observer::write_frame(const State &state, const Stepper &stepper) {
   Vector p = flux;
   Vector surface_error = flux;
   dae.trace.extract(p, u);
-  Fields bulk{{"u", &u}};
-  Fields surface{{"u", &p}, {"flux", &flux}};
+  NamedFunctions bulk{{"u", &u}};
+  NamedFunctions surface{{"u", &p}, {"flux", &flux}};
   if (model.measures().has_exact_solution()) {
     bulk.emplace_back("error", &model.measures().error(state.time, u));
     dae.trace.extract(surface_error, *bulk.back().second);

@@ -172,7 +172,7 @@ void Simulation::measure_final_errors() {
     return;
   const TimedScope timer(output_seconds);
   try {
-    if (!job.parameters.model.errors_every_step)
+    if (!job.parameters.problem.errors_every_step)
       record.largest_errors = model.measures().error_norms(state.time, solution());
   } catch (const InputError &error) {
     throw SolverError(fmt::format("step {}: {}", state.step, error.what()));
@@ -209,7 +209,8 @@ void Simulation::summarize(const std::string &status, const std::string &message
                     {"surface_solves", model.dae().surface_effort.seconds},
                     {"output", output_seconds},
                     {"total", job.clock.seconds() - started}}}});
-  if (final_l2 || (model.measures().has_exact_solution() && job.parameters.model.errors_every_step))
+  if (final_l2 ||
+      (model.measures().has_exact_solution() && job.parameters.problem.errors_every_step))
     for (std::size_t k = 0; k < error_norm_names.size(); ++k)
       outcome["errors"][error_norm_names[k]] = record.largest_errors[k];
   if (final_l2)

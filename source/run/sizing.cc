@@ -39,7 +39,7 @@ double distributed_mb(const Parameters &parameters, const Case &run, const MeshS
   if (uses_matrix_free(parameters.solver, size.dim, size.simplex, degree))
     operators = std::pow(1 + 1.0 / degree, size.dim) * (8 * size.dim * size.dim + 50) + 100 +
                 size.cells / size.dofs * std::pow(3, size.dim) * per_entry;
-  if (parameters.model.bulk.source.expression.depends_on(
+  if (parameters.problem.bulk.source.expression.depends_on(
           "material")) // assembled, and counted for three materials
     operators += 12 * entries_per_row(size, degree) + 3 * 70;
   const double output =

@@ -12,7 +12,7 @@ Expression capacity_in_a_step(const Dae &dae, const Reaction &reaction, double t
     return reaction.capacity;
   Vector ones = dae.bulk.nodes.zero;
   const double whole_body = dae.mass_weights() * (ones = 1) / reaction.area;
-  const EquationParameters &bulk = dae.model.bulk;
+  const EquationParameters &bulk = dae.problem.bulk;
   const Expression layer =
       Expression::call("sqrt", {bulk.diffusivity.expression * bulk.capacity.expression * tau});
   return Expression::call("max", {reaction.capacity, Expression::call("min", {layer, whole_body})});

@@ -22,7 +22,7 @@ Watch::Watch(const Job &job, Model &model, const State &state, double tau, const
   const Vector &u = state.levels[0];
   for (const Reaction &reaction : dae.reactions)
     sources.emplace_back(dae, reaction, tau);
-  if (!dae.model.derive_sources) // such a run has its errors to go by
+  if (!dae.problem.derive_sources) // such a run has its errors to go by
     allowed.include(principle.emplace(dae).dirichlet_range(u));
 
   const Interval reached{u.min(), u.max()};

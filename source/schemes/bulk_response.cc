@@ -2,7 +2,7 @@
 
 namespace bulksurf {
 
-BulkResponse::BulkResponse(Dae &dae, double delta, System interior, std::vector<Load> &loads,
+BulkResponse::BulkResponse(Dae &dae, double delta, LinearSystem interior, std::vector<Load> &loads,
                            double margin)
     : dae(dae), delta(delta), loads(loads), margin(margin), interior(std::move(interior)),
       extension(dae.bulk.nodes.zero), product(extension), correction(extension) {

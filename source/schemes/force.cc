@@ -47,8 +47,8 @@ private:
   }
 
   /// L/τ + A, preconditioned like the matrix with the whole of M.
-  System first_system() {
-    System system = dae.coupled_system(capacity + Form::of_stiffness(), capacity);
+  LinearSystem first_system() {
+    LinearSystem system = dae.coupled_system(capacity + Form::of_stiffness(), capacity);
     system.matrix = [this](Vector &result, const Vector &x) {
       dae.bulk.forms.vmult(result, Form::of_stiffness(), x);
       add_block_mass(result, x);

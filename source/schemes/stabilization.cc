@@ -26,7 +26,8 @@ double alternating_sum(const std::vector<double> &weights) {
 
 } // namespace
 
-Stabilization::Stabilization(const SchemeSetup &setup, unsigned int order, const System &interior)
+Stabilization::Stabilization(const SchemeSetup &setup, unsigned int order,
+                             const LinearSystem &interior)
     : dae(setup.dae), interior(interior), order(order), tau(setup.tau),
       c(1 + alternating_sum(weights::extrapolation(order))),
       delta(alternating_sum(weights::bdf(order)) / tau), loads(dae.bulk.nonlinear_loads()) {
@@ -71,17 +72,17 @@ Stability Stabilization::search(const SchemeSetup &setup, BulkResponse &response
       damping = std::max(damping, load.largest_damping());
 
   // On a half space Σ = √(κρδ + κ²ℓ²) for the wave number ℓ; a + σℓ² lies above that.
-  const ModelParameters &model = dae.model;
-  const Expression &kappa = model.bulk.diffusivity.expression;
-  const Expression inertia = model.surface.capacity.expression * (delta / c);
+  const ProblemParameters &problem = dae.problem;
+  const Expression &kappa = problem.bulk.diffusivity.expression;
+  const Expression inertia = problem.surface.capacity.expression * (delta / c);
   const Expression a = positive_part(
-      Expression::call("sqrt", {kappa * (model.bulk.capacity.expression * delta + damping)}) -
+      Expression::call("sqrt", {kappa * (problem.bulk.capacity.expression * delta + damping)}) -
       inertia);
   std::vector<double> tried{0, 0};
   for (unsigned int doublings = 0; doublings <= most_doublings; ++doublings) {
     const Expression sigma =
         positive_part(std::exp2(doublings) * kappa * kappa / (2 * (a + inertia)) -
-                      model.surface.diffusivity.expression / c);
+                      problem.surface.diffusivity.expression / c);
     const std::vector<double> largest = maxima(dae.surface.nodes, {a, sigma});
     if (largest[0] > 0 && !setup.may_add_capacity)
       return {false, fmt::format("the stabilisation would add aτ = {:.3g} to the surface capacity",

@@ -2,7 +2,7 @@
 
 namespace bulksurf {
 
-SurfaceStep::SurfaceStep(Dae &dae, System system)
+SurfaceStep::SurfaceStep(Dae &dae, LinearSystem system)
     : dae(dae), problem(dae.subproblem(std::move(system), Dae::Implicit::surface)),
       p(dae.surface.nodes.zero), surface_rate(p), residual(p), load(p) {}
 

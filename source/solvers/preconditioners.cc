@@ -69,22 +69,22 @@ Operator make_jacobi(const Vector &diagonal) {
 
 Operator make_multigrid(const Operator &matrix, const Vector &diagonal, const Rows &fixed,
                         const CoarseCorrection &coarse) {
-  struct Level {
+  struct Cycle {
     ChebyshevSmoother smoother;
     Vector fine, coarse_residual, coarse_solution;
   };
-  auto level =
-      std::make_shared<Level>(Level{{matrix, diagonal, fixed}, diagonal, coarse.zero, coarse.zero});
+  auto cycle =
+      std::make_shared<Cycle>(Cycle{{matrix, diagonal, fixed}, diagonal, coarse.zero, coarse.zero});
   return [=](Vector &x, const Vector &b) {
-    level->smoother.smooth(x, b, true);
-    matrix(level->fine, x);
-    level->fine.sadd(-1, 1, b);
-    coarse.restrict(level->coarse_residual, level->fine);
-    coarse.solve(level->coarse_solution, level->coarse_residual);
-    coarse.prolongate(level->fine, level->coarse_solution);
-    zero_rows(level->fine, fixed);
-    x += level->fine;
-    level->smoother.smooth(x, b, false);
+    cycle->smoother.smooth(x, b, true);
+    matrix(cycle->fine, x);
+    cycle->fine.sadd(-1, 1, b);
+    coarse.restrict(cycle->coarse_residual, cycle->fine);
+    coarse.solve(cycle->coarse_solution, cycle->coarse_residual);
+    coarse.prolongate(cycle->fine, cycle->coarse_solution);
+    zero_rows(cycle->fine, fixed);
+    x += cycle->fine;
+    cycle->smoother.smooth(x, b, false);
   };
 }
 

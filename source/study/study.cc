@@ -82,7 +82,7 @@ private:
       if (has_new_mesh(i) && is_meshed_by_gmsh(cases[i].mesh))
         require_fitting(job.parameters, cases[i], predict_simplex_size(cases[i].mesh), job.comm);
       else if (has_new_mesh(i)) {
-        ModelParameters names = job.parameters.model;
+        ProblemParameters names = job.parameters.problem;
         resolve_names(names, load_fitting_mesh(job.parameters, cases[i], job.comm, &meshes).cells);
       }
   }

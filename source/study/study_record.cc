@@ -53,7 +53,7 @@ double order_of_differences(double ratio, double x0, double x1, double x2) {
 } // namespace
 
 StudyRecord::StudyRecord(const Parameters &parameters, MeshCache &meshes, MPI_Comm comm)
-    : study(parameters.study), layout(parameters.model.exact_solution.has_value()),
+    : study(parameters.study), layout(parameters.problem.exact_solution.has_value()),
       data({{"parameters", solution_parameters(parameters.values)},
             {"cases", Json::array()},
             {"rows", Json::array()},

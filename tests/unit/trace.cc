@@ -188,7 +188,7 @@ TEST(ParallelForms, PreconditionersAreSymmetric) {
                     {},
                     {},
                     {}};
-  const System system =
+  const LinearSystem system =
       make_coupled_system(level, Form::implicit(10), Form::implicit(10), Preconditioning::amg);
   std::array<Vector, 4> v{system.diagonal, system.diagonal, system.diagonal, system.diagonal};
   for (unsigned int i = 0; i < 2; ++i) {

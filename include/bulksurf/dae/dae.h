@@ -3,7 +3,7 @@
 #include <bulksurf/dae/equation.h>
 #include <bulksurf/dae/reaction.h>
 #include <bulksurf/dae/subproblem.h>
-#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/problem_parameters.h>
 #include <bulksurf/resolution/boundary_gap.h>
 #include <bulksurf/resolution/doubts.h>
 
@@ -18,7 +18,7 @@ std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &ex
 /// rows, p.
 class Dae {
 public:
-  Dae(const Level &level, const ModelParameters &model, SolverParameters solver);
+  Dae(const Level &level, const ProblemParameters &problem, SolverParameters solver);
 
   bool has_surface() const { return surface.nodes.zero.size() > 0; }
 
@@ -37,15 +37,15 @@ public:
   /// Fixes the sources' switches in u for a step that starts at this value.
   void decide_switches(const Vector &u);
 
-  System interior_system(const Form &form) const;
-  System surface_system(const SurfaceOperator &parts) const;
-  System coupled_system(const Form &bulk_form, const Form &surface_form) const;
+  LinearSystem interior_system(const Form &form) const;
+  LinearSystem surface_system(const SurfaceOperator &parts) const;
+  LinearSystem coupled_system(const Form &bulk_form, const Form &surface_form) const;
 
   /// Whose sources a subproblem takes at the new value.
   enum class Implicit { nothing, bulk, surface, both };
-  Subproblem subproblem(System system, Implicit sources);
+  Subproblem subproblem(LinearSystem system, Implicit sources);
 
-  const ModelParameters &model;
+  const ProblemParameters &problem;
   const Level &level;
   const Selection &trace;
   Equation bulk;

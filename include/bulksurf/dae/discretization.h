@@ -2,7 +2,7 @@
 
 #include <bulksurf/coarse_mesh/named_parts.h>
 #include <bulksurf/dae/level.h>
-#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/problem_parameters.h>
 #include <bulksurf/spaces/cube_cells.h>
 #include <bulksurf/spaces/surface_space.h>
 
@@ -16,7 +16,7 @@ public:
   struct Input {
     const BulkMesh<dim> &mesh;
     const SurfaceMesh<dim> &surface_mesh;
-    const ModelParameters &model;
+    const ProblemParameters &problem;
     const BoundaryLayout &layout;
     bool lumped;
   };

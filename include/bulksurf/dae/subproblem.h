@@ -23,13 +23,14 @@ struct Effort {
 class Subproblem : private NonlinearEquation {
 public:
   /// `explain` is called with t and x when the residual is not finite, to throw a better error.
-  Subproblem(System system, std::vector<Load> nonlinear_loads, const SolverParameters &parameters,
-             Effort &effort, std::function<void(double, const Vector &)> explain);
+  Subproblem(LinearSystem system, std::vector<Load> nonlinear_loads,
+             const SolverParameters &parameters, Effort &effort,
+             std::function<void(double, const Vector &)> explain);
 
   /// Replaces `x` by the solution, and overwrites `r`.
   void solve(double t, Vector &x, Vector &r);
 
-  const System &system() const { return linear_part; }
+  const LinearSystem &system() const { return linear_part; }
 
 private:
   void solve_linear(Vector &x, const Vector &r);
@@ -43,7 +44,7 @@ private:
   void solve_step(Vector &step, const Vector &u, const Vector &r, double accuracy,
                   Slopes slopes) override;
 
-  System linear_part;
+  LinearSystem linear_part;
   std::vector<Load> loads;
   double tolerance;
   Effort &effort;
@@ -61,6 +62,6 @@ private:
 
 /// Solves from zero, to a residual of `accuracy` times that of `b`, or throws a SolverError.
 /// `b` may have anything in the fixed rows.
-void solve_once(const System &system, Vector &x, Vector b, double accuracy);
+void solve_once(const LinearSystem &system, Vector &x, Vector b, double accuracy);
 
 } // namespace bulksurf

@@ -9,7 +9,7 @@ namespace bulksurf {
 
 /// A symmetric positive definite system with its preconditioner. Its unknowns are a vector's rows
 /// other than `fixed`; both operators expect zeros in those, and return zeros there.
-struct System {
+struct LinearSystem {
   Operator matrix;
   Operator preconditioner;
   Vector diagonal;
@@ -19,11 +19,11 @@ struct System {
 };
 
 /// The block 11 of a bulk form: the trace is fixed.
-System make_interior_system(const Level &level, const Form &bulk, Preconditioning choice);
+LinearSystem make_interior_system(const Level &level, const Form &bulk, Preconditioning choice);
 
 /// bulk + Eᵀ surface E, on all unknowns.
-System make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
-                           Preconditioning choice);
+LinearSystem make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
+                                 Preconditioning choice);
 
 /// A matrix on the surface: a form, plus the block 22 of a bulk form, plus a multiple of a matrix.
 struct SurfaceOperator {
@@ -33,8 +33,8 @@ struct SurfaceOperator {
   double term_factor = 1;
 };
 
-System make_surface_system(const Level &level, const SurfaceOperator &parts,
-                           Preconditioning choice);
+LinearSystem make_surface_system(const Level &level, const SurfaceOperator &parts,
+                                 Preconditioning choice);
 
 /// E bulk Eᵀ: the block 22 of a bulk form, on surface vectors.
 Operator trace_block(const Level &level, const Form &bulk);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/expressions/point_function.h>
-#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/problem_parameters.h>
 
 namespace bulksurf {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/problem_parameters.h>
 
 #include <array>
 
@@ -21,7 +21,7 @@ struct WeakLoad {
 /// Elsewhere the forcing has parts on edges and interfaces, which the weak form takes in.
 class DerivedSources {
 public:
-  explicit DerivedSources(const ModelParameters &model);
+  explicit DerivedSources(const ProblemParameters &problem);
 
   /// Whether the solution and the coefficients of an equation have no kink or jump.
   bool is_smooth(const EquationParameters &equation) const;
@@ -44,7 +44,7 @@ public:
 private:
   Expression storage_and_decay(const EquationParameters &equation) const;
 
-  const ModelParameters &model;
+  const ProblemParameters &problem;
   Expression u;
   VectorExpression slope;
 };

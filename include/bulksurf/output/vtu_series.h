@@ -16,7 +16,8 @@ public:
   VtuSeries(MPI_Comm comm, Path directory, std::string name, unsigned int max_files, bool durable);
 
   /// Writes the files of one frame, from each rank's piece.
-  void write_frame(const Frame &frame, const std::string &piece, const Fields &fields) const;
+  void write_frame(const Frame &frame, const std::string &piece,
+                   const NamedFunctions &functions) const;
 
   void write_index(const std::vector<Frame> &frames) const;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/problem_parameters.h>
 #include <bulksurf/parameters/run_parameters.h>
 #include <bulksurf/parameters/study_parameters.h>
 
@@ -8,7 +8,7 @@ namespace bulksurf {
 
 /// The whole input, validated as far as it can be without the mesh.
 struct Parameters {
-  ModelParameters model;
+  ProblemParameters problem;
   SolverParameters solver;
   OutputParameters output;
   CheckpointParameters checkpoint;

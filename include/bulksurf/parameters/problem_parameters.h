@@ -25,7 +25,7 @@ struct BoundaryCondition {
   Formula value;
 };
 
-struct ModelParameters {
+struct ProblemParameters {
   EquationParameters bulk;
   EquationParameters surface;
   BoundaryNames surface_parts;
@@ -41,6 +41,6 @@ struct ModelParameters {
 };
 
 /// Reads the subsections Bulk, Surface, Boundary NAME and Exact solution.
-ModelParameters read_model_parameters(ParameterReader &reader);
+ProblemParameters read_problem_parameters(ParameterReader &reader);
 
 } // namespace bulksurf

@@ -2,7 +2,7 @@
 
 // Checks of the data that enter by their values at fixed points, and so may slip between them.
 
-#include <bulksurf/parameters/model_parameters.h>
+#include <bulksurf/parameters/problem_parameters.h>
 #include <bulksurf/resolution/doubts.h>
 #include <bulksurf/spaces/cube_cells.h>
 
@@ -20,6 +20,6 @@ void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, double 
 
 /// Whether a formula has a region or a peak far from the mesh, or one far larger than it, as
 /// millimetres on a mesh in metres give.
-void doubt_places(const Nodes &bulk, ModelParameters model, Doubts &doubts);
+void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts);
 
 } // namespace bulksurf

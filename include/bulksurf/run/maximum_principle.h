@@ -5,14 +5,14 @@
 
 namespace bulksurf {
 
-/// The range that the true solution cannot leave. It cannot fall through a level m, other than by
+/// The range that the true solution cannot leave. It cannot fall through a value m, other than by
 /// its Dirichlet values, at which no source or flux takes anything away: source - decay m ≥ 0.
 /// Likewise from above. Interval arithmetic tells that for all places and a whole step at once.
 class MaximumPrinciple {
 public:
   explicit MaximumPrinciple(const Dae &dae);
 
-  /// The range at the end of `times`, from that at their start. Where no level stops the solution,
+  /// The range at the end of `times`, from that at their start. Where no value stops the solution,
   /// it is taken to be right in reaching `reached`.
   Interval advance(Interval allowed, const Interval &times, const Vector &u,
                    const Interval &reached);
@@ -22,7 +22,7 @@ public:
 
 private:
   /// `direction` is -1 for a lower bound and +1 for an upper one.
-  bool is_barrier(double level, double direction, const Interval &times);
+  bool is_barrier(double value, double direction, const Interval &times);
   double move_bound(double bound, double reached, double direction, const Interval &times);
 
   struct Rate {

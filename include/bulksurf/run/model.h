@@ -38,7 +38,7 @@ public:
   virtual Measures &measures() = 0;
   virtual const InitialState &initial_state() const = 0;
 
-  virtual std::string vtu_piece(Domain domain, const Fields &fields) const = 0;
+  virtual std::string vtu_piece(Domain domain, const NamedFunctions &functions) const = 0;
   virtual PointValues locate(Domain domain, const std::vector<Position> &points) const = 0;
   virtual Samples draw_samples(Domain domain, unsigned int count) const = 0;
 

@@ -9,7 +9,8 @@ namespace bulksurf {
 class BulkResponse {
 public:
   /// The damping of the linearised `loads` counts `margin` times.
-  BulkResponse(Dae &dae, double delta, System interior, std::vector<Load> &loads, double margin);
+  BulkResponse(Dae &dae, double delta, LinearSystem interior, std::vector<Load> &loads,
+               double margin);
 
   /// Σ p, or without `exact` the upper bound (δ M₂₂ + A₂₂) p, which needs no solve.
   Operator on_trace(bool exact);
@@ -21,7 +22,7 @@ private:
   double delta;
   std::vector<Load> &loads;
   double margin;
-  System interior;
+  LinearSystem interior;
   Vector extension, product, correction;
 };
 

@@ -16,7 +16,7 @@ public:
   /// δ (u - y), until the next call.
   const Vector &rate_of(const Combination &y, const Vector &u);
 
-  const System &system() const { return problem.system(); }
+  const LinearSystem &system() const { return problem.system(); }
 
 private:
   Dae &dae;

@@ -13,7 +13,7 @@ namespace bulksurf {
 class Stabilization {
 public:
   /// `interior` is the scheme's bulk system, whose preconditioner serves for Σ too.
-  Stabilization(const SchemeSetup &setup, unsigned int order, const System &interior);
+  Stabilization(const SchemeSetup &setup, unsigned int order, const LinearSystem &interior);
 
   /// S, a mass matrix with the weight a(x) plus a stiffness matrix with σ(x); null for S = 0.
   const SparseMatrix *matrix() const { return s.get(); }
@@ -33,7 +33,7 @@ private:
   double measure(SurfaceSpectrum &spectrum, const SparseMatrix *matrix, double bound) const;
 
   Dae &dae;
-  const System &interior;
+  const LinearSystem &interior;
   unsigned int order;
   double tau;
   double c;

@@ -9,7 +9,7 @@ namespace bulksurf {
 /// for p, where p₀ is the value it starts from and B whatever else its system holds.
 class SurfaceStep {
 public:
-  SurfaceStep(Dae &dae, System system);
+  SurfaceStep(Dae &dae, LinearSystem system);
 
   /// `start` and `rate` are bulk vectors, of which the trace rows count; `start` receives p.
   /// The flux is in the trace rows of `bulk_residual`.
