@@ -29,6 +29,13 @@ double local_product(const Vector &a, const Vector &b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
+void add_scaled(Vector &result, double factor, const Vector &diagonal, const Vector &x) {
+  const double *weight = diagonal.begin();
+  const double *value = x.begin();
+  for (double &sum : result)
+    sum += factor * *weight++ * *value++;
+}
+
 Operator masked(Operator apply, Rows rows) {
   return [apply = std::move(apply), rows = std::move(rows)](Vector &result, const Vector &x) {
     apply(result, x);

@@ -7,6 +7,7 @@
 #include <boost/serialization/vector.hpp>
 
 #include <algorithm>
+#include <set>
 
 namespace bulksurf {
 namespace {
@@ -63,6 +64,11 @@ VertexSet sorted(VertexSet vertices) {
     std::tie(vertices[i], vertices[j]) =
         std::pair{std::min(vertices[i], vertices[j]), std::max(vertices[i], vertices[j])};
   return vertices;
+}
+
+std::vector<unsigned int> CellList::material_ids() const {
+  const std::set<unsigned int> ids(materials.begin(), materials.end());
+  return {ids.begin(), ids.end()};
 }
 
 Position CellList::centre_of_cell(std::size_t cell) const {

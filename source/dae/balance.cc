@@ -1,68 +1,65 @@
-#include <bulksurf/dae/balance.h>
-
-#include <numeric>
+#include <bulksurf/dae/dae.h>
 
 namespace bulksurf {
 namespace {
 
-std::optional<Vector> find_decay_weights(const Equation &equation, const Formula &decay) {
-  if (decay.expression == 0)
-    return std::nullopt;
-  Vector ones = equation.nodes.zero;
-  Vector weights = ones;
-  equation.forms.vmult(weights, Form::of_stiffness(), ones = 1); // diffusion adds nothing
-  return weights;
-}
-
-double weighted_sum(const DirichletFlow::Weights &weights, const Vector &vector) {
+double weighted_sum(const DirichletFlow::Weights &weights, const double *values) {
   double sum = 0;
   for (const auto &[row, weight] : weights)
-    sum += weight * vector.begin()[row];
+    sum += weight * values[row];
   return sum;
 }
 
 } // namespace
 
-Balance::Balance(Dae &dae)
-    : dae(dae), has_dirichlet(!dae.dirichlet_values.empty()),
-      decay_weights{find_decay_weights(dae.bulk, dae.problem.bulk.decay),
-                    find_decay_weights(dae.surface, dae.problem.surface.decay)},
-      p(dae.surface.nodes.zero), surface_rate(p), surface_residual(p) {
-  if (has_dirichlet)
-    residual = dae.bulk.nodes.zero;
-}
+Amounts Dae::balance(double t, const Vector &rate, const Vector &u) {
+  Amounts sums(n_accounts());
+  if (has_dirichlet())
+    add_dirichlet_flows(sums, t, rate, u); // which evaluates the loads too
+  else
+    evaluate_loads(t, u);
 
-void Balance::add_gains(Amounts &sums, Equation &equation, Account account, double t,
-                        const Vector &u) {
-  if (const std::optional<Vector> &weights = decay_weights[account])
-    sums[account] -= local_product(*weights, u);
-  for (Load &load : equation.loads)
-    sums[load.account] += load.local_amount(t, u);
-  for (const Forcing &forcing : equation.forcings) {
-    Vector load = equation.nodes.zero;
-    forcing.add_to(load, t);
-    sums[forcing.account] += std::accumulate(load.begin(), load.end(), 0.0);
+  for (PlacedForms &placed : placement.forms) {
+    if (placed.forms.coefficients().decay().expression == 0)
+      continue;
+    if (!placed.decay_weights)
+      placed.decay_weights = placed.forms.row_sums(Form::of_stiffness()); // diffusion adds nothing
+    sums[placed.account] -= local_product(*placed.decay_weights, placed.in.view(u));
   }
-}
-
-Amounts Balance::rates(double t, const Vector &rate, const Vector &u) {
-  Amounts sums(first_part_account + dae.parts.size());
-  dae.trace.extract(p, u);
-  add_gains(sums, dae.bulk, bulk_account, t, u);
-  add_gains(sums, dae.surface, surface_account, t, p);
-  if (has_dirichlet) {
-    dae.bulk.residual(residual, t, rate, u, &dae.level.dirichlet_rows);
-    dae.trace.extract(surface_rate, rate);
-    dae.surface.residual(surface_residual, t, surface_rate, p);
-    dae.trace.add(residual, surface_residual);
+  for (PlacedLoad &placed : placement.loads) {
+    const double amount = placed.load.local_amount();
+    for (const PlacedLoad::Receiver &receiver : placed.receivers)
+      sums[receiver.account] += receiver.factor * amount;
   }
-  for (std::size_t k = 0; k < dae.parts.size(); ++k)
-    if (const std::optional<DirichletFlow> &flow = dae.parts[k].dirichlet)
-      sums[first_part_account + k] =
-          weighted_sum(flow->of_residual, residual) + weighted_sum(flow->of_solution, u);
   MPI_Allreduce(MPI_IN_PLACE, &sums[0], static_cast<int>(sums.size()), MPI_DOUBLE, MPI_SUM,
-                dae.bulk.nodes.comm);
+                stack().comm());
   return sums;
+}
+
+void Dae::add_dirichlet_flows(Amounts &sums, double t, const Vector &rate, const Vector &u) {
+  Rows fixed;
+  for (std::size_t k = 0; k < field_list.size(); ++k)
+    stack().append_rows(fixed, k, field_list[k].fixed);
+  Vector &r = flow_residual ? *flow_residual : flow_residual.emplace(zero());
+  residual(r, t, rate, u, &fixed);
+
+  for (std::size_t k = 0; k < field_list.size(); ++k) {
+    const std::size_t offset = stack().runs()[k].offset;
+    std::size_t account = first_account(k) + first_part_account;
+    for (const BoundaryPart &part : field_list[k].parts) {
+      if (part.dirichlet)
+        sums[account] += weighted_sum(part.dirichlet->of_residual, r.begin() + offset) +
+                         weighted_sum(part.dirichlet->of_solution, u.begin() + offset);
+      ++account;
+    }
+  }
+}
+
+Vector Dae::mass_weights() const {
+  Vector weights = zero();
+  for (std::size_t k = 0; k < field_list.size(); ++k)
+    stack()[k].insert(weights, field_list[k].mass_weights());
+  return weights;
 }
 
 } // namespace bulksurf

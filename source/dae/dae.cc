@@ -1,117 +1,91 @@
-#include <bulksurf/base/collective.h>
-#include <bulksurf/base/errors.h>
 #include <bulksurf/dae/dae.h>
-#include <bulksurf/forms/coefficients.h>
+#include <bulksurf/dae/systems.h>
 
-#include <limits>
+#include <algorithm>
 
 namespace bulksurf {
-
-std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &expressions) {
-  PointFunction function(expressions);
-  std::vector<double> largest(expressions.size(), std::numeric_limits<double>::lowest());
-  for (std::size_t i = 0; i < nodes.positions.size(); ++i) {
-    const double *values = function(nodes.positions[i], nodes.materials[i]);
-    for (std::size_t k = 0; k < largest.size(); ++k)
-      if (std::isfinite(values[k]))
-        largest[k] = std::max(largest[k], values[k]);
-  }
-  dealii::Utilities::MPI::max(largest, nodes.comm, largest);
-  return largest;
-}
-
 namespace {
 
-double find_growth_rate(const Nodes &nodes, const EquationParameters &equation) {
-  return std::max(maxima(nodes, {-equation.decay.expression / equation.capacity.expression})[0],
-                  0.0);
+/// r += the merged loads - M rate - A u, for one set of forms.
+void add_residual(Vector &r, PlacedForms &placed, const Vector &rate, const Vector &u,
+                  const Rows *rows) {
+  const Forms &forms = placed.forms;
+  forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
+
+  // All that M° multiplies shares one product.
+  Combination nodal;
+  if (forms.coefficients().capacity_varies())
+    forms.vmult_add(r, Form::of_capacity(-1), placed.in.view(rate), rows);
+  else
+    nodal.emplace_back(-forms.coefficients().uniform().capacity, &placed.in.view(rate));
+  nodal.insert(nodal.end(), placed.merged_loads.begin(), placed.merged_loads.end());
+  if (nodal.empty())
+    return;
+  if (!placed.nodal_sum)
+    placed.nodal_sum = forms.nodes().zero;
+  combine(*placed.nodal_sum, nodal);
+  forms.vmult_add(r, Form::of_mass(), *placed.nodal_sum, rows);
 }
 
 } // namespace
 
-Dae::Dae(const Level &level, const ProblemParameters &problem, SolverParameters solver)
-    : problem(problem), level(level), trace(level.trace),
-      bulk(level.bulk_nodes, *level.bulk, problem.bulk.capacity),
-      surface(level.surface_nodes, *level.surface, problem.surface.capacity),
+Dae::Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver)
+    : Dae(std::move(fields), std::move(terms), std::move(solver), std::make_shared<Efforts>()) {}
 
-      growth_rate(std::max(find_growth_rate(level.bulk_nodes, problem.bulk),
-                           find_growth_rate(level.surface_nodes, problem.surface))),
-      solver(std::move(solver)) {}
+Dae::Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver,
+         std::shared_ptr<Efforts> spent)
+    : field_list(std::move(fields)), term_list(std::move(terms)), settings(std::move(solver)),
+      spent(std::move(spent)), placement(field_list, term_list), derivatives(placement) {}
 
-bool Dae::surface_has_capacity() const {
-  Vector diagonal = surface.nodes.zero;
-  surface.forms.add_diagonal_to(diagonal, Form::of_capacity());
-  return has_surface() && diagonal.min() > 0;
+Dae Dae::sibling(std::vector<Field> fields, std::vector<Term> terms) const {
+  return {std::move(fields), std::move(terms), settings, spent};
 }
 
-void Dae::add_capacity_product(Vector &result, const Vector &u) const {
-  Vector p = surface.nodes.zero;
-  Vector product = p;
-  trace.extract(p, u);
-  bulk.forms.vmult_add(result, Form::of_capacity(), u, nullptr);
-  surface.forms.vmult(product, Form::of_capacity(), p);
-  trace.add(result, product);
+void Dae::evaluate_loads(double t, const Vector &u) {
+  for (PlacedLoad &placed : placement.loads)
+    placed.load.evaluate(t, placed.read(u));
 }
 
-Vector Dae::mass_weights() const {
-  Vector weights = bulk.nodes.zero;
-  Vector ones = weights;
-  add_capacity_product(weights, ones = 1);
-  return weights;
+void Dae::residual(Vector &r, double t, const Vector &rate, const Vector &u, const Rows *rows) {
+  evaluate_loads(t, u);
+  r = 0;
+  for (PlacedForms &placed : placement.forms)
+    placed.out.update(
+        r, [&](Vector &part) { add_residual(part, placed, rate, u, placed.own_rows(rows)); });
+  for (PlacedLoad &placed : placement.loads)
+    for (PlacedLoad::Receiver &receiver : placed.receivers)
+      if (!receiver.is_merged)
+        placed.add_to(r, receiver, 1);
+}
+
+Subproblem Dae::subproblem(const Form &form) {
+  std::vector<LinearSystem> systems;
+  for (const Field &field : field_list)
+    systems.push_back(make_system(field, form, form, settings.preconditioning));
+  return subproblem(block_diagonal(stack(), std::move(systems)));
+}
+
+Subproblem Dae::subproblem(LinearSystem system, Subproblem::Terms terms) {
+  const bool in_bulk = std::any_of(field_list.begin(), field_list.end(),
+                                   [](const Field &field) { return field.domain().is_bulk(); });
+  return {std::move(system), derivatives, terms, settings, in_bulk ? spent->bulk : spent->surface};
+}
+
+bool Dae::has_dirichlet() const {
+  return std::any_of(field_list.begin(), field_list.end(),
+                     [](const Field &field) { return !field.dirichlet_values.empty(); });
 }
 
 void Dae::impose_dirichlet(double t, Vector &u) {
-  if (!dirichlet_values.empty())
-    fail_together(bulk.nodes.comm, [&] {
-      for (NodalFunction &values : dirichlet_values)
-        values.evaluate_checked(u, t);
-    });
+  for (std::size_t k = 0; k < field_list.size(); ++k)
+    if (const Field &field = field_list[k]; !field.dirichlet_values.empty())
+      Selection(stack()[k]).update(u, [&](Vector &values) { field.impose_dirichlet(t, values); });
 }
 
 void Dae::decide_switches(const Vector &u) {
-  Vector p = surface.nodes.zero;
-  trace.extract(p, u);
-  for (Load &load : bulk.loads)
-    load.decide_switches(u);
-  for (Load &load : surface.loads)
-    load.decide_switches(p);
-}
-
-LinearSystem Dae::interior_system(const Form &form) const {
-  return make_interior_system(level, form, solver.preconditioning);
-}
-
-LinearSystem Dae::surface_system(const SurfaceOperator &parts) const {
-  return make_surface_system(level, parts, solver.preconditioning);
-}
-
-LinearSystem Dae::coupled_system(const Form &bulk_form, const Form &surface_form) const {
-  return make_coupled_system(level, bulk_form, surface_form, solver.preconditioning);
-}
-
-Subproblem Dae::subproblem(LinearSystem system, Implicit sources) {
-  std::vector<Load> loads;
-  if (sources == Implicit::bulk || sources == Implicit::both)
-    loads = bulk.nonlinear_loads();
-  if (sources == Implicit::surface || sources == Implicit::both)
-    for (const Load &load : surface.nonlinear_loads())
-      loads.push_back(system.on_surface ? load : load.through(trace));
-
-  const bool on_surface = system.on_surface;
-  const auto blame_a_source = [this, on_surface](double t, const Vector &x) {
-    if (!std::isfinite(x * x))
-      return;
-    Vector p = on_surface ? x : surface.nodes.zero;
-    if (!on_surface) {
-      for (Load &load : bulk.loads)
-        load.require_finite(t, x);
-      trace.extract(p, x);
-    }
-    for (Load &load : surface.loads)
-      load.require_finite(t, p);
-  };
-  return {std::move(system), std::move(loads), solver, on_surface ? surface_effort : bulk_effort,
-          blame_a_source};
+  for (PlacedLoad &placed : placement.loads)
+    if (placed.load.lags())
+      placed.load.decide_switches(placed.read(u));
 }
 
 } // namespace bulksurf

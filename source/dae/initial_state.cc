@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/initial_state.h>
+#include <bulksurf/dae/systems.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/forms/integrated_density.h>
@@ -15,18 +16,19 @@ void zero_non_finite(Vector &values) {
       values.begin(), values.end(), [](double value) { return !std::isfinite(value); }, 0.0);
 }
 
-/// The initial value of the bulk or the surface: values at the nodes, plus what they lack.
+/// The initial value on a field's domain or on its surface: values at the nodes, plus what they
+/// lack.
 class InitialValue {
 public:
-  InitialValue(const Formula &given, const CubeCells &cells, const Vector &random)
-      : formula{given.expression.substitute({{"t", 0}}), given.origin}, cells(cells),
-        nodal(cells.nodes().zero) {
+  InitialValue(const Formula &given, const Forms &forms, const Vector &random)
+      : formula{given.expression.substitute({{"t", 0}}), given.origin}, forms(forms),
+        cells(forms.domain()->cells()), nodal(cells.nodes().zero) {
     // The random numbers take the place that a source has for the solution.
     const Expression expression =
         formula.expression.substitute({{"random", Expression::variable("u")}});
     fail_together(cells.nodes().comm, [&] {
       NodalFunction({expression, formula.origin}, cells.nodes())
-          .evaluate_checked(nodal, 0, &random);
+          .evaluate_checked(nodal, 0, {&random});
     });
     if (nodal.size() == 0)
       return;
@@ -37,7 +39,7 @@ public:
     background = mean - range.low <= range.high - mean ? range.low : range.high;
   }
 
-  bool needs_integrals(SourceRule rule, Dae &dae) {
+  bool needs_integrals(SourceRule rule, BoundaryGaps &gaps, Doubts &doubts) {
     const Expression &value = formula.expression;
     if (value.is_number() || value.depends_on("random"))
       return false;
@@ -46,22 +48,23 @@ public:
       return false;
     range.include({background + resolution.values.low, background + resolution.values.high});
     if (rule == SourceRule::nodal && resolution.has_wrong_amount())
-      dae.doubts.emplace(formula.origin,
-                         fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Use "
-                                     "Solver/Sources = auto",
-                                     formula.origin, background, resolution.describe(false)));
+      doubts.emplace(formula.origin,
+                     fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Use "
+                                 "Solver/Sources = auto",
+                                 formula.origin, background, resolution.describe(false)));
     const bool is_needed = rule == SourceRule::integrated ||
                            (rule == SourceRule::automatic &&
                             (jumps_in_space(value) || value.depends_on("material") ||
                              resolution.has_wrong_amount() || resolution.is_misplaced));
     if (is_needed)
-      dae.gap_beside(cells).doubt({value - background, formula.origin}, std::nullopt, resolution,
-                                  dae.doubts);
+      gaps.of(*forms.domain())
+          .doubt({value - background, formula.origin}, std::nullopt, resolution, doubts);
     return is_needed;
   }
 
   /// Leaves the background at the nodes, and returns ∫ capacity (value - background) φᵢ.
-  Vector take_integrals(const Formula &capacity, Doubts &doubts) {
+  Vector take_integrals(Doubts &doubts) {
+    const Formula &capacity = forms.coefficients().capacity();
     IntegratedDensity density(
         cells, {capacity.expression * (formula.expression - background), formula.origin},
         {std::nullopt, true, 0}, doubts);
@@ -71,114 +74,127 @@ public:
   }
 
   Formula formula;
+  const Forms &forms;
   const CubeCells &cells;
   Vector nodal;
   Interval range;
   double background = 0;
 };
 
-/// u += (M + MΓ)⁻¹ load, outside the Dirichlet rows.
-void add_projection(Dae &dae, Vector &u, const Vector &load) {
-  Vector change = u;
-  solve_once(make_coupled_system(dae.level, Form::of_capacity(), Form::of_capacity(),
-                                 Preconditioning::jacobi),
-             change, load, 1e-14);
-  u += change;
-}
+/// Makes one vector of the initial values of a field.
+class Merger {
+public:
+  Merger(const Field &field, const Vector &random, SourceRule rule, BoundaryGaps &gaps,
+         Doubts &doubts)
+      : field(field), doubts(doubts) {
+    const Formula given = field.initial_value.value_or(field.exact_solution.value_or(Formula()));
+    InitialValue own(given, *field.forms, random);
+    std::optional<InitialValue> surface;
+    if (field.has_surface())
+      surface.emplace(field.surface_initial_value.value_or(given), *field.surface,
+                      field.trace()(random));
 
-/// As add_projection(), for a u that has not got its Dirichlet values yet. Beside a jump that
-/// overshoots, so at degree 1 the lumped M + MΓ, which cannot, takes over.
-void project_within_range(Dae &dae, InitialState &state, Vector load, bool is_linear,
-                          const std::string &origin) {
-  const Vector before = state.value;
-  const Vector weights = dae.mass_weights();
-  Vector &u = state.value;
-  Vector lumped = before;
-  dae.impose_dirichlet(0, u);
-  Interval allowed = state.range;
-  allowed.include({u.min(), u.max()});
+    const bool differs = surface && field.surface_initial_value;
+    const bool integrates_own = field.initial_value && own.needs_integrals(rule, gaps, doubts);
+    const bool integrates_surface =
+        differs ? surface->needs_integrals(rule, gaps, doubts) : integrates_own && surface;
+    range = own.range;
+    if (differs)
+      range.include(surface->range);
 
-  for (std::size_t i = 0; is_linear && i < dae.bulk.nodes.positions.size(); ++i)
-    lumped.begin()[i] += load.begin()[i] / weights.begin()[i];
-  Vector imposed = before;
-  imposed -= u;
-  dae.add_capacity_product(load, imposed);
-  add_projection(dae, u, load);
-  const double overshoot = std::max(allowed.low - u.min(), u.max() - allowed.high);
-  if (overshoot <= 0.05 * allowed.width())
-    return state.range.include({u.min(), u.max()});
-  if (!is_linear)
-    return;
+    Vector load = integrates_own ? own.take_integrals(doubts) : field.nodes().zero;
+    if (integrates_surface)
+      field.trace().add(load, surface->take_integrals(doubts));
+    u = own.nodal;
+    const bool projects = integrates_own || integrates_surface;
+    if (!projects)
+      field.impose_dirichlet(0, u);
+    if (surface && (projects || differs)) {
+      Vector surface_load = surface->nodal;
+      field.surface->vmult(surface_load, Form::of_capacity(), surface->nodal -= field.trace()(u));
+      field.trace().add(load, surface_load);
+    }
+    if (projects)
+      project_within_range(load, (integrates_own ? own : *surface).formula.origin);
+    else if (differs)
+      add_projection(load);
+  }
 
-  // Only where the capacity jumps within a cell can the lumped values be out of range.
-  std::transform(lumped.begin(), lumped.end(), u.begin(),
-                 [&](double value) { return std::clamp(value, allowed.low, allowed.high); });
-  const double background = before * weights;
-  if (const double wanted = lumped * weights, got = u * weights;
-      std::abs(got - wanted) > 0.01 * std::abs(wanted - background) + 1e-12 * std::abs(wanted))
-    dae.doubts.emplace(
-        origin, fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. Let the "
-                            "cells' faces follow the jumps of the Capacity",
-                            origin, wanted, got));
-  dae.impose_dirichlet(0, u);
-}
+  Vector u;
+  Interval range;
 
-/// Makes one function of the two fields.
-void merge(Dae &dae, InitialValue &bulk, InitialValue &surface, SourceRule rule,
-           InitialState &state) {
-  const ProblemParameters &problem = dae.problem;
-  const bool has_own = problem.surface.initial_value && dae.has_surface();
-  const bool in_bulk = problem.bulk.initial_value && bulk.needs_integrals(rule, dae);
-  const bool on_surface =
-      has_own ? surface.needs_integrals(rule, dae) : in_bulk && dae.has_surface();
-  state.range = bulk.range;
-  if (has_own)
-    state.range.include(surface.range);
+private:
+  /// u += (M + MΓ)⁻¹ load, outside the Dirichlet rows.
+  void add_projection(const Vector &load) {
+    Vector change = u;
+    solve_once(
+        make_system(field, Form::of_capacity(), Form::of_capacity(), Preconditioning::jacobi),
+        change, load, 1e-14);
+    u += change;
+  }
 
-  Vector load =
-      in_bulk ? bulk.take_integrals(problem.bulk.capacity, dae.doubts) : dae.bulk.nodes.zero;
-  if (on_surface)
-    dae.trace.add(load, surface.take_integrals(problem.surface.capacity, dae.doubts));
-  Vector &u = state.value = bulk.nodal;
-  const bool projects = in_bulk || on_surface;
-  if (!projects)
-    dae.impose_dirichlet(0, u);
-  if (!projects && !has_own)
-    return;
+  /// As add_projection(), for a u that has not got its Dirichlet values yet. Beside a jump that
+  /// overshoots, so at degree 1 the lumped M + MΓ, which cannot, takes over.
+  void project_within_range(Vector load, const std::string &origin) {
+    const bool is_linear = field.domain().cells().degree() == 1;
+    const Vector before = u;
+    const Vector weights = field.mass_weights();
+    Vector lumped = before;
+    field.impose_dirichlet(0, u);
+    Interval allowed = range;
+    allowed.include({u.min(), u.max()});
+    for (std::size_t i = 0; is_linear && i < field.nodes().positions.size(); ++i)
+      lumped.begin()[i] += load.begin()[i] / weights.begin()[i];
 
-  Vector trace = surface.nodal;
-  Vector surface_load = trace;
-  dae.trace.extract(trace, u);
-  dae.surface.forms.vmult(surface_load, Form::of_capacity(), surface.nodal -= trace);
-  dae.trace.add(load, surface_load);
-  if (projects)
-    project_within_range(dae, state, load, bulk.cells.degree() == 1,
-                         (in_bulk ? bulk : surface).formula.origin);
-  else
-    add_projection(dae, u, load);
+    Vector imposed = before;
+    imposed -= u;
+    field.add_capacity_product(load, imposed);
+    add_projection(load);
+    const double overshoot = std::max(allowed.low - u.min(), u.max() - allowed.high);
+    if (overshoot <= 0.05 * allowed.width())
+      return range.include({u.min(), u.max()});
+    if (!is_linear)
+      return;
+
+    // Only where the capacity jumps within a cell can the lumped values be out of range.
+    std::transform(lumped.begin(), lumped.end(), u.begin(),
+                   [&](double value) { return std::clamp(value, allowed.low, allowed.high); });
+    const double background = before * weights;
+    if (const double wanted = lumped * weights, got = u * weights;
+        std::abs(got - wanted) > 0.01 * std::abs(wanted - background) + 1e-12 * std::abs(wanted))
+      doubts.emplace(origin,
+                     fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. Let the "
+                                 "cells' faces follow the jumps of the Capacity",
+                                 origin, wanted, got));
+    field.impose_dirichlet(0, u);
+  }
+
+  const Field &field;
+  Doubts &doubts;
+};
+
+Vector initial_rate(const Field &field) {
+  Vector rate = field.nodes().zero;
+  if (field.exact_solution)
+    NodalFunction({derivative(field.exact_solution->expression, "t"), ""}, field.nodes())
+        .evaluate(rate, 0);
+  zero_non_finite(rate);
+  return rate;
 }
 
 } // namespace
 
-InitialState make_initial_state(Dae &dae, const CubeCells &bulk_cells,
-                                const CubeCells &surface_cells, SourceRule rule) {
-  const ProblemParameters &problem = dae.problem;
-  Vector random = dae.bulk.nodes.zero;
-  Vector surface_random = dae.surface.nodes.zero;
-  fill_randomly(random, problem.seed);
-  dae.trace.extract(surface_random, random);
-  const Formula value =
-      problem.bulk.initial_value.value_or(problem.exact_solution.value_or(Formula()));
-  InitialValue bulk(value, bulk_cells, random);
-  InitialValue surface(problem.surface.initial_value.value_or(value), surface_cells,
-                       surface_random);
-
-  InitialState state{{}, dae.bulk.nodes.zero, {}};
-  merge(dae, bulk, surface, rule, state);
-  if (problem.exact_solution) {
-    NodalFunction({derivative(problem.exact_solution->expression, "t"), ""}, dae.bulk.nodes)
-        .evaluate(state.rate, 0);
-    zero_non_finite(state.rate);
+InitialState make_initial_state(const Dae &dae, unsigned int seed, BoundaryGaps &gaps,
+                                Doubts &doubts) {
+  InitialState state{dae.zero(), dae.zero(), {}};
+  for (std::uint64_t k = 0; k < dae.fields().size(); ++k) {
+    const Field &field = dae.fields()[k];
+    Vector random = field.nodes().zero;
+    fill_randomly(random, seed + (k << 32U)); // each field has numbers of its own
+    const Merger merged(field, random, dae.solver().sources, gaps, doubts);
+    dae.stack()[k].insert(state.value, merged.u);
+    dae.stack()[k].insert(state.rate, initial_rate(field));
+    state.ranges.push_back(merged.range);
   }
   return state;
 }

@@ -1,45 +1,51 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/dae/measures.h>
-#include <bulksurf/solvers/preconditioners.h>
+#include <bulksurf/dae/split_dae.h>
+#include <bulksurf/spaces/l2_distance.h>
 
 #include <limits>
 
 namespace bulksurf {
 
-Measures::Measures(Dae &dae, const std::optional<Formula> &exact_solution)
-    : dae(dae), bulk_weights(dae.bulk.nodes.zero), surface_weights(bulk_weights),
-      mass_weights(dae.mass_weights()) {
-  if (exact_solution) {
-    exact.emplace(*exact_solution, dae.bulk.nodes);
-    difference = product = dae.bulk.nodes.zero;
-  }
-  Vector ones = dae.bulk.nodes.zero;
-  Vector surface_ones = dae.surface.nodes.zero;
-  Vector weights = surface_ones;
-  ones = 1;
-  surface_ones = 1;
-  dae.bulk.forms.vmult(bulk_weights, Form::of_mass(), ones);
-  dae.surface.forms.vmult(weights, Form::of_mass(), surface_ones);
-  dae.trace.add(surface_weights, weights);
-  bulk_volume = bulk_weights * ones;
-  surface_area = surface_weights * ones;
+double total_mass(const std::vector<Statistics> &fields) {
+  double sum = 0;
+  for (const Statistics &field : fields)
+    sum += field.total_mass;
+  return sum;
 }
 
-Statistics Measures::statistics(const Vector &u) const {
-  std::vector<double> sums{local_product(u, bulk_weights), local_product(u, surface_weights),
-                           local_product(u, mass_weights)};
+Measures::Measures(const Dae &dae, std::size_t field)
+    : measured(dae.fields()[field]), selection(dae.stack()[field]),
+      own_weights(measured.forms->row_sums(Form::of_mass())),
+      surface_weights(measured.nodes().zero), mass_weights(measured.mass_weights()) {
+  if (measured.exact_solution) {
+    exact.emplace(*measured.exact_solution, measured.nodes());
+    difference = product = measured.nodes().zero;
+  }
+  if (measured.has_surface())
+    measured.trace().add(surface_weights, measured.surface->row_sums(Form::of_mass()));
+  Vector ones = measured.nodes().zero;
+  ones = 1;
+  own_size = own_weights * ones;
+  surface_size = surface_weights * ones;
+}
+
+Statistics Measures::statistics(const Vector &u) {
+  const Vector &v = selection.view(u);
+  std::vector<double> sums{local_product(v, own_weights), local_product(v, surface_weights),
+                           local_product(v, mass_weights)};
   std::vector<double> maxima(2, std::numeric_limits<double>::lowest());
-  if (const auto [low, high] = std::minmax_element(u.begin(), u.end()); low != u.end())
+  if (const auto [low, high] = std::minmax_element(v.begin(), v.end()); low != v.end())
     maxima = {-*low, *high};
-  dealii::Utilities::MPI::sum(sums, dae.bulk.nodes.comm, sums);
-  dealii::Utilities::MPI::max(maxima, dae.bulk.nodes.comm, maxima);
-  return {sums[0] / bulk_volume, sums[1] / surface_area, sums[2], -maxima[0], maxima[1]};
+  dealii::Utilities::MPI::sum(sums, measured.nodes().comm, sums);
+  dealii::Utilities::MPI::max(maxima, measured.nodes().comm, maxima);
+  return {sums[0] / own_size, sums[1] / surface_size, sums[2], -maxima[0], maxima[1]};
 }
 
 const Vector &Measures::error(double t, const Vector &u) {
   exact->evaluate(difference, t);
-  difference.sadd(-1, 1, u);
+  difference.sadd(-1, 1, selection.view(u));
   return difference;
 }
 
@@ -50,48 +56,44 @@ ErrorNorms Measures::error_norms(double t, const Vector &u) {
     forms.vmult_add(work, Form::of_laplace(), e, nullptr);
     return std::pair{l2, std::sqrt(e * work)};
   };
-  const auto bulk = norms(dae.bulk.forms, error(t, u), product);
-  Vector trace = dae.surface.nodes.zero;
-  Vector work = trace;
-  dae.trace.extract(trace, difference);
-  const auto surface = norms(dae.surface.forms, trace, work);
-  if (!std::isfinite(bulk.second + surface.second)) {
-    fail_together(dae.bulk.nodes.comm, [&] { exact->evaluate_checked(difference, t); });
+  const auto own = norms(*measured.forms, error(t, u), product);
+  std::pair surface{0.0, 0.0};
+  if (measured.has_surface()) {
+    Vector work = measured.surface->nodes().zero;
+    surface = norms(*measured.surface, measured.trace()(difference), work);
+  }
+  if (!std::isfinite(own.second + surface.second)) {
+    fail_together(measured.nodes().comm, [&] { exact->evaluate_checked(difference, t); });
     throw SolverError("the solution has blown up: its error is no longer finite");
   }
-  return {bulk.first, surface.first, bulk.second, surface.second};
+  return {own.first, surface.first, own.second, surface.second};
 }
 
-Vector Measures::flux(double t, const Vector &rate, const Vector &u, bool is_initial) {
-  Vector bulk_residual = dae.bulk.nodes.zero;
-  Vector load = dae.surface.nodes.zero;
-  dae.bulk.residual(bulk_residual, t, rate, u, &dae.trace.rows());
-  dae.trace.extract(load, bulk_residual);
+double Measures::l2_error(double t, const Vector &u) {
+  return l2_distance(measured.domain(), selection.view(u), measured.exact_solution->expression, t);
+}
+
+Vector measure_flux(const Dae &dae, double t, const Vector &rate, const Vector &u,
+                    bool is_initial) {
+  SplitDae halves(dae);
+  const Selection &trace = halves.trace();
+  Vector bulk_residual = dae.zero();
+  halves.bulk().residual(bulk_residual, t, rate, u, &trace.rows());
+  Vector load = trace(bulk_residual);
   load *= -1;
   if (!is_initial) {
-    Vector p = load;
-    Vector surface_rate = load;
     Vector received = load;
-    dae.trace.extract(p, u);
-    dae.trace.extract(surface_rate, rate);
-    dae.surface.residual(received, t, surface_rate, p);
-    copy_rows(received, load, fixed_surface_rows(dae.level));
+    halves.surface().residual(received, t, trace(rate), trace(u));
+    copy_rows(received, load, halves.fixed_surface_rows());
     load.swap(received);
   }
 
-  Vector flux = dae.surface.nodes.zero;
+  Vector flux = halves.surface().zero();
   if (!std::isfinite(load * load)) // a source may be singular at t = 0
     return flux;
-  LinearSystem mass{
-      [&](Vector &result, const Vector &x) { dae.surface.forms.vmult(result, Form::of_mass(), x); },
-      {},
-      flux,
-      {},
-      true,
-      {}};
-  dae.surface.forms.add_diagonal_to(mass.diagonal, Form::of_mass());
-  mass.preconditioner = make_jacobi(mass.diagonal);
-  solve_once(mass, flux, load, 1e-8);
+  const Field unconstrained{"", dae.fields().front().surface};
+  solve_once(make_system(unconstrained, Form::of_mass(), {}, Preconditioning::jacobi), flux, load,
+             1e-8);
   return flux;
 }
 

@@ -2,31 +2,16 @@
 #include <bulksurf/base/stopwatch.h>
 #include <bulksurf/dae/subproblem.h>
 
-#include <fmt/format.h>
-
 #include <cmath>
 
 namespace bulksurf {
-namespace {
 
-void require_convergence(const KrylovSolver::Outcome &outcome, double target,
-                         const LinearSystem &system) {
-  if (!outcome.converged)
-    throw SolverError(fmt::format("the linear solver {} does not converge: after {} iterations the "
-                                  "residual is {:.3g}, not {:.3g}",
-                                  system.on_surface ? "on the surface" : "in the bulk",
-                                  outcome.iterations, outcome.residual, target));
-}
-
-} // namespace
-
-Subproblem::Subproblem(LinearSystem system, std::vector<Load> nonlinear_loads,
-                       const SolverParameters &parameters, Effort &effort,
-                       std::function<void(double, const Vector &)> explain)
-    : linear_part(std::move(system)), loads(std::move(nonlinear_loads)),
-      tolerance(parameters.tolerance), effort(effort), explain(std::move(explain)),
-      krylov(parameters.max_iterations), increment(linear_part.diagonal), work(increment) {
-  if (!loads.empty())
+Subproblem::Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
+                       const SolverParameters &parameters, Effort &effort)
+    : linear_part(std::move(system)), jacobian(jacobian), tolerance(parameters.tolerance),
+      effort(effort), krylov(parameters.max_iterations), increment(linear_part.diagonal),
+      work(increment) {
+  if (terms == Terms::implicit && jacobian.has_slopes())
     newton.emplace(increment);
 }
 
@@ -37,7 +22,8 @@ void Subproblem::solve(double t, Vector &x, Vector &r) {
   start = &x;
   first_norm = std::sqrt(r * r);
   if (!std::isfinite(first_norm)) {
-    explain(t, x);
+    if (std::isfinite(x * x))
+      jacobian.require_finite(t, x);
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
   increment = 0;
@@ -45,7 +31,7 @@ void Subproblem::solve(double t, Vector &x, Vector &r) {
     return;
 
   const auto iterations_before = effort.cg_iterations;
-  loads.empty() ? solve_linear(x, r) : solve_nonlinear(x, r);
+  newton ? solve_nonlinear(x, r) : solve_linear(x, r);
   if (effort.cg_iterations > iterations_before)
     history.insert(increment, linear_part.matrix, work);
   else
@@ -84,8 +70,7 @@ void Subproblem::solve_linear(Vector &x, const Vector &r) {
 void Subproblem::solve_nonlinear(Vector &x, Vector &r) {
   constant_part = r;
   jacobian_diagonal = linear_part.diagonal;
-  for (Load &load : loads)
-    load.add_to(constant_part, -1, time, *start);
+  jacobian.add_loads(constant_part, -1, time, *start);
   Vector &u = increment = x;
   effort.newton_steps += newton->solve(*this, u, r);
   x.swap(u);
@@ -96,15 +81,12 @@ void Subproblem::residual(Vector &r, const Vector &u) {
   combine(work, {{1, &u}, {-1, start}});
   linear_part.matrix(r, work);
   r.sadd(-1, 1, constant_part);
-  for (Load &load : loads)
-    load.add_to(r, 1, time, u);
+  jacobian.add_loads(r, 1, time, u);
   zero_rows(r, linear_part.fixed);
 }
 
 void Subproblem::limit(Vector &trial, const Vector &u) {
-  for (Load &load : loads)
-    if (load.has_singularities())
-      load.limit_step(time, u, trial, linear_part.diagonal);
+  jacobian.limit_step(time, u, trial, linear_part.diagonal);
 }
 
 /// Beside a pole or a root the sources' slopes outweigh S. Such nodes are left to Jacobi's method:
@@ -114,8 +96,7 @@ void Subproblem::limit(Vector &trial, const Vector &u) {
 Operator Subproblem::jacobian_preconditioner(bool exact) {
   constexpr double tolerable = 10;
   Vector &total = jacobian_diagonal = linear_part.diagonal;
-  for (Load &load : loads)
-    load.add_damping_diagonal(total, 1);
+  jacobian.add_damping_diagonal(total, 1);
   const bool is_mild = std::equal(total.begin(), total.end(), linear_part.diagonal.begin(),
                                   [](double sum, double s) { return sum <= tolerable * s; });
   if (dealii::Utilities::MPI::min(is_mild ? 1 : 0, total.get_mpi_communicator()) != 0)
@@ -143,41 +124,32 @@ bool Subproblem::guess_step(Vector &step, const Vector &r) {
 
 void Subproblem::solve_step(Vector &step, const Vector &u, const Vector &r, double accuracy,
                             Slopes slopes) {
-  for (Load &load : loads)
-    load.linearize(time, u);
-  const Operator jacobian = [&](Vector &result, const Vector &x) {
+  jacobian.linearize(time, u);
+  if (slopes == Slopes::symmetric && jacobian.couples_fields())
+    slopes = Slopes::exact;
+  const Operator matrix = [&](Vector &result, const Vector &x) {
     linear_part.matrix(result, x);
-    for (Load &load : loads)
-      if (slopes == Slopes::exact)
-        load.subtract_jacobian(result, x);
-      else if (slopes == Slopes::symmetric)
-        load.subtract_symmetric_jacobian(result, x);
-      else
-        load.add_damping(result, 1, x);
+    if (slopes == Slopes::exact)
+      jacobian.subtract_slopes(result, x);
+    else if (slopes == Slopes::symmetric)
+      jacobian.subtract_symmetric_slopes(result, x);
+    else
+      jacobian.add_damping(result, 1, x);
     zero_rows(result, linear_part.fixed);
   };
 
   // M° D is not symmetric. CG takes its symmetric part, and GMRES the real thing where that fails.
   KrylovSolver::Outcome outcome{};
   if (slopes != Slopes::exact) {
-    outcome =
-        krylov.cg_if_definite(jacobian, jacobian_preconditioner(false), step = 0, r, accuracy);
+    outcome = krylov.cg_if_definite(matrix, jacobian_preconditioner(false), step = 0, r, accuracy);
     effort.cg_iterations += outcome.iterations;
   }
   if (!outcome.converged) {
     slopes = Slopes::exact;
-    outcome = krylov.gmres(jacobian, jacobian_preconditioner(true), step = 0, r, accuracy);
+    outcome = krylov.gmres(matrix, jacobian_preconditioner(true), step = 0, r, accuracy);
     effort.cg_iterations += outcome.iterations;
   }
   require_convergence(outcome, accuracy, linear_part);
-}
-
-void solve_once(const LinearSystem &system, Vector &x, Vector b, double accuracy) {
-  zero_rows(b, system.fixed);
-  const double target = accuracy * b.l2_norm();
-  const auto outcome = KrylovSolver(SolverParameters().max_iterations)
-                           .cg(system.matrix, system.preconditioner, x = 0, b, target);
-  require_convergence(outcome, target, system);
 }
 
 } // namespace bulksurf

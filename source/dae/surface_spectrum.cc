@@ -1,50 +1,47 @@
-#include <bulksurf/dae/subproblem.h>
 #include <bulksurf/dae/surface_spectrum.h>
 
 namespace bulksurf {
 namespace {
 
-Vector starting_vector(const Nodes &nodes, const Rows &fixed, const Vector *hint) {
-  Vector start = nodes.zero;
+Vector starting_vector(SplitDae &dae, const Vector *hint) {
+  Vector start = dae.surface().zero();
   fill_randomly(start, 0);
   start.add(-0.4); // the mean that is left serves the constant mode
   if (hint != nullptr)
     start.add(start.l2_norm(), *hint);
-  zero_rows(start, fixed);
+  zero_rows(start, dae.fixed_surface_rows());
   return start;
 }
 
 } // namespace
 
-SurfaceSpectrum::SurfaceSpectrum(const Level &level, const Operator &op, const Vector *hint)
-    : level(level), fixed(fixed_surface_rows(level)),
-      search(masked(op, fixed), starting_vector(level.surface_nodes, fixed, hint)) {}
+SurfaceSpectrum::SurfaceSpectrum(SplitDae &dae, const Operator &op, const Vector *hint)
+    : dae(dae), search(masked(op, dae.fixed_surface_rows()), starting_vector(dae, hint)) {}
 
 double SurfaceSpectrum::estimate(const SurfaceOperator &reference,
                                  const LargestEigenvalue::StopRule &stop) {
-  if (level.surface_nodes.zero.size() == 0)
+  if (!dae.has_surface())
     return 0;
-  const LinearSystem system = make_surface_system(
-      level, reference,
-      reference.trace_block.is_zero() ? Preconditioning::automatic : Preconditioning::jacobi);
+  const LinearSystem system =
+      dae.surface_system(reference, reference.trace_block.is_zero() ? Preconditioning::automatic
+                                                                    : Preconditioning::jacobi);
   return search.estimate(
       system.matrix, [&](Vector &x, const Vector &b) { solve_once(system, x, b, 1e-2); }, stop);
 }
 
 double SurfaceSpectrum::largest_up_to(const SurfaceOperator &reference, double bound) {
   return estimate(reference, decide_against(bound, bound / 0.9,
-                                            static_cast<double>(level.surface_nodes.zero.size())));
+                                            static_cast<double>(dae.surface().zero().size())));
 }
 
 double SurfaceSpectrum::largest(const SurfaceOperator &reference) {
   return estimate(reference, settle_to(1e-4));
 }
 
-PaperConstants measure_paper_constants(const Level &level, double h, double surface_h) {
+PaperConstants measure_paper_constants(SplitDae &dae, double h, double surface_h) {
   const Form mass = Form::of_capacity();
-  return {SurfaceSpectrum(level, trace_block(level, mass)).largest({mass}) / surface_h,
-          SurfaceSpectrum(level, trace_block(level, Form::of_stiffness())).largest({{}, mass}) * h *
-              h};
+  return {SurfaceSpectrum(dae, dae.trace_block(mass)).largest({mass}) / surface_h,
+          SurfaceSpectrum(dae, dae.trace_block(Form::of_stiffness())).largest({{}, mass}) * h * h};
 }
 
 } // namespace bulksurf

@@ -1,6 +1,7 @@
 #include <bulksurf/algebra/amg.h>
 #include <bulksurf/dae/systems.h>
 #include <bulksurf/solvers/preconditioners.h>
+#include <bulksurf/spaces/degree_transfer.h>
 
 #include <algorithm>
 
@@ -34,96 +35,99 @@ bool jacobi_wins(Preconditioning choice, const Vector &diagonal, const Forms &fo
 constexpr double amg_bound = 6;
 constexpr double multigrid_bound = 12;
 
-Operator matrix_free_product(const Level &level, const Form &bulk, const Form &surface) {
-  return [&level, bulk, surface, p = level.surface_nodes.zero,
-          load = level.surface_nodes.zero](Vector &result, const Vector &x) mutable {
-    level.bulk->vmult(result, bulk, x);
-    if (!surface.is_zero()) {
-      level.trace.extract(p, x);
-      level.surface->vmult(load, surface, p);
-      level.trace.add(result, load);
-    }
+Operator matrix_free_product(const Field &field, const Form &own, const Form &surface) {
+  const Selection trace = field.surface ? field.trace() : Selection();
+  return [forms = field.forms, surface_forms = field.surface, own, surface, in = trace,
+          out = trace](Vector &result, const Vector &x) mutable {
+    forms->vmult(result, own, x);
+    if (surface_forms && !surface.is_zero())
+      out.update(result, [&](Vector &part) {
+        surface_forms->vmult_add(part, surface, in.view(x), nullptr);
+      });
   };
 }
 
-/// Without a surface form, the trace is fixed.
-LinearSystem make_bulk_system(const Level &level, const Form &bulk, const Form &surface,
-                              Preconditioning choice) {
-  LinearSystem system{{}, {}, level.bulk_nodes.zero, level.dirichlet_rows, false, "Jacobi"};
-  level.bulk->add_diagonal_to(system.diagonal, bulk);
-  const auto matrix = level.bulk->matrix(bulk);
-  if (surface.is_zero())
-    system.fixed.insert(system.fixed.end(), level.trace.rows().begin(), level.trace.rows().end());
-  else {
-    Vector diagonal = level.surface_nodes.zero;
-    level.surface->add_diagonal_to(diagonal, surface);
-    level.trace.add(system.diagonal, diagonal);
+/// As much of the field, with half its element degree, as a system needs.
+Field coarser(const Field &field) {
+  const auto &forms = field.forms->coarser();
+  return {field.name, forms, field.surface ? field.surface->coarser() : nullptr,
+          field.dirichlet_patches, boundary_rows(*forms->domain(), field.dirichlet_patches)};
+}
+
+} // namespace
+
+LinearSystem make_system(const Field &field, const Form &own, const Form &surface,
+                         Preconditioning choice) {
+  LinearSystem system{{},
+                      {},
+                      field.nodes().zero,
+                      field.fixed,
+                      field.domain().is_bulk() ? "in the bulk" : "on the surface",
+                      "Jacobi"};
+  field.forms->add_diagonal_to(system.diagonal, own);
+  const auto matrix = field.forms->matrix(own);
+  if (field.surface && surface.is_zero())
+    system.fixed.insert(system.fixed.end(), field.trace().rows().begin(),
+                        field.trace().rows().end());
+  else if (field.surface) {
+    Vector diagonal = field.surface->nodes().zero;
+    field.surface->add_diagonal_to(diagonal, surface);
+    field.trace().add(system.diagonal, diagonal);
     if (matrix)
-      matrix->add_embedded(*level.surface->matrix(surface), level.trace.indices());
+      matrix->add_embedded(*field.surface->matrix(surface), field.trace().indices());
   }
   if (matrix)
-    matrix->decouple(marks_at(level.bulk_nodes, system.fixed));
+    matrix->decouple(marks_at(field.nodes(), system.fixed));
   system.matrix = matrix ? product_with(matrix)
-                         : masked(matrix_free_product(level, bulk, surface), system.fixed);
+                         : masked(matrix_free_product(field, own, surface), system.fixed);
 
-  if (jacobi_wins(choice, system.diagonal, *level.bulk, bulk, matrix ? amg_bound : multigrid_bound))
+  if (jacobi_wins(choice, system.diagonal, *field.forms, own, matrix ? amg_bound : multigrid_bound))
     system.preconditioner = make_jacobi(system.diagonal);
   else if (matrix) {
     system.method = "AMG";
     system.preconditioner = masked(make_amg(matrix, system.diagonal), system.fixed);
   } else {
-    const CoarserLevel &coarser = level.coarser();
-    const LinearSystem coarse =
-        make_bulk_system(coarser.level, bulk, surface, Preconditioning::amg);
+    const Field below = coarser(field);
+    const DegreeTransfer &transfer = field.domain().degree_transfer();
+    const LinearSystem coarse = make_system(below, own, surface, Preconditioning::amg);
     system.method = "p-multigrid over AMG";
     system.preconditioner =
         make_multigrid(system.matrix, system.diagonal, system.fixed,
-                       {coarser.level.bulk_nodes.zero, masked(coarser.restrict, coarse.fixed),
-                        coarse.preconditioner, coarser.prolongate});
+                       {below.nodes().zero, masked(transfer.restrict, coarse.fixed),
+                        coarse.preconditioner, transfer.prolongate});
   }
   return system;
 }
 
-} // namespace
-
-LinearSystem make_interior_system(const Level &level, const Form &bulk, Preconditioning choice) {
-  return make_bulk_system(level, bulk, {}, choice);
-}
-
-LinearSystem make_coupled_system(const Level &level, const Form &bulk, const Form &surface,
+LinearSystem make_surface_system(const Field &field, const SurfaceOperator &sum,
                                  Preconditioning choice) {
-  return make_bulk_system(level, bulk, surface, choice);
-}
-
-LinearSystem make_surface_system(const Level &level, const SurfaceOperator &parts,
-                                 Preconditioning choice) {
-  LinearSystem system{{}, {}, level.surface_nodes.zero, fixed_surface_rows(level), true, "Jacobi"};
-  const auto matrix = level.surface->matrix(parts.form);
-  if (parts.term != nullptr)
-    matrix->add(parts.term_factor, *parts.term);
-  matrix->decouple(marks_at(level.surface_nodes, system.fixed));
+  const Forms &surface = *field.surface;
+  LinearSystem system{
+      {}, {}, surface.nodes().zero, fixed_surface_rows(field), "on the surface", "Jacobi"};
+  const auto matrix = surface.matrix(sum.form);
+  if (sum.matrix != nullptr)
+    matrix->add(sum.matrix_factor, *sum.matrix);
+  matrix->decouple(marks_at(surface.nodes(), system.fixed));
   system.matrix = product_with(matrix);
 
-  if (!parts.trace_block.is_zero()) {
+  if (!sum.trace_block.is_zero()) {
     // The matrix takes the block's diagonal, for the preconditioner; the product adds the rest.
-    Vector bulk_diagonal = level.bulk_nodes.zero;
-    Vector diagonal = level.surface_nodes.zero;
-    level.bulk->add_diagonal_to(bulk_diagonal, parts.trace_block);
-    level.trace.extract(diagonal, bulk_diagonal);
+    Vector bulk_diagonal = field.nodes().zero;
+    field.forms->add_diagonal_to(bulk_diagonal, sum.trace_block);
+    const Vector diagonal = field.trace()(bulk_diagonal);
     matrix->add_to_diagonal(diagonal);
     system.matrix = masked(
-        [matrix, diagonal, scaled = diagonal,
-         block = trace_block(level, parts.trace_block)](Vector &result, const Vector &x) mutable {
+        [matrix, diagonal, block = make_trace_block(field, sum.trace_block)](Vector &result,
+                                                                             const Vector &x) {
           block(result, x);
           matrix->vmult_add(result, 1, x, nullptr);
-          (scaled = x).scale(diagonal);
-          result -= scaled;
+          add_scaled(result, -1, diagonal, x);
         },
         system.fixed);
   }
-  matrix->add_diagonal_to(system.diagonal, 1);
 
-  if (jacobi_wins(choice, system.diagonal, *level.surface, parts.form, amg_bound))
+  matrix->add_diagonal_to(system.diagonal, 1);
+  if (jacobi_wins(choice, system.diagonal, surface, sum.form, amg_bound))
     system.preconditioner = make_jacobi(system.diagonal);
   else {
     system.method = "AMG";
@@ -132,19 +136,17 @@ LinearSystem make_surface_system(const Level &level, const SurfaceOperator &part
   return system;
 }
 
-Operator trace_block(const Level &level, const Form &bulk) {
-  return [&level, bulk, extended = level.bulk_nodes.zero,
-          product = level.bulk_nodes.zero](Vector &result, const Vector &p) mutable {
-    level.trace.insert(extended, p);
-    level.bulk->vmult(product, bulk, extended, &level.trace.rows());
-    level.trace.extract(result, product);
+Operator make_trace_block(const Field &field, const Form &bulk) {
+  return [&field, bulk, extended = field.nodes().zero,
+          product = field.nodes().zero](Vector &result, const Vector &p) mutable {
+    field.trace().insert(extended, p);
+    field.forms->vmult(product, bulk, extended, &field.trace().rows());
+    field.trace().extract(result, product);
   };
 }
 
-Rows fixed_surface_rows(const Level &level) {
-  Vector marks = level.surface_nodes.zero;
-  level.trace.extract(marks, marks_at(level.bulk_nodes, level.dirichlet_rows));
-  return nonzero_rows(marks);
+Rows fixed_surface_rows(const Field &field) {
+  return nonzero_rows(field.trace()(marks_at(field.nodes(), field.fixed)));
 }
 
 } // namespace bulksurf

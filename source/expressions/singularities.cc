@@ -84,11 +84,11 @@ Expression with_roots_continued(const Expression &source) {
   return source.replace(continued);
 }
 
-Expression finite_slope(const Expression &source) {
+Expression finite_slope(const Expression &source, const std::string &field) {
   const std::vector<Expression> &x = source.arguments();
-  if (source.depends_on("u") && (source.name() == "+" || source.name() == "-"))
-    return Expression::call(source.name(), {finite_slope(x[0]), finite_slope(x[1])});
-  const Expression slope = derivative(source, "u");
+  if (source.depends_on(field) && (source.name() == "+" || source.name() == "-"))
+    return Expression::call(source.name(), {finite_slope(x[0], field), finite_slope(x[1], field)});
+  const Expression slope = derivative(source, field);
   const Expression is_finite = Expression::call("<", {Expression::call("abs", {slope}), HUGE_VAL});
   return Expression::call("if", {is_finite, slope, 0});
 }

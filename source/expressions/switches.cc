@@ -92,8 +92,13 @@ bool makes_jump(const Expression &source, const Expression &toggle,
 
 } // namespace
 
-bool uses_solution(const Expression &expression) {
-  return expression.depends_on("u") || expression.depends_on(previous_solution);
+std::vector<std::string> fields_in(const Expression &expression) {
+  std::set<std::string> names = expression.variables();
+  for (const char *name : {"t", "x", "y", "z", "material"})
+    names.erase(name);
+  if (names.erase(previous_solution) != 0)
+    names.insert("u");
+  return {names.begin(), names.end()};
 }
 
 Expression with_jumps_lagged(const Expression &source, const std::vector<PlaceAndTime> &samples) {

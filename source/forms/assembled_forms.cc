@@ -13,8 +13,10 @@ using Matrices = std::array<std::optional<SparseMatrix>, 4>;
 
 class AssembledForms : public Forms {
 public:
-  AssembledForms(Matrices matrices, const Coefficients::Values &uniform)
-      : matrices(std::move(matrices)), uniform(uniform) {}
+  AssembledForms(const std::shared_ptr<const Domain> &domain, const Coefficients &coefficients,
+                 const Options &options, Matrices matrices)
+      : Forms(domain, coefficients, options), matrices(std::move(matrices)),
+        uniform(coefficients.uniform()) {}
 
   void vmult_add(Vector &result, const Form &form, const Vector &x,
                  const Rows *rows) const override {
@@ -59,8 +61,8 @@ class Assembler {
 public:
   using Cell = typename Space<dim, spacedim>::Cell;
 
-  Assembler(const Space<dim, spacedim> &space, Coefficients *coefficients, bool lumped)
-      : space(space), coefficients(coefficients), lumped(lumped),
+  Assembler(const Space<dim, spacedim> &space, Coefficients coefficients, bool lumped)
+      : space(space), coefficients(std::move(coefficients)), lumped(lumped),
         n(space.element().n_dofs_per_cell()), values(space, space.quadrature()) {}
 
   Matrices assemble(const std::vector<Which> &wanted, std::optional<unsigned int> material) {
@@ -106,7 +108,7 @@ private:
       const double dx = values.measure();
       if (!(dx > 0))
         fail_on_inverted_cell(values.position());
-      const auto c = weighted ? coefficients->at(values.position(), cell->material_id())
+      const auto c = weighted ? coefficients.at(values.position(), cell->material_id())
                               : Coefficients::Values{};
       add_mass(local[plain_mass], dx);
       add_mass(local[weighted_mass], dx * c.capacity);
@@ -146,7 +148,7 @@ private:
   }
 
   const Space<dim, spacedim> &space;
-  Coefficients *coefficients;
+  Coefficients coefficients;
   bool lumped;
   unsigned int n;
   CellValues<dim, spacedim> values;
@@ -154,40 +156,36 @@ private:
   std::array<std::vector<double>, 4> local;
 };
 
+std::shared_ptr<const Forms> assemble_some(const std::shared_ptr<const Domain> &domain,
+                                           const Coefficients &coefficients,
+                                           const Forms::Options &options,
+                                           const std::vector<Which> &wanted,
+                                           std::optional<unsigned int> material) {
+  return std::make_shared<AssembledForms>(
+      domain, coefficients, options, domain->with_space([&](const auto &space) {
+        return Assembler(space, coefficients, options.lumped).assemble(wanted, material);
+      }));
+}
+
 } // namespace
 
-template <int dim, int spacedim>
-std::shared_ptr<Forms> assemble_forms(const Space<dim, spacedim> &space, Coefficients coefficients,
-                                      bool with_laplace, bool lumped) {
+std::shared_ptr<const Forms> assemble_forms(const std::shared_ptr<const Domain> &domain,
+                                            const Coefficients &coefficients,
+                                            const Forms::Options &options) {
   std::vector<Which> wanted{plain_mass};
-  if (with_laplace || !coefficients.stiffness_varies())
+  if (options.with_laplace || !coefficients.stiffness_varies())
     wanted.push_back(plain_laplace);
   if (coefficients.capacity_varies())
     wanted.push_back(weighted_mass);
   if (coefficients.stiffness_varies())
     wanted.push_back(weighted_stiffness);
-  return std::make_shared<AssembledForms>(
-      Assembler<dim, spacedim>(space, &coefficients, lumped).assemble(wanted, std::nullopt),
-      coefficients.uniform());
+  return assemble_some(domain, coefficients, options, wanted, std::nullopt);
 }
 
-template <int dim, int spacedim>
-std::shared_ptr<Forms> assemble_mass(const Space<dim, spacedim> &space,
-                                     std::optional<unsigned int> material, bool lumped) {
-  return std::make_shared<AssembledForms>(
-      Assembler<dim, spacedim>(space, nullptr, lumped).assemble({plain_mass}, material),
-      Coefficients::Values{});
+std::shared_ptr<const Forms> assemble_mass(const std::shared_ptr<const Domain> &domain,
+                                           std::optional<unsigned int> material, bool lumped) {
+  const Coefficients all_zero({}, true);
+  return assemble_some(domain, all_zero, {false, lumped, false}, {plain_mass}, material);
 }
-
-template std::shared_ptr<Forms> assemble_forms(const Space<2> &, Coefficients, bool, bool);
-template std::shared_ptr<Forms> assemble_forms(const Space<3> &, Coefficients, bool, bool);
-template std::shared_ptr<Forms> assemble_forms(const Space<1, 2> &, Coefficients, bool, bool);
-template std::shared_ptr<Forms> assemble_forms(const Space<2, 3> &, Coefficients, bool, bool);
-template std::shared_ptr<Forms> assemble_mass(const Space<2> &, std::optional<unsigned int>, bool);
-template std::shared_ptr<Forms> assemble_mass(const Space<3> &, std::optional<unsigned int>, bool);
-template std::shared_ptr<Forms> assemble_mass(const Space<1, 2> &, std::optional<unsigned int>,
-                                              bool);
-template std::shared_ptr<Forms> assemble_mass(const Space<2, 3> &, std::optional<unsigned int>,
-                                              bool);
 
 } // namespace bulksurf

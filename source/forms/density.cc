@@ -5,11 +5,8 @@ namespace {
 
 class UnitDensity : public Density {
 public:
-  UnitDensity(std::shared_ptr<const Forms> forms, const Nodes &nodes)
-      : mass(std::move(forms)), sums(nodes.zero) {
-    Vector ones = nodes.zero;
-    mass->vmult(sums, Form::of_mass(), ones = 1);
-  }
+  explicit UnitDensity(std::shared_ptr<const Forms> forms)
+      : mass(std::move(forms)), sums(mass->row_sums(Form::of_mass())) {}
 
   void vmult_add(Vector &result, double factor, const Vector &x) override {
     mass->vmult_add(result, Form::of_mass(factor), x, nullptr);
@@ -32,8 +29,8 @@ private:
 
 } // namespace
 
-std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass, const Nodes &nodes) {
-  return std::make_shared<UnitDensity>(std::move(mass), nodes);
+std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass) {
+  return std::make_shared<UnitDensity>(std::move(mass));
 }
 
 } // namespace bulksurf

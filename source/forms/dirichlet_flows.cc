@@ -1,5 +1,6 @@
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/forms/dirichlet_flows.h>
+#include <bulksurf/spaces/space.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_values.h>
@@ -18,7 +19,7 @@ struct SharedFlow {
 };
 
 template <int dim>
-std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients &coefficients,
+std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients coefficients,
                                           const std::vector<Patches> &parts, const Vector &counts) {
   const auto &element = space.element();
   const unsigned int n = element.degree + 1;
@@ -71,29 +72,34 @@ DirichletFlow::Weights nonzero_weights(const Vector &vector, double factor) {
 
 } // namespace
 
-template <int dim>
-std::vector<DirichletFlow> make_dirichlet_flows(const Space<dim> &space, Coefficients coefficients,
+std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
                                                 const std::vector<Patches> &parts) {
   if (parts.empty())
     return {};
+  const Domain &domain = *bulk.domain();
+  const auto with_ghosts = [&](const Vector &v) {
+    return domain.with_space([&](const auto &space) { return space.with_ghosts(v); });
+  };
   std::vector<Rows> rows;
-  Vector counts = space.nodes().zero;
+  Vector counts = domain.nodes().zero;
   for (const Patches &patches : parts)
-    for (const unsigned int row : rows.emplace_back(boundary_rows(space, patches)))
+    for (const unsigned int row : rows.emplace_back(boundary_rows(domain, patches)))
       ++counts.begin()[row];
   const bool meet = counts.max() > 1;
   std::vector<SharedFlow> shared;
   if (meet)
-    shared = find_shared_flows(space, coefficients, parts, space.with_ghosts(counts));
+    shared = domain.with_bulk_space([&](const auto &space) {
+      return find_shared_flows(space, bulk.coefficients(), parts, with_ghosts(counts));
+    });
 
   std::vector<DirichletFlow> flows;
   for (std::size_t k = 0; k < parts.size(); ++k) {
-    Vector shares = space.nodes().zero;
+    Vector shares = domain.nodes().zero;
     Vector correction = shares;
     for (const unsigned int row : rows[k])
       shares.begin()[row] = 1 / counts.begin()[row];
     if (meet) {
-      const Vector ghosted = space.with_ghosts(shares);
+      const Vector ghosted = with_ghosts(shares);
       for (const SharedFlow &flow : shared)
         for (std::size_t j = 0; j < flow.dofs.size(); ++j)
           correction(flow.dofs[j]) +=
@@ -104,10 +110,5 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Space<dim> &space, Coeffic
   }
   return flows;
 }
-
-template std::vector<DirichletFlow> make_dirichlet_flows(const Space<2> &, Coefficients,
-                                                         const std::vector<Patches> &);
-template std::vector<DirichletFlow> make_dirichlet_flows(const Space<3> &, Coefficients,
-                                                         const std::vector<Patches> &);
 
 } // namespace bulksurf

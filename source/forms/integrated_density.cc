@@ -63,11 +63,8 @@ void IntegratedDensity::set_time(double t) {
 }
 
 void IntegratedDensity::vmult_add(Vector &to, double factor, const Vector &x) {
-  if (options.lumped) {
-    for (std::size_t i = 0; i < cells.nodes().positions.size(); ++i)
-      to.begin()[i] += factor * sums.begin()[i] * x.begin()[i];
-    return;
-  }
+  if (options.lumped)
+    return add_scaled(to, factor, sums, x);
   std::copy(x.begin(), x.end(), input.begin());
   input.update_ghost_values();
   add_sums(to, factor, [&](double weight, const double *shape, const unsigned int *row) {

@@ -5,139 +5,100 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace bulksurf {
 
-Load::Load(const Formula &source, const Nodes &nodes, std::shared_ptr<Density> mass,
+Load::Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<Density> mass,
            const std::optional<Rows> &rows)
-    : origin(source.origin), function(std::make_shared<NodalFunction>(source, nodes, rows)),
-      mass(std::move(mass)), nodes(&nodes), values(nodes.zero) {
-  if (!is_nonlinear())
+    : origin(rate.origin), names(fields_in(rate.expression)), nodes(nodes),
+      function(rate, nodes, rows, names), mass(std::move(mass)), g(nodes.zero),
+      slopes(names.size(), g) {
+  if (names.empty())
     return;
-  argument = product = slopes = nodes.zero;
-  slope = std::make_shared<NodalFunction>(Formula{finite_slope(source.expression), origin}, nodes,
-                                          rows);
-  if (const std::vector<Expression> parts = singular_sides(source.expression); !parts.empty())
-    limiter = std::make_shared<StepLimiter>(source, parts, nodes, rows);
+  scaled = product = nodes.zero;
+  for (const std::string &name : names)
+    slope_functions.emplace_back(Formula{finite_slope(rate.expression, name), origin}, nodes, rows,
+                                 names);
+  if (names.size() > 1)
+    return;
+  const Formula in_u{rate.expression.substitute({{names[0], Expression::variable("u")}}), origin};
+  if (const std::vector<Expression> sides = singular_sides(in_u.expression); !sides.empty())
+    limiter.emplace(in_u, sides, nodes, rows);
 }
 
-Load Load::through(const Selection &trace) const {
-  Load embedded = *this;
-  embedded.trace = &trace;
-  embedded.argument = embedded.product = nodes->zero;
-  return embedded;
-}
-
-const Vector &Load::on_own_space(const Vector &u) {
-  if (trace == nullptr)
-    return u;
-  trace->extract(argument, u);
-  return argument;
-}
-
-void Load::deliver(Vector &result, double factor) {
-  product *= factor;
-  if (trace != nullptr)
-    trace->add(result, product);
-  else
-    result += product;
-}
-
-const Vector &Load::nodal_values(double t, const Vector &u) {
+void Load::evaluate(double t, const FieldValues &u) {
   mass->set_time(t);
-  function->evaluate(values, t, is_nonlinear() ? &on_own_space(u) : nullptr);
-  return values;
+  function.evaluate(g, t, u);
 }
 
-void Load::add_to(Vector &result, double factor, double t, const Vector &u) {
-  nodal_values(t, u);
-  if (trace == nullptr)
-    return mass->vmult_add(result, factor, values);
-  mass->vmult_add(product = 0, 1, values);
-  deliver(result, factor);
-}
-
-double Load::local_amount(double t, const Vector &u) {
-  nodal_values(t, u);
-  return local_product(mass->weights(), values);
-}
-
-void Load::require_finite(double t, const Vector &u) {
-  const Vector &here = on_own_space(u);
-  fail_together(nodes->comm, [&] { function->evaluate_checked(values, t, &here); });
+void Load::require_finite(double t, const FieldValues &u) {
+  fail_together(nodes.comm, [&] { function.evaluate_checked(g, t, u); });
   mass->set_time(t);
   if (!std::isfinite(mass->weights() * mass->weights()))
     throw InputError(fmt::format("{}: a value at t = {:.6g} is not finite", origin, t));
 }
 
-void Load::linearize(double t, const Vector &u) {
-  mass->set_time(t);
-  slope->evaluate(slopes, t, &on_own_space(u));
+void Load::decide_switches(const FieldValues &fields) {
+  const Vector &u = *fields[std::find(names.begin(), names.end(), "u") - names.begin()];
+  function.set_previous(u);
+  for (NodalFunction &slope : slope_functions)
+    slope.set_previous(u);
 }
 
-void Load::decide_switches(const Vector &u) {
-  if (lags())
-    for (const auto &lagging : {function, slope})
-      lagging->set_previous(on_own_space(u));
-}
-
-void Load::limit_step(double t, const Vector &from, Vector &to, const Vector &diagonal) {
-  const Vector start = on_own_space(from);
-  Vector end = on_own_space(to);
-  const Rows rows = limiter->find_crossings(t, start, end);
-  if (dealii::Utilities::MPI::max(rows.size(), nodes->comm) == 0)
+void Load::limit_step(double t, double factor, const Vector &from, Vector &to,
+                      const Vector &diagonal) {
+  const Rows rows = limiter->find_crossings(t, from, to);
+  if (dealii::Utilities::MPI::max(rows.size(), nodes.comm) == 0)
     return;
   mass->add_diagonal_to(product = 0);
-  const double *s = on_own_space(diagonal).begin();
   for (const unsigned int row : rows) {
-    const double u = start.begin()[row];
-    end.begin()[row] = limiter->shorten(
-        t, {row, function->previous_at(row, u), s[row], product.begin()[row]}, u, end.begin()[row]);
+    const double u = from.begin()[row];
+    to.begin()[row] = limiter->shorten(
+        t,
+        {row, function.previous_at(row, u), diagonal.begin()[row], factor * product.begin()[row]},
+        u, to.begin()[row]);
   }
-  if (trace != nullptr)
-    trace->insert(to, end);
-  else
-    to = end;
 }
 
-void Load::subtract_jacobian(Vector &result, const Vector &x) {
-  argument = on_own_space(x);
-  argument.scale(slopes);
-  mass->vmult_add(product = 0, 1, argument);
-  deliver(result, -1);
+void Load::linearize(double t, const FieldValues &u) {
+  mass->set_time(t);
+  for (std::size_t k = 0; k < slopes.size(); ++k)
+    slope_functions[k].evaluate(slopes[k], t, u);
 }
 
-void Load::subtract_symmetric_jacobian(Vector &result, const Vector &x) {
-  argument = on_own_space(x);
-  mass->vmult_add(product = 0, 1, argument);
-  product.scale(slopes);
-  argument.scale(slopes);
-  mass->vmult_add(product, 1, argument);
-  deliver(result, -0.5);
+void Load::add_slope(Vector &result, double factor, std::size_t k, const Vector &x) {
+  (scaled = x).scale(slopes[k]);
+  mass->vmult_add(result, factor, scaled);
 }
 
-void Load::add_damping(Vector &result, double factor, const Vector &x) {
-  const auto scale = [&](Vector &vector) {
-    std::transform(
-        vector.begin(), vector.end(), slopes.begin(), vector.begin(),
-        [](double value, double slope) { return value * std::sqrt(std::max(-slope, 0.0)); });
+void Load::add_symmetric_slope(Vector &result, double factor, std::size_t k, const Vector &x) {
+  mass->vmult_add(product = 0, 1, x);
+  add_scaled(result, factor / 2, slopes[k], product);
+  add_slope(result, factor / 2, k, x);
+}
+
+void Load::add_damping(Vector &result, double factor, std::size_t k, const Vector &x) {
+  const auto times_r = [factor](double value, double slope) {
+    return value * std::sqrt(std::max(-factor * slope, 0.0));
   };
-  scale(argument = on_own_space(x));
-  mass->vmult_add(product = 0, 1, argument);
-  scale(product);
-  deliver(result, factor);
+  std::transform(x.begin(), x.end(), slopes[k].begin(), scaled.begin(), times_r);
+  mass->vmult_add(product = 0, 1, scaled);
+  std::transform(product.begin(), product.end(), slopes[k].begin(), product.begin(), times_r);
+  result += product;
 }
 
-void Load::add_damping_diagonal(Vector &diagonal, double factor) {
+void Load::add_damping_diagonal(Vector &diagonal, double factor, std::size_t k) {
   mass->add_diagonal_to(product = 0);
-  std::transform(product.begin(), product.end(), slopes.begin(), product.begin(),
-                 [](double weight, double slope) { return std::max(-weight * slope, 0.0); });
-  deliver(diagonal, factor);
+  std::transform(
+      product.begin(), product.end(), slopes[k].begin(), product.begin(),
+      [factor](double weight, double slope) { return std::max(-factor * weight * slope, 0.0); });
+  diagonal += product;
 }
 
-double Load::largest_damping() const {
-  return std::max(-slopes.min(), 0.0);
+double Load::largest_damping(double factor, std::size_t k) const {
+  return std::max(-factor * (factor > 0 ? slopes[k].min() : slopes[k].max()), 0.0);
 }
 
 } // namespace bulksurf

@@ -1,4 +1,5 @@
 #include <bulksurf/expressions/singularities.h>
+#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/integrated_density.h>
 #include <bulksurf/forms/load_maker.h>
 #include <bulksurf/resolution/resolution.h>
@@ -7,13 +8,15 @@
 
 namespace bulksurf {
 
-LoadMaker::LoadMaker(const Context &context, const CubeCells &cells, MassMatrices mass)
-    : context(context), cells(cells), mass(std::move(mass)) {}
+LoadMaker::LoadMaker(const Context &context, std::shared_ptr<const Domain> domain,
+                     std::shared_ptr<const Forms> forms)
+    : context(context), domain(std::move(domain)), forms(std::move(forms)),
+      cells(this->domain->cells()) {}
 
 /// A source that differs by material has several values at a node between two, so each material
 /// gets loads of its own.
-std::vector<Load> LoadMaker::loads_of(const Formula &source) {
-  std::vector<Load> loads;
+Loads LoadMaker::loads_of(const Formula &source) {
+  Loads loads;
   if (!source.expression.depends_on("material"))
     add(source, std::nullopt, loads);
   else
@@ -30,19 +33,20 @@ Formula LoadMaker::for_newton(const Expression &source, const std::string &origi
   return {context.is_derived ? continued : with_jumps_lagged(continued, context.samples), origin};
 }
 
-Load LoadMaker::at_the_nodes(const Formula &source, Material material) const {
-  const std::shared_ptr<const Forms> forms = mass(material);
+std::shared_ptr<Load> LoadMaker::at_the_nodes(const Formula &source, Material material) const {
+  const std::shared_ptr<const Forms> mass =
+      forms && !material ? forms : assemble_mass(domain, material, context.solver.lumped);
   std::optional<Rows> rows;
   if (material) {
     Vector diagonal = cells.nodes().zero;
-    forms->add_diagonal_to(diagonal, Form::of_mass());
+    mass->add_diagonal_to(diagonal, Form::of_mass());
     rows = nonzero_rows(diagonal);
   }
-  return {for_newton(source.expression, source.origin), cells.nodes(),
-          make_unit_density(forms, cells.nodes()), rows};
+  return std::make_shared<Load>(for_newton(source.expression, source.origin), cells.nodes(),
+                                make_unit_density(mass), rows);
 }
 
-void LoadMaker::add(const Formula &source, Material material, std::vector<Load> &loads) {
+void LoadMaker::add(const Formula &source, Material material, Loads &loads) {
   if (source.expression == 0)
     return;
   const SourceRule rule = context.solver.sources;
@@ -84,15 +88,15 @@ void LoadMaker::add(const Formula &source, Material material, std::vector<Load> 
   // All terms or none, as their errors may cancel: think of h(x) u∞(x) - h(x) u.
   if (uniform != 0)
     loads.push_back(at_the_nodes({uniform, source.origin}, material));
-  const BoundaryGap gap = context.gap_beside(cells);
+  const BoundaryGap &gap = context.gaps.of(*domain);
   for (const auto &[term, resolution] : varying) {
     gap.doubt({term.place, source.origin}, material, resolution, context.doubts);
     const bool lumped = context.solver.lumped || !term.rest.depends_on("u");
-    loads.emplace_back(for_newton(term.rest, source.origin), cells.nodes(),
-                       std::make_shared<IntegratedDensity>(
-                           cells, Formula{term.place, source.origin},
-                           IntegratedDensity::Options{material, lumped, resolution.magnitude},
-                           context.doubts));
+    loads.push_back(std::make_shared<Load>(
+        for_newton(term.rest, source.origin), cells.nodes(),
+        std::make_shared<IntegratedDensity>(
+            cells, Formula{term.place, source.origin},
+            IntegratedDensity::Options{material, lumped, resolution.magnitude}, context.doubts)));
   }
 }
 

@@ -2,6 +2,7 @@
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/cell_checks.h>
 #include <bulksurf/forms/matrix_free_forms.h>
+#include <bulksurf/spaces/space.h>
 
 #include <deal.II/base/polynomial.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -59,8 +60,10 @@ private:
 template <int dim>
 class MatrixFreeForms : public Forms {
 public:
-  MatrixFreeForms(const Space<dim> &space, Coefficients coefficients)
-      : degree(space.element().degree), uniform(coefficients.uniform()) {
+  MatrixFreeForms(const Space<dim> &space, const std::shared_ptr<const Domain> &domain,
+                  Coefficients coefficients, const Options &options)
+      : Forms(domain, coefficients, options), degree(space.element().degree),
+        uniform(coefficients.uniform()) {
     typename dealii::MatrixFree<dim>::AdditionalData settings;
     settings.tasks_parallel_scheme = dealii::MatrixFree<dim>::AdditionalData::none;
     settings.mapping_update_flags = dealii::update_gradients | dealii::update_JxW_values;
@@ -189,12 +192,13 @@ private:
 
 } // namespace
 
-template <int dim>
-std::shared_ptr<Forms> make_matrix_free_forms(const Space<dim> &space, Coefficients coefficients) {
-  return std::make_shared<MatrixFreeForms<dim>>(space, std::move(coefficients));
+std::shared_ptr<const Forms> make_matrix_free_forms(const std::shared_ptr<const Domain> &domain,
+                                                    const Coefficients &coefficients,
+                                                    const Forms::Options &options) {
+  return domain->with_bulk_space([&](const auto &space) -> std::shared_ptr<const Forms> {
+    constexpr int dim = std::decay_t<decltype(space)>::Element::dimension;
+    return std::make_shared<MatrixFreeForms<dim>>(space, domain, coefficients, options);
+  });
 }
-
-template std::shared_ptr<Forms> make_matrix_free_forms(const Space<2> &, Coefficients);
-template std::shared_ptr<Forms> make_matrix_free_forms(const Space<3> &, Coefficients);
 
 } // namespace bulksurf

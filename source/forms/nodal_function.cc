@@ -2,9 +2,12 @@
 #include <bulksurf/expressions/operations.h>
 #include <bulksurf/forms/nodal_function.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <fmt/format.h>
 
 #include <cmath>
+#include <limits>
 
 namespace bulksurf {
 namespace {
@@ -23,8 +26,8 @@ unsigned int cost_of(const Expression &expression) {
 /// The largest subexpressions that change less often than the whole and are worth their memory.
 std::vector<Expression> parts_to_store(const Expression &expression) {
   constexpr std::size_t most = 6;
-  const auto changes = [&](const Expression &e) {
-    return uses_solution(expression) ? uses_solution(e) : e.depends_on("t");
+  const auto changes = [uses_fields = !fields_in(expression).empty()](const Expression &e) {
+    return uses_fields ? !fields_in(e).empty() : e.depends_on("t");
   };
   std::vector<Expression> parts;
   if (changes(expression))
@@ -40,32 +43,37 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
   return parts;
 }
 
-enum Input : std::size_t { material_input = 3, solution_input, previous_input, first_part_input };
+/// The stored parts follow the fields.
+enum Input : std::size_t { material_input = 3, previous_input, first_field_input };
 
-std::vector<Expression> inputs_with(const std::vector<Expression> &parts) {
-  std::vector<Expression> inputs =
-      variables_named({"x", "y", "z", "material", "u", previous_solution});
+std::vector<Expression> inputs_with(const std::vector<std::string> &fields,
+                                    const std::vector<Expression> &parts) {
+  std::vector<std::string> names{"x", "y", "z", "material", previous_solution};
+  names.insert(names.end(), fields.begin(), fields.end());
+  std::vector<Expression> inputs = variables_named(names);
   inputs.insert(inputs.end(), parts.begin(), parts.end());
   return inputs;
 }
 
 } // namespace
 
-NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows)
-    : formula(formula), nodes(nodes), rows(std::move(rows)),
+NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows,
+                             std::vector<std::string> fields)
+    : formula(formula), nodes(nodes), rows(std::move(rows)), fields(std::move(fields)),
+      uses_fields(!fields_in(formula.expression).empty()),
       stored_parts(parts_to_store(formula.expression)),
-      evaluator({formula.expression}, inputs_with(stored_parts), Evaluator::block) {
+      evaluator({formula.expression}, inputs_with(this->fields, stored_parts), Evaluator::block) {
   for (const Expression &part : stored_parts)
     parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
 }
 
-const std::vector<double> &NodalFunction::compute(double t, const double *u) {
-  if (!depends_on_solution() && time_of_results &&
+const std::vector<double> &NodalFunction::compute(double t, const FieldValues &u) {
+  if (!uses_fields && time_of_results &&
       (*time_of_results == t || !formula.expression.depends_on("t")))
     return results;
   std::vector<const double *> part_values;
   for (NodalFunction &part : parts)
-    part_values.push_back(part.compute(t, nullptr).data());
+    part_values.push_back(part.compute(t, {}).data());
 
   evaluator.set_time(t);
   results.resize(size());
@@ -79,10 +87,15 @@ const std::vector<double> &NodalFunction::compute(double t, const double *u) {
     for (unsigned int d = 0; d < 3; ++d)
       supply(d, [&](std::size_t i) { return nodes.positions[row(i)][d]; });
     supply(material_input, [&](std::size_t i) { return nodes.materials[row(i)]; });
-    supply(solution_input, [&](std::size_t i) { return u[row(i)]; });
-    supply(previous_input, [&](std::size_t i) { return previous_at(row(i), u[row(i)]); });
+    for (std::size_t k = 0; k < u.size(); ++k) {
+      const double *field = u[k]->begin();
+      supply(first_field_input + k, [&](std::size_t i) { return field[row(i)]; });
+      if (fields[k] == "u")
+        supply(previous_input, [&](std::size_t i) { return previous_at(row(i), field[row(i)]); });
+    }
     for (std::size_t k = 0; k < parts.size(); ++k)
-      supply(first_part_input + k, [&](std::size_t i) { return part_values[k][i]; });
+      supply(first_field_input + fields.size() + k,
+             [&](std::size_t i) { return part_values[k][i]; });
     evaluator.evaluate();
     std::copy_n(evaluator.output(), n, &results[start]);
   }
@@ -90,21 +103,32 @@ const std::vector<double> &NodalFunction::compute(double t, const double *u) {
   return results;
 }
 
-void NodalFunction::evaluate(Vector &values, double t, const Vector *u) {
-  const std::vector<double> &computed = compute(t, u != nullptr ? u->begin() : nullptr);
+void NodalFunction::evaluate(Vector &values, double t, const FieldValues &u) {
+  const std::vector<double> &computed = compute(t, u);
   double *out = values.begin();
   for (std::size_t i = 0; i < computed.size(); ++i)
     out[row(i)] = computed[i];
 }
 
-void NodalFunction::evaluate_checked(Vector &values, double t, const Vector *u) {
+void NodalFunction::evaluate_checked(Vector &values, double t, const FieldValues &u) {
   evaluate(values, t, u);
-  for (std::size_t i = 0; i < results.size(); ++i)
-    if (!std::isfinite(results[i]))
-      throw InputError(fmt::format(
-          "{}: the value at {} and t = {:.6g}{} is not finite", formula.origin,
-          to_text(nodes.positions[row(i)]), t,
-          depends_on_solution() ? fmt::format(", where u = {:.6g},", u->begin()[row(i)]) : ""));
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    if (std::isfinite(results[i]))
+      continue;
+    std::string where;
+    for (std::size_t k = 0; uses_fields && k < fields.size(); ++k)
+      where +=
+          fmt::format("{} {} = {:.6g},", k == 0 ? ", where" : "", fields[k], u[k]->begin()[row(i)]);
+    throw InputError(fmt::format("{}: the value at {} and t = {:.6g}{} is not finite",
+                                 formula.origin, to_text(nodes.positions[row(i)]), t, where));
+  }
+}
+
+double NodalFunction::largest(double t, const FieldValues &u) {
+  double largest = std::numeric_limits<double>::lowest();
+  for (const double value : compute(t, u))
+    largest = std::isfinite(value) ? std::max(largest, value) : largest;
+  return dealii::Utilities::MPI::max(largest, nodes.comm);
 }
 
 } // namespace bulksurf

@@ -10,7 +10,7 @@ namespace {
 enum LimiterOutput : std::size_t { slope_output = 1, first_part_output };
 
 Evaluator make_limiter_evaluator(const Expression &source, std::vector<Expression> outputs) {
-  outputs.insert(outputs.begin(), {source, finite_slope(source)});
+  outputs.insert(outputs.begin(), {source, finite_slope(source, "u")});
   return {outputs, variables_named({"u", previous_solution, "x", "y", "z"}), Evaluator::one_point};
 }
 
@@ -56,8 +56,8 @@ StepLimiter::StepLimiter(const Formula &source, const std::vector<Expression> &s
 Rows StepLimiter::find_crossings(double t, const Vector &from, const Vector &to) {
   Rows rows;
   for (NodalFunction &part : parts) {
-    part.evaluate(before, t, &from);
-    part.evaluate(after, t, &to);
+    part.evaluate(before, t, {&from});
+    part.evaluate(after, t, {&to});
     for (unsigned int row = 0; row < nodes.positions.size(); ++row)
       if (before.begin()[row] != after.begin()[row])
         rows.push_back(row);

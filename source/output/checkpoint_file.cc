@@ -25,20 +25,20 @@ std::uint32_t crc_of(std::uint32_t version, const std::string &header) {
 }
 
 /// A sum over the entries, so that any partition gives the same.
-std::string checksum_of(const Vector &vector, const Nodes &nodes) {
+std::string checksum_of(const Vector &vector, const Stack &stack) {
   std::uint64_t sum = 0;
-  std::uint64_t index = nodes.first;
-  for (const double value : vector) {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof(bits));
-    sum += scatter(bits ^ scatter(index++));
-  }
-  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, nodes.comm);
+  for (const Stack::Run &run : stack.runs())
+    for (std::size_t i = 0; i < run.length; ++i) {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, vector.begin() + run.offset + i, sizeof(bits));
+      sum += scatter(bits ^ scatter(run.global_offset + i));
+    }
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, stack.comm());
   return fmt::format("{:016x}", sum);
 }
 
-std::size_t offset_of(std::size_t vector, const Nodes &nodes) {
-  return (vector * nodes.zero.size() + nodes.first) * sizeof(double);
+std::size_t offset_of(std::size_t vector, const Stack &stack, const Stack::Run &run) {
+  return (vector * stack.zero().size() + run.global_offset) * sizeof(double);
 }
 
 /// Empty if the file is damaged.
@@ -63,12 +63,12 @@ std::string read_header(const Path &path) {
 
 } // namespace
 
-void CheckpointFile::write(const Path &path, const Nodes &nodes, Json header,
+void CheckpointFile::write(const Path &path, const Stack &stack, Json header,
                            const std::deque<Vector> &vectors) {
-  header["length"] = nodes.zero.size();
+  header["length"] = stack.zero().size();
   for (const Vector &vector : vectors)
-    header["checksums"].push_back(checksum_of(vector, nodes));
-  const std::string text = text_from_root(nodes.comm, [&] {
+    header["checksums"].push_back(checksum_of(vector, stack));
+  const std::string text = text_from_root(stack.comm(), [&] {
     std::string text = to_text(header, -1);
     const Preamble preamble{magic, format_version, crc_of(format_version, text), text.size()};
     File file(partial_path(path), File::Mode::replace);
@@ -76,14 +76,15 @@ void CheckpointFile::write(const Path &path, const Nodes &nodes, Json header,
     file.append(text);
     return text;
   });
-  fail_together(nodes.comm, [&] {
+  fail_together(stack.comm(), [&] {
     File file(partial_path(path), File::Mode::update);
     for (std::size_t k = 0; k < vectors.size(); ++k)
-      file.write_at(sizeof(Preamble) + text.size() + offset_of(k, nodes), vectors[k].begin(),
-                    nodes.positions.size() * sizeof(double));
+      for (const Stack::Run &run : stack.runs())
+        file.write_at(sizeof(Preamble) + text.size() + offset_of(k, stack, run),
+                      vectors[k].begin() + run.offset, run.length * sizeof(double));
     file.sync();
   });
-  on_root(nodes.comm, [&] {
+  on_root(stack.comm(), [&] {
     publish(path);
     File(path.parent_path(), File::Mode::read).sync();
   });
@@ -97,21 +98,22 @@ CheckpointFile::CheckpointFile(Path path, MPI_Comm comm) : path(std::move(path))
   data_start = sizeof(Preamble) + text.size();
 }
 
-std::deque<Vector> CheckpointFile::read_vectors(const Nodes &nodes) const {
+std::deque<Vector> CheckpointFile::read_vectors(const Stack &stack) const {
   const Json &checksums = description.at("checksums");
-  std::deque<Vector> vectors(checksums.size(), nodes.zero);
+  std::deque<Vector> vectors(checksums.size(), stack.zero());
   try {
-    fail_together(nodes.comm, [&] {
+    fail_together(stack.comm(), [&] {
       const File file(path, File::Mode::read);
       for (std::size_t k = 0; k < vectors.size(); ++k)
-        file.read_at(data_start + offset_of(k, nodes), vectors[k].begin(),
-                     nodes.positions.size() * sizeof(double));
+        for (const Stack::Run &run : stack.runs())
+          file.read_at(data_start + offset_of(k, stack, run), vectors[k].begin() + run.offset,
+                       run.length * sizeof(double));
     });
   } catch (const RunError &error) {
     throw DamagedCheckpoint(error.what());
   }
   for (std::size_t k = 0; k < vectors.size(); ++k)
-    if (checksum_of(vectors[k], nodes) != checksums[k])
+    if (checksum_of(vectors[k], stack) != checksums[k])
       throw DamagedCheckpoint("its data fail their checksum");
   return vectors;
 }

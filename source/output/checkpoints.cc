@@ -29,31 +29,42 @@ std::vector<double> fingerprint(const Nodes &nodes) {
   return result;
 }
 
+/// What must be the same for a run to go on. The first field stands for the mesh.
+Json identity_of(const Dae &dae, const std::string &scheme) {
+  const Field &first = dae.fields().front();
+  Json identity{{"scheme", scheme},
+                {"degree", first.domain().cells().degree()},
+                {"bulk_dofs", first.nodes().zero.size()},
+                {"surface_dofs", first.has_surface() ? first.surface->nodes().zero.size() : 0},
+                {"mesh", fingerprint(first.nodes())}};
+  if (dae.fields().size() > 1 || first.name != "u")
+    for (const Field &field : dae.fields())
+      identity["fields"].push_back(
+          fmt::format("{} on {} nodes", field.name, field.nodes().zero.size()));
+  return identity;
+}
+
 } // namespace
 
-Checkpoints::Checkpoints(const Path &output_directory, const RunIdentity &run)
-    : directory(output_directory), nodes(run.nodes), identity({{"scheme", run.scheme},
-                                                               {"degree", run.degree},
-                                                               {"bulk_dofs", nodes.zero.size()},
-                                                               {"surface_dofs", run.surface_dofs},
-                                                               {"mesh", fingerprint(nodes)}}) {}
+Checkpoints::Checkpoints(const Path &output_directory, const Dae &dae, const std::string &scheme)
+    : directory(output_directory), stack(dae.stack()), identity(identity_of(dae, scheme)) {}
 
 void Checkpoints::save(const State &state, const std::string &scheme, const Json &record) {
   const Path folder = directory / "checkpoint";
   const Path path = folder / fmt::format("step-{:09}.chk", state.step);
   if (path == newest_sound)
     return;
-  on_root(nodes.comm, [&] {
+  on_root(stack.comm(), [&] {
     make_directory(folder);
     remove_matching(folder, file_pattern + R"(\.partial)");
   });
   Json written = identity;
   written["scheme"] = scheme;
   CheckpointFile::write(
-      path, nodes,
+      path, stack,
       {{"identity", written}, {"step", state.step}, {"time", state.time}, {"record", record}},
       state.levels);
-  on_root(nodes.comm, [&] {
+  on_root(stack.comm(), [&] {
     for (const Path &other : list(directory))
       if (other != path && other != newest_sound)
         std::filesystem::remove(other);
@@ -63,9 +74,11 @@ void Checkpoints::save(const State &state, const std::string &scheme, const Json
 
 void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
   const auto require = [&](const char *key, const char *what) {
-    if (stored.at(key) != identity.at(key))
+    const Json before = stored.value(key, Json("u alone"));
+    const Json now = identity.value(key, Json("u alone"));
+    if (before != now)
       throw InputError(fmt::format("cannot resume from {}: {} {}, and now {}", path.string(), what,
-                                   stored.at(key).dump(), identity.at(key).dump()));
+                                   before.dump(), now.dump()));
   };
   if (identity.at("scheme") != automatic_scheme)
     require("scheme", "its Time/Scheme was");
@@ -73,6 +86,7 @@ void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
   require("bulk_dofs", "it is for another mesh; the number of bulk DoFs was");
   require("surface_dofs",
           "it is for another mesh or other Surface/Boundaries; the number of surface DoFs was");
+  require("fields", "its fields were");
   const std::vector<double> before = stored.at("mesh");
   const std::vector<double> now = identity.at("mesh");
   for (std::size_t i = 0; i < now.size(); ++i)
@@ -83,7 +97,7 @@ void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
 }
 
 std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
-  const std::string names = text_from_root(nodes.comm, [&] {
+  const std::string names = text_from_root(stack.comm(), [&] {
     std::vector<std::string> found;
     for (const Path &path : list(directory))
       found.push_back(path.filename());
@@ -93,10 +107,10 @@ std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
   for (const std::string &name : split(names, '/')) {
     const Path path = directory / "checkpoint" / name;
     try {
-      const CheckpointFile file(path, nodes.comm);
+      const CheckpointFile file(path, stack.comm());
       const Json &header = file.header();
       require_same_run(header.at("identity"), path);
-      Content content{{header.at("step"), header.at("time"), file.read_vectors(nodes)},
+      Content content{{header.at("step"), header.at("time"), file.read_vectors(stack)},
                       header.at("identity").at("scheme"),
                       header.at("record")};
       for (const std::string &finding : damage)

@@ -173,10 +173,8 @@ std::string to_piece(const VtuArrays &arrays, const NamedFunctions &functions) {
   return text;
 }
 
-} // namespace
-
 template <int dim, int spacedim>
-std::string make_vtu_piece(const Space<dim, spacedim> &space, const NamedFunctions &functions) {
+std::string piece_of(const Space<dim, spacedim> &space, const NamedFunctions &functions) {
   std::string piece;
   if (space.nodes().zero.size() == 0)
     return piece;
@@ -194,6 +192,12 @@ std::string make_vtu_piece(const Space<dim, spacedim> &space, const NamedFunctio
   return piece;
 }
 
+} // namespace
+
+std::string make_vtu_piece(const Domain &domain, const NamedFunctions &functions) {
+  return domain.with_space([&](const auto &space) { return piece_of(space, functions); });
+}
+
 std::string declare_vtu_arrays(const NamedFunctions &functions) {
   const auto declare = [](std::string_view attributes) {
     return fmt::format("  <PDataArray {}/>\n", attributes);
@@ -203,10 +207,5 @@ std::string declare_vtu_arrays(const NamedFunctions &functions) {
     text += declare(function_attributes(function.first));
   return text + "</PPointData>\n<PCellData>\n" + declare(material_attributes) + "</PCellData>\n";
 }
-
-template std::string make_vtu_piece(const Space<2, 2> &, const NamedFunctions &);
-template std::string make_vtu_piece(const Space<3, 3> &, const NamedFunctions &);
-template std::string make_vtu_piece(const Space<1, 2> &, const NamedFunctions &);
-template std::string make_vtu_piece(const Space<2, 3> &, const NamedFunctions &);
 
 } // namespace bulksurf

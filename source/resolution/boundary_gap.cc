@@ -25,6 +25,22 @@ LineRule graded_rule() {
 
 } // namespace
 
+BoundaryGap::BoundaryGap(const Domain &domain) : comm(domain.nodes().comm) {
+  const CoarseMesh &coarse = domain.coarse_mesh();
+  if (!coarse.level_set)
+    return;
+  if (!domain.is_bulk()) {
+    add(domain.cells(), coarse.level_set->formula(), 0);
+    return;
+  }
+  std::map<int, Patches> by_side;
+  for (const BoundaryFace &face : coarse.cells.boundary)
+    if (face.level_set_side != 0)
+      by_side[face.level_set_side].insert(face.patch);
+  for (const auto &[side, patches] : by_side)
+    add(domain.boundary(patches)->cells(), coarse.level_set->formula(), side);
+}
+
 void BoundaryGap::add(const CubeCells &faces, const Formula &level_set, int side) {
   constexpr double wanted_points = 2e4;
   const double n_faces = dealii::Utilities::MPI::sum<double>(faces.size(), comm);

@@ -46,11 +46,10 @@ Interval bounds_in(const std::array<Interval, 3> &box, const Expression &express
   return IntervalEvaluator(expression)({box, {}, {0, HUGE_VAL}, {}}).values;
 }
 
-} // namespace
-
-template <int dim, int spacedim>
-void doubt_coefficients(const Space<dim, spacedim> &space, const CubeCells &cells,
-                        const EquationParameters &equation, Doubts &doubts) {
+/// Whether the Gauss points give each coefficient its integral within 1 %, and the cells the
+/// diffusivity's resistance.
+void doubt_coefficients(const Domain &domain, const EquationParameters &equation, Doubts &doubts) {
+  const CubeCells &cells = domain.cells();
   for (const Formula *formula : {&equation.capacity, &equation.diffusivity, &equation.decay}) {
     const Expression &c = formula->expression;
     if (coordinates_of(c) == 0)
@@ -64,7 +63,8 @@ void doubt_coefficients(const Space<dim, spacedim> &space, const CubeCells &cell
                                    "materials, or refine the mesh there",
                                    formula->origin, name, exact.amount, on_the_mesh));
     };
-    const GaussSums sums = gauss_sums(space, c);
+    const GaussSums sums =
+        domain.with_space([&](const auto &space) { return gauss_sums(space, c); });
     // One that vanishes, as on an axis of symmetry, has no finite resistance.
     if (formula == &equation.diffusivity && bounds_in(bounding_box(cells.nodes()), c).low > 0)
       compare("the integral of its inverse", 1 / c,
@@ -73,6 +73,7 @@ void doubt_coefficients(const Space<dim, spacedim> &space, const CubeCells &cell
   }
 }
 
+/// Whether the nodes of these boundary cells meet the features of a Dirichlet value.
 void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, double end_time,
                            Doubts &doubts) {
   // A feature is judged against the background, which is the extreme that is nearer on the whole.
@@ -93,6 +94,8 @@ void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, double 
                                excess.describe(value.expression.depends_on("t"))));
 }
 
+/// Whether a formula has a region or a peak far from the mesh, or one far larger than it, as
+/// millimetres on a mesh in metres give.
 void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) {
   const std::array<Interval, 3> box = bounding_box(bulk);
   std::array<Interval, 3> surroundings = box;
@@ -119,13 +122,19 @@ void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) 
     });
 }
 
-template void doubt_coefficients(const Space<2> &, const CubeCells &, const EquationParameters &,
-                                 Doubts &);
-template void doubt_coefficients(const Space<3> &, const CubeCells &, const EquationParameters &,
-                                 Doubts &);
-template void doubt_coefficients(const Space<1, 2> &, const CubeCells &, const EquationParameters &,
-                                 Doubts &);
-template void doubt_coefficients(const Space<2, 3> &, const CubeCells &, const EquationParameters &,
-                                 Doubts &);
+} // namespace
+
+void doubt_data(const ProblemParameters &problem, const BoundaryLayout &layout, const Domain &bulk,
+                const Domain &surface, double end_time, Doubts &doubts) {
+  doubt_places(bulk.nodes(), problem, doubts);
+  doubt_coefficients(bulk, problem.bulk, doubts);
+  if (surface.nodes().zero.size() > 0)
+    doubt_coefficients(surface, problem.surface, doubts);
+  for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+    if (const BoundaryCondition &condition = problem.conditions[i];
+        condition.is_dirichlet && coordinates_of(condition.value.expression) != 0)
+      doubt_dirichlet_value(bulk.boundary(layout.conditions[i])->cells(), condition.value, end_time,
+                            doubts);
+}
 
 } // namespace bulksurf

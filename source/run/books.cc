@@ -1,3 +1,4 @@
+#include <bulksurf/output/columns.h>
 #include <bulksurf/run/books.h>
 
 namespace bulksurf {
@@ -8,13 +9,23 @@ double number_of(const Json &value) {
   return value.is_number() ? value.get<double>() : std::nan("");
 }
 
+/// What a checkpoint tells the accounts by, from the first field's parts on.
+std::vector<std::string> names_of_parts(const Dae &dae) {
+  std::vector<std::string> names;
+  for (const Field &field : dae.fields()) {
+    if (&field != &dae.fields().front())
+      names.insert(names.end(), {field.name + ", own", field.name + ", surface"});
+    for (const BoundaryPart &part : field.parts)
+      names.push_back(output_name(field, part.name));
+  }
+  return names;
+}
+
 } // namespace
 
 Books::Books(Dae &dae, const Stepper &stepper, State &state, const Json &stored)
-    : mass_weights(dae.mass_weights()) {
-  for (const BoundaryPart &part : dae.parts)
-    parts.push_back(part.name);
-  state.gains = {Amounts(first_part_account + parts.size())};
+    : dae(dae), mass_weights(dae.mass_weights()), parts(names_of_parts(dae)) {
+  state.gains = {Amounts(dae.n_accounts())};
   double imbalance_so_far = 0;
   bool has_past = false;
   if (!stored.is_null()) {
@@ -35,7 +46,7 @@ Books::Books(Dae &dae, const Stepper &stepper, State &state, const Json &stored)
     imbalance_so_far = number_of(stored.at("imbalance"));
   }
   if (!has_past && state.step > 0) {
-    state.flows = Balance(dae).rates(state.time, stepper.rate(state), state.levels[0]);
+    state.flows = dae.balance(state.time, stepper.rate(state), state.levels[0]);
     make_up_past_gains(state, stepper.step_length());
   }
   opening_mass = mass_weights * state.levels[0] - state.gains[0].sum() - imbalance_so_far;
@@ -60,12 +71,7 @@ double Books::imbalance(const State &state, double total_mass) const {
 }
 
 Columns Books::columns(const State &state, double total_mass) const {
-  const Amounts &gains = state.gains[0];
-  Columns columns{{"bulk_gain", gains[bulk_account]}, {"surface_gain", gains[surface_account]}};
-  for (std::size_t k = 0; k < parts.size(); ++k) {
-    columns.emplace_back("flow_" + parts[k], state.flows[first_part_account + k]);
-    columns.emplace_back("gain_" + parts[k], gains[first_part_account + k]);
-  }
+  Columns columns = account_columns(dae, state.gains[0], state.flows);
   columns.emplace_back("imbalance", imbalance(state, total_mass));
   return columns;
 }

@@ -3,11 +3,15 @@
 
 namespace bulksurf {
 
-MaximumPrinciple::MaximumPrinciple(const Dae &dae) : dae(dae) {
-  for (const Reaction &reaction : dae.reactions) {
-    const Expression rate = reaction.source.expression - reaction.decay * Expression::variable("u");
-    const std::array<Interval, 3> box = bounding_box(reaction.nodes);
-    for (const double material : dae.materials) {
+MaximumPrinciple::MaximumPrinciple(const Field &field, const std::vector<Term> &terms)
+    : field(field) {
+  const std::vector<unsigned int> materials = field.domain().coarse_mesh().cells.material_ids();
+  for (const Term &term : terms) {
+    const Coefficients *coefficients = field.coefficients_on(*term.domain);
+    const Expression decay = coefficients != nullptr ? coefficients->decay().expression : 0;
+    const Expression rate = term.rate.expression - decay * Expression::variable("u");
+    const std::array<Interval, 3> box = bounding_box(term.domain->nodes());
+    for (const double material : materials) {
       rates.push_back({IntervalEvaluator(rate), {box, {}, {material, material}, {}}});
       if (!rate.depends_on("material"))
         break;
@@ -42,9 +46,9 @@ double MaximumPrinciple::move_bound(double bound, double reached, double directi
 
 Interval MaximumPrinciple::dirichlet_range(const Vector &u) const {
   Interval range = Interval::empty();
-  for (const unsigned int row : dae.level.dirichlet_rows)
+  for (const unsigned int row : field.fixed)
     range.include(u.begin()[row]);
-  return dae.dirichlet_values.empty() ? range : over_all_ranks(range, dae.bulk.nodes.comm);
+  return field.dirichlet_values.empty() ? range : over_all_ranks(range, field.nodes().comm);
 }
 
 Interval MaximumPrinciple::advance(Interval allowed, const Interval &times, const Vector &u,

@@ -70,14 +70,18 @@ StepSums sums_of(const Expression &factor, const TimeGrid &grid, unsigned int or
 
 } // namespace
 
-Doubts find_missed_pulses(const Dae &dae, const TimeGrid &grid, unsigned int order,
-                          double typical_value) {
+Doubts find_missed_pulses(Discretization &discretization, const TimeGrid &grid,
+                          unsigned int order) {
+  const ProblemParameters &problem = discretization.problem();
   Doubts doubts;
-  if (dae.problem.derive_sources) // such a run has its errors to go by
+  if (problem.derive_sources) // such a run has its errors to go by
     return doubts;
+  const double typical_value = discretization.initial_state().value.mean_value();
+  const std::vector<unsigned int> materials =
+      discretization.bulk().coarse_mesh().cells.material_ids();
   const auto check = [&](const Formula &formula, bool is_dirichlet) {
     std::set<Expression> factors;
-    for (const double material : dae.materials)
+    for (const double material : materials)
       factors.merge(factors_in_time(formula.expression.substitute({{"material", material}})));
     for (Expression factor : factors) {
       if (is_dirichlet) // it puts in no amount, and is at fault only if a pulse is largely missed
@@ -94,9 +98,9 @@ Doubts find_missed_pulses(const Dae &dae, const TimeGrid &grid, unsigned int ord
                                    sums.stepped));
     }
   };
-  for (const Reaction &reaction : dae.reactions)
-    check(reaction.source, false);
-  for (const BoundaryCondition &condition : dae.problem.conditions)
+  for (const Term &term : discretization.dae().terms())
+    check(term.rate, false);
+  for (const BoundaryCondition &condition : problem.conditions)
     if (condition.is_dirichlet)
       check(condition.value, true);
   return doubts;

@@ -1,4 +1,5 @@
 #include <bulksurf/base/errors.h>
+#include <bulksurf/output/columns.h>
 #include <bulksurf/run/observer.h>
 #include <bulksurf/run/time_grid.h>
 
@@ -8,9 +9,9 @@
 
 namespace bulksurf {
 
-PointValues locate_probes(const Job &job, const Model &model) {
+PointValues locate_probes(const Job &job, const Discretization &discretization) {
   const OutputParameters &output = job.parameters.output;
-  const unsigned int dim = model.facts().dim;
+  const unsigned int dim = discretization.facts().dim;
   std::vector<Position> points;
   for (const std::vector<double> &x : output.probes) {
     if (x.size() != dim)
@@ -25,7 +26,7 @@ PointValues locate_probes(const Job &job, const Model &model) {
   const Shape shape = job.parameters.study.cases.front().mesh.shape;
   const double on_mesh = 1e-6;
   const double widest_gap = shape == Shape::rectangle || shape == Shape::box ? on_mesh : 0.2;
-  PointValues probes = model.locate(Domain::bulk, points);
+  PointValues probes(discretization.bulk(), points);
   for (std::size_t p = 0; p < points.size(); ++p)
     if (probes.gaps()[p] > widest_gap)
       throw InputError(fmt::format("{}: probe {} at {} lies outside the domain",
@@ -39,49 +40,51 @@ PointValues locate_probes(const Job &job, const Model &model) {
   return probes;
 }
 
-Observer::Observer(const Job &job, Model &model, const PointValues &probes, const Path &directory,
-                   RunRecord &record, std::optional<unsigned int> resumed_step)
-    : job(job), model(model), probes(probes), record(record),
+Observer::Observer(const Job &job, Discretization &discretization, const PointValues &probes,
+                   const Path &directory, RunRecord &record,
+                   std::optional<unsigned int> resumed_step)
+    : job(job), discretization(discretization), probes(probes), record(record),
       statistics(job.comm, directory, resumed_step),
-      bulk_series(job.comm, directory, "bulk", job.parameters.output.max_files,
-                  job.expects_checkpoints()),
-      surface_series(job.comm, directory, "surface", job.parameters.output.max_files,
-                     job.expects_checkpoints()) {
+      frames(discretization.dae(), discretization.measures(), directory,
+             job.parameters.output.max_files, job.expects_checkpoints()) {
   if (resumed_step && (job.parameters.output.interval > 0 || !record.frames.empty()))
-    write_indices();
+    frames.write_indices(record.frames);
 }
 
-void Observer::add_row(const State &state, const Statistics &values, const Books &books,
-                       const IterationCounts &iterations) {
-  Columns row{{"step", state.step},
-              {"time", state.time},
-              {"bulk_mean", values.bulk_mean},
-              {"surface_mean", values.surface_mean},
-              {"total_mass", values.total_mass},
-              {"min", values.min},
-              {"max", values.max}};
-  const std::vector<double> at_probes = probes(state.levels[0]);
-  for (std::size_t p = 0; p < at_probes.size(); ++p)
-    row.emplace_back(fmt::format("probe_{}", p + 1), at_probes[p]);
-  row.insert(row.end(), {{"bulk_cg", iterations.bulk_cg},
-                         {"surface_cg", iterations.surface_cg},
-                         {"newton", iterations.newton}});
-  const Columns balance = books.columns(state, values.total_mass);
-  row.insert(row.end(), balance.begin(), balance.end());
+void Observer::add_row(const State &state, const std::vector<Statistics> &values,
+                       const Books &books, const IterationCounts &iterations) {
+  Columns row{{"step", state.step}, {"time", state.time}};
+  const auto append = [&](const Columns &columns) {
+    row.insert(row.end(), columns.begin(), columns.end());
+  };
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    Measures &measures = discretization.measures()[k];
+    const bool is_probed = measures.field().domain().is_bulk() && !probes.gaps().empty();
+    append(statistics_columns(measures.field(), values[k],
+                              is_probed ? probes(measures.values(state.levels[0]))
+                                        : std::vector<double>()));
+  }
+  append({{"bulk_cg", iterations.bulk_cg},
+          {"surface_cg", iterations.surface_cg},
+          {"newton", iterations.newton}});
+  append(books.columns(state, total_mass(values)));
   statistics.add_row(row);
 }
 
-Statistics Observer::observe(const State &state, const Stepper &stepper, const Books &books,
-                             const IterationCounts &iterations, bool is_last) {
+std::vector<Statistics> Observer::observe(const State &state, const Stepper &stepper,
+                                          const Books &books, const IterationCounts &iterations,
+                                          bool is_last) {
   const Vector &u = state.levels[0];
-  const Statistics values = model.measures().statistics(u);
-  if (!std::isfinite(values.total_mass))
+  std::vector<Statistics> values;
+  for (Measures &measures : discretization.measures())
+    values.push_back(measures.statistics(u));
+  if (!std::isfinite(total_mass(values)))
     throw SolverError("the solution has blown up: its values are no longer finite");
   add_row(state, values, books, iterations);
 
-  if (state.step > 0 && model.measures().has_exact_solution() &&
-      job.parameters.problem.errors_every_step) {
-    const ErrorNorms errors = model.measures().error_norms(state.time, u);
+  if (Measures &measures = discretization.measures().front();
+      state.step > 0 && measures.has_exact_solution() && job.parameters.problem.errors_every_step) {
+    const ErrorNorms errors = measures.error_norms(state.time, u);
     for (std::size_t k = 0; k < errors.size(); ++k)
       record.largest_errors[k] = std::max(record.largest_errors[k], errors[k]);
   }
@@ -97,33 +100,11 @@ bool Observer::is_frame_due(double time) const {
 }
 
 void Observer::write_frame(const State &state, const Stepper &stepper) {
-  Dae &dae = model.dae();
-  const Vector &u = state.levels[0];
-  const bool is_initial = state.step == 0;
-  const Vector flux = model.measures().flux(
-      state.time, is_initial ? model.initial_state().rate : stepper.rate(state), u, is_initial);
-  Vector p = flux;
-  Vector surface_error = flux;
-  dae.trace.extract(p, u);
-  NamedFunctions bulk{{"u", &u}};
-  NamedFunctions surface{{"u", &p}, {"flux", &flux}};
-  if (model.measures().has_exact_solution()) {
-    bulk.emplace_back("error", &model.measures().error(state.time, u));
-    dae.trace.extract(surface_error, *bulk.back().second);
-    surface.emplace_back("error", &surface_error);
-  }
   const Frame frame{state.step, state.time};
-  bulk_series.write_frame(frame, model.vtu_piece(Domain::bulk, bulk), bulk);
-  if (dae.has_surface())
-    surface_series.write_frame(frame, model.vtu_piece(Domain::surface, surface), surface);
-  record.frames.emplace_back(state.step, state.time);
-  write_indices();
-}
-
-void Observer::write_indices() const {
-  bulk_series.write_index(record.frames);
-  if (model.dae().has_surface())
-    surface_series.write_index(record.frames);
+  frames.write(frame, state.step == 0 ? discretization.initial_state().rate : stepper.rate(state),
+               state.levels[0]);
+  record.frames.push_back(frame);
+  frames.write_indices(record.frames);
 }
 
 } // namespace bulksurf

@@ -16,7 +16,7 @@ std::string describe_mesh(const MeshParameters &mesh) {
   return text;
 }
 
-void report_model(Log &log, const MeshParameters &mesh, const MeshFacts &facts) {
+void report_mesh(Log &log, const MeshParameters &mesh, const MeshFacts &facts) {
   const std::array<const char *, 4> cells = {"quadrilaterals", "triangles", "hexahedra",
                                              "tetrahedra"};
   log.item("Mesh", fmt::format("{}: {} {}, h = {:.4g}", describe_mesh(mesh), facts.cells,

@@ -1,4 +1,5 @@
 #include <bulksurf/base/errors.h>
+#include <bulksurf/dae/split_dae.h>
 #include <bulksurf/run/scheme_control.h>
 
 #include <fmt/format.h>
@@ -34,9 +35,9 @@ void SchemeControl::use(const SchemeEntry &entry, const SchemeSetup &with) {
 
 void SchemeControl::choose() {
   const SchemeEntry &lie = find_scheme("lie");
-  if (!setup.dae.has_surface())
+  if (!has_surface_to_split(setup.dae))
     why = "there is no surface to split off";
-  else if (!setup.dae.surface_has_capacity())
+  else if (!surface_has_capacity(setup.dae))
     why = "a splitting needs a surface with capacity";
   else {
     SchemeSetup without_capacity = setup;

@@ -12,37 +12,36 @@
 
 namespace bulksurf {
 
-Simulation::Simulation(const Job &job, Model &model, const Case &run, Path directory,
-                       double started)
-    : job(job), model(model), time(run.time), directory(std::move(directory)), started(started),
-      warnings(job.log), probes(locate_probes(job, model)),
-      checkpoints(this->directory, {time.scheme, model.facts().degree, model.dae().bulk.nodes,
-                                    model.facts().surface_dofs}) {
+Simulation::Simulation(const Job &job, Discretization &discretization, const Case &run,
+                       Path directory, double started)
+    : job(job), discretization(discretization), time(run.time), directory(std::move(directory)),
+      started(started), warnings(job.log), probes(locate_probes(job, discretization)),
+      checkpoints(this->directory, discretization.dae(), time.scheme) {
   const SchemeEntry *resumed_scheme = job.resume ? resume() : nullptr;
   resumed = resumed_scheme != nullptr;
   if (!resumed)
-    grid = make_time_grid(time, model.facts().h);
+    grid = make_time_grid(time, discretization.facts().h);
   const bool step_changes = std::exchange(record.tau, grid.tau) != grid.tau;
   record.n_probes = probes.gaps().size();
   record.parameters = solution_parameters(job.parameters.values);
 
-  for (const std::string &sentence : model.warnings())
+  for (const std::string &sentence : discretization.warnings())
     warnings.raise(sentence);
 
-  model.dae().bulk_effort = model.dae().surface_effort = {};
+  discretization.dae().efforts() = {};
   control.emplace(time,
-                  SchemeSetup{model.dae(), grid.tau, time.stabilize, model.initial_state().value},
+                  SchemeSetup{discretization.dae(), grid.tau, time.stabilize,
+                              discretization.initial_state().value},
                   resumed_scheme, job.log, warnings);
   if (!resumed)
-    state = control->stepper().first_state(model.initial_state());
+    state = control->stepper().first_state(discretization.initial_state());
   else if (step_changes)
     control->stepper().start_anew(state);
-  books.emplace(model.dae(), control->stepper(), state, record.books);
-  watch.emplace(job, model, state, grid.tau, record.watch, warnings);
+  books.emplace(discretization.dae(), control->stepper(), state, record.books);
+  watch.emplace(job, discretization, state, grid.tau, record.watch, warnings);
   warnings.restore(record.warnings);
   for (const auto &[cause, sentence] :
-       find_missed_pulses(model.dae(), grid, control->stepper().entry().order,
-                          model.initial_state().value.mean_value()))
+       find_missed_pulses(discretization, grid, control->stepper().entry().order))
     warnings.raise(cause, sentence);
   if (resumed && record.books.is_null())
     job.log.item("Notice",
@@ -55,7 +54,7 @@ const SchemeEntry *Simulation::resume() {
     return nullptr;
   state = std::move(content->state);
   record = record_from(content->record);
-  grid = continue_time_grid(time, model.facts().h, state.step, state.time, record.tau);
+  grid = continue_time_grid(time, discretization.facts().h, state.step, state.time, record.tau);
   if (record.n_probes != probes.gaps().size())
     throw InputError(fmt::format("{}: cannot resume with {} probes, as statistics.csv has {}",
                                  job.parameters.output.probes_origin, probes.gaps().size(),
@@ -95,7 +94,7 @@ void Simulation::run() {
 }
 
 void Simulation::march() {
-  Observer observer(job, model, probes, directory, record,
+  Observer observer(job, discretization, probes, directory, record,
                     resumed ? std::optional(state.step) : std::nullopt);
   if (!resumed) {
     const TimedScope timer(output_seconds);
@@ -121,9 +120,10 @@ void Simulation::march() {
         break;
       }
       const TimedScope timer(output_seconds);
-      const Statistics values =
+      const std::vector<Statistics> values =
           observer.observe(state, control->stepper(), *books, iterations, is_last);
-      watch->observe(state, control->stepper(), values, books->imbalance(state, values.total_mass));
+      watch->observe(state, control->stepper(), values.front(),
+                     books->imbalance(state, total_mass(values)));
 
       const Interruptions::Decision decision = interruptions.after_step(step);
       if (is_last ? keeps_last : decision.checkpoint) {
@@ -153,14 +153,13 @@ void Simulation::save_checkpoint(Observer &observer) {
 
 IterationCounts Simulation::take_step() {
   const TimedScope timer(record.stepping_seconds);
-  const Dae &dae = model.dae();
-  const Effort bulk = dae.bulk_effort;
-  const Effort surface = dae.surface_effort;
+  const Dae::Efforts &now = discretization.dae().efforts();
+  const Dae::Efforts before = now;
   control->step(state, grid.time_at(state.step + 1));
-  const IterationCounts counts{dae.bulk_effort.cg_iterations - bulk.cg_iterations,
-                               dae.surface_effort.cg_iterations - surface.cg_iterations,
-                               dae.bulk_effort.newton_steps + dae.surface_effort.newton_steps -
-                                   bulk.newton_steps - surface.newton_steps};
+  const IterationCounts counts{now.bulk.cg_iterations - before.bulk.cg_iterations,
+                               now.surface.cg_iterations - before.surface.cg_iterations,
+                               now.bulk.newton_steps + now.surface.newton_steps -
+                                   before.bulk.newton_steps - before.surface.newton_steps};
   record.iterations.bulk_cg += counts.bulk_cg;
   record.iterations.surface_cg += counts.surface_cg;
   record.iterations.newton += counts.newton;
@@ -168,23 +167,25 @@ IterationCounts Simulation::take_step() {
 }
 
 void Simulation::measure_final_errors() {
-  if (!model.measures().has_exact_solution() || !stop_reason.empty())
+  Measures &measures = discretization.measures().front();
+  if (!measures.has_exact_solution() || !stop_reason.empty())
     return;
   const TimedScope timer(output_seconds);
   try {
     if (!job.parameters.problem.errors_every_step)
-      record.largest_errors = model.measures().error_norms(state.time, solution());
+      record.largest_errors = measures.error_norms(state.time, solution());
   } catch (const InputError &error) {
     throw SolverError(fmt::format("step {}: {}", state.step, error.what()));
   }
-  final_l2 = model.l2_error(state.time, solution());
+  final_l2 = measures.l2_error(state.time, solution());
 }
 
 void Simulation::summarize(const std::string &status, const std::string &message) {
   std::vector<std::string> sentences = warnings.sentences();
   for (const std::string &sentence : watch->conclusions(control->stepper().entry()))
     sentences.push_back(sentence);
-  const MeshFacts &facts = model.facts();
+  const MeshFacts &facts = discretization.facts();
+  const Measures &measures = discretization.measures().front();
   outcome = begin_summary(job.comm, status, message, sentences);
   outcome.update({{"scheme", control->stepper().entry().name},
                   {"degree", facts.degree},
@@ -192,8 +193,8 @@ void Simulation::summarize(const std::string &status, const std::string &message
                   {"bulk_dofs", facts.bulk_dofs},
                   {"surface_dofs", facts.surface_dofs},
                   {"h", facts.h},
-                  {"volume", model.measures().volume()},
-                  {"area", model.measures().area()},
+                  {"volume", measures.volume()},
+                  {"area", measures.area()},
                   {"step", grid.tau},
                   {"steps", state.step},
                   {"time", state.time},
@@ -205,12 +206,11 @@ void Simulation::summarize(const std::string &status, const std::string &message
                   {"seconds",
                    {{"setup", setup_seconds},
                     {"stepping", record.stepping_seconds},
-                    {"bulk_solves", model.dae().bulk_effort.seconds},
-                    {"surface_solves", model.dae().surface_effort.seconds},
+                    {"bulk_solves", discretization.dae().efforts().bulk.seconds},
+                    {"surface_solves", discretization.dae().efforts().surface.seconds},
                     {"output", output_seconds},
                     {"total", job.clock.seconds() - started}}}});
-  if (final_l2 ||
-      (model.measures().has_exact_solution() && job.parameters.problem.errors_every_step))
+  if (final_l2 || (measures.has_exact_solution() && job.parameters.problem.errors_every_step))
     for (std::size_t k = 0; k < error_norm_names.size(); ++k)
       outcome["errors"][error_norm_names[k]] = record.largest_errors[k];
   if (final_l2)

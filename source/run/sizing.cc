@@ -2,7 +2,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/base/memory.h>
-#include <bulksurf/run/model.h>
+#include <bulksurf/dae/make_field.h>
 #include <bulksurf/run/sizing.h>
 #include <bulksurf/schemes/scheme.h>
 

@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/expressions/singularities.h>
+#include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/run/source_checks.h>
 
 #include <cmath>
@@ -7,60 +8,63 @@
 namespace bulksurf {
 namespace {
 
-Expression capacity_in_a_step(const Dae &dae, const Reaction &reaction, double tau) {
-  if (reaction.trace == nullptr)
-    return reaction.capacity;
-  Vector ones = dae.bulk.nodes.zero;
-  const double whole_body = dae.mass_weights() * (ones = 1) / reaction.area;
-  const EquationParameters &bulk = dae.problem.bulk;
+/// The layer of the bulk that takes part in one step, or the whole body if that is less.
+Expression capacity_behind(const Domain &boundary, const Field &field, double tau) {
+  Vector ones = field.nodes().zero;
+  const double area = AdaptiveIntegral(boundary.cells(), 1, std::nullopt).integrate(0, 1).amount;
+  const double whole_body = field.mass_weights() * (ones = 1) / area;
+  const Coefficients &bulk = field.forms->coefficients();
   const Expression layer =
-      Expression::call("sqrt", {bulk.diffusivity.expression * bulk.capacity.expression * tau});
-  return Expression::call("max", {reaction.capacity, Expression::call("min", {layer, whole_body})});
+      Expression::call("sqrt", {bulk.diffusivity().expression * bulk.capacity().expression * tau});
+  return Expression::call("min", {layer, whole_body});
+}
+
+GrowthRate growth_in_a_step(const Field &field, const Term &term, double tau) {
+  const Domain &place = *term.domain;
+  const bool is_flux = !place.is_bulk() && term.shares.front().account != surface_account;
+  const Coefficients *own = is_flux ? nullptr : field.coefficients_on(place);
+  const auto capacity = [&] {
+    const Expression stated = own != nullptr ? own->capacity().expression : 0;
+    return place.is_bulk() ? stated
+                           : Expression::call("max", {stated, capacity_behind(place, field, tau)});
+  };
+  return {with_roots_continued(term.rate.expression), own != nullptr ? own->decay().expression : 0,
+          capacity, place.nodes()};
 }
 
 } // namespace
 
-SourceChecks::SourceChecks(const Dae &dae, const Reaction &reaction, double tau)
-    : reaction(reaction) {
-  const Expression continued = with_roots_continued(reaction.source.expression);
-  if (continued != reaction.source.expression)
-    as_stated.emplace(reaction.source, reaction.nodes);
-  const Expression slope = finite_slope(continued) - reaction.decay;
-  if (!slope.is_number() || slope.number() > 0)
-    rate.emplace(Formula{slope / capacity_in_a_step(dae, reaction, tau), origin()}, reaction.nodes);
+SourceChecks::SourceChecks(const Field &field, const Term &term, double tau)
+    : term(term), growth(growth_in_a_step(field, term, tau)) {
+  if (with_roots_continued(term.rate.expression) != term.rate.expression)
+    as_stated.emplace(term.rate, term.domain->nodes());
 }
 
 double SourceChecks::growth_rate(double t, const Vector &u) {
-  if (!rate)
-    return 0;
-  Vector values = reaction.values_of(u);
-  rate->evaluate(values, t, &values);
-  double largest = 0;
-  for (const double value : values)
-    largest = std::isfinite(value) ? std::max(largest, value) : largest;
-  return dealii::Utilities::MPI::max(largest, reaction.nodes.comm);
+  return growth.is_zero() ? 0 : growth.at(t, term.domain->trace()(u));
 }
 
 bool SourceChecks::is_outside_domain(double t, const Vector &u, double distance) {
   if (!as_stated)
     return false;
-  const Vector here = reaction.values_of(u);
-  std::vector<bool> has_value(reaction.nodes.positions.size());
+  const Vector here = term.domain->trace()(u);
+  std::vector<bool> has_value(term.domain->nodes().positions.size());
   for (const double shift : {0.0, distance, -distance}) {
     Vector values = here;
     values.add(shift);
-    as_stated->evaluate(values, t, &values);
+    as_stated->evaluate(values, t, {&values});
     for (std::size_t i = 0; i < has_value.size(); ++i)
       has_value[i] = has_value[i] || std::isfinite(values.begin()[i]);
   }
   const bool outside = std::count(has_value.begin(), has_value.end(), false) != 0;
-  return dealii::Utilities::MPI::max(outside ? 1 : 0, reaction.nodes.comm) != 0;
+  return dealii::Utilities::MPI::max(outside ? 1 : 0, term.domain->nodes().comm) != 0;
 }
 
 void SourceChecks::require_finite(double t, const Vector &u) {
-  const Vector here = reaction.values_of(u);
+  const Vector here = term.domain->trace()(u);
   Vector values = here;
-  fail_together(reaction.nodes.comm, [&] { as_stated->evaluate_checked(values, t, &here); });
+  fail_together(term.domain->nodes().comm,
+                [&] { as_stated->evaluate_checked(values, t, {&here}); });
 }
 
 } // namespace bulksurf

@@ -14,16 +14,18 @@ constexpr double tolerable_ripple = 0.03;
 
 } // namespace
 
-Watch::Watch(const Job &job, Model &model, const State &state, double tau, const Json &stored,
-             Warnings &warnings)
-    : job(job), model(model), warnings(warnings), tau(tau), last_time(state.time),
-      mass_weights(model.dae().mass_weights()), allowed(model.initial_state().range) {
-  const Dae &dae = model.dae();
+Watch::Watch(const Job &job, Discretization &discretization, const State &state, double tau,
+             const Json &stored, Warnings &warnings)
+    : job(job), discretization(discretization), field(discretization.dae().fields().front()),
+      warnings(warnings), tau(tau), last_time(state.time),
+      mass_weights(discretization.dae().mass_weights()),
+      allowed(discretization.initial_state().ranges.front()) {
   const Vector &u = state.levels[0];
-  for (const Reaction &reaction : dae.reactions)
-    sources.emplace_back(dae, reaction, tau);
-  if (!dae.problem.derive_sources) // such a run has its errors to go by
-    allowed.include(principle.emplace(dae).dirichlet_range(u));
+  const std::vector<Term> &terms = discretization.dae().terms();
+  for (const Term &term : terms)
+    sources.emplace_back(field, term, tau);
+  if (!discretization.problem().derive_sources) // such a run has its errors to go by
+    allowed.include(principle.emplace(field, terms).dirichlet_range(u));
 
   const Interval reached{u.min(), u.max()};
   if (!stored.is_null()) {
@@ -40,7 +42,7 @@ Watch::Watch(const Job &job, Model &model, const State &state, double tau, const
              stored.value("outside_of", "")};
   } else if (state.step > 0)
     allowed.include(reached);
-  else if (model.facts().degree == 1)
+  else if (discretization.facts().degree == 1)
     check_range(0, reached);
   else if (principle && reached.width() > (1 + tolerable_ripple) * allowed.width() +
                                               1e-9 * allowed.largest_size())
@@ -69,7 +71,7 @@ Json Watch::to_json() const {
 void Watch::observe(const State &state, const Stepper &stepper, const Statistics &values,
                     double imbalance) {
   const Vector &u = state.levels[0];
-  const double *start = model.initial_state().value.begin();
+  const double *start = discretization.initial_state().value.begin();
   const double *weight = mass_weights.begin();
   std::vector<double> sums{0, 0, withheld_mass(state, stepper)};
   for (const double value : u) {
@@ -95,7 +97,7 @@ void Watch::observe(const State &state, const Stepper &stepper, const Statistics
 }
 
 void Watch::raise_doubts() {
-  for (const auto &[key, sentence] : model.dae().doubts)
+  for (const auto &[key, sentence] : discretization.doubts())
     warnings.raise(key, sentence);
 }
 
@@ -108,12 +110,12 @@ double Watch::withheld_mass(const State &state, const Stepper &stepper) const {
     return 0;
   Vector difference = state.levels[0];
   if (order == 1)
-    difference -= model.initial_state().value;
+    difference -= discretization.initial_state().value;
   else
     combine(difference, weighted_levels(state, order == 2 ? std::vector<double>{1, -1}
                                                           : std::vector<double>{1, -2, 1}));
   Vector p = *capacity;
-  model.dae().trace.extract(p, difference);
+  field.trace().extract(p, difference);
   return std::inner_product(p.begin(), p.end(), capacity->begin(), 0.0, std::plus<>(),
                             [](double change, double weight) { return std::abs(change * weight); });
 }
@@ -193,7 +195,7 @@ std::optional<std::string> Watch::judge_balance(const SchemeEntry &scheme) const
 }
 
 std::optional<std::string> Watch::judge_range(const SchemeEntry &scheme) const {
-  const bool is_linear = model.facts().degree == 1;
+  const bool is_linear = discretization.facts().degree == 1;
   if (worst.excess <= (is_linear ? tolerable_share : tolerable_ripple) * allowed.width() +
                           1e-7 * allowed.largest_size())
     return std::nullopt;
@@ -204,13 +206,14 @@ std::optional<std::string> Watch::judge_range(const SchemeEntry &scheme) const {
 }
 
 std::string Watch::range_remedy(const SchemeEntry &scheme) const {
-  const std::string lumping = fmt::format(
-      "Solver/Mass = lumped{}", model.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
+  const std::string lumping =
+      fmt::format("Solver/Mass = lumped{}",
+                  discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
   const bool is_lumped = job.parameters.solver.lumped;
   if (!is_lumped && worst.excess_time == 0) // a jump overshoots alike on every mesh
     return "Use " + lumping;
-  for (const Equation *equation : {&model.dae().bulk, &model.dae().surface})
-    if (std::any_of(equation->loads.begin(), equation->loads.end(), std::mem_fn(&Load::lags)))
+  for (const Term &term : discretization.dae().terms())
+    if (std::any_of(term.loads.begin(), term.loads.end(), std::mem_fn(&Load::lags)))
       return "A switch in u comes up to one step late, so shorten Time/Step" +
              (is_lumped ? "" : "; if that does not help, use " + lumping);
   if (!is_lumped)

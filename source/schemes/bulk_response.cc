@@ -2,31 +2,29 @@
 
 namespace bulksurf {
 
-BulkResponse::BulkResponse(Dae &dae, double delta, LinearSystem interior, std::vector<Load> &loads,
-                           double margin)
-    : dae(dae), delta(delta), loads(loads), margin(margin), interior(std::move(interior)),
-      extension(dae.bulk.nodes.zero), product(extension), correction(extension) {
+BulkResponse::BulkResponse(SplitDae &dae, double delta, LinearSystem interior, double margin)
+    : dae(dae), delta(delta), margin(margin), interior(std::move(interior)),
+      extension(dae.bulk().zero()), product(extension), correction(extension) {
   this->interior.matrix = masked(
       [this](Vector &result, const Vector &x) { apply(result, x, nullptr); }, this->interior.fixed);
 }
 
 Operator BulkResponse::on_trace(bool exact) {
   return [this, exact](Vector &result, const Vector &p) {
-    dae.trace.insert(extension = 0, p);
+    dae.trace().insert(extension = 0, p);
     if (exact) {
       apply(product, extension, nullptr);
       solve_once(interior, correction, product, 1e-4);
       extension -= correction;
     }
-    apply(product, extension, &dae.trace.rows());
-    dae.trace.extract(result, product);
+    apply(product, extension, &dae.trace().rows());
+    dae.trace().extract(result, product);
   };
 }
 
 void BulkResponse::apply(Vector &result, const Vector &x, const Rows *rows) {
-  dae.bulk.forms.vmult(result, Form::implicit(delta), x, rows);
-  for (Load &load : loads)
-    load.add_damping(result, margin, x);
+  dae.bulk().jacobian().vmult(result, Form::implicit(delta), x, rows);
+  dae.bulk().jacobian().add_damping(result, margin, x);
 }
 
 } // namespace bulksurf

@@ -11,22 +11,22 @@ class Component : public Scheme {
 public:
   explicit Component(const SchemeSetup &setup)
       : dae(setup.dae), delta(1 / setup.tau),
-        bulk(dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
+        bulk(dae.bulk().subproblem(dae.interior_system(Form::implicit(delta)))),
         surface(dae, dae.surface_system({Form::implicit(delta), Form::implicit(delta)})),
-        rate(dae.bulk.nodes.zero), residual(rate) {}
+        rate(dae.bulk().zero()), residual(rate) {}
 
   void advance(const State &state, double t, Vector &u) override {
-    const Rows &trace = dae.trace.rows();
+    const Rows &trace = dae.trace().rows();
     const Combination quotient{{delta, &u}, {-delta, &state.levels[0]}};
     u = state.levels[0];
-    dae.impose_dirichlet(t, u);
+    dae.bulk().impose_dirichlet(t, u);
     combine(rate, quotient);
     zero_rows(rate, trace);
-    dae.bulk.residual(residual, state.time, rate, u);
+    dae.bulk().residual(residual, state.time, rate, u);
     bulk.solve(state.time, u, residual);
 
     combine(rate = 0, quotient, trace);
-    dae.bulk.residual(residual, t, rate, u, &trace);
+    dae.bulk().residual(residual, t, rate, u, &trace);
     surface.solve(t, u, rate, residual);
   }
 
@@ -34,7 +34,7 @@ public:
   std::string solvers() const override { return describe_solvers(bulk, surface.subproblem()); }
 
 private:
-  Dae &dae;
+  SplitDae dae;
   double delta;
   Subproblem bulk;
   SurfaceStep surface;

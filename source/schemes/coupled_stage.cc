@@ -3,11 +3,8 @@
 namespace bulksurf {
 
 CoupledStage::CoupledStage(Dae &dae, double delta)
-    : dae(dae), delta(delta),
-      problem(dae.subproblem(dae.coupled_system(Form::implicit(delta), Form::implicit(delta)),
-                             Dae::Implicit::both)),
-      rate(dae.bulk.nodes.zero), residual(rate), p(dae.surface.nodes.zero), surface_rate(p),
-      surface_residual(p) {}
+    : dae(dae), delta(delta), problem(dae.subproblem(Form::implicit(delta))), rate(dae.zero()),
+      residual(rate) {}
 
 const Vector &CoupledStage::rate_of(const Combination &y, const Vector &u) {
   Combination quotient{{delta, &u}};
@@ -19,12 +16,7 @@ const Vector &CoupledStage::rate_of(const Combination &y, const Vector &u) {
 
 void CoupledStage::solve(double t, const Combination &y, Vector &u) {
   dae.impose_dirichlet(t, u);
-  rate_of(y, u);
-  dae.bulk.residual(residual, t, rate, u);
-  dae.trace.extract(p, u);
-  dae.trace.extract(surface_rate, rate);
-  dae.surface.residual(surface_residual, t, surface_rate, p);
-  dae.trace.add(residual, surface_residual);
+  dae.residual(residual, t, rate_of(y, u), u);
   problem.solve(t, u, residual);
 }
 

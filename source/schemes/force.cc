@@ -11,15 +11,15 @@ namespace {
 class Force : public Scheme {
 public:
   explicit Force(const SchemeSetup &setup)
-      : dae(setup.dae), capacity(Form::of_capacity(1 / setup.tau)), zero(dae.bulk.nodes.zero),
-        residual(zero), change(zero), part(zero), product(zero), p(dae.surface.nodes.zero), load(p),
-        bulk(dae.subproblem(first_system(), Dae::Implicit::bulk)),
+      : dae(setup.dae), capacity(Form::of_capacity(1 / setup.tau)), zero(dae.bulk().zero()),
+        residual(zero), change(zero), part(zero), product(zero), p(dae.surface().zero()), load(p),
+        bulk(dae.bulk().subproblem(first_system())),
         surface(dae, dae.surface_system({capacity + Form::of_stiffness(), capacity})) {}
 
   void advance(const State &state, double t, Vector &u) override {
     u = state.levels[0];
-    dae.impose_dirichlet(t, u);
-    dae.bulk.residual(residual, state.time, zero, u);
+    dae.bulk().impose_dirichlet(t, u);
+    dae.bulk().residual(residual, state.time, zero, u);
     combine(change, {{1, &state.levels[0]}, {-1, &u}});
     add_block_mass(residual, change);
     bulk.solve(state.time, u, residual);
@@ -32,32 +32,32 @@ public:
 private:
   /// result += L x / τ.
   void add_block_mass(Vector &result, const Vector &x) {
-    const Rows &trace = dae.trace.rows();
+    const Rows &trace = dae.trace().rows();
     zero_rows(part = x, trace);
-    dae.bulk.forms.vmult(product, capacity, part);
+    dae.bulk().jacobian().vmult(product, capacity, part);
     zero_rows(product, trace);
     result += product;
 
     copy_rows(part = 0, x, trace);
-    dae.bulk.forms.vmult(product, capacity, part, &trace);
+    dae.bulk().jacobian().vmult(product, capacity, part, &trace);
     combine(result, {{1, &result}, {1, &product}}, trace);
-    dae.trace.extract(p, x);
-    dae.surface.forms.vmult(load, capacity, p);
-    dae.trace.add(result, load);
+    dae.trace().extract(p, x);
+    dae.surface().jacobian().vmult(load, capacity, p);
+    dae.trace().add(result, load);
   }
 
   /// L/τ + A, preconditioned like the matrix with the whole of M.
   LinearSystem first_system() {
     LinearSystem system = dae.coupled_system(capacity + Form::of_stiffness(), capacity);
-    system.matrix = [this](Vector &result, const Vector &x) {
-      dae.bulk.forms.vmult(result, Form::of_stiffness(), x);
+    system.matrix = [this, fixed = system.fixed](Vector &result, const Vector &x) {
+      dae.bulk().jacobian().vmult(result, Form::of_stiffness(), x);
       add_block_mass(result, x);
-      zero_rows(result, dae.level.dirichlet_rows);
+      zero_rows(result, fixed);
     };
     return system;
   }
 
-  Dae &dae;
+  SplitDae dae;
   Form capacity;
   const Vector &zero;
   Vector residual, change, part, product, p, load;

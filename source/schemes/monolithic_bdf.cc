@@ -5,7 +5,7 @@
 namespace bulksurf {
 namespace {
 
-/// (M + MΓ) Du + (A + AΓ) u = f + g, with the BDF quotient D of order k.
+/// M Du + A u = f for all fields at once, with the BDF quotient D of order k.
 class MonolithicBdf : public Scheme {
 public:
   MonolithicBdf(const SchemeSetup &setup, unsigned int k)

@@ -14,13 +14,13 @@ class SplitBdf : public Scheme {
 public:
   SplitBdf(const SchemeSetup &setup, unsigned int k, bool naive)
       : dae(setup.dae), tau(setup.tau), k(k), naive(naive), leading(weights::bdf(k)[0] / tau),
-        bulk(dae.subproblem(dae.interior_system(Form::implicit(leading)), Dae::Implicit::bulk)),
-        stabilization(setup, k, bulk.system()),
+        bulk(dae.bulk().subproblem(dae.interior_system(Form::implicit(leading)))),
+        stabilization(dae, setup, k, bulk.system()),
         surface(dae, dae.surface_system({Form::implicit(leading), {}, stabilization.matrix()})),
-        rate(dae.bulk.nodes.zero), residual(rate) {}
+        rate(dae.bulk().zero()), residual(rate) {}
 
   void advance(const State &state, double t, Vector &u) override {
-    const Rows &trace = dae.trace.rows();
+    const Rows &trace = dae.trace().rows();
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(leading, &u);
     const Combination w =
@@ -28,21 +28,21 @@ public:
 
     u = state.levels[0];
     combine(u, weighted_levels(state, weights::extrapolation(k)), trace);
-    dae.impose_dirichlet(t, u);
+    dae.bulk().impose_dirichlet(t, u);
     combine(rate, quotient);
     combine(rate, w, trace);
-    dae.bulk.residual(residual, t, rate, u);
+    dae.bulk().residual(residual, t, rate, u);
     bulk.solve(t, u, residual);
 
     combine(rate, naive ? Combination() : quotient);
     combine(rate, w, trace);
-    dae.bulk.residual(residual, t, rate, u, &trace);
+    dae.bulk().residual(residual, t, rate, u, &trace);
 
     // The surface solve starts from pⁿ, as Newton's method is safest there.
     if (stabilization.matrix() != nullptr)
       surface.add_load(*stabilization.matrix(), 1, u);
     copy_rows(u, state.levels[0], trace);
-    dae.impose_dirichlet(t, u);
+    dae.bulk().impose_dirichlet(t, u);
     if (stabilization.matrix() != nullptr)
       surface.add_load(*stabilization.matrix(), -1, u);
     combine(rate, quotient, trace);
@@ -57,7 +57,7 @@ public:
   std::string solvers() const override { return describe_solvers(bulk, surface.subproblem()); }
 
 private:
-  Dae &dae;
+  SplitDae dae;
   double tau;
   unsigned int k;
   bool naive;

@@ -1,4 +1,6 @@
 #include <bulksurf/base/errors.h>
+#include <bulksurf/dae/growth_rate.h>
+#include <bulksurf/dae/split_dae.h>
 #include <bulksurf/schemes/stepper.h>
 #include <bulksurf/schemes/weights.h>
 
@@ -9,17 +11,19 @@
 namespace bulksurf {
 
 Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)
-    : line(entry), dae(setup.dae), tau(setup.tau), swings(dae), balance(dae),
-      next(dae.bulk.nodes.zero), next_rate(next) {
-  if (tau * dae.growth_rate >= 1)
+    : line(entry), dae(setup.dae), tau(setup.tau), next(dae.zero()), next_rate(next) {
+  if (const double growth = growth_rate_by_decay(dae); tau * growth >= 1)
     throw Refusal(fmt::format(
         "a negative Decay makes the solution grow at the rate {:.3g}, which an implicit "
         "step of {:.3g} cannot follow; Time/Step must be below {:.3g}",
-        dae.growth_rate, tau, 1 / dae.growth_rate));
-  if (!entry.is_monolithic() && dae.has_surface() && !dae.surface_has_capacity())
+        growth, tau, 1 / growth));
+  const bool splits = !entry.is_monolithic() && has_surface_to_split(dae);
+  if (splits && !surface_has_capacity(dae))
     throw Refusal(
         fmt::format("{} needs a Surface/Capacity above 0 everywhere. Use Time/Scheme = {}",
                     entry.name, monolithic_twin(entry).name));
+  if (splits)
+    swings.emplace(SplitDae(dae).trace(), dae.zero());
   dae.decide_switches(setup.initial_value);
   formula = entry.make(setup);
 }
@@ -28,7 +32,7 @@ State Stepper::first_state(const InitialState &initial) const {
   State state{0, 0, {initial.value}};
   if (line.starts_from_rate)
     state.levels.emplace_back(initial.value).add(-tau, initial.rate);
-  state.flows = Balance(dae).rates(0, initial.rate, initial.value);
+  state.flows = dae.balance(0, initial.rate, initial.value);
   return state;
 }
 
@@ -53,22 +57,22 @@ void Stepper::attempt(const State &state, double t) {
 void Stepper::integrate_gains(const State &state, double t) {
   const unsigned int k = std::min<std::size_t>(line.order, state.gains.size());
   const std::vector<double> bdf = weights::bdf(k);
-  if (!dae.dirichlet_values.empty()) { // nothing else needs the rate
+  if (dae.has_dirichlet()) { // nothing else needs the rate
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(bdf[0] / tau, &next);
     combine(next_rate, quotient);
   }
-  next_flows = balance.rates(t, next_rate, next);
+  next_flows = dae.balance(t, next_rate, next);
   next_gains = state.gains[0] + tau / bdf[0] * next_flows;
   for (unsigned int j = 1; j < k; ++j)
     next_gains -= bdf[j + 1] / bdf[0] * (state.gains[j] - state.gains[0]);
 }
 
 Stability Stepper::judge_attempt(const State &state, double t, double limit) {
-  if (line.is_monolithic() || !dae.has_surface())
+  if (!swings)
     return {};
   const Stability foreseen = formula->stability_at(t, next, limit);
-  return foreseen.holds ? swings.observe(state.levels[0], next) : foreseen;
+  return foreseen.holds ? swings->observe(state.levels[0], next) : foreseen;
 }
 
 void Stepper::accept(State &state, double t) {
@@ -94,7 +98,7 @@ void Stepper::starting_step(const State &state, double t) {
     starter.emplace(dae, 1 / (gamma * length));
   const auto solve_stage = [&](double time, const Combination &y) {
     starter->solve(time, y, next);
-    return next_flows = balance.rates(time, starter->rate_of(y, next), next);
+    return next_flows = dae.balance(time, starter->rate_of(y, next), next);
   };
   next = state.levels[0];
   next_gains = state.gains[0];
@@ -109,7 +113,7 @@ void Stepper::starting_step(const State &state, double t) {
 }
 
 Vector Stepper::rate(const State &state) const {
-  Vector rate = dae.bulk.nodes.zero;
+  Vector rate = dae.zero();
   if (const auto order = std::min<std::size_t>(line.order, state.levels.size() - 1); order > 0)
     combine(rate, weighted_levels(state, weights::bdf(order), 1 / tau));
   return rate;

@@ -18,13 +18,12 @@ class Strang : public Scheme {
 public:
   Strang(const SchemeSetup &setup, bool midpoint)
       : dae(setup.dae), tau(setup.tau), delta(2 / tau), midpoint(midpoint),
-        explicit_half(
-            dae.subproblem(dae.interior_system(Form::of_capacity(delta)), Dae::Implicit::nothing)),
-        implicit_half(
-            dae.subproblem(dae.interior_system(Form::implicit(delta)), Dae::Implicit::bulk)),
+        explicit_half(dae.bulk().subproblem(dae.interior_system(Form::of_capacity(delta)),
+                                            Subproblem::Terms::frozen)),
+        implicit_half(dae.bulk().subproblem(dae.interior_system(Form::implicit(delta)))),
         surface(dae,
                 dae.surface_system({Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0)})),
-        v(dae.bulk.nodes.zero), rate(v), residual(v),
+        v(dae.bulk().zero()), rate(v), residual(v),
         verdict(midpoint ? check_midpoint() : check_explicit_flux()),
         damps(setup.stabilize && is_rough(setup.initial_value)) {
     if (damps && verdict.holds)
@@ -32,22 +31,22 @@ public:
   }
 
   void advance(const State &state, double t, Vector &u) override {
-    const Rows &trace = dae.trace.rows();
+    const Rows &trace = dae.trace().rows();
     const Vector &old = state.levels[0];
     const auto set_rate = [&](const Vector &to, const Vector &from) {
       combine(rate, {{delta, &to}, {-delta, &from}});
       combine(rate, weighted_levels(state, {1, -1}, 1 / tau), trace);
     };
     u = old;
-    dae.impose_dirichlet(t, u);
+    dae.bulk().impose_dirichlet(t, u);
     combine(v, {{0.5, &old}, {0.5, &u}});
 
     set_rate(v, old);
-    dae.bulk.residual(residual, state.time, rate, old);
+    dae.bulk().residual(residual, state.time, rate, old);
     explicit_half.solve(state.time, v, residual);
 
     set_rate(v, old);
-    dae.bulk.residual(residual, t - tau / 2, rate, v, &trace);
+    dae.bulk().residual(residual, t - tau / 2, rate, v, &trace);
     combine(rate, {{delta, &v}, {-delta, &old}}, trace);
     surface.solve(t - tau / 2, v, rate, residual);
     const Combination new_p{{2, &v}, {-1, &old}};
@@ -57,7 +56,7 @@ public:
       combine(u, new_p, trace);
       combine(rate, {{1 / tau, &u}, {-1 / tau, &old}}, trace);
     }
-    dae.bulk.residual(residual, t, rate, u);
+    dae.bulk().residual(residual, t, rate, u);
     implicit_half.solve(t, u, residual);
     combine(u, new_p, trace);
   }
@@ -73,12 +72,13 @@ private:
   /// lagging flux takes away δ M₂₂ + A₂₂. Together they must stay below δ MΓ.
   Stability check_explicit_flux() {
     const Operator taken = [&](Vector &result, const Vector &p) {
-      dae.trace.insert(rate = 0, p);
-      dae.bulk.forms.vmult(residual, Form::of_stiffness(), rate);
+      dae.trace().insert(rate = 0, p);
+      dae.bulk().jacobian().vmult(residual, Form::of_stiffness(), rate);
       solve_once(explicit_half.system(), v, residual, 1e-3);
-      dae.bulk.forms.vmult_add(residual, Form::of_capacity(delta), rate, &dae.trace.rows());
-      dae.bulk.forms.vmult_add(residual, Form::of_stiffness(), v, &dae.trace.rows());
-      dae.trace.extract(result, residual);
+      dae.bulk().jacobian().vmult_add(residual, Form::of_capacity(delta), rate,
+                                      &dae.trace().rows());
+      dae.bulk().jacobian().vmult_add(residual, Form::of_stiffness(), v, &dae.trace().rows());
+      dae.trace().extract(result, residual);
     };
     return compare(taken, Form::of_capacity(delta), 0.95, "the explicit bulk flux");
   }
@@ -86,26 +86,26 @@ private:
   /// Whether the explicit half step would move the data by more than their range. The scheme, like
   /// Crank-Nicolson, would carry that on undamped, and up to τκ/h² times as large on the surface.
   bool is_rough(const Vector &u) {
-    dae.bulk.forms.vmult(residual, Form::of_stiffness(), u);
+    dae.bulk().jacobian().vmult(residual, Form::of_stiffness(), u);
     solve_once(explicit_half.system(), v, residual, 1e-3);
     return v.linfty_norm() > u.max() - u.min() && u.max() > u.min();
   }
 
   /// Only M₂₂ ∂p lags here.
-  Stability check_midpoint() const {
-    return compare(trace_block(dae.level, Form::of_capacity()), Form::of_capacity(), 0.5,
+  Stability check_midpoint() {
+    return compare(dae.trace_block(Form::of_capacity()), Form::of_capacity(), 0.5,
                    "the bulk's first layer of cells");
   }
 
   Stability compare(const Operator &load, const Form &capacity, double bound,
-                    const std::string &what) const {
-    const double ratio = SurfaceSpectrum(dae.level, load).largest_up_to({capacity}, bound);
+                    const std::string &what) {
+    const double ratio = SurfaceSpectrum(dae, load).largest_up_to({capacity}, bound);
     return {ratio < bound,
             fmt::format("{} weighs {}{:.2g} of the surface's capacity, where the limit is {}", what,
                         ratio < bound ? "" : "at least ", ratio, bound)};
   }
 
-  Dae &dae;
+  SplitDae dae;
   double tau;
   double delta;
   bool midpoint;

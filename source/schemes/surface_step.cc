@@ -2,24 +2,24 @@
 
 namespace bulksurf {
 
-SurfaceStep::SurfaceStep(Dae &dae, LinearSystem system)
-    : dae(dae), problem(dae.subproblem(std::move(system), Dae::Implicit::surface)),
-      p(dae.surface.nodes.zero), surface_rate(p), residual(p), load(p) {}
+SurfaceStep::SurfaceStep(SplitDae &dae, LinearSystem system)
+    : dae(dae), problem(dae.surface().subproblem(std::move(system))), p(dae.surface().zero()),
+      surface_rate(p), residual(p), load(p) {}
 
 void SurfaceStep::add_load(const SparseMatrix &matrix, double factor, const Vector &u) {
-  dae.trace.extract(p, u);
+  dae.trace().extract(p, u);
   matrix.vmult_add(load, factor, p, nullptr);
 }
 
 void SurfaceStep::solve(double t, Vector &start, const Vector &rate, const Vector &bulk_residual) {
-  dae.trace.extract(residual, bulk_residual);
+  dae.trace().extract(residual, bulk_residual);
   load += residual;
-  dae.trace.extract(p, start);
-  dae.trace.extract(surface_rate, rate);
-  dae.surface.residual(residual, t, surface_rate, p);
+  dae.trace().extract(p, start);
+  dae.trace().extract(surface_rate, rate);
+  dae.surface().residual(residual, t, surface_rate, p);
   residual += load;
   problem.solve(t, p, residual);
-  dae.trace.insert(start, p);
+  dae.trace().insert(start, p);
   load = 0;
 }
 

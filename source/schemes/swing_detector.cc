@@ -6,8 +6,8 @@
 
 namespace bulksurf {
 
-SwingDetector::SwingDetector(const Dae &dae)
-    : trace(dae.trace), change(dae.surface.nodes.zero), last_change(change) {}
+SwingDetector::SwingDetector(const Selection &trace, const Vector &zero)
+    : trace(trace), change(trace(zero)), last_change(change) {}
 
 Stability SwingDetector::observe(const Vector &before, const Vector &after) {
   constexpr unsigned int least_swings = 6;
@@ -15,8 +15,7 @@ Stability SwingDetector::observe(const Vector &before, const Vector &after) {
   constexpr double rounding = 1e-9;
 
   change.swap(last_change);
-  Vector p = change;
-  trace.extract(p, before);
+  const Vector p = trace(before);
   trace.extract(change, after);
   change -= p;
 

@@ -1,12 +1,15 @@
 #include <bulksurf/spaces/degree_transfer.h>
+#include <bulksurf/spaces/space.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/multigrid/mg_transfer_global_coarsening.h>
 
 namespace bulksurf {
 
+namespace {
+
 template <int dim>
-DegreeTransfer make_degree_transfer(const Space<dim> &fine, const Space<dim> &coarse) {
+DegreeTransfer transfer_between(const Space<dim> &fine, const Space<dim> &coarse) {
   using TransferVector = dealii::LinearAlgebra::distributed::Vector<double>;
   struct Data {
     dealii::MGTwoLevelTransfer<dim, TransferVector> transfer;
@@ -30,7 +33,21 @@ DegreeTransfer make_degree_transfer(const Space<dim> &fine, const Space<dim> &co
   return {in_direction(true), in_direction(false)};
 }
 
-template DegreeTransfer make_degree_transfer(const Space<2> &, const Space<2> &);
-template DegreeTransfer make_degree_transfer(const Space<3> &, const Space<3> &);
+/// Spaces of two dimensions never meet, but the compiler cannot know.
+template <int dim, int other>
+DegreeTransfer transfer_between(const Space<dim> & /*fine*/, const Space<other> & /*coarse*/) {
+  throw std::logic_error("a domain and its coarser one differ in dimension");
+}
+
+} // namespace
+
+const DegreeTransfer &Domain::degree_transfer() const {
+  if (!transfer)
+    transfer = std::make_shared<DegreeTransfer>(with_bulk_space([&](const auto &fine) {
+      return coarser()->with_bulk_space(
+          [&](const auto &coarse) { return transfer_between(fine, coarse); });
+    }));
+  return *transfer;
+}
 
 } // namespace bulksurf

@@ -211,6 +211,10 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Po
            static_cast<dealii::types::global_dof_index>(list[k + 1]), list[k + 2]);
 }
 
+PointValues::PointValues(const Domain &domain, const std::vector<Position> &points)
+    : PointValues(
+          domain.with_space([&](const auto &space) { return PointValues(space, points); })) {}
+
 std::vector<double> PointValues::operator()(const Vector &function) const {
   std::vector<double> values(relative_gaps.size());
   for (const Weight &weight : weights)
@@ -220,8 +224,10 @@ std::vector<double> PointValues::operator()(const Vector &function) const {
   return values;
 }
 
+namespace {
+
 template <int dim, int spacedim>
-Samples draw_samples(const Space<dim, spacedim> &space, unsigned int count) {
+Samples samples_of(const Space<dim, spacedim> &space, unsigned int count) {
   MPI_Comm comm = space.nodes().comm;
   const unsigned long long n_owned = space.owned_cells().size();
   const unsigned long long first = count_before(comm, n_owned);
@@ -251,13 +257,10 @@ Samples draw_samples(const Space<dim, spacedim> &space, unsigned int count) {
   return samples;
 }
 
-template PointValues::PointValues(const Space<2> &, const std::vector<Position> &);
-template PointValues::PointValues(const Space<3> &, const std::vector<Position> &);
-template PointValues::PointValues(const Space<1, 2> &, const std::vector<Position> &);
-template PointValues::PointValues(const Space<2, 3> &, const std::vector<Position> &);
-template Samples draw_samples(const Space<2> &, unsigned int);
-template Samples draw_samples(const Space<3> &, unsigned int);
-template Samples draw_samples(const Space<1, 2> &, unsigned int);
-template Samples draw_samples(const Space<2, 3> &, unsigned int);
+} // namespace
+
+Samples draw_samples(const Domain &domain, unsigned int count) {
+  return domain.with_space([&](const auto &space) { return samples_of(space, count); });
+}
 
 } // namespace bulksurf

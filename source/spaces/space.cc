@@ -141,48 +141,11 @@ std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned 
       [&](const dealii::FiniteElement<dim> &element) { return mesh.curved_nodes(element); });
 }
 
-template <int dim>
-Rows boundary_rows(const Space<dim> &space, const std::set<unsigned int> &patches) {
-  std::set<unsigned int> rows;
-  std::vector<global_dof_index> dofs(space.element().n_dofs_per_face());
-  for (const auto &cell : space.dofs().active_cell_iterators())
-    for (unsigned int f = 0; !patches.empty() && !cell->is_artificial() && f < cell->n_faces(); ++f)
-      if (cell->at_boundary(f) && patches.count(cell->face(f)->boundary_id()) != 0) {
-        cell->face(f)->get_dof_indices(dofs);
-        for (const global_dof_index dof : dofs)
-          if (space.nodes().owns(dof))
-            rows.insert(dof - space.nodes().first);
-      }
-  return {rows.begin(), rows.end()};
-}
-
-template <int dim, int spacedim>
-double longest_edge(const Space<dim, spacedim> &space) {
-  const bool simplex = !space.element().reference_cell().is_hyper_cube();
-  const unsigned int n = space.element().reference_cell().n_vertices();
-  std::array<dealii::Point<spacedim>, 8> x;
-  double square = 0;
-  for (const auto &cell : space.owned_cells())
-    for (unsigned int i = 0; i < n; ++i) {
-      x[i] = cell->vertex(i);
-      for (unsigned int j = 0; j < i; ++j)
-        if (const unsigned int differ = i ^ j; simplex || (differ & (differ - 1)) == 0)
-          square = std::max(square, x[i].distance_square(x[j]));
-    }
-  return std::sqrt(dealii::Utilities::MPI::max(square, space.nodes().comm));
-}
-
 template class Space<2>;
 template class Space<3>;
 template class Space<1, 2>;
 template class Space<2, 3>;
 template std::unique_ptr<Space<2>> make_bulk_space(const BulkMesh<2> &, unsigned int);
 template std::unique_ptr<Space<3>> make_bulk_space(const BulkMesh<3> &, unsigned int);
-template Rows boundary_rows(const Space<2> &, const std::set<unsigned int> &);
-template Rows boundary_rows(const Space<3> &, const std::set<unsigned int> &);
-template double longest_edge(const Space<2> &);
-template double longest_edge(const Space<3> &);
-template double longest_edge(const Space<1, 2> &);
-template double longest_edge(const Space<2, 3> &);
 
 } // namespace bulksurf

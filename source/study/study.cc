@@ -32,8 +32,8 @@ public:
         fmt::format("{} runs{}", cases.size(),
                     continues ? fmt::format(", resumed after {}", record.rows().size()) : ""));
     if (!is_complete()) { // most mistakes show here, while the old output still stands
-      provide_model(record.rows().size());
-      locate_probes(job, *model);
+      discretize(record.rows().size());
+      locate_probes(job, *discretization);
     }
 
     catch_ctrl_c(job.comm);
@@ -87,26 +87,27 @@ private:
       }
   }
 
-  void provide_model(std::size_t index) {
-    if (model && (model_index == index || !has_new_mesh(index)))
+  void discretize(std::size_t index) {
+    if (discretization && (discretized_index == index || !has_new_mesh(index)))
       return;
-    model.reset();
-    const TimedScope timer(model_seconds = 0);
+    discretization.reset();
+    const TimedScope timer(discretizing_seconds = 0);
     CoarseMesh coarse = load_fitting_mesh(job.parameters, cases[index], job.comm, &meshes);
     std::size_t next_mesh = index + 1;
     while (next_mesh < cases.size() && !has_new_mesh(next_mesh))
       ++next_mesh;
     drop_files_before(next_mesh);
-    model = build_model(job.parameters, cases[index].mesh, std::move(coarse), job.comm);
-    model_index = index;
-    report_model(job.log, cases[index].mesh, model->facts());
+    discretization = std::make_unique<Discretization>(job.parameters, cases[index].mesh,
+                                                      std::move(coarse), job.comm);
+    discretized_index = index;
+    report_mesh(job.log, cases[index].mesh, discretization->facts());
   }
 
   void run_next() {
     const std::size_t index = record.rows().size();
     const Case &run = cases[index];
-    provide_model(index);
-    const MeshFacts &facts = model->facts();
+    discretize(index);
+    const MeshFacts &facts = discretization->facts();
     const TimeGrid grid = make_time_grid(run.time, facts.h);
     Json row = {{"run", index + 1},
                 {"scheme", run.time.scheme},
@@ -139,12 +140,12 @@ private:
     on_root(job.comm, [&] { Checkpoints::remove_all(directory.folder_of_run(index)); });
     if (!is_complete()) // the next mesh may well be eight times as large
       stop_reason = Interruptions(job).reason_to_stop_before((has_new_mesh(index + 1) ? 10 : 1) *
-                                                             model_seconds);
+                                                             discretizing_seconds);
   }
 
   void simulate(std::size_t index, Json &row) {
     const Path folder = directory.folder_of_run(index);
-    Simulation simulation(job, *model, cases[index], folder, job.clock.seconds());
+    Simulation simulation(job, *discretization, cases[index], folder, job.clock.seconds());
     report_choice(job.log, simulation.scheme());
     on_root(job.comm, [&] {
       if (!simulation.is_resumed())
@@ -161,8 +162,8 @@ private:
     row.update({{"status", stability.holds ? "finished" : "unstable"}, {"note", join(note, ". ")}});
     row["scheme"] = simulation.summary()["scheme"];
     row.update(simulation.summary()["errors"]);
-    if (!model->measures().has_exact_solution() && stop_reason.empty())
-      record.sample(*model, simulation.solution(), row);
+    if (!discretization->measures().front().has_exact_solution() && stop_reason.empty())
+      record.sample(*discretization, simulation.solution(), row);
   }
 
   void save() const {
@@ -201,9 +202,9 @@ private:
   MeshCache meshes;
   StudyRecord record;
   const std::vector<Case> &cases;
-  std::unique_ptr<Model> model;
-  std::size_t model_index = 0;
-  double model_seconds = 0;
+  std::unique_ptr<Discretization> discretization;
+  std::size_t discretized_index = 0;
+  double discretizing_seconds = 0;
   std::string stop_reason;
 };
 

@@ -123,8 +123,9 @@ std::vector<std::string> StudyRecord::warnings() const {
   return all;
 }
 
-void StudyRecord::sample(Model &model, const Vector &u, Json &row) {
-  sample_solution(data["samples"], study.cases[rows().size()], model, u, comparison().second, row);
+void StudyRecord::sample(Discretization &discretization, const Vector &u, Json &row) {
+  sample_solution(data["samples"], study.cases[rows().size()], discretization, u,
+                  comparison().second, row);
 }
 
 const Json *StudyRecord::earlier_row(const std::array<std::size_t, 4> &places) const {

@@ -1,3 +1,4 @@
+#include <bulksurf/spaces/point_values.h>
 #include <bulksurf/study/study_samples.h>
 
 #include <fmt/format.h>
@@ -29,24 +30,23 @@ bool are_on_mesh(const PointValues &points) {
 
 } // namespace
 
-void sample_solution(Json &samples, const Case &run, Model &model, const Vector &u,
-                     const Json *earlier, Json &row) {
-  Vector p = model.dae().surface.nodes.zero;
-  model.dae().trace.extract(p, u);
+void sample_solution(Json &samples, const Case &run, Discretization &discretization,
+                     const Vector &u, const Json *earlier, Json &row) {
+  const Field &field = discretization.dae().fields().front();
   const std::string mesh = name_of_mesh(run);
   row["values"] = {{"mesh", mesh}, {"points_of", mesh}};
 
-  for (const auto &[domain, name, function] :
-       {std::tuple<Domain, std::string, const Vector &>{Domain::bulk, "bulk", u},
-        {Domain::surface, "surface", p}}) {
-    if (domain == Domain::surface && !model.dae().has_surface())
+  for (const Domain *domain : {&field.domain(), field.surface->domain().get()}) {
+    if (domain->nodes().zero.size() == 0)
       continue;
+    const std::string name = domain->is_bulk() ? "bulk" : "surface";
+    const Vector function = domain->trace()(u);
     if (!samples[mesh].contains(name)) {
-      const Samples drawn = model.draw_samples(domain, samples_per_domain);
+      const Samples drawn = draw_samples(*domain, samples_per_domain);
       samples[mesh][name] = {{"points", drawn.points}, {"weights", drawn.weights}};
     }
     const auto own_points = samples[mesh][name]["points"].get<std::vector<Position>>();
-    PointValues points = model.locate(domain, own_points);
+    PointValues points(*domain, own_points);
     row["values"][name] = points(function);
     if (earlier == nullptr || !earlier->value("values", Json()).contains(name))
       continue;
@@ -54,7 +54,7 @@ void sample_solution(Json &samples, const Case &run, Model &model, const Vector 
     const Json &before = earlier->at("values");
     const Json &theirs = samples.at(before.at("points_of").get<std::string>()).at(name);
     if (before.at("points_of") != mesh)
-      points = model.locate(domain, theirs.at("points").get<std::vector<Position>>());
+      points = PointValues(*domain, theirs.at("points").get<std::vector<Position>>());
     if (before.at("points_of") == before.at("mesh") || are_on_mesh(points))
       row[name + "_difference"] =
           weighted_distance(theirs.at("weights"), points(function), before.at(name));

@@ -159,14 +159,14 @@ TEST(ParallelForms, CellValuesAgreeWithFEValues) {
 }
 
 TEST(ParallelForms, MatrixFreeAgreesWithAssembled) {
-  const Spaces<3> spaces(coarse_shape(Shape::ball, false), 0, 3, {0});
+  const auto bulk = make_bulk(coarse_shape(Shape::ball, false), 0, 3, MPI_COMM_WORLD);
   const Expression x = Expression::variable("x");
   for (const Expression &varying : {Expression(1), x * x}) {
     const EquationParameters equation{{2 + varying, ""}, {3 - varying, ""}, {varying, ""}, {}, {}};
-    const auto assembled = assemble_forms(*spaces.bulk, Coefficients(equation, false), true, false);
-    const auto matrix_free = make_matrix_free_forms(*spaces.bulk, Coefficients(equation, false));
+    const auto assembled = assemble_forms(bulk, Coefficients(equation, false), {});
+    const auto matrix_free = make_matrix_free_forms(bulk, Coefficients(equation, false), {true});
     const Form form{5, 0.7, 3, 0.2};
-    const Vector u = interpolated(spaces.bulk->nodes());
+    const Vector u = interpolated(bulk->nodes());
     Vector difference = u;
     assembled->vmult(difference, form, u);
     matrix_free->vmult_add(difference, -1 * form, u, nullptr);
@@ -178,18 +178,12 @@ TEST(ParallelForms, MatrixFreeAgreesWithAssembled) {
 }
 
 TEST(ParallelForms, PreconditionersAreSymmetric) {
-  const Spaces<2> spaces(coarse_shape(Shape::disk, false), 4, 1, {0});
+  const auto bulk = make_bulk(coarse_shape(Shape::disk, false), 4, 1, MPI_COMM_WORLD);
   const EquationParameters equation{{1, ""}, {1, ""}, {0, ""}, {}, {}};
-  const Level level{spaces.bulk->nodes(),
-                    spaces.surface.nodes(),
-                    spaces.surface.trace(),
-                    assemble_forms(*spaces.bulk, Coefficients(equation, false), false, false),
-                    assemble_forms(spaces.surface, Coefficients(equation, true), false, false),
-                    {},
-                    {},
-                    {}};
+  const Field field{"u", assemble_forms(bulk, {equation, false}, {}),
+                    assemble_forms(bulk->boundary({0}), {equation, true}, {})};
   const LinearSystem system =
-      make_coupled_system(level, Form::implicit(10), Form::implicit(10), Preconditioning::amg);
+      make_system(field, Form::implicit(10), Form::implicit(10), Preconditioning::amg);
   std::array<Vector, 4> v{system.diagonal, system.diagonal, system.diagonal, system.diagonal};
   for (unsigned int i = 0; i < 2; ++i) {
     fill_randomly(v[i], i);

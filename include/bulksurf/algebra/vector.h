@@ -28,6 +28,9 @@ Rows nonzero_rows(const Vector &vector);
 /// The scalar product of this rank's entries.
 double local_product(const Vector &a, const Vector &b);
 
+/// result += factor diag(diagonal) x.
+void add_scaled(Vector &result, double factor, const Vector &diagonal, const Vector &x);
+
 /// The operator followed by zeroing these rows.
 Operator masked(Operator apply, Rows rows);
 

@@ -81,6 +81,8 @@ struct CellList {
   const unsigned int *vertices_of(std::size_t cell) const {
     return &cell_vertices[cell * vertices_per_cell()];
   }
+  /// The distinct ones, in ascending order.
+  std::vector<unsigned int> material_ids() const;
   Position centre_of_cell(std::size_t cell) const;
   Position centre_of(const VertexSet &vertices) const;
 

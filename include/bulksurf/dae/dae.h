@@ -1,71 +1,82 @@
 #pragma once
 
-#include <bulksurf/dae/equation.h>
-#include <bulksurf/dae/reaction.h>
 #include <bulksurf/dae/subproblem.h>
-#include <bulksurf/parameters/problem_parameters.h>
-#include <bulksurf/resolution/boundary_gap.h>
-#include <bulksurf/resolution/doubts.h>
+
+#include <valarray>
 
 namespace bulksurf {
 
-/// The largest finite value of each expression in x, y, z and material, at the nodes of all ranks.
-std::vector<double> maxima(const Nodes &nodes, const std::vector<Expression> &expressions);
+/// One number for each account of each field.
+using Amounts = std::valarray<double>;
 
-/// The problem after discretisation in space, with λ = -κ ∂u/∂n:
-///     M u' + A u + Eᵀ M°Γ λ = f(t, u),    MΓ p' + AΓ p - M°Γ λ = g(t, p),    E u = p.
-/// It is all that a time scheme sees. A bulk vector holds the interior values and, in its trace
-/// rows, p.
+/// The problem after discretisation in space: a list of fields, and the terms that drive and join
+/// them,
+///     M u' + A u = f(t, u),    u = given values in the fixed rows.
+/// It is all that a time scheme sees. A vector holds the values of all fields.
 class Dae {
 public:
-  Dae(const Level &level, const ProblemParameters &problem, SolverParameters solver);
+  /// What the solves have cost, apart for those on a surface alone.
+  struct Efforts {
+    Effort bulk, surface;
+  };
 
-  bool has_surface() const { return surface.nodes.zero.size() > 0; }
+  Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver);
+  Dae(const Dae &) = delete;
+  Dae &operator=(const Dae &) = delete;
 
-  /// Whether there is a surface, and every node of it holds heat, as a splitting needs.
-  bool surface_has_capacity() const;
+  /// Another DAE whose solves have the same settings, and count for this one's efforts.
+  Dae sibling(std::vector<Field> fields, std::vector<Term> terms) const;
 
-  /// result += (M + Eᵀ MΓ E) u.
-  void add_capacity_product(Vector &result, const Vector &u) const;
+  const std::vector<Field> &fields() const { return field_list; }
+  const std::vector<Term> &terms() const { return term_list; }
+  /// Picks each field from a vector.
+  const Stack &stack() const { return placement.stack; }
+  const Vector &zero() const { return stack().zero(); }
 
-  /// The bulk vector whose product with u is the total mass.
+  /// r = f(t, u) - M rate - A u. If `rows` is not null, only those rows are meaningful.
+  void residual(Vector &r, double t, const Vector &rate, const Vector &u,
+                const Rows *rows = nullptr);
+
+  Jacobian &jacobian() { return derivatives; }
+
+  /// The solve whose matrix is this form of all fields, less the slopes of the terms.
+  Subproblem subproblem(const Form &form);
+  /// The same with another linear part.
+  Subproblem subproblem(LinearSystem system, Subproblem::Terms terms = Subproblem::Terms::implicit);
+
+  /// The rates at which mass comes in: by terms less decay, and through each boundary part. Where
+  /// the equations hold, those of a field add up to the derivative of its mass. `rate` is read only
+  /// if has_dirichlet().
+  Amounts balance(double t, const Vector &rate, const Vector &u);
+  std::size_t first_account(std::size_t field) const { return placement.first_accounts[field]; }
+  std::size_t n_accounts() const { return placement.first_accounts.back(); }
+  /// The vector whose product with u is the mass of all fields.
   Vector mass_weights() const;
 
-  /// Sets the Dirichlet rows of a bulk vector.
+  bool has_dirichlet() const;
+  /// Sets the fixed rows.
   void impose_dirichlet(double t, Vector &u);
 
-  /// Fixes the sources' switches in u for a step that starts at this value.
+  /// Fixes the terms' lagged switches for a step that starts at this value.
   void decide_switches(const Vector &u);
 
-  LinearSystem interior_system(const Form &form) const;
-  LinearSystem surface_system(const SurfaceOperator &parts) const;
-  LinearSystem coupled_system(const Form &bulk_form, const Form &surface_form) const;
-
-  /// Whose sources a subproblem takes at the new value.
-  enum class Implicit { nothing, bulk, surface, both };
-  Subproblem subproblem(LinearSystem system, Implicit sources);
-
-  const ProblemParameters &problem;
-  const Level &level;
-  const Selection &trace;
-  Equation bulk;
-  Equation surface;
-  std::vector<NodalFunction> dirichlet_values;
-  std::vector<BoundaryPart> parts;
-  std::vector<Reaction> reactions;
-  std::vector<unsigned int> materials;
-
-  /// The largest -decay / capacity anywhere, or 0.
-  double growth_rate;
-
-  Doubts doubts;
-  GapFinder gap_beside;
-
-  Effort bulk_effort;
-  Effort surface_effort;
+  const SolverParameters &solver() const { return settings; }
+  Efforts &efforts() { return *spent; }
 
 private:
-  SolverParameters solver;
+  Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver,
+      std::shared_ptr<Efforts> spent);
+
+  void evaluate_loads(double t, const Vector &u);
+  void add_dirichlet_flows(Amounts &sums, double t, const Vector &rate, const Vector &u);
+
+  std::vector<Field> field_list;
+  std::vector<Term> term_list;
+  SolverParameters settings;
+  std::shared_ptr<Efforts> spent;
+  Placement placement;
+  Jacobian derivatives;
+  std::optional<Vector> flow_residual;
 };
 
 } // namespace bulksurf

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/dae/dae.h>
-#include <bulksurf/spaces/cube_cells.h>
+#include <bulksurf/resolution/boundary_gap.h>
 
 namespace bulksurf {
 
@@ -9,14 +9,14 @@ struct InitialState {
   Vector value;
   Vector rate; ///< From the exact solution; zero without one.
 
-  /// What the initial values of bulk and surface span, before they are merged.
-  Interval range;
+  /// What each field's initial values span, before those of its bulk and surface are merged.
+  std::vector<Interval> ranges;
 };
 
 /// Initial values are taken at the nodes. Those that the nodes do not resolve, and those that
 /// differ between bulk and surface, are projected by (M + MΓ) u = ∫ ρ u₀ φ + ∫ μ p₀ φ, which keeps
 /// the mass. Overwriting the trace would add the mass of a layer of cells.
-InitialState make_initial_state(Dae &dae, const CubeCells &bulk_cells,
-                                const CubeCells &surface_cells, SourceRule rule);
+InitialState make_initial_state(const Dae &dae, unsigned int seed, BoundaryGaps &gaps,
+                                Doubts &doubts);
 
 } // namespace bulksurf

@@ -5,46 +5,56 @@
 namespace bulksurf {
 
 struct Statistics {
-  double bulk_mean = 0;
+  double mean = 0;
   double surface_mean = 0;
   double total_mass = 0; ///< ∫ρu + ∫μp.
   double min = 0;
   double max = 0;
 };
 
+/// Of all these fields together.
+double total_mass(const std::vector<Statistics> &fields);
+
 /// The paper's norms of u less the interpolated exact solution: bulk and surface L2, then H1.
 using ErrorNorms = std::array<double, 4>;
 constexpr std::array<const char *, 4> error_norm_names = {"bulk_l2", "surface_l2", "bulk_h1",
                                                           "surface_h1"};
 
-/// Quantities derived from a solution.
+/// Quantities derived from one field. Their arguments are vectors of the whole DAE.
 class Measures {
 public:
-  Measures(Dae &dae, const std::optional<Formula> &exact_solution);
+  Measures(const Dae &dae, std::size_t field);
 
-  double volume() const { return bulk_volume; }
-  double area() const { return surface_area; }
-  Statistics statistics(const Vector &u) const;
+  const Field &field() const { return measured; }
+  /// The field's own entries of u, until the next call of any function here.
+  const Vector &values(const Vector &u) { return selection.view(u); }
+
+  /// Of its domain, and of its surface.
+  double volume() const { return own_size; }
+  double area() const { return surface_size; }
+  Statistics statistics(const Vector &u);
 
   bool has_exact_solution() const { return exact.has_value(); }
-
-  /// u less the interpolated exact solution, until the next call.
+  /// The field less its interpolated exact solution, until the next call.
   const Vector &error(double t, const Vector &u);
   ErrorNorms error_norms(double t, const Vector &u);
-
-  /// κ ∂u/∂n on the surface, as its equation receives it. Where that equation does not hold, at
-  /// Dirichlet nodes and before the first step, it is what the bulk's gives off.
-  Vector flux(double t, const Vector &rate, const Vector &u, bool is_initial);
+  /// The L2 error by quadrature against the exact solution itself.
+  double l2_error(double t, const Vector &u);
 
 private:
-  Dae &dae;
+  const Field &measured;
+  Selection selection;
   std::optional<NodalFunction> exact;
   Vector difference, product;
-
-  /// As bulk vectors, whose products with u are the integrals.
-  Vector bulk_weights, surface_weights, mass_weights;
-  double bulk_volume = 0;
-  double surface_area = 0;
+  /// Their products with the field are the integrals.
+  Vector own_weights, surface_weights, mass_weights;
+  double own_size = 0;
+  double surface_size = 0;
 };
+
+/// κ ∂u/∂n on the surface of a DAE of one field, as the surface's equation receives it. Where that
+/// equation does not hold, at Dirichlet nodes and before the first step, it is what the bulk's
+/// gives off.
+Vector measure_flux(const Dae &dae, double t, const Vector &rate, const Vector &u, bool is_initial);
 
 } // namespace bulksurf

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <bulksurf/dae/systems.h>
-#include <bulksurf/forms/load.h>
-#include <bulksurf/solvers/krylov.h>
+#include <bulksurf/dae/jacobian.h>
+#include <bulksurf/parameters/run_parameters.h>
+#include <bulksurf/solvers/linear_system.h>
 #include <bulksurf/solvers/newton.h>
 #include <bulksurf/solvers/solution_history.h>
 
@@ -19,13 +19,14 @@ struct Effort {
 ///
 /// A scheme states the equation by its residual r at a starting value x. The solution is x + d with
 ///     r - S d + f(t, x + d) - f(t, x) = 0,
-/// where f is the sum of the nonlinear loads. Without any, this is one CG solve.
+/// where f is the sum of the loads that read a field. Without any, this is one CG solve.
 class Subproblem : private NonlinearEquation {
 public:
-  /// `explain` is called with t and x when the residual is not finite, to throw a better error.
-  Subproblem(LinearSystem system, std::vector<Load> nonlinear_loads,
-             const SolverParameters &parameters, Effort &effort,
-             std::function<void(double, const Vector &)> explain);
+  /// Whether the loads are taken at the solution, or stay as they are in r.
+  enum class Terms { implicit, frozen };
+
+  Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
+             const SolverParameters &parameters, Effort &effort);
 
   /// Replaces `x` by the solution, and overwrites `r`.
   void solve(double t, Vector &x, Vector &r);
@@ -45,10 +46,9 @@ private:
                   Slopes slopes) override;
 
   LinearSystem linear_part;
-  std::vector<Load> loads;
+  Jacobian &jacobian;
   double tolerance;
   Effort &effort;
-  std::function<void(double, const Vector &)> explain;
   KrylovSolver krylov;
   SolutionHistory history;
   std::optional<Newton> newton;
@@ -59,9 +59,5 @@ private:
   double first_norm = 0;
   Vector increment, work, constant_part, jacobian_diagonal;
 };
-
-/// Solves from zero, to a residual of `accuracy` times that of `b`, or throws a SolverError.
-/// `b` may have anything in the fixed rows.
-void solve_once(const LinearSystem &system, Vector &x, Vector b, double accuracy);
 
 } // namespace bulksurf

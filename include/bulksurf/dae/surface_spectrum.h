@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/systems.h>
+#include <bulksurf/dae/split_dae.h>
 #include <bulksurf/solvers/largest_eigenvalue.h>
 
 namespace bulksurf {
@@ -10,7 +10,7 @@ namespace bulksurf {
 class SurfaceSpectrum {
 public:
   /// The search starts from random values, plus `hint` if it is given.
-  SurfaceSpectrum(const Level &level, const Operator &op, const Vector *hint = nullptr);
+  SurfaceSpectrum(SplitDae &dae, const Operator &op, const Vector *hint = nullptr);
 
   /// Only as accurate as it takes to tell whether it reaches `bound`.
   double largest_up_to(const SurfaceOperator &reference, double bound);
@@ -23,8 +23,7 @@ public:
 private:
   double estimate(const SurfaceOperator &reference, const LargestEigenvalue::StopRule &stop);
 
-  const Level &level;
-  Rows fixed;
+  SplitDae &dae;
   LargestEigenvalue search;
 };
 
@@ -34,6 +33,6 @@ struct PaperConstants {
   double c_inv;
 };
 
-PaperConstants measure_paper_constants(const Level &level, double h, double surface_h);
+PaperConstants measure_paper_constants(SplitDae &dae, double h, double surface_h);
 
 } // namespace bulksurf

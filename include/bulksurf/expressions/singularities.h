@@ -13,7 +13,7 @@ std::vector<Expression> singular_sides(const Expression &source);
 /// zero beside a front, and would have no root to converge to.
 Expression with_roots_continued(const Expression &source);
 
-/// ∂source/∂u. A term whose slope is not finite, as for sqrt(u) at 0, has none to add.
-Expression finite_slope(const Expression &source);
+/// ∂source/∂field. A term whose slope is not finite, as for sqrt(u) at 0, has none to add.
+Expression finite_slope(const Expression &source, const std::string &field);
 
 } // namespace bulksurf

@@ -8,8 +8,8 @@ namespace bulksurf {
 /// The variable for u at the start of the step. No input can have this name.
 constexpr const char *previous_solution = "previous u";
 
-/// Whether it depends on u, or on its previous value.
-bool uses_solution(const Expression &expression);
+/// The names of the fields that it depends on: all its variables but t, x, y, z and material.
+std::vector<std::string> fields_in(const Expression &expression);
 
 struct PlaceAndTime {
   Position x;

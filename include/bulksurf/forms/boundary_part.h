@@ -6,9 +6,6 @@
 
 namespace bulksurf {
 
-/// The books have these two accounts, and then one for each boundary part.
-enum Account : std::size_t { bulk_account, surface_account, first_part_account };
-
 /// The flow through a Dirichlet part, as weights on this rank's rows of the residual and of u.
 struct DirichletFlow {
   using Weights = std::vector<std::pair<unsigned int, double>>;

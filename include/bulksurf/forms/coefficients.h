@@ -17,6 +17,10 @@ public:
   /// Only a surface may have no capacity or no diffusion.
   Coefficients(const EquationParameters &equation, bool on_surface);
 
+  const Formula &capacity() const { return formulas[0]; }
+  const Formula &diffusivity() const { return formulas[1]; }
+  const Formula &decay() const { return formulas[2]; }
+
   bool capacity_varies() const { return !formulas[0].expression.is_number(); }
   bool stiffness_varies() const {
     return !formulas[1].expression.is_number() || !formulas[2].expression.is_number();

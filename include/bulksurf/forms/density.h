@@ -1,7 +1,6 @@
 #pragma once
 
 #include <bulksurf/forms/forms.h>
-#include <bulksurf/spaces/nodes.h>
 
 namespace bulksurf {
 
@@ -24,6 +23,6 @@ public:
 };
 
 /// s = 1: the M° of these forms.
-std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass, const Nodes &nodes);
+std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass);
 
 } // namespace bulksurf

@@ -1,19 +1,9 @@
 #pragma once
 
+#include <bulksurf/forms/weak_load.h>
 #include <bulksurf/parameters/problem_parameters.h>
 
-#include <array>
-
 namespace bulksurf {
-
-using VectorExpression = std::array<Expression, 3>;
-
-/// The load v -> ∫ (value + normal_flux · n) v + flux · ∇v.
-struct WeakLoad {
-  Expression value;
-  VectorExpression normal_flux;
-  VectorExpression flux;
-};
 
 /// What must be added to the sources so that the exact solution solves the problem.
 ///

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <bulksurf/algebra/sparse_matrix.h>
+#include <bulksurf/forms/coefficients.h>
+#include <bulksurf/spaces/domain.h>
 
 #include <optional>
 
@@ -32,10 +34,26 @@ inline Form operator*(double s, const Form &a) {
   return {s * a.capacity, s * a.stiffness, s * a.mass, s * a.laplace};
 }
 
-/// All forms on one space, assembled or matrix-free.
+/// All forms of one set of coefficients on one domain, assembled or matrix-free.
 class Forms {
 public:
+  struct Options {
+    bool matrix_free = false; ///< Only in a bulk of quadrilaterals or hexahedra.
+    bool lumped = false;      ///< Puts each row of the terms without a derivative on its diagonal.
+    bool with_laplace = true; ///< If not, K° may be missing.
+  };
+
+  Forms(std::shared_ptr<const Domain> domain, Coefficients coefficients, const Options &options)
+      : where(std::move(domain)), stated(std::move(coefficients)), chosen(options) {}
   virtual ~Forms() = default;
+
+  const std::shared_ptr<const Domain> &domain() const { return where; }
+  const Nodes &nodes() const { return where->nodes(); }
+  const Coefficients &coefficients() const { return stated; }
+  const Options &options() const { return chosen; }
+
+  /// The same on the coarser() domain, built at the first call.
+  const std::shared_ptr<const Forms> &coarser() const;
 
   /// result += form x. If `rows` is not null, only those rows of the result are meaningful.
   virtual void vmult_add(Vector &result, const Form &form, const Vector &x,
@@ -50,6 +68,19 @@ public:
     result = 0;
     vmult_add(result, form, x, rows);
   }
+
+  /// form times the vector of ones. For M° that is ∫ φᵢ.
+  Vector row_sums(const Form &form) const;
+
+private:
+  std::shared_ptr<const Domain> where;
+  Coefficients stated;
+  Options chosen;
+  mutable std::shared_ptr<const Forms> next_coarser;
 };
+
+std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,
+                                        const Coefficients &coefficients,
+                                        const Forms::Options &options);
 
 } // namespace bulksurf

@@ -5,7 +5,6 @@
 #include <bulksurf/parameters/run_parameters.h>
 #include <bulksurf/resolution/boundary_gap.h>
 #include <bulksurf/resolution/doubts.h>
-#include <bulksurf/spaces/cube_cells.h>
 
 namespace bulksurf {
 
@@ -21,15 +20,14 @@ public:
     double typical_value; ///< Of u, for a source in which it cannot be parted from the place.
     bool is_derived;      ///< Such sources stay at the nodes unless they are told otherwise.
     Doubts &doubts;
-    const GapFinder &gap_beside;
+    BoundaryGaps &gaps;
   };
 
-  /// M° on the cells of one material, or on all.
-  using MassMatrices = std::function<std::shared_ptr<const Forms>(std::optional<unsigned int>)>;
+  /// `forms` are any on that domain, whose M° then serves; they may be null.
+  LoadMaker(const Context &context, std::shared_ptr<const Domain> domain,
+            std::shared_ptr<const Forms> forms);
 
-  LoadMaker(const Context &context, const CubeCells &cells, MassMatrices mass);
-
-  std::vector<Load> loads_of(const Formula &source);
+  Loads loads_of(const Formula &source);
 
   /// Whether all sources so far vary in space and are zero on all cells.
   bool misses_the_mesh() const { return !reaches_the_mesh; }
@@ -37,14 +35,15 @@ public:
 private:
   using Material = std::optional<unsigned int>;
 
-  void add(const Formula &source, Material material, std::vector<Load> &loads);
+  void add(const Formula &source, Material material, Loads &loads);
   Formula for_newton(const Expression &source, const std::string &origin) const;
-  Load at_the_nodes(const Formula &source, Material material) const;
+  std::shared_ptr<Load> at_the_nodes(const Formula &source, Material material) const;
   void doubt_nodal_values(const Formula &source, const Product &term, Material material) const;
 
   const Context &context;
+  std::shared_ptr<const Domain> domain;
+  std::shared_ptr<const Forms> forms;
   const CubeCells &cells;
-  MassMatrices mass;
   bool reaches_the_mesh = false;
 };
 

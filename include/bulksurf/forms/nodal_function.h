@@ -8,41 +8,49 @@
 
 namespace bulksurf {
 
-/// An expression in t, x, y, z, material and u at this rank's nodes, or at some of them.
+/// The values of some fields at the nodes of one domain.
+using FieldValues = std::vector<const Vector *>;
+
+/// An expression in t, x, y, z, material and some fields, at this rank's nodes or at some of them.
 ///
-/// Work is done as rarely as it can be: what does not depend on u once for each time, and what is
+/// Work is done as rarely as it can be: what depends on no field once for each time, and what is
 /// costly and does not depend on t once for all.
 class NodalFunction {
 public:
-  NodalFunction(const Formula &formula, const Nodes &nodes,
-                std::optional<Rows> rows = std::nullopt);
+  /// `fields` names the FieldValues that it will be given.
+  NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows = std::nullopt,
+                std::vector<std::string> fields = {"u"});
 
-  bool depends_on_solution() const { return uses_solution(formula.expression); }
+  /// Whether it has switches that go by the previous value of the field u.
   bool lags() const { return formula.expression.depends_on(previous_solution); }
-
   /// What the lagged switches go by from now on. Until then they go by u.
   void set_previous(const Vector &u) { previous.assign(u.begin(), u.end()); }
   double previous_at(std::size_t row, double u) const {
     return previous.empty() ? u : previous[row];
   }
 
-  /// Sets its rows of `values`. `u` may be null if it is not used.
-  void evaluate(Vector &values, double t, const Vector *u = nullptr);
+  /// Sets its rows of `values`. `u` may be empty if it is not used.
+  void evaluate(Vector &values, double t, const FieldValues &u = {});
 
   /// As evaluate(); a value that is not finite is an InputError, on this rank alone, that names
   /// the formula and the place.
-  void evaluate_checked(Vector &values, double t, const Vector *u = nullptr);
+  void evaluate_checked(Vector &values, double t, const FieldValues &u = {});
+
+  /// The largest finite value on any rank, or the lowest double if there is none.
+  double largest(double t = 0, const FieldValues &u = {});
 
 private:
   std::size_t size() const { return rows ? rows->size() : nodes.positions.size(); }
   std::size_t row(std::size_t i) const { return rows ? (*rows)[i] : i; }
 
   /// One value for each of its nodes.
-  const std::vector<double> &compute(double t, const double *u);
+  const std::vector<double> &compute(double t, const FieldValues &u);
 
   Formula formula;
   const Nodes &nodes;
   std::optional<Rows> rows;
+  std::vector<std::string> fields;
+  bool uses_fields;
   std::vector<Expression> stored_parts;
   std::vector<NodalFunction> parts;
   Evaluator evaluator;

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <bulksurf/algebra/stack.h>
 #include <bulksurf/base/files.h>
 #include <bulksurf/output/json.h>
-#include <bulksurf/spaces/nodes.h>
 
 #include <deque>
 
@@ -14,21 +14,21 @@ public:
   using std::runtime_error::runtime_error;
 };
 
-/// One file with a JSON header and vectors in global order, in the format of doc/checkpoints.md.
-/// Every rank reads and writes only its own range. All calls are collective.
+/// One file with a JSON header and vectors in global order, field after field, in the format of
+/// doc/checkpoints.md. Every rank reads and writes only its own ranges. All calls are collective.
 class CheckpointFile {
 public:
   static constexpr unsigned int format_version = 1;
 
   /// The file appears under its name only once it is whole and on the disk.
-  static void write(const Path &path, const Nodes &nodes, Json header,
+  static void write(const Path &path, const Stack &stack, Json header,
                     const std::deque<Vector> &vectors);
 
   /// Reads the header. A later format version is an InputError.
   CheckpointFile(Path path, MPI_Comm comm);
 
   const Json &header() const { return description; }
-  std::deque<Vector> read_vectors(const Nodes &nodes) const;
+  std::deque<Vector> read_vectors(const Stack &stack) const;
 
 private:
   Path path;

@@ -3,17 +3,8 @@
 #include <bulksurf/output/json.h>
 #include <bulksurf/output/log.h>
 #include <bulksurf/schemes/state.h>
-#include <bulksurf/spaces/nodes.h>
 
 namespace bulksurf {
-
-/// What must be the same for a run to go on from a checkpoint.
-struct RunIdentity {
-  std::string scheme; ///< `auto` goes on with any.
-  unsigned int degree;
-  const Nodes &nodes;
-  unsigned long long surface_dofs;
-};
 
 /// The checkpoint/ folder of a run, which holds the newest checkpoint and the one before.
 class Checkpoints {
@@ -24,7 +15,8 @@ public:
     Json record; ///< What the run has gathered so far.
   };
 
-  Checkpoints(const Path &output_directory, const RunIdentity &run);
+  /// A run goes on only with the same fields on the same mesh, and with the same scheme or `auto`.
+  Checkpoints(const Path &output_directory, const Dae &dae, const std::string &scheme);
 
   void save(const State &state, const std::string &scheme, const Json &record);
 
@@ -42,7 +34,7 @@ private:
   void require_same_run(const Json &stored, const Path &path) const;
 
   Path directory;
-  const Nodes &nodes;
+  const Stack &stack;
   Json identity;
   Path newest_sound;
 };

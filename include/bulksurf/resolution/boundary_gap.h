@@ -2,6 +2,7 @@
 
 #include <bulksurf/resolution/doubts.h>
 #include <bulksurf/resolution/resolution.h>
+#include <bulksurf/spaces/domain.h>
 
 namespace bulksurf {
 
@@ -9,11 +10,7 @@ namespace bulksurf {
 /// this gap is lost to any integral over the cells.
 class BoundaryGap {
 public:
-  explicit BoundaryGap(MPI_Comm comm) : comm(comm) {}
-
-  /// For densities on the faces, `side` is 0. For those in the bulk it is +1 if the level set's
-  /// gradient points outward, else -1. Faces that do not lie on it are left out.
-  void add(const CubeCells &faces, const Formula &level_set, int side);
+  explicit BoundaryGap(const Domain &domain);
 
   /// If the gap changes the amount by over 1 %, beyond the share that it takes of the volume.
   void doubt(const Formula &density, std::optional<unsigned int> material,
@@ -27,11 +24,23 @@ private:
     unsigned int material;
   };
 
+  /// For densities on the faces, `side` is 0. For those in the bulk it is +1 if the level set's
+  /// gradient points outward, else -1. Faces that do not lie on it are left out.
+  void add(const CubeCells &faces, const Formula &level_set, int side);
+
   MPI_Comm comm;
   std::vector<Segment> segments;
 };
 
-/// Finds the gap of the bulk, the surface or a flux part.
-using GapFinder = std::function<BoundaryGap(const CubeCells &)>;
+/// Finds the gap of each domain once, when it is first needed. The domains must outlive it.
+class BoundaryGaps {
+public:
+  const BoundaryGap &of(const Domain &domain) {
+    return gaps.try_emplace(&domain, domain).first->second;
+  }
+
+private:
+  std::map<const Domain *, BoundaryGap> gaps;
+};
 
 } // namespace bulksurf

@@ -23,6 +23,7 @@ public:
 private:
   void make_up_past_gains(State &state, double tau) const;
 
+  const Dae &dae;
   Vector mass_weights;
   std::vector<std::string> parts;
   double opening_mass = 0;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/dae/term.h>
 #include <bulksurf/expressions/intervals.h>
 
 namespace bulksurf {
@@ -10,7 +10,8 @@ namespace bulksurf {
 /// Likewise from above. Interval arithmetic tells that for all places and a whole step at once.
 class MaximumPrinciple {
 public:
-  explicit MaximumPrinciple(const Dae &dae);
+  /// For a field that receives each of these terms once, and is all that they read.
+  MaximumPrinciple(const Field &field, const std::vector<Term> &terms);
 
   /// The range at the end of `times`, from that at their start. Where no value stops the solution,
   /// it is taken to be right in reaching `reached`.
@@ -30,7 +31,7 @@ private:
     IntervalEvaluator::Arguments region;
   };
 
-  const Dae &dae;
+  const Field &field;
   std::vector<Rate> rates;
 };
 

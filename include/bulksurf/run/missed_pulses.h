@@ -1,13 +1,12 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/run/discretization.h>
 #include <bulksurf/run/time_grid.h>
 
 namespace bulksurf {
 
 /// The sources, fluxes and Dirichlet values that switch or pulse too fast for steps of this order
-/// to put in the right amount. Those that depend on the solution are tried at `typical_value`.
-Doubts find_missed_pulses(const Dae &dae, const TimeGrid &grid, unsigned int order,
-                          double typical_value);
+/// to put in the right amount. Those that depend on the solution are tried at its initial mean.
+Doubts find_missed_pulses(Discretization &discretization, const TimeGrid &grid, unsigned int order);
 
 } // namespace bulksurf

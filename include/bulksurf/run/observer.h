@@ -1,41 +1,42 @@
 #pragma once
 
+#include <bulksurf/output/frames.h>
 #include <bulksurf/run/books.h>
+#include <bulksurf/run/discretization.h>
 #include <bulksurf/run/job.h>
-#include <bulksurf/run/model.h>
 #include <bulksurf/run/run_record.h>
 #include <bulksurf/schemes/stepper.h>
+#include <bulksurf/spaces/point_values.h>
 
 namespace bulksurf {
 
 /// Finds the probes in the mesh. One outside it is an InputError.
-PointValues locate_probes(const Job &job, const Model &model);
+PointValues locate_probes(const Job &job, const Discretization &discretization);
 
 /// Looks at the state after each step: statistics, errors and VTU frames.
 class Observer {
 public:
   /// For a resumed run, what was written after `resumed_step` is forgotten.
-  Observer(const Job &job, Model &model, const PointValues &probes, const Path &directory,
-           RunRecord &record, std::optional<unsigned int> resumed_step);
+  Observer(const Job &job, Discretization &discretization, const PointValues &probes,
+           const Path &directory, RunRecord &record, std::optional<unsigned int> resumed_step);
 
-  Statistics observe(const State &state, const Stepper &stepper, const Books &books,
-                     const IterationCounts &iterations, bool is_last);
+  /// Returns the statistics of each field.
+  std::vector<Statistics> observe(const State &state, const Stepper &stepper, const Books &books,
+                                  const IterationCounts &iterations, bool is_last);
   void sync() { statistics.sync(); }
 
 private:
-  void add_row(const State &state, const Statistics &values, const Books &books,
+  void add_row(const State &state, const std::vector<Statistics> &values, const Books &books,
                const IterationCounts &iterations);
   bool is_frame_due(double time) const;
   void write_frame(const State &state, const Stepper &stepper);
-  void write_indices() const;
 
   const Job &job;
-  Model &model;
+  Discretization &discretization;
   const PointValues &probes;
   RunRecord &record;
   StatisticsFile statistics;
-  VtuSeries bulk_series;
-  VtuSeries surface_series;
+  Frames frames;
 };
 
 } // namespace bulksurf

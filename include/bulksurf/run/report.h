@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/run/model.h>
+#include <bulksurf/run/discretization.h>
 #include <bulksurf/run/scheme_control.h>
 
 namespace bulksurf {
@@ -9,7 +9,7 @@ namespace bulksurf {
 std::string describe_mesh(const MeshParameters &mesh);
 
 /// Prints the mesh and its sizes.
-void report_model(Log &log, const MeshParameters &mesh, const MeshFacts &facts);
+void report_mesh(Log &log, const MeshParameters &mesh, const MeshFacts &facts);
 
 /// Prints which scheme `auto` has taken, and why.
 void report_choice(Log &log, const SchemeControl &control);

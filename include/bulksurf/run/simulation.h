@@ -9,12 +9,13 @@
 
 namespace bulksurf {
 
-/// One scheme with one time step on a model, from the start or from a checkpoint.
+/// One scheme with one time step on a discretisation, from the start or from a checkpoint.
 class Simulation {
 public:
   /// Sets everything up and writes nothing. An unstable set-up is a Refusal. `started` is when,
   /// by the job's clock, the work for this run began.
-  Simulation(const Job &job, Model &model, const Case &run, Path directory, double started);
+  Simulation(const Job &job, Discretization &discretization, const Case &run, Path directory,
+             double started);
 
   bool is_resumed() const { return resumed; }
   const TimeGrid &time_grid() const { return grid; }
@@ -39,7 +40,7 @@ private:
   void summarize(const std::string &status, const std::string &message);
 
   const Job &job;
-  Model &model;
+  Discretization &discretization;
   const TimeParameters &time;
   Path directory;
   double started;

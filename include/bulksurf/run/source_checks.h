@@ -1,15 +1,15 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/dae/growth_rate.h>
 
 namespace bulksurf {
 
 /// What can go wrong with a source that depends on u, as the solution changes.
 class SourceChecks {
 public:
-  SourceChecks(const Dae &dae, const Reaction &reaction, double tau);
+  SourceChecks(const Field &field, const Term &term, double tau);
 
-  const std::string &origin() const { return reaction.source.origin; }
+  const std::string &origin() const { return term.rate.origin; }
 
   /// The largest (∂source/∂u - decay) / capacity. On the boundary, the capacity is at least that
   /// of the layer of the bulk that takes part in one step.
@@ -22,8 +22,8 @@ public:
   void require_finite(double t, const Vector &u);
 
 private:
-  const Reaction &reaction;
-  std::optional<NodalFunction> rate;      ///< Only if it can be positive.
+  const Term &term;
+  GrowthRate growth;
   std::optional<NodalFunction> as_stated; ///< Only if its roots are continued.
 };
 

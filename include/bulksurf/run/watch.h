@@ -1,20 +1,21 @@
 #pragma once
 
+#include <bulksurf/run/discretization.h>
 #include <bulksurf/run/job.h>
 #include <bulksurf/run/maximum_principle.h>
-#include <bulksurf/run/model.h>
 #include <bulksurf/run/source_checks.h>
 #include <bulksurf/run/warnings.h>
 #include <bulksurf/schemes/stepper.h>
 
 namespace bulksurf {
 
-/// Looks at every step for signs that the result is wrong, and turns them into warnings.
+/// Looks at every step of a DAE with one field for signs that the result is wrong, and turns them
+/// into warnings.
 class Watch {
 public:
   /// `stored` is what a checkpoint has of it, or null. Without that it begins at this state.
-  Watch(const Job &job, Model &model, const State &state, double tau, const Json &stored,
-        Warnings &warnings);
+  Watch(const Job &job, Discretization &discretization, const State &state, double tau,
+        const Json &stored, Warnings &warnings);
 
   /// After every step.
   void observe(const State &state, const Stepper &stepper, const Statistics &values,
@@ -50,7 +51,8 @@ private:
   std::string range_remedy(const SchemeEntry &scheme) const;
 
   const Job &job;
-  Model &model;
+  Discretization &discretization;
+  const Field &field;
   Warnings &warnings;
   double tau;
   double last_time;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/dae/split_dae.h>
 
 namespace bulksurf {
 
@@ -8,9 +8,8 @@ namespace bulksurf {
 /// splitting takes them at the extrapolated trace too.
 class BulkResponse {
 public:
-  /// The damping of the linearised `loads` counts `margin` times.
-  BulkResponse(Dae &dae, double delta, LinearSystem interior, std::vector<Load> &loads,
-               double margin);
+  /// The damping of the bulk's linearised terms counts `margin` times.
+  BulkResponse(SplitDae &dae, double delta, LinearSystem interior, double margin);
 
   /// Σ p, or without `exact` the upper bound (δ M₂₂ + A₂₂) p, which needs no solve.
   Operator on_trace(bool exact);
@@ -18,9 +17,8 @@ public:
 private:
   void apply(Vector &result, const Vector &x, const Rows *rows);
 
-  Dae &dae;
+  SplitDae &dae;
   double delta;
-  std::vector<Load> &loads;
   double margin;
   LinearSystem interior;
   Vector extension, product, correction;

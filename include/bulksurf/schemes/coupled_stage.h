@@ -4,8 +4,8 @@
 
 namespace bulksurf {
 
-/// One implicit solve of the system with λ eliminated, of which the monolithic methods are made:
-///     δ (M + MΓ)(u - y) + (A + AΓ) u = f(t, u) + g(t, u)
+/// One implicit solve of the whole DAE, of which the monolithic methods are made:
+///     δ M (u - y) + A u = f(t, u)
 class CoupledStage {
 public:
   CoupledStage(Dae &dae, double delta);
@@ -22,7 +22,7 @@ private:
   Dae &dae;
   double delta;
   Subproblem problem;
-  Vector rate, residual, p, surface_rate, surface_residual;
+  Vector rate, residual;
 };
 
 } // namespace bulksurf

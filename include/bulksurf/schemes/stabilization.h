@@ -13,7 +13,8 @@ namespace bulksurf {
 class Stabilization {
 public:
   /// `interior` is the scheme's bulk system, whose preconditioner serves for Σ too.
-  Stabilization(const SchemeSetup &setup, unsigned int order, const LinearSystem &interior);
+  Stabilization(SplitDae &dae, const SchemeSetup &setup, unsigned int order,
+                const LinearSystem &interior);
 
   /// S, a mass matrix with the weight a(x) plus a stiffness matrix with σ(x); null for S = 0.
   const SparseMatrix *matrix() const { return s.get(); }
@@ -28,17 +29,17 @@ public:
 
 private:
   Stability search(const SchemeSetup &setup, BulkResponse &response);
-  Stability adopt(std::shared_ptr<const SparseMatrix> matrix,
-                  const std::vector<double> &a_and_sigma, bool varies, double lambda);
+  Stability adopt(std::shared_ptr<const SparseMatrix> matrix, const Impedance &impedance,
+                  double lambda);
   double measure(SurfaceSpectrum &spectrum, const SparseMatrix *matrix, double bound) const;
 
-  Dae &dae;
+  SplitDae &dae;
+  Jacobian &bulk;
   const LinearSystem &interior;
   unsigned int order;
   double tau;
   double c;
   double delta;
-  std::vector<Load> loads;
   Vector covered_damping;
   std::shared_ptr<const SparseMatrix> s;
   std::optional<Vector> capacity;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/balance.h>
+#include <bulksurf/dae/dae.h>
 
 #include <deque>
 
@@ -11,7 +11,7 @@ struct State {
   unsigned int step = 0;
   double time = 0;
 
-  /// uⁿ, uⁿ⁻¹, ... as bulk vectors, one step apart. Their trace rows hold p.
+  /// uⁿ, uⁿ⁻¹, ... one step apart, each with all fields.
   std::deque<Vector> levels;
 
   /// What each account has put in up to those levels, and the rates at which it does so now.

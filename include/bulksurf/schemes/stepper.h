@@ -39,8 +39,7 @@ private:
   double tau;
   std::unique_ptr<Scheme> formula;
   std::optional<CoupledStage> starter;
-  SwingDetector swings;
-  Balance balance;
+  std::optional<SwingDetector> swings; ///< For a splitting.
 
   // The step that has been attempted.
   Vector next, next_rate;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/dae/split_dae.h>
 
 namespace bulksurf {
 
@@ -9,7 +9,7 @@ namespace bulksurf {
 /// for p, where p₀ is the value it starts from and B whatever else its system holds.
 class SurfaceStep {
 public:
-  SurfaceStep(Dae &dae, LinearSystem system);
+  SurfaceStep(SplitDae &dae, LinearSystem system);
 
   /// `start` and `rate` are bulk vectors, of which the trace rows count; `start` receives p.
   /// The flux is in the trace rows of `bulk_residual`.
@@ -21,7 +21,7 @@ public:
   const Subproblem &subproblem() const { return problem; }
 
 private:
-  Dae &dae;
+  SplitDae &dae;
   Subproblem problem;
   Vector p, surface_rate, residual, load;
 };

@@ -8,13 +8,14 @@ namespace bulksurf {
 /// from step to step, ever wider.
 class SwingDetector {
 public:
-  explicit SwingDetector(const Dae &dae);
+  /// `zero` is a bulk vector.
+  SwingDetector(const Selection &trace, const Vector &zero);
 
   /// To be called once for every step.
   Stability observe(const Vector &before, const Vector &after);
 
 private:
-  const Selection &trace;
+  Selection trace;
   Vector change, last_change;
   unsigned int swings = 0;
   double first_width = 0;

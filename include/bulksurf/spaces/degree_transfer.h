@@ -1,16 +1,13 @@
 #pragma once
 
-#include <bulksurf/spaces/space.h>
+#include <bulksurf/spaces/domain.h>
 
 namespace bulksurf {
 
-/// The embedding of a space of lower degree on the same mesh, and its transpose.
+/// The embedding of the bulk's coarser() space in its own, and the transpose of that.
 struct DegreeTransfer {
   Operator prolongate;
   Operator restrict;
 };
-
-template <int dim>
-DegreeTransfer make_degree_transfer(const Space<dim> &fine, const Space<dim> &coarse);
 
 } // namespace bulksurf

@@ -1,18 +1,14 @@
 #pragma once
 
-#include <bulksurf/spaces/nodes.h>
+#include <bulksurf/spaces/domain.h>
 
 namespace bulksurf {
-
-template <int dim, int spacedim>
-class Space;
 
 /// Evaluates functions of a space at fixed points, the same on all ranks.
 class PointValues {
 public:
   /// A point outside the mesh takes the value at about the nearest point of it.
-  template <int dim, int spacedim>
-  PointValues(const Space<dim, spacedim> &space, const std::vector<Position> &points);
+  PointValues(const Domain &domain, const std::vector<Position> &points);
 
   std::vector<double> operator()(const Vector &function) const;
 
@@ -21,6 +17,9 @@ public:
   const std::vector<double> &gaps() const { return relative_gaps; }
 
 private:
+  template <int dim, int spacedim>
+  PointValues(const Space<dim, spacedim> &space, const std::vector<Position> &points);
+
   struct Weight {
     std::size_t point;
     unsigned int row;
@@ -39,7 +38,6 @@ struct Samples {
   std::vector<double> weights;
 };
 
-template <int dim, int spacedim>
-Samples draw_samples(const Space<dim, spacedim> &space, unsigned int count);
+Samples draw_samples(const Domain &domain, unsigned int count);
 
 } // namespace bulksurf

@@ -52,12 +52,4 @@ private:
 template <int dim>
 std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree);
 
-/// The owned degrees of freedom on these patches of the boundary.
-template <int dim>
-Rows boundary_rows(const Space<dim> &space, const std::set<unsigned int> &patches);
-
-/// Over all ranks, between the vertices.
-template <int dim, int spacedim>
-double longest_edge(const Space<dim, spacedim> &space);
-
 } // namespace bulksurf

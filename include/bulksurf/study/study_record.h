@@ -3,7 +3,7 @@
 #include <bulksurf/base/files.h>
 #include <bulksurf/output/json.h>
 #include <bulksurf/parameters/parameters.h>
-#include <bulksurf/run/model.h>
+#include <bulksurf/run/discretization.h>
 #include <bulksurf/study/study_table.h>
 
 namespace bulksurf {
@@ -29,7 +29,7 @@ public:
 
   /// Without an exact solution: gives the next run's row its values at sample points, and its
   /// differences from the run that it is compared with.
-  void sample(Model &model, const Vector &u, Json &row);
+  void sample(Discretization &discretization, const Vector &u, Json &row);
 
   /// Adds the next run's row, with the orders that earlier rows give it.
   void add_row(Json row);

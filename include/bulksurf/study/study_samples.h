@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/output/json.h>
-#include <bulksurf/run/model.h>
+#include <bulksurf/run/discretization.h>
 
 // Without an exact solution, a study compares runs by their values at sample points. Each mesh has
 // its own, and a run is read at those of the run it is compared with. Two meshes of a curved shape
@@ -12,8 +12,8 @@
 namespace bulksurf {
 
 /// Gives the row its values, and its L2 differences from `earlier`, which may be null.
-void sample_solution(Json &samples, const Case &run, Model &model, const Vector &u,
-                     const Json *earlier, Json &row);
+void sample_solution(Json &samples, const Case &run, Discretization &discretization,
+                     const Vector &u, const Json *earlier, Json &row);
 
 /// Converts the samples and rows of a study record of format 1, which had the first mesh's points
 /// for all runs.

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <bulksurf/forms/boundary_part.h>
+#include <bulksurf/forms/forms.h>
+#include <bulksurf/forms/nodal_function.h>
+
+namespace bulksurf {
+
+/// A field's mass comes in by these two accounts, and then by one for each of its boundary parts.
+enum Account : std::size_t { own_account, surface_account, first_part_account };
+
+/// One unknown function of the DAE, in the bulk or on a part of the boundary:
+///     capacity u' - div(diffusivity grad u) + decay u = its shares of the terms.
+/// The trace of a bulk field may obey a second such equation on a surface, with the flux between
+/// the two eliminated. Vectors here have one entry for each of its nodes.
+struct Field {
+  std::string name; ///< Its variable in the terms' rates.
+  std::shared_ptr<const Forms> forms;
+  std::shared_ptr<const Forms> surface{}; ///< May be null, or have no nodes.
+
+  Patches dirichlet_patches{};
+  Rows fixed{}; ///< The nodes on those patches.
+  std::vector<std::shared_ptr<NodalFunction>> dirichlet_values{};
+  std::vector<BoundaryPart> parts{};
+
+  std::optional<Formula> initial_value{}, surface_initial_value{}, exact_solution{};
+
+  const Domain &domain() const { return *forms->domain(); }
+  const Nodes &nodes() const { return forms->nodes(); }
+  const Selection &trace() const { return surface->domain()->trace(); }
+  bool has_surface() const { return surface && surface->nodes().zero.size() > 0; }
+
+  /// Those of its equation there; null on a part of the boundary where it only receives a flux.
+  const Coefficients *coefficients_on(const Domain &place) const;
+
+  /// Sets the fixed rows.
+  void impose_dirichlet(double t, Vector &u) const;
+
+  /// result += (M + Eᵀ MΓ E) u.
+  void add_capacity_product(Vector &result, const Vector &u) const;
+
+  /// The vector whose product with u is its total mass.
+  Vector mass_weights() const;
+};
+
+} // namespace bulksurf

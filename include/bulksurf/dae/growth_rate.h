@@ -1,0 +1,27 @@
+#pragma once
+
+#include <bulksurf/dae/dae.h>
+
+namespace bulksurf {
+
+/// How fast u can grow under capacity u' = source - decay u: the largest
+/// (∂source/∂u - decay) / capacity at the nodes, or 0. An implicit step must be shorter than its
+/// inverse.
+class GrowthRate {
+public:
+  /// The capacity may be costly, and is not asked for if the rate is zero.
+  GrowthRate(const Expression &source, const Expression &decay,
+             const std::function<Expression()> &capacity, const Nodes &nodes);
+
+  /// Whether at() is 0 whatever its arguments are.
+  bool is_zero() const { return !rate; }
+  double at(double t, const Vector &u);
+
+private:
+  std::optional<NodalFunction> rate;
+};
+
+/// The largest over all fields without their terms, which only a negative decay makes positive.
+double growth_rate_by_decay(const Dae &dae);
+
+} // namespace bulksurf

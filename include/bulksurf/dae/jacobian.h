@@ -1,0 +1,56 @@
+#pragma once
+
+#include <bulksurf/dae/placement.h>
+
+namespace bulksurf {
+
+/// The derivatives of a DAE's residual f(t, u) - M u' - A u. Those of the last two terms are
+/// forms, and constant. That of f is F = Σ M° D, with the slopes D of the loads that read a field.
+class Jacobian {
+public:
+  explicit Jacobian(Placement &placement);
+
+  /// result += form x, where each field and surface has the form with its own coefficients. If
+  /// `rows` is not null, only those rows of the result are meaningful.
+  void vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows = nullptr);
+  void vmult(Vector &result, const Form &form, const Vector &x, const Rows *rows = nullptr) {
+    vmult_add(result = 0, form, x, rows);
+  }
+  void add_diagonal_to(Vector &diagonal, const Form &form);
+
+  /// Whether F is not zero.
+  bool has_slopes() const { return !loads.empty(); }
+  /// Whether a load acts on one field and reads another, so that F is far from symmetric.
+  bool couples_fields() const { return is_coupled; }
+
+  /// Finds F for all that follows.
+  void linearize(double t, const Vector &u);
+  /// result -= F x.
+  void subtract_slopes(Vector &result, const Vector &x);
+  /// result -= (F + Fᵀ) x / 2, if it couples no fields.
+  void subtract_symmetric_slopes(Vector &result, const Vector &x);
+  /// result += factor times the part of -F that acts on each field like a decay, times x.
+  void add_damping(Vector &result, double factor, const Vector &x);
+  void add_damping_diagonal(Vector &diagonal, double factor);
+  /// The largest rate of that decay in the bulk, or 0.
+  double largest_bulk_damping();
+
+  /// result += factor times the loads that F is the derivative of.
+  void add_loads(Vector &result, double factor, double t, const Vector &u);
+  /// Pulls `to` back at the nodes where the way from `from` passes a pole of a load, or the end of
+  /// its domain. `diagonal` is that of the linear system.
+  void limit_step(double t, const Vector &from, Vector &to, const Vector &diagonal);
+  /// Throws an InputError that names a load, of any kind, that is not finite at u.
+  void require_finite(double t, const Vector &u);
+
+private:
+  /// Calls work(load, receiver, k) wherever a load acts on the field that is its argument k.
+  template <typename Work>
+  void for_each_feedback(const Work &work);
+
+  Placement &placement;
+  std::vector<PlacedLoad *> loads;
+  bool is_coupled = false;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <bulksurf/dae/measures.h>
+#include <bulksurf/output/vtu_series.h>
+
+namespace bulksurf {
+
+/// What ParaView is shown of all fields: one VTU series for the bulk, and one for each surface.
+class Frames {
+public:
+  /// `measures` are the DAE's. The last two arguments are those of VtuSeries.
+  Frames(const Dae &dae, std::vector<Measures> &measures, const Path &directory,
+         unsigned int max_files, bool durable);
+
+  /// `rate` is the time derivative of u, which the flux needs.
+  void write(const Frame &frame, const Vector &rate, const Vector &u);
+  void write_indices(const std::vector<Frame> &frames) const;
+
+private:
+  const Dae &dae;
+  std::vector<Measures> &measures;
+  std::vector<std::pair<const Domain *, VtuSeries>> series;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <bulksurf/dae/initial_state.h>
+#include <bulksurf/dae/measures.h>
+#include <bulksurf/parameters/parameters.h>
+
+namespace bulksurf {
+
+struct MeshFacts {
+  unsigned int dim = 0;
+  bool simplex = false;
+  bool matrix_free = false;
+  unsigned int degree = 0;
+  unsigned long long cells = 0;
+  unsigned long long bulk_dofs = 0;
+  unsigned long long surface_dofs = 0;
+  double h = 0;
+  double surface_h = 0;
+};
+
+/// The problem on one mesh: all that does not depend on the time step or the scheme, and that the
+/// runs of a study can share.
+class Discretization {
+public:
+  Discretization(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse,
+                 MPI_Comm comm);
+
+  /// With the names of materials replaced by their numbers.
+  const ProblemParameters &problem() const { return stated; }
+  const Domain &bulk() const { return *body; }
+  const MeshFacts &facts() const { return sizes; }
+
+  Dae &dae() { return equations; }
+  /// One for each field.
+  std::vector<Measures> &measures() { return quantities; }
+  const InitialState &initial_state() const { return initial; }
+
+  /// What is doubtful about the mesh and the way it is used.
+  std::vector<std::string> warnings() const;
+  /// What is doubtful about the data on it. A source that moves may add to them as time goes on.
+  const Doubts &doubts() const { return data_doubts; }
+
+private:
+  Dae make_dae(const Parameters &parameters);
+
+  ProblemParameters stated;
+  BoundaryLayout layout;
+  std::shared_ptr<const Domain> body;
+  Doubts data_doubts;
+  BoundaryGaps gaps;
+  Dae equations;
+  std::vector<Measures> quantities;
+  InitialState initial;
+  MeshFacts sizes;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <bulksurf/algebra/selection.h>
+#include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/named_parts.h>
+#include <bulksurf/spaces/cube_cells.h>
+
+#include <variant>
+
+namespace bulksurf {
+
+template <int dim, int spacedim>
+class Space;
+struct DegreeTransfer;
+
+/// The bulk or a part of its boundary, with a finite element space on it. It hides the dimension
+/// from all that works with nodes and vectors.
+class Domain : public std::enable_shared_from_this<Domain> {
+public:
+  virtual ~Domain() = default;
+
+  virtual const CoarseMesh &coarse_mesh() const = 0;
+  virtual const CubeCells &cells() const = 0;
+  const Nodes &nodes() const { return cells().nodes(); }
+
+  /// Picks its nodes from those of the bulk.
+  virtual const Selection &trace() const = 0;
+  bool is_bulk() const { return trace().is_all(); }
+  /// Whether it has a boundary of its own, which a closed surface has not. Collective.
+  virtual bool has_rim() const = 0;
+
+  /// These patches of the bulk's boundary, which may be none, with the same element degree.
+  virtual std::shared_ptr<const Domain> boundary(const Patches &patches) const = 0;
+  /// The same cells with half the element degree, built at the first call.
+  const std::shared_ptr<const Domain> &coarser() const;
+  /// Between the bulk and that one, built at the first call.
+  const DegreeTransfer &degree_transfer() const;
+
+  /// Calls `work` with its Space<dim, spacedim>.
+  template <typename Work>
+  auto with_space(const Work &work) const {
+    return std::visit([&](const auto *any) { return work(*any); }, space());
+  }
+  /// The same for work that only the bulk allows.
+  template <typename Work>
+  auto with_bulk_space(const Work &work) const {
+    const AnySpace any = space();
+    return any.index() == 0 ? work(*std::get<0>(any)) : work(*std::get<1>(any));
+  }
+
+protected:
+  using AnySpace = std::variant<const Space<2, 2> *, const Space<3, 3> *, const Space<1, 2> *,
+                                const Space<2, 3> *>;
+
+private:
+  virtual AnySpace space() const = 0;
+  virtual std::shared_ptr<const Domain> make_coarser() const = 0;
+
+  mutable std::shared_ptr<const Domain> next_coarser;
+  mutable std::shared_ptr<const DegreeTransfer> transfer;
+};
+
+/// Refines and distributes the mesh.
+std::shared_ptr<const Domain> make_bulk(CoarseMesh coarse, unsigned int refinements,
+                                        unsigned int degree, MPI_Comm comm);
+
+/// The bulk's owned nodes on these patches of its boundary.
+Rows boundary_rows(const Domain &bulk, const Patches &patches);
+
+/// Over all ranks.
+unsigned long long n_cells(const Domain &bulk);
+
+/// Over all ranks, between the vertices.
+double longest_edge(const Domain &domain);
+
+} // namespace bulksurf

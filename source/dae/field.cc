@@ -1,0 +1,36 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/dae/field.h>
+
+namespace bulksurf {
+
+const Coefficients *Field::coefficients_on(const Domain &place) const {
+  if (&place == &domain())
+    return &forms->coefficients();
+  return surface && &place == surface->domain().get() ? &surface->coefficients() : nullptr;
+}
+
+void Field::impose_dirichlet(double t, Vector &u) const {
+  if (!dirichlet_values.empty())
+    fail_together(nodes().comm, [&] {
+      for (const auto &values : dirichlet_values)
+        values->evaluate_checked(u, t);
+    });
+}
+
+void Field::add_capacity_product(Vector &result, const Vector &u) const {
+  forms->vmult_add(result, Form::of_capacity(), u, nullptr);
+  if (!has_surface())
+    return;
+  Vector product = surface->nodes().zero;
+  surface->vmult(product, Form::of_capacity(), trace()(u));
+  trace().add(result, product);
+}
+
+Vector Field::mass_weights() const {
+  Vector weights = nodes().zero;
+  Vector ones = weights;
+  add_capacity_product(weights, ones = 1);
+  return weights;
+}
+
+} // namespace bulksurf

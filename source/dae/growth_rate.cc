@@ -1,0 +1,30 @@
+#include <bulksurf/dae/growth_rate.h>
+#include <bulksurf/expressions/singularities.h>
+
+namespace bulksurf {
+
+GrowthRate::GrowthRate(const Expression &source, const Expression &decay,
+                       const std::function<Expression()> &capacity, const Nodes &nodes) {
+  if (const Expression slope = finite_slope(source, "u") - decay;
+      !slope.is_number() || slope.number() > 0)
+    rate.emplace(Formula{slope / capacity(), ""}, nodes);
+}
+
+double GrowthRate::at(double t, const Vector &u) {
+  return rate ? std::max(rate->largest(t, {&u}), 0.0) : 0;
+}
+
+double growth_rate_by_decay(const Dae &dae) {
+  double largest = 0;
+  for (const Field &field : dae.fields())
+    for (const auto &forms : {field.forms, field.surface})
+      if (forms) {
+        const Coefficients &c = forms->coefficients();
+        GrowthRate rate(
+            0, c.decay().expression, [&] { return c.capacity().expression; }, forms->nodes());
+        largest = std::max(largest, rate.at(0, forms->nodes().zero));
+      }
+  return largest;
+}
+
+} // namespace bulksurf

@@ -1,0 +1,32 @@
+#include <bulksurf/dae/impedance.h>
+
+namespace bulksurf {
+namespace {
+
+Expression positive_part(const Expression &e) {
+  return Expression::call("max", {e, 0});
+}
+
+} // namespace
+
+Impedance::Impedance(const Field &field, const Mode &mode, double factor)
+    : surface(*field.surface) {
+  const Expression &rho = field.forms->coefficients().capacity().expression;
+  const Expression &kappa = field.forms->coefficients().diffusivity().expression;
+  const Expression inertia = surface.coefficients().capacity().expression * (mode.delta / mode.c);
+  a = positive_part(Expression::call("sqrt", {kappa * (rho * mode.delta + mode.damping)}) -
+                    inertia);
+  sigma = positive_part(factor * kappa * kappa / (2 * (a + inertia)) -
+                        surface.coefficients().diffusivity().expression / mode.c);
+  largest = {NodalFunction({a, ""}, surface.nodes()).largest(),
+             NodalFunction({sigma, ""}, surface.nodes()).largest()};
+}
+
+std::shared_ptr<const SparseMatrix> Impedance::assemble() const {
+  const std::string origin = "the stabilisation";
+  const Coefficients coefficients({{1, origin}, {sigma, origin}, {a, origin}, {}, {}}, true);
+  return make_forms(surface.domain(), coefficients, {false, surface.options().lumped, false})
+      ->matrix(Form::of_stiffness());
+}
+
+} // namespace bulksurf

@@ -1,0 +1,108 @@
+#include <bulksurf/dae/jacobian.h>
+
+namespace bulksurf {
+
+Jacobian::Jacobian(Placement &placement) : placement(placement) {
+  for (PlacedLoad &placed : placement.loads) {
+    if (placed.arguments.empty())
+      continue;
+    loads.push_back(&placed);
+    for (const PlacedLoad::Receiver &receiver : placed.receivers)
+      is_coupled = is_coupled || placed.arguments.size() > 1 || !receiver.argument;
+  }
+}
+
+void Jacobian::vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows) {
+  for (PlacedForms &placed : placement.forms)
+    placed.out.update(result, [&](Vector &part) {
+      placed.forms.vmult_add(part, form, placed.in.view(x), placed.own_rows(rows));
+    });
+}
+
+void Jacobian::add_diagonal_to(Vector &diagonal, const Form &form) {
+  for (PlacedForms &placed : placement.forms)
+    placed.out.update(diagonal, [&](Vector &part) { placed.forms.add_diagonal_to(part, form); });
+}
+
+void Jacobian::linearize(double t, const Vector &u) {
+  for (PlacedLoad *placed : loads)
+    placed->load.linearize(t, placed->read(u));
+}
+
+void Jacobian::subtract_slopes(Vector &result, const Vector &x) {
+  for (PlacedLoad *placed : loads) {
+    const FieldValues directions = placed->read(x);
+    for (PlacedLoad::Receiver &receiver : placed->receivers)
+      receiver.out.update(result, [&](Vector &part) {
+        for (std::size_t k = 0; k < directions.size(); ++k)
+          placed->load.add_slope(part, -receiver.factor, k, *directions[k]);
+      });
+  }
+}
+
+template <typename Work>
+void Jacobian::for_each_feedback(const Work &work) {
+  for (PlacedLoad *placed : loads)
+    for (PlacedLoad::Receiver &receiver : placed->receivers)
+      if (receiver.argument)
+        work(*placed, receiver, *receiver.argument);
+}
+
+void Jacobian::subtract_symmetric_slopes(Vector &result, const Vector &x) {
+  for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
+    receiver.out.update(result, [&](Vector &part) {
+      placed.load.add_symmetric_slope(part, -receiver.factor, k, placed.arguments[k].view(x));
+    });
+  });
+}
+
+void Jacobian::add_damping(Vector &result, double factor, const Vector &x) {
+  for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
+    receiver.out.update(result, [&](Vector &part) {
+      placed.load.add_damping(part, factor * receiver.factor, k, placed.arguments[k].view(x));
+    });
+  });
+}
+
+void Jacobian::add_damping_diagonal(Vector &diagonal, double factor) {
+  for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
+    receiver.out.update(diagonal, [&](Vector &part) {
+      placed.load.add_damping_diagonal(part, factor * receiver.factor, k);
+    });
+  });
+}
+
+double Jacobian::largest_bulk_damping() {
+  double largest = 0;
+  for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
+    if (placed.is_in_bulk)
+      largest = std::max(largest, placed.load.largest_damping(receiver.factor, k));
+  });
+  return largest;
+}
+
+void Jacobian::add_loads(Vector &result, double factor, double t, const Vector &u) {
+  for (PlacedLoad *placed : loads) {
+    placed->load.evaluate(t, placed->read(u));
+    for (PlacedLoad::Receiver &receiver : placed->receivers)
+      placed->add_to(result, receiver, factor);
+  }
+}
+
+void Jacobian::limit_step(double t, const Vector &from, Vector &to, const Vector &diagonal) {
+  for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
+    if (!placed.load.has_singularities())
+      return;
+    const Vector start = receiver.out(from);
+    receiver.out.update(to, [&](Vector &end) {
+      placed.load.limit_step(t, receiver.factor, start, end, placed.arguments[k].view(diagonal));
+    });
+  });
+}
+
+void Jacobian::require_finite(double t, const Vector &u) {
+  for (PlacedLoad &placed : placement.loads)
+    placed.load.require_finite(t, placed.read(u));
+}
+
+} // namespace bulksurf

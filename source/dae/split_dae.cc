@@ -1,0 +1,60 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/dae/split_dae.h>
+
+#include <algorithm>
+
+namespace bulksurf {
+namespace {
+
+const Field &only_field(const Dae &dae) {
+  if (dae.fields().size() > 1 || !dae.fields().front().surface)
+    throw Refusal("a splitting is for one field with a surface. Use a monolithic Time/Scheme");
+  return dae.fields().front();
+}
+
+Field without_surface(Field field) {
+  field.surface = nullptr;
+  return field;
+}
+
+std::vector<Term> terms_of_half(const Dae &whole, bool on_surface) {
+  std::vector<Term> terms;
+  std::copy_if(whole.terms().begin(), whole.terms().end(), std::back_inserter(terms),
+               [&](const Term &term) {
+                 return (term.shares.front().account == surface_account) == on_surface;
+               });
+  return terms;
+}
+
+} // namespace
+
+SplitDae::SplitDae(const Dae &whole)
+    : field(only_field(whole)),
+      bulk_half(whole.sibling({without_surface(field)}, terms_of_half(whole, false))),
+      surface_half(whole.sibling(
+          {{field.name, field.surface, nullptr, {}, bulksurf::fixed_surface_rows(field)}},
+          terms_of_half(whole, true))) {}
+
+LinearSystem SplitDae::coupled_system(const Form &bulk, const Form &surface) const {
+  return make_system(field, bulk, surface, bulk_half.solver().preconditioning);
+}
+
+LinearSystem SplitDae::surface_system(const SurfaceOperator &sum,
+                                      std::optional<Preconditioning> choice) const {
+  return make_surface_system(field, sum, choice.value_or(surface_half.solver().preconditioning));
+}
+
+bool has_surface_to_split(const Dae &dae) {
+  return dae.fields().size() == 1 && dae.fields().front().has_surface();
+}
+
+bool surface_has_capacity(const Dae &dae) {
+  if (!has_surface_to_split(dae))
+    return false;
+  const Forms &surface = *dae.fields().front().surface;
+  Vector diagonal = surface.nodes().zero;
+  surface.add_diagonal_to(diagonal, Form::of_capacity());
+  return diagonal.min() > 0;
+}
+
+} // namespace bulksurf

@@ -1,0 +1,30 @@
+#include <bulksurf/forms/assembled_forms.h>
+#include <bulksurf/forms/forms.h>
+#include <bulksurf/forms/matrix_free_forms.h>
+
+namespace bulksurf {
+
+const std::shared_ptr<const Forms> &Forms::coarser() const {
+  if (!next_coarser) {
+    Options options = chosen;
+    options.matrix_free = options.matrix_free && where->coarser()->cells().degree() > 1;
+    next_coarser = make_forms(where->coarser(), stated, options);
+  }
+  return next_coarser;
+}
+
+Vector Forms::row_sums(const Form &form) const {
+  Vector sums = nodes().zero;
+  Vector ones = sums;
+  vmult_add(sums, form, ones = 1, nullptr);
+  return sums;
+}
+
+std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,
+                                        const Coefficients &coefficients,
+                                        const Forms::Options &options) {
+  return (options.matrix_free ? make_matrix_free_forms : assemble_forms)(domain, coefficients,
+                                                                         options);
+}
+
+} // namespace bulksurf

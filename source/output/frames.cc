@@ -1,0 +1,64 @@
+#include <bulksurf/dae/split_dae.h>
+#include <bulksurf/output/columns.h>
+#include <bulksurf/output/frames.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <list>
+
+namespace bulksurf {
+
+Frames::Frames(const Dae &dae, std::vector<Measures> &measures, const Path &directory,
+               unsigned int max_files, bool durable)
+    : dae(dae), measures(measures) {
+  unsigned int n_surfaces = 0;
+  const auto add = [&](const Domain &domain) {
+    if (std::any_of(series.begin(), series.end(),
+                    [&](const auto &entry) { return entry.first == &domain; }))
+      return;
+    const std::string name = domain.is_bulk()    ? "bulk"
+                             : ++n_surfaces == 1 ? "surface"
+                                                 : fmt::format("surface_{}", n_surfaces);
+    series.emplace_back(&domain,
+                        VtuSeries(domain.nodes().comm, directory, name, max_files, durable));
+  };
+  for (const Field &field : dae.fields()) {
+    add(field.domain());
+    if (field.has_surface())
+      add(*field.surface->domain());
+  }
+}
+
+void Frames::write(const Frame &frame, const Vector &rate, const Vector &u) {
+  const auto [step, time] = frame;
+  std::list<Vector> arrays;
+  std::map<const Domain *, NamedFunctions> shown;
+  const auto show = [&](const Domain &domain, const std::string &name, const Vector &values) {
+    shown[&domain].emplace_back(name, &arrays.emplace_back(values));
+  };
+  const auto show_with_trace = [&](const Field &field, const std::string &name,
+                                   const Vector &values) {
+    show(field.domain(), name, values);
+    if (field.has_surface())
+      show(*field.surface->domain(), name, field.trace()(values));
+  };
+
+  for (Measures &measured : measures) {
+    const Field &field = measured.field();
+    show_with_trace(field, field.name, measured.values(u));
+    if (has_surface_to_split(dae))
+      show(*field.surface->domain(), "flux", measure_flux(dae, time, rate, u, step == 0));
+    if (measured.has_exact_solution())
+      show_with_trace(field, output_name(field, "error"), measured.error(time, u));
+  }
+  for (const auto &[domain, files] : series)
+    files.write_frame(frame, make_vtu_piece(*domain, shown[domain]), shown[domain]);
+}
+
+void Frames::write_indices(const std::vector<Frame> &frames) const {
+  for (const auto &entry : series)
+    entry.second.write_index(frames);
+}
+
+} // namespace bulksurf
