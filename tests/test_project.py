@@ -103,6 +103,14 @@ def test_links_in_the_manual_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
+def test_a_crowded_folder_fails_the_layer_check(tmp_path):
+    for top in ("source", "include/bulksurf"):
+        (tmp_path / top / "mesh").mkdir(parents=True)
+    for count in range(1, 18):
+        (tmp_path / f"source/mesh/file_{count}.cc").touch()
+        assert subprocess.run([ROOT / ".ci/check-layers", tmp_path]).returncode == (count > 16)
+
+
 def test_an_upward_include_fails_the_layer_check(tmp_path):
     for folder in ("source", "include"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
