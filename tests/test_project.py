@@ -103,6 +103,15 @@ def test_links_in_the_manual_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
+def test_the_architecture_names_every_file_and_no_others():
+    page = (ROOT / "doc/architecture.md").read_text()
+    sources = [*ROOT.glob("source/*/*.cc"), *ROOT.glob("include/bulksurf/*/*.h")]
+    files = {(path.parent.name, path.stem) for path in sources}
+    paragraphs = re.findall(r"^\*\*`(\w+)/`\.\*\*(.*?)\n\n", page, re.MULTILINE | re.DOTALL)
+    assert files <= {(folder, name) for folder, text in paragraphs for name in re.findall(r"`(\w+)`", text)}
+    assert set(re.findall(r"`(\w+)/([a-z0-9_]+)`", page)) <= files
+
+
 def test_a_crowded_folder_fails_the_layer_check(tmp_path):
     for top in ("source", "include/bulksurf"):
         (tmp_path / top / "mesh").mkdir(parents=True)
