@@ -92,7 +92,7 @@ void Stepper::accept(State &state, double t) {
 /// order 3, so no scheme loses order, and they are stable whatever the splitting is.
 void Stepper::starting_step(const State &state, double t) {
   const double gamma = 1 - std::sqrt(0.5);
-  const unsigned int substeps = line.order - 1;
+  const unsigned int substeps = std::max(line.order - 1, 1U);
   const double length = tau / substeps;
   if (!starter)
     starter.emplace(dae, 1 / (gamma * length));
