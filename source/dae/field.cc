@@ -3,10 +3,10 @@
 
 namespace bulksurf {
 
-const Coefficients *Field::coefficients_on(const Domain &place) const {
+const Coefficients *Field::coefficients_of(const Domain &place, std::size_t account) const {
   if (&place == &domain())
     return &forms->coefficients();
-  return surface && &place == surface->domain().get() ? &surface->coefficients() : nullptr;
+  return account == surface_account ? &surface->coefficients() : nullptr;
 }
 
 void Field::impose_dirichlet(double t, Vector &u) const {

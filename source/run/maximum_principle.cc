@@ -7,7 +7,8 @@ MaximumPrinciple::MaximumPrinciple(const Field &field, const std::vector<Term> &
     : field(field) {
   const std::vector<unsigned int> materials = field.domain().coarse_mesh().cells.material_ids();
   for (const Term &term : terms) {
-    const Coefficients *coefficients = field.coefficients_on(*term.domain);
+    const Coefficients *coefficients =
+        field.coefficients_of(*term.domain, term.shares.front().account);
     const Expression decay = coefficients != nullptr ? coefficients->decay().expression : 0;
     const Expression rate = term.rate.expression - decay * Expression::variable("u");
     const std::array<Interval, 3> box = bounding_box(term.domain->nodes());

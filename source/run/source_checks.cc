@@ -21,8 +21,7 @@ Expression capacity_behind(const Domain &boundary, const Field &field, double ta
 
 GrowthRate growth_in_a_step(const Field &field, const Term &term, double tau) {
   const Domain &place = *term.domain;
-  const bool is_flux = !place.is_bulk() && term.shares.front().account != surface_account;
-  const Coefficients *own = is_flux ? nullptr : field.coefficients_on(place);
+  const Coefficients *own = field.coefficients_of(place, term.shares.front().account);
   const auto capacity = [&] {
     const Expression stated = own != nullptr ? own->capacity().expression : 0;
     return place.is_bulk() ? stated

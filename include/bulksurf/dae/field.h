@@ -30,8 +30,8 @@ struct Field {
   const Selection &trace() const { return surface->domain()->trace(); }
   bool has_surface() const { return surface && surface->nodes().zero.size() > 0; }
 
-  /// Those of its equation there; null on a part of the boundary where it only receives a flux.
-  const Coefficients *coefficients_on(const Domain &place) const;
+  /// Those of the equation whose source comes in there by this account; null for a flux.
+  const Coefficients *coefficients_of(const Domain &place, std::size_t account) const;
 
   /// Sets the fixed rows.
   void impose_dirichlet(double t, Vector &u) const;
