@@ -29,6 +29,11 @@ double local_product(const Vector &a, const Vector &b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
+double sum_of(const Vector &vector) {
+  Vector ones = vector;
+  return vector * (ones = 1);
+}
+
 void add_scaled(Vector &result, double factor, const Vector &diagonal, const Vector &x) {
   const double *weight = diagonal.begin();
   const double *value = x.begin();

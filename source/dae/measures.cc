@@ -25,10 +25,8 @@ Measures::Measures(const Dae &dae, std::size_t field)
   }
   if (measured.has_surface())
     measured.trace().add(surface_weights, measured.surface->row_sums(Form::of_mass()));
-  Vector ones = measured.nodes().zero;
-  ones = 1;
-  own_size = own_weights * ones;
-  surface_size = surface_weights * ones;
+  own_size = sum_of(own_weights);
+  surface_size = sum_of(surface_weights);
 }
 
 Statistics Measures::statistics(const Vector &u) {

@@ -25,11 +25,7 @@ bool jacobi_wins(Preconditioning choice, const Vector &diagonal, const Forms &fo
                  const Form &form, double bound) {
   if (choice != Preconditioning::automatic)
     return choice == Preconditioning::jacobi;
-  Vector ones = diagonal;
-  Vector mass = diagonal;
-  ones = 1;
-  forms.vmult(mass, {form.capacity, 0, form.mass, 0}, ones);
-  return diagonal * ones <= bound * (mass * ones);
+  return sum_of(diagonal) <= bound * sum_of(forms.row_sums({form.capacity, 0, form.mass, 0}));
 }
 
 constexpr double amg_bound = 6;

@@ -10,9 +10,8 @@ namespace {
 
 /// The layer of the bulk that takes part in one step, or the whole body if that is less.
 Expression capacity_behind(const Domain &boundary, const Field &field, double tau) {
-  Vector ones = field.nodes().zero;
   const double area = AdaptiveIntegral(boundary.cells(), 1, std::nullopt).integrate(0, 1).amount;
-  const double whole_body = field.mass_weights() * (ones = 1) / area;
+  const double whole_body = sum_of(field.mass_weights()) / area;
   const Coefficients &bulk = field.forms->coefficients();
   const Expression layer =
       Expression::call("sqrt", {bulk.diffusivity().expression * bulk.capacity().expression * tau});

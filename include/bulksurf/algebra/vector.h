@@ -28,6 +28,9 @@ Rows nonzero_rows(const Vector &vector);
 /// The scalar product of this rank's entries.
 double local_product(const Vector &a, const Vector &b);
 
+/// Of the entries of all ranks.
+double sum_of(const Vector &vector);
+
 /// result += factor diag(diagonal) x.
 void add_scaled(Vector &result, double factor, const Vector &diagonal, const Vector &x);
 
