@@ -77,15 +77,14 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
   }
   const double coarsening =
       std::exp2(first.mesh.refinements - mesh.refinements) * mesh.cell_size / first.mesh.cell_size;
-  const auto discretization =
-      std::make_unique<Discretization>(job.parameters, mesh, std::move(coarse), job.comm);
-  locate_probes(job, *discretization);
-  const double h = discretization->facts().h / coarsening;
+  Discretization discretization(job.parameters, mesh, std::move(coarse), job.comm);
+  locate_probes(job, discretization);
+  const double h = discretization.facts().h / coarsening;
   std::optional<PaperConstants> constants;
-  if (surface_has_capacity(discretization->dae())) {
-    SplitDae halves(discretization->dae());
-    constants = measure_paper_constants(halves, discretization->facts().h,
-                                        discretization->facts().surface_h);
+  if (surface_has_capacity(discretization.dae())) {
+    SplitDae halves(discretization.dae());
+    constants =
+        measure_paper_constants(halves, discretization.facts().h, discretization.facts().surface_h);
     job.log.item("Constants",
                  fmt::format("c_M = {:.4g}, c_inv = {:.4g}, h = {:.4g}{}", constants->c_M,
                              constants->c_inv, h,
@@ -102,7 +101,7 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
       continue;
     }
     try {
-      const Simulation simulation(job, *discretization, run, {}, 0);
+      const Simulation simulation(job, discretization, run, {}, 0);
       report_choice(job.log, simulation.scheme());
       job.log.item("Stability", simulation.scheme().stability().finding);
     } catch (const Refusal &error) {

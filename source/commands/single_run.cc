@@ -49,11 +49,11 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
 void run_single(const Job &job) {
   const Case &run = job.parameters.study.cases.front();
   OutputDirectory directory(job.comm, job.parameters.output.directory, job.resume, false);
-  const auto discretization = std::make_unique<Discretization>(
-      job.parameters, run.mesh, load_fitting_mesh(job.parameters, run, job.comm), job.comm);
-  report_mesh(job.log, run.mesh, discretization->facts());
+  Discretization discretization(job.parameters, run.mesh,
+                                load_fitting_mesh(job.parameters, run, job.comm), job.comm);
+  report_mesh(job.log, run.mesh, discretization.facts());
 
-  Simulation simulation(job, *discretization, run, directory.path(), 0);
+  Simulation simulation(job, discretization, run, directory.path(), 0);
   const TimeGrid &grid = simulation.time_grid();
   const Stepper &stepper = simulation.scheme().stepper();
   job.log.item("Scheme", fmt::format("{}, {} steps of {:.6g} to t = {}", stepper.entry().name,
