@@ -128,10 +128,11 @@ private:
   Expression function(const std::string &typed) {
     static const std::map<std::string, std::string> aliases = {{"ln", "log"}, {"pow", "^"}};
     const auto alias = aliases.find(canonical(typed));
+    const bool is_mod = canonical(typed) == "mod";
     const Operation *operation =
-        find_operation(alias != aliases.end() ? alias->second : canonical(typed));
+        find_operation(is_mod ? "/" : (alias != aliases.end() ? alias->second : canonical(typed)));
     if (operation == nullptr) {
-      std::vector<std::string> known;
+      std::vector<std::string> known{"mod"};
       for (const Operation &candidate : operations())
         if (candidate.is_function())
           known.push_back(candidate.name);
@@ -149,7 +150,9 @@ private:
           "{} takes {} argument(s), not {}{}", typed, operation->arity(), arguments.size(),
           arguments.size() > operation->arity() ? "; write decimals with a point, not a comma"
                                                 : ""));
-    return Expression::call(operation->name, arguments);
+    const Expression result = Expression::call(operation->name, arguments);
+    // Written out, mod(a, b) shows its jumps to all that knows those of floor.
+    return is_mod ? arguments[0] - arguments[1] * Expression::call("floor", {result}) : result;
   }
 
   Expression named_value(const std::string &name) {

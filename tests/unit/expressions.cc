@@ -102,6 +102,9 @@ TEST(Expressions, HaveTheirValues) {
                                                              {"if(x > 1, 5, sqrt(-x))", 5},
                                                              {".5e1 + 1.", 6},
                                                              {"pow(x, 3)", 8},
+                                                             {"mod(5*x + 1, 3)", 2},
+                                                             {"mod(-x/4, 3)", 2.5},
+                                                             {"Mod(x, -3)", -1},
                                                              {"(x == 2) + (x != 2)", 1},
                                                              {"x/4 && x/8", 1},
                                                              {"floor(-x/4) + sign(x)", 0}};
