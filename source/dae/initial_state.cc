@@ -20,15 +20,15 @@ void zero_non_finite(Vector &values) {
 /// lack.
 class InitialValue {
 public:
-  InitialValue(const Formula &given, const Forms &forms, const Vector &random)
-      : formula{given.expression.substitute({{"t", 0}}), given.origin}, forms(forms),
+  InitialValue(const Formula &given, double time, const Forms &forms, const Vector &random)
+      : formula{given.expression.substitute({{"t", time}}), given.origin}, forms(forms),
         cells(forms.domain()->cells()), nodal(cells.nodes().zero) {
     // The random numbers take the place that a source has for the solution.
     const Expression expression =
         formula.expression.substitute({{"random", Expression::variable("u")}});
     fail_together(cells.nodes().comm, [&] {
       NodalFunction({expression, formula.origin}, cells.nodes())
-          .evaluate_checked(nodal, 0, {&random});
+          .evaluate_checked(nodal, time, {&random});
     });
     if (nodal.size() == 0)
       return;
@@ -43,7 +43,7 @@ public:
     const Expression &value = formula.expression;
     if (value.is_number() || value.depends_on("random"))
       return false;
-    const Resolution resolution = judge_resolution(cells, value - background, std::nullopt, 0);
+    const Resolution resolution = judge_resolution(cells, value - background, std::nullopt);
     if (!resolution.can_be_integrated())
       return false;
     range.include({background + resolution.values.low, background + resolution.values.high});
@@ -84,14 +84,14 @@ public:
 /// Makes one vector of the initial values of a field.
 class Merger {
 public:
-  Merger(const Field &field, const Vector &random, SourceRule rule, BoundaryGaps &gaps,
+  Merger(const Field &field, double time, const Vector &random, SourceRule rule, BoundaryGaps &gaps,
          Doubts &doubts)
-      : field(field), doubts(doubts) {
+      : field(field), time(time), doubts(doubts) {
     const Formula given = field.initial_value.value_or(field.exact_solution.value_or(Formula()));
-    InitialValue own(given, *field.forms, random);
+    InitialValue own(given, time, *field.forms, random);
     std::optional<InitialValue> surface;
     if (field.has_surface())
-      surface.emplace(field.surface_initial_value.value_or(given), *field.surface,
+      surface.emplace(field.surface_initial_value.value_or(given), time, *field.surface,
                       field.trace()(random));
 
     const bool differs = surface && field.surface_initial_value;
@@ -108,7 +108,7 @@ public:
     u = own.nodal;
     const bool projects = integrates_own || integrates_surface;
     if (!projects)
-      field.impose_dirichlet(0, u);
+      field.impose_dirichlet(time, u);
     if (surface && (projects || differs)) {
       Vector surface_load = surface->nodal;
       field.surface->vmult(surface_load, Form::of_capacity(), surface->nodal -= field.trace()(u));
@@ -140,7 +140,7 @@ private:
     const Vector before = u;
     const Vector weights = field.mass_weights();
     Vector lumped = before;
-    field.impose_dirichlet(0, u);
+    field.impose_dirichlet(time, u);
     Interval allowed = range;
     allowed.include({u.min(), u.max()});
     for (std::size_t i = 0; is_linear && i < field.nodes().positions.size(); ++i)
@@ -166,34 +166,35 @@ private:
                      fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. Let the "
                                  "cells' faces follow the jumps of the Capacity",
                                  origin, wanted, got));
-    field.impose_dirichlet(0, u);
+    field.impose_dirichlet(time, u);
   }
 
   const Field &field;
+  double time;
   Doubts &doubts;
 };
 
-Vector initial_rate(const Field &field) {
+Vector initial_rate(const Field &field, double time) {
   Vector rate = field.nodes().zero;
   if (field.exact_solution)
     NodalFunction({derivative(field.exact_solution->expression, "t"), ""}, field.nodes())
-        .evaluate(rate, 0);
+        .evaluate(rate, time);
   zero_non_finite(rate);
   return rate;
 }
 
 } // namespace
 
-InitialState make_initial_state(const Dae &dae, unsigned int seed, BoundaryGaps &gaps,
+InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, BoundaryGaps &gaps,
                                 Doubts &doubts) {
-  InitialState state{dae.zero(), dae.zero(), {}};
+  InitialState state{time, dae.zero(), dae.zero(), {}};
   for (std::uint64_t k = 0; k < dae.fields().size(); ++k) {
     const Field &field = dae.fields()[k];
     Vector random = field.nodes().zero;
     fill_randomly(random, seed + (k << 32U)); // each field has numbers of its own
-    const Merger merged(field, random, dae.solver().sources, gaps, doubts);
+    const Merger merged(field, time, random, dae.solver().sources, gaps, doubts);
     dae.stack()[k].insert(state.value, merged.u);
-    dae.stack()[k].insert(state.rate, initial_rate(field));
+    dae.stack()[k].insert(state.rate, initial_rate(field, time));
     state.ranges.push_back(merged.range);
   }
   return state;

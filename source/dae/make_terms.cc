@@ -18,18 +18,18 @@ std::optional<Expression> outward_level_set(const CoarseMesh &coarse, const Patc
   return *sides.begin() * coarse.level_set->formula().expression;
 }
 
-std::vector<PlaceAndTime> spread_samples(const CellList &cells, double end_time) {
+std::vector<PlaceAndTime> spread_samples(const CellList &cells, const Interval &period) {
   std::vector<PlaceAndTime> samples(32);
   for (std::size_t k = 0; k < samples.size(); ++k)
     samples[k] = {cells.centre_of_cell(k * cells.n_cells() / samples.size()),
-                  end_time * random_at(0, k)};
+                  period.low + period.width() * random_at(0, k)};
   return samples;
 }
 
 /// The initial value in the middle of the first cell.
-double typical_value(const Field &u, const CellList &cells) {
+double typical_value(const Field &u, const CellList &cells, double start) {
   const Expression value = u.initial_value.value_or(u.exact_solution.value_or(Formula()))
-                               .expression.substitute({{"random", 0.5}});
+                               .expression.substitute({{"random", 0.5}, {"t", start}});
   return *PointFunction({value})(cells.centre_of_cell(0), cells.materials[0]);
 }
 
@@ -122,14 +122,14 @@ private:
 } // namespace
 
 std::vector<Term> make_terms(const ProblemParameters &problem, const BoundaryLayout &layout,
-                             const Field &u, const SolverParameters &solver, double end_time,
+                             const Field &u, const SolverParameters &solver, const Interval &period,
                              BoundaryGaps &gaps, Doubts &doubts) {
   const CellList &cells = u.domain().coarse_mesh().cells;
   const LoadMaker::Context context{solver,
                                    cells.material_ids(),
-                                   end_time,
-                                   spread_samples(cells, end_time),
-                                   typical_value(u, cells),
+                                   period,
+                                   spread_samples(cells, period),
+                                   typical_value(u, cells, period.low),
                                    problem.derive_sources,
                                    doubts,
                                    gaps};

@@ -63,7 +63,7 @@ void LoadMaker::add(const Formula &source, Material material, Loads &loads) {
       doubt_nodal_values(source, term, material);
     Resolution resolution;
     if (!term.place.is_number())
-      resolution = judge_resolution(cells, term.place, material, context.end_time);
+      resolution = judge_resolution(cells, term.place, material, context.period);
     reaches_the_mesh = reaches_the_mesh || term.place.is_number() || term.place.depends_on("t") ||
                        resolution.magnitude > 0 || resolution.nodal_amount != 0;
     if (term.place.is_number() || !resolution.can_be_integrated()) {
@@ -107,7 +107,7 @@ void LoadMaker::doubt_nodal_values(const Formula &source, const Product &term,
     const Expression frozen = term.rest.substitute({{"u", u}});
     const Expression region = jumps_in_space(term.place) ? Expression(1) : term.place;
     if (const Resolution resolution =
-            judge_resolution(cells, region * frozen, material, context.end_time);
+            judge_resolution(cells, region * frozen, material, context.period);
         resolution.has_wrong_amount())
       context.doubts.emplace(
           source.origin,

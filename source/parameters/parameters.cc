@@ -17,7 +17,7 @@ void check_steps(const StudyParameters &study, ParameterReader &reader) {
   for (const Case &run : study.cases)
     if (run.time.step.expression.is_number() && seen.insert(run.time.step.expression).second)
       try {
-        count_steps(run.time.step, 0, run.time.end);
+        count_steps(run.time.step, 0, run.time.duration());
       } catch (const InputError &error) {
         reader.reject(key, std::string(error.what()).substr(run.time.step.origin.size() + 2));
       }
@@ -41,7 +41,7 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   parameters.problem = read_problem_parameters(reader);
   const TimeParameters time = read_time_parameters(reader, schemes);
   parameters.solver = read_solver_parameters(reader);
-  parameters.output = read_output_parameters(reader, time.end);
+  parameters.output = read_output_parameters(reader, time.duration());
   parameters.checkpoint = read_checkpoint_parameters(reader);
   parameters.study = read_study_parameters(reader, mesh, time, schemes);
   if (!resumes || parameters.study.is_study)

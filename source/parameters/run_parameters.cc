@@ -31,9 +31,19 @@ TimeParameters read_time_parameters(ParameterReader &reader,
            ". auto takes lie where that needs no added capacity, and else monolithic-bdf1."},
       schemes);
 
-  time.end = reader.number({"End", "1", "The run goes from 0 to this time."}, Range::positive());
+  time.start = reader.number({"Start", "0", "The time of the initial values."}, Range::any());
+  time.end = reader.number({"End", "1", "The run goes from Start to this time."},
+                           time.start == 0 ? Range::positive() : Range::any());
+  if (!(time.duration() >=
+        std::max(1e-12 * std::abs(time.start), std::numeric_limits<double>::min())) ||
+      !std::isfinite(time.duration())) {
+    reader.reject("End", fmt::format("{} must lie after Time/Start = {}, by more than rounding",
+                                     time.end, time.start));
+    time.start = 0;
+    time.end = 1;
+  }
   time.step = *reader.formula(
-      {"Step", "0.01", "May use h, the longest edge. It is shrunk to divide End."}, {"h"});
+      {"Step", "0.01", "May use h, the longest edge. It is shrunk to divide the run."}, {"h"});
   time.stabilize =
       reader.choice({"Stabilization", "auto",
                      "auto adds what a splitting scheme needs to be stable; off adds nothing."},
@@ -85,16 +95,17 @@ SolverParameters read_solver_parameters(ParameterReader &reader) {
   return solver;
 }
 
-OutputParameters read_output_parameters(ParameterReader &reader, double end_time) {
+OutputParameters read_output_parameters(ParameterReader &reader, double duration) {
   reader.enter("Output");
   OutputParameters output;
   output.directory =
       resolve_path("", reader.text({"Directory", "output", "Relative to the working directory."}));
   output.interval = reader.number(
-      {"Interval", "", "Simulated time between VTU files. By default End/20; 0 writes none."},
+      {"Interval", "",
+       "Simulated time between VTU files. By default a twentieth of the run; 0 writes none."},
       Range::non_negative());
   if (!reader.is_set("Output", "Interval"))
-    output.interval = end_time / 20;
+    output.interval = duration / 20;
   output.max_files =
       reader.count({"Files per frame", "16",
                     "The ranks are grouped to write at most this many VTU files for one time."},

@@ -55,7 +55,7 @@ void doubt_coefficients(const Domain &domain, const EquationParameters &equation
     if (coordinates_of(c) == 0)
       continue;
     const auto compare = [&](const char *name, const Expression &integrand, double on_the_mesh) {
-      const Resolution exact = judge_resolution(cells, integrand, std::nullopt, 0);
+      const Resolution exact = judge_resolution(cells, integrand, std::nullopt);
       if (std::abs(on_the_mesh - exact.amount) > 0.01 * exact.magnitude + exact.error)
         doubts.emplace(formula->origin,
                        fmt::format("the mesh does not resolve {}: {} is {:.4g}, and on this mesh "
@@ -74,16 +74,16 @@ void doubt_coefficients(const Domain &domain, const EquationParameters &equation
 }
 
 /// Whether the nodes of these boundary cells meet the features of a Dirichlet value.
-void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, double end_time,
+void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, const Interval &period,
                            Doubts &doubts) {
   // A feature is judged against the background, which is the extreme that is nearer on the whole.
-  const Interval range = judge_resolution(cells, value.expression, std::nullopt, end_time).values;
+  const Interval range = judge_resolution(cells, value.expression, std::nullopt, period).values;
   if (!(range.width() > 1e-9 * range.largest_size()))
     return;
   const Resolution above =
-      judge_resolution(cells, value.expression - range.low, std::nullopt, end_time);
+      judge_resolution(cells, value.expression - range.low, std::nullopt, period);
   const Resolution below =
-      judge_resolution(cells, value.expression - range.high, std::nullopt, end_time);
+      judge_resolution(cells, value.expression - range.high, std::nullopt, period);
   const bool is_above = above.magnitude < below.magnitude;
   const Resolution &excess = is_above ? above : below;
   if (std::abs(excess.nodal_amount - excess.amount) > 0.25 * excess.magnitude)
@@ -125,7 +125,7 @@ void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) 
 } // namespace
 
 void doubt_data(const ProblemParameters &problem, const BoundaryLayout &layout, const Domain &bulk,
-                const Domain &surface, double end_time, Doubts &doubts) {
+                const Domain &surface, const Interval &period, Doubts &doubts) {
   doubt_places(bulk.nodes(), problem, doubts);
   doubt_coefficients(bulk, problem.bulk, doubts);
   if (surface.nodes().zero.size() > 0)
@@ -133,7 +133,7 @@ void doubt_data(const ProblemParameters &problem, const BoundaryLayout &layout, 
   for (std::size_t i = 0; i < problem.conditions.size(); ++i)
     if (const BoundaryCondition &condition = problem.conditions[i];
         condition.is_dirichlet && coordinates_of(condition.value.expression) != 0)
-      doubt_dirichlet_value(bulk.boundary(layout.conditions[i])->cells(), condition.value, end_time,
+      doubt_dirichlet_value(bulk.boundary(layout.conditions[i])->cells(), condition.value, period,
                             doubts);
 }
 

@@ -14,13 +14,13 @@ namespace bulksurf {
 namespace {
 
 /// Both ends, and between them times that no period of the data can be in step with.
-std::vector<double> times_to_look_at(const CubeCells &cells, double end) {
+std::vector<double> times_to_look_at(const CubeCells &cells, const Interval &period) {
   const double golden = (std::sqrt(5.0) - 1) / 2;
   const double n_cells = dealii::Utilities::MPI::sum<double>(cells.size(), cells.nodes().comm);
   std::vector<double> times;
   for (unsigned int k = 1; k <= std::clamp(1e5 / n_cells, 3.0, 31.0); ++k)
-    times.push_back(end * std::fmod(k * golden, 1));
-  times.insert(times.end(), {end, 0});
+    times.push_back(period.low + period.width() * std::fmod(k * golden, 1));
+  times.insert(times.end(), {period.high, period.low});
   return times;
 }
 
@@ -73,7 +73,7 @@ std::string Resolution::describe(bool with_time) const {
 }
 
 Resolution judge_resolution(const CubeCells &cells, const Expression &expression,
-                            std::optional<unsigned int> material, double end) {
+                            std::optional<unsigned int> material, const Interval &period) {
   constexpr double most_misplaced = 0.25;
   AdaptiveIntegral integral(cells, expression, material);
   Resolution resolution;
@@ -96,9 +96,10 @@ Resolution judge_resolution(const CubeCells &cells, const Expression &expression
     return std::pair{exact, integral.compare_with_nodes()};
   };
   for (const double t :
-       expression.depends_on("t") ? times_to_look_at(cells, end) : std::vector<double>{0}) {
+       expression.depends_on("t") ? times_to_look_at(cells, period) : std::vector<double>{0}) {
     const auto [exact, nodes] = look_at(t);
-    if (t == 0 && expression.depends_on("t") && !std::isfinite(exact.amount + nodes.nodal_amount))
+    if (t == period.low && expression.depends_on("t") &&
+        !std::isfinite(exact.amount + nodes.nodal_amount))
       continue; // few schemes take a source at the start, where it may be singular
     if (!std::isfinite(exact.amount))
       return {exact.amount, nodes.nodal_amount, t};
@@ -119,7 +120,7 @@ Resolution judge_resolution(const CubeCells &cells, const Expression &expression
     const Interval expected = resolution.magnitude > 0 ? resolution.values : Interval();
     const double margin = 2 * expected.width() + 0.01 * expected.largest_size();
     resolution.has_unseen_peak = leaves(expression, {expected.low - margin, expected.high + margin},
-                                        {bounding_box(cells.nodes()), {0, end}, {}, {}});
+                                        {bounding_box(cells.nodes()), period, {}, {}});
   }
   return resolution;
 }

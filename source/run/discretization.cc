@@ -51,16 +51,18 @@ Discretization::Discretization(const Parameters &parameters, const MeshParameter
     : stated(parameters.problem), layout(resolve_names(stated, coarse.cells)),
       body(make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm)),
       equations(make_dae(parameters)), quantities(measures_of(equations)),
-      initial(make_initial_state(equations, stated.seed, gaps, data_doubts)),
+      initial(make_initial_state(equations, parameters.study.cases.front().time.start, stated.seed,
+                                 gaps, data_doubts)),
       sizes(facts_of(equations.fields().front())) {}
 
 Dae Discretization::make_dae(const Parameters &parameters) {
-  const double end_time = parameters.study.cases.front().time.end;
+  const TimeParameters &time = parameters.study.cases.front().time;
+  const Interval period{time.start, time.end};
   const Field u = make_field(stated, layout, body, parameters.solver);
   std::vector<Term> terms =
-      make_terms(stated, layout, u, parameters.solver, end_time, gaps, data_doubts);
+      make_terms(stated, layout, u, parameters.solver, period, gaps, data_doubts);
   if (!stated.derive_sources) // such a run has its errors to go by
-    doubt_data(stated, layout, *body, *u.surface->domain(), end_time, data_doubts);
+    doubt_data(stated, layout, *body, *u.surface->domain(), period, data_doubts);
   return {{u}, std::move(terms), parameters.solver};
 }
 

@@ -37,10 +37,10 @@ struct StepSums {
 
 /// Over all steps, or as many as can be looked at in a second or so. A first-order step takes the
 /// value at its end; those of higher order add up as the trapezoidal rule does.
-StepSums sums_of(const Expression &factor, const TimeGrid &grid, unsigned int order) {
+StepSums sums_of(const Expression &factor, double start, const TimeGrid &grid, unsigned int order) {
   constexpr unsigned int most_pieces = 1000000;
   TimeIntegral integral(factor);
-  double magnitude = grid.start > 0 ? integral.over({0, grid.start}).magnitude : 0;
+  double magnitude = grid.start > start ? integral.over({start, grid.start}).magnitude : 0;
   double ordinary = 0;
   StepSums sums;
   StepSums worst;
@@ -76,6 +76,7 @@ Doubts find_missed_pulses(Discretization &discretization, const TimeGrid &grid,
   Doubts doubts;
   if (problem.derive_sources) // such a run has its errors to go by
     return doubts;
+  const double start = discretization.initial_state().time;
   const double typical_value = discretization.initial_state().value.mean_value();
   const std::vector<unsigned int> materials =
       discretization.bulk().coarse_mesh().cells.material_ids();
@@ -85,10 +86,10 @@ Doubts find_missed_pulses(Discretization &discretization, const TimeGrid &grid,
       factors.merge(factors_in_time(formula.expression.substitute({{"material", material}})));
     for (Expression factor : factors) {
       if (is_dirichlet) // it puts in no amount, and is at fault only if a pulse is largely missed
-        factor = factor - factor.substitute({{"t", 0}});
-      StepSums sums = sums_of(factor.substitute({{"u", typical_value}}), grid, order);
+        factor = factor - factor.substitute({{"t", start}});
+      StepSums sums = sums_of(factor.substitute({{"u", typical_value}}), start, grid, order);
       if (sums.magnitude == 0 && factor.depends_on("u"))
-        sums = sums_of(factor.substitute({{"u", typical_value + 1}}), grid, order);
+        sums = sums_of(factor.substitute({{"u", typical_value + 1}}), start, grid, order);
       if (sums.error > (is_dirichlet ? 0.25 : 0.01) * sums.magnitude)
         doubts.emplace("steps of " + formula.origin,
                        fmt::format("{} changes too fast for the step: from t = {:.6g} to {:.6g}, "

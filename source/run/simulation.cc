@@ -29,10 +29,10 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
     warnings.raise(sentence);
 
   discretization.dae().efforts() = {};
-  control.emplace(time,
-                  SchemeSetup{discretization.dae(), grid.tau, time.stabilize,
-                              discretization.initial_state().value},
-                  resumed_scheme, job.log, warnings);
+  control.emplace(
+      time,
+      SchemeSetup{discretization.dae(), grid.tau, time.stabilize, discretization.initial_state()},
+      resumed_scheme, job.log, warnings);
   if (!resumed)
     state = control->stepper().first_state(discretization.initial_state());
   else if (step_changes)

@@ -17,13 +17,17 @@ constexpr unsigned int highest_step = 999999999;
 /// How far rounding may have moved a time of this size. It does not depend on the step: a second
 /// counts after steps of a month, and is coarsely resolved after a thousand years.
 double rounding_at(double time) {
-  return 8 * std::numeric_limits<double>::epsilon() * time;
+  return 8 * std::numeric_limits<double>::epsilon() * std::abs(time);
+}
+
+double rounding_in(const TimeParameters &time) {
+  return std::max(rounding_at(time.start), rounding_at(time.end));
 }
 
 TimeGrid grid_from(unsigned int step, double now, const TimeParameters &time, double h) {
   const double duration = time.end - now;
-  const unsigned int steps = count_steps(time.step, h, duration - rounding_at(time.end));
-  if (steps > 1 && duration / steps < rounding_at(time.end))
+  const unsigned int steps = count_steps(time.step, h, duration - rounding_in(time));
+  if (steps > 1 && duration / steps < rounding_in(time))
     throw InputError(fmt::format("{}: a step of {:.3g} is lost in the rounding of t = {}",
                                  time.step.origin, duration / steps, now));
   if (steps > highest_step - step)
@@ -35,13 +39,12 @@ TimeGrid grid_from(unsigned int step, double now, const TimeParameters &time, do
 } // namespace
 
 TimeGrid make_time_grid(const TimeParameters &time, double h) {
-  const unsigned int steps = count_steps(time.step, h, time.end);
-  return {0, steps, 0, time.end, time.end / steps};
+  return grid_from(0, time.start, time, h);
 }
 
 TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int step, double now,
                             double old_tau) {
-  const double rounding = rounding_at(time.end);
+  const double rounding = rounding_in(time);
   if (time.end < now - std::max(rounding, 1e-9 * old_tau))
     throw InputError(fmt::format("cannot resume: the checkpoint is at t = {}, after Time/End = {}",
                                  now, time.end));
@@ -54,8 +57,8 @@ TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int s
   };
   // A run that has had one step throughout gets the times of an unbroken one, to the last bit.
   TimeGrid grid;
-  if (std::abs(step * old_tau - now) <= 1e-9 * now &&
-      time.end <= limits::steps * time.step.expression.substitute({{"h", h}}).number())
+  if (std::abs(time.start + step * old_tau - now) <= 1e-9 * (now - time.start) + rounding &&
+      time.duration() <= limits::steps * time.step.expression.substitute({{"h", h}}).number())
     grid = make_time_grid(time, h);
   if (grid.last_step <= step || !is_old(grid) || std::abs(grid.time_at(step) - now) > rounding)
     grid = grid_from(step, now, time, h);
@@ -73,7 +76,7 @@ bool reaches_multiple(double interval, double before, double now, double tau) {
 }
 
 std::string format_time(double time, double tau) {
-  const double digits = std::ceil(std::log10(std::max(time / tau, 1.0))) + 2;
+  const double digits = std::ceil(std::log10(std::max(std::abs(time) / tau, 1.0))) + 2;
   return fmt::format("{:.{}g}", time, static_cast<int>(std::clamp(digits, 6.0, 17.0)));
 }
 

@@ -43,12 +43,13 @@ Watch::Watch(const Job &job, Discretization &discretization, const State &state,
   } else if (state.step > 0)
     allowed.include(reached);
   else if (discretization.facts().degree == 1)
-    check_range(0, reached);
+    check_range(state.time, reached);
   else if (principle && reached.width() > (1 + tolerable_ripple) * allowed.width() +
                                               1e-9 * allowed.largest_size())
-    job.log.item("Notice", fmt::format("the initial values jump, so at t = 0 the polynomials that "
-                                       "keep their mass range from {:.4g} to {:.4g}",
-                                       reached.low, reached.high));
+    job.log.item("Notice",
+                 fmt::format("the initial values jump, so at the start the polynomials that "
+                             "keep their mass range from {:.4g} to {:.4g}",
+                             reached.low, reached.high));
   check_growth(state.time, u);
   raise_doubts();
 }
@@ -210,7 +211,9 @@ std::string Watch::range_remedy(const SchemeEntry &scheme) const {
       fmt::format("Solver/Mass = lumped{}",
                   discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
   const bool is_lumped = job.parameters.solver.lumped;
-  if (!is_lumped && worst.excess_time == 0) // a jump overshoots alike on every mesh
+  if (!is_lumped &&
+      worst.excess_time ==
+          discretization.initial_state().time) // a jump overshoots alike on every mesh
     return "Use " + lumping;
   for (const Term &term : discretization.dae().terms())
     if (std::any_of(term.loads.begin(), term.loads.end(), std::mem_fn(&Load::lags)))

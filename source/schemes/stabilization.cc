@@ -33,7 +33,7 @@ Stabilization::Stabilization(SplitDae &dae, const SchemeSetup &setup, unsigned i
     // Σ grows no faster than δ M and the damping, and there is a tenth to spare.
     bulk.add_diagonal_to(covered_damping = dae.bulk().zero(),
                          Form::of_capacity(delta * (1 - safe)));
-    bulk.linearize(0, setup.initial_value);
+    bulk.linearize(setup.initial.time, setup.initial.value);
     bulk.add_damping_diagonal(covered_damping, 1 / safe);
   }
   BulkResponse response(dae, delta, interior, 1);

@@ -24,15 +24,15 @@ Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)
                     entry.name, monolithic_twin(entry).name));
   if (splits)
     swings.emplace(SplitDae(dae).trace(), dae.zero());
-  dae.decide_switches(setup.initial_value);
+  dae.decide_switches(setup.initial.value);
   formula = entry.make(setup);
 }
 
 State Stepper::first_state(const InitialState &initial) const {
-  State state{0, 0, {initial.value}};
+  State state{0, initial.time, {initial.value}};
   if (line.starts_from_rate)
     state.levels.emplace_back(initial.value).add(-tau, initial.rate);
-  state.flows = dae.balance(0, initial.rate, initial.value);
+  state.flows = dae.balance(initial.time, initial.rate, initial.value);
   return state;
 }
 
@@ -122,7 +122,7 @@ Vector Stepper::rate(const State &state) const {
 std::string find_remedy(const SchemeEntry &entry, const SchemeSetup &setup) {
   constexpr unsigned int most_halvings = 16;
   const auto is_stable = [&](const SchemeEntry &scheme, double tau, bool stabilize) {
-    return scheme.make({setup.dae, tau, stabilize, setup.initial_value})->stability().holds;
+    return scheme.make({setup.dae, tau, stabilize, setup.initial})->stability().holds;
   };
   std::string remedy;
   if (!setup.stabilize && is_stable(entry, setup.tau, true))

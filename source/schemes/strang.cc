@@ -25,7 +25,7 @@ public:
                 dae.surface_system({Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0)})),
         v(dae.bulk().zero()), rate(v), residual(v),
         verdict(midpoint ? check_midpoint() : check_explicit_flux()),
-        damps(setup.stabilize && is_rough(setup.initial_value)) {
+        damps(setup.stabilize && is_rough(setup.initial.value)) {
     if (damps && verdict.holds)
       verdict.finding += "; the first steps are monolithic, to smooth the rough initial data";
   }

@@ -55,8 +55,8 @@ struct Binding {
   Binding(const std::string &scheme, double tau, bool simplex = false, unsigned int degree = 1,
           MPI_Comm comm = MPI_COMM_WORLD)
       : dae(binding_in_a_disk(comm, simplex, degree)),
-        initial(make_initial_state(dae, 0, gaps, doubts)),
-        stepper(find_scheme(scheme), {dae, tau, true, initial.value}),
+        initial(make_initial_state(dae, 0, 0, gaps, doubts)),
+        stepper(find_scheme(scheme), {dae, tau, true, initial}),
         state(stepper.first_state(initial)) {
     state.gains = {Amounts(dae.n_accounts())};
     for (std::size_t k = 0; k < dae.fields().size(); ++k)

@@ -6,6 +6,7 @@
 namespace bulksurf {
 
 struct InitialState {
+  double time;
   Vector value;
   Vector rate; ///< From the exact solution; zero without one.
 
@@ -16,7 +17,7 @@ struct InitialState {
 /// Initial values are taken at the nodes. Those that the nodes do not resolve, and those that
 /// differ between bulk and surface, are projected by (M + MΓ) u = ∫ ρ u₀ φ + ∫ μ p₀ φ, which keeps
 /// the mass. Overwriting the trace would add the mass of a layer of cells.
-InitialState make_initial_state(const Dae &dae, unsigned int seed, BoundaryGaps &gaps,
+InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, BoundaryGaps &gaps,
                                 Doubts &doubts);
 
 } // namespace bulksurf

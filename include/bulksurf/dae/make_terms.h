@@ -8,7 +8,7 @@ namespace bulksurf {
 
 /// The sources and flux conditions of the problem, as terms that its field u receives.
 std::vector<Term> make_terms(const ProblemParameters &problem, const BoundaryLayout &layout,
-                             const Field &u, const SolverParameters &solver, double end_time,
+                             const Field &u, const SolverParameters &solver, const Interval &period,
                              BoundaryGaps &gaps, Doubts &doubts);
 
 } // namespace bulksurf

@@ -15,7 +15,7 @@ public:
   struct Context {
     const SolverParameters &solver;
     std::vector<unsigned int> materials;
-    double end_time;
+    Interval period;
     std::vector<PlaceAndTime> samples; ///< Spread over the run, and alike on all ranks.
     double typical_value; ///< Of u, for a source in which it cannot be parted from the place.
     bool is_derived;      ///< Such sources stay at the nodes unless they are told otherwise.

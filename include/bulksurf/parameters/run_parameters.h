@@ -8,10 +8,13 @@ constexpr const char *automatic_scheme = "auto";
 
 struct TimeParameters {
   std::string scheme;
+  double start = 0;
   double end = 1;
   Formula step; ///< May use h.
   bool stabilize = true;
   bool refuse_unstable = true;
+
+  double duration() const { return end - start; }
 };
 
 enum class Preconditioning { automatic, amg, jacobi };
@@ -51,7 +54,7 @@ unsigned int count_steps(const Formula &step, double h, double duration);
 TimeParameters read_time_parameters(ParameterReader &reader,
                                     const std::vector<std::string> &schemes);
 SolverParameters read_solver_parameters(ParameterReader &reader);
-OutputParameters read_output_parameters(ParameterReader &reader, double end_time);
+OutputParameters read_output_parameters(ParameterReader &reader, double duration);
 CheckpointParameters read_checkpoint_parameters(ParameterReader &reader);
 
 } // namespace bulksurf

@@ -27,8 +27,8 @@ struct Resolution {
   std::string describe(bool with_time) const;
 };
 
-/// One that moves is looked at at 5 to 33 times from 0 to `end`; at fewer, the larger the mesh.
+/// One that moves is looked at at 5 to 33 times of the `period`; at fewer, the larger the mesh.
 Resolution judge_resolution(const CubeCells &cells, const Expression &expression,
-                            std::optional<unsigned int> material, double end);
+                            std::optional<unsigned int> material, const Interval &period = {});
 
 } // namespace bulksurf

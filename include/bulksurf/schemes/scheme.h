@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/dae/initial_state.h>
 #include <bulksurf/schemes/state.h>
 
 namespace bulksurf {
@@ -11,7 +11,7 @@ struct SchemeSetup {
   bool stabilize;
 
   /// Where the stability check linearises the sources.
-  const Vector &initial_value;
+  const InitialState &initial;
 
   /// If not, a stabilisation that would add to the surface's capacity fails the check.
   bool may_add_capacity = true;
