@@ -1,7 +1,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/output/columns.h>
 #include <bulksurf/run/observer.h>
-#include <bulksurf/run/time_grid.h>
+#include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/run/discretization.h>
-#include <bulksurf/run/time_grid.h>
+#include <bulksurf/stepping/time_grid.h>
 
 namespace bulksurf {
 

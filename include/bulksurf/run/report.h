@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/run/discretization.h>
-#include <bulksurf/run/scheme_control.h>
+#include <bulksurf/stepping/scheme_control.h>
 
 namespace bulksurf {
 

@@ -3,9 +3,9 @@
 #include <bulksurf/base/memory.h>
 #include <bulksurf/output/checkpoints.h>
 #include <bulksurf/run/observer.h>
-#include <bulksurf/run/scheme_control.h>
-#include <bulksurf/run/time_grid.h>
 #include <bulksurf/run/watch.h>
+#include <bulksurf/stepping/scheme_control.h>
+#include <bulksurf/stepping/time_grid.h>
 
 namespace bulksurf {
 

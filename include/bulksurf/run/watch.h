@@ -1,10 +1,10 @@
 #pragma once
 
+#include <bulksurf/output/warnings.h>
 #include <bulksurf/run/discretization.h>
 #include <bulksurf/run/job.h>
 #include <bulksurf/run/maximum_principle.h>
 #include <bulksurf/run/source_checks.h>
-#include <bulksurf/run/warnings.h>
 #include <bulksurf/schemes/stepper.h>
 
 namespace bulksurf {

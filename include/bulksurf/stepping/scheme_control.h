@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/run/warnings.h>
+#include <bulksurf/output/warnings.h>
 #include <bulksurf/schemes/stepper.h>
 
 namespace bulksurf {

@@ -1,4 +1,4 @@
-#include <bulksurf/run/warnings.h>
+#include <bulksurf/output/warnings.h>
 
 namespace bulksurf {
 

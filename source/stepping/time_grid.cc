@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
-#include <bulksurf/run/time_grid.h>
+#include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
 

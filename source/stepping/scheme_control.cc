@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/dae/split_dae.h>
-#include <bulksurf/run/scheme_control.h>
+#include <bulksurf/stepping/scheme_control.h>
 
 #include <fmt/format.h>
 
