@@ -24,7 +24,7 @@ ENVIRONMENT = dict(os.environ, **dict(
     if not line.startswith("#")))
 
 SPLITTINGS = ["lie", "split-bdf2", "split-bdf3", "strang", "strang-midpoint"]
-MONOLITHIC = ["monolithic-bdf1", "monolithic-bdf2", "monolithic-bdf3"]
+MONOLITHIC = [f"monolithic-bdf{k}" for k in range(1, 6)]
 COMPARISONS = ["naive", "force", "component"]
 SCHEMES = SPLITTINGS + MONOLITHIC + COMPARISONS
 NORMS = ["bulk_l2", "surface_l2", "bulk_h1", "surface_h1", "final_l2"]

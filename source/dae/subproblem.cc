@@ -15,7 +15,15 @@ Subproblem::Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
     newton.emplace(increment);
 }
 
-void Subproblem::solve(double t, Vector &x, Vector &r) {
+void Subproblem::change_matrix(const Form &form, const Combination &diagonal) {
+  history.reset();
+  linear_part.matrix = masked(
+      [&forms = jacobian, form](Vector &result, const Vector &x) { forms.vmult(result, form, x); },
+      linear_part.fixed);
+  combine(linear_part.diagonal, diagonal);
+}
+
+unsigned long long Subproblem::solve(double t, Vector &x, Vector &r) {
   const TimedScope timer(effort.seconds);
   zero_rows(r, linear_part.fixed);
   time = t;
@@ -28,14 +36,16 @@ void Subproblem::solve(double t, Vector &x, Vector &r) {
   }
   increment = 0;
   if (first_norm == 0)
-    return;
+    return 0;
 
   const auto iterations_before = effort.cg_iterations;
   newton ? solve_nonlinear(x, r) : solve_linear(x, r);
-  if (effort.cg_iterations > iterations_before)
-    history.insert(increment, linear_part.matrix, work);
-  else
-    history.skip();
+  const unsigned long long iterations = effort.cg_iterations - iterations_before;
+  if (history && iterations > 0)
+    history->insert(increment, linear_part.matrix, work);
+  else if (history)
+    history->skip();
+  return iterations;
 }
 
 /// Relative to the residual of the old solution, the errors of many small steps do not add up,
@@ -117,9 +127,10 @@ Operator Subproblem::jacobian_preconditioner(bool exact) {
 }
 
 bool Subproblem::guess_step(Vector &step, const Vector &r) {
-  if (!history.empty())
-    history.guess(step, r);
-  return !history.empty();
+  if (!history || history->empty())
+    return false;
+  history->guess(step, r);
+  return true;
 }
 
 void Subproblem::solve_step(Vector &step, const Vector &u, const Vector &r, double accuracy,

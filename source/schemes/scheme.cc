@@ -16,6 +16,8 @@ const std::vector<SchemeEntry> &table() {
       {"monolithic-bdf1", 1, 1, false, true, [](S s) { return make_monolithic_bdf(s, 1); }},
       {"monolithic-bdf2", 2, 2, false, true, [](S s) { return make_monolithic_bdf(s, 2); }},
       {"monolithic-bdf3", 3, 3, false, true, [](S s) { return make_monolithic_bdf(s, 3); }},
+      {"monolithic-bdf4", 4, 4, false, true, [](S s) { return make_monolithic_bdf(s, 4); }},
+      {"monolithic-bdf5", 5, 5, false, true, [](S s) { return make_monolithic_bdf(s, 5); }},
       {"naive", 1, 1, false, false, make_naive},
       {"force", 1, 1, false, false, make_force},
       {"component", 1, 1, false, false, make_component}};

@@ -88,28 +88,11 @@ void Stepper::accept(State &state, double t) {
   state.time = t;
 }
 
-/// The L-stable, two-stage SDIRK method on the coupled system. Its few steps have a local error of
-/// order 3, so no scheme loses order, and they are stable whatever the splitting is.
 void Stepper::starting_step(const State &state, double t) {
-  const double gamma = 1 - std::sqrt(0.5);
-  const unsigned int substeps = std::max(line.order - 1, 1U);
-  const double length = tau / substeps;
   if (!starter)
-    starter.emplace(dae, 1 / (gamma * length));
-  const auto solve_stage = [&](double time, const Combination &y) {
-    starter->solve(time, y, next);
-    return next_flows = dae.balance(time, starter->rate_of(y, next), next);
-  };
-  next = state.levels[0];
-  next_gains = state.gains[0];
-  for (unsigned int left = substeps; left > 0; --left) {
-    const Vector old = next;
-    next_gains += (1 - gamma) * length * solve_stage(t - (left - gamma) * length, {{1, &old}});
-    const Vector stage = next;
-    next_gains +=
-        gamma * length *
-        solve_stage(t - (left - 1) * length, {{2 - 1 / gamma, &old}, {1 / gamma - 1, &stage}});
-  }
+    starter.emplace(dae, line.order);
+  starter->advance({state.time, t}, next = state.levels[0], next_gains = state.gains[0]);
+  next_flows = starter->flows();
 }
 
 Vector Stepper::rate(const State &state) const {

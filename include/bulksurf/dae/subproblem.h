@@ -15,7 +15,7 @@ struct Effort {
   double seconds = 0;
 };
 
-/// One implicit solve of a time step. Its matrix S and preconditioner serve every step.
+/// One implicit solve of a time step. Its matrix S and preconditioner serve many steps.
 ///
 /// A scheme states the equation by its residual r at a starting value x. The solution is x + d with
 ///     r - S d + f(t, x + d) - f(t, x) = 0,
@@ -28,8 +28,12 @@ public:
   Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
              const SolverParameters &parameters, Effort &effort);
 
-  /// Replaces `x` by the solution, and overwrites `r`.
-  void solve(double t, Vector &x, Vector &r);
+  /// Replaces `x` by the solution, and overwrites `r`. Returns the number of Krylov iterations.
+  unsigned long long solve(double t, Vector &x, Vector &r);
+
+  /// From now on S is this form of all fields, with this diagonal. The preconditioner stays.
+  void change_matrix(const Form &form, const Combination &diagonal);
+  void set_tolerance(double reduction) { tolerance = reduction; }
 
   const LinearSystem &system() const { return linear_part; }
 
@@ -50,7 +54,7 @@ private:
   double tolerance;
   Effort &effort;
   KrylovSolver krylov;
-  SolutionHistory history;
+  std::optional<SolutionHistory> history{std::in_place}; ///< As long as S has not changed.
   std::optional<Newton> newton;
 
   // The solve in progress.

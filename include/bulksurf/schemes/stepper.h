@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bulksurf/dae/initial_state.h>
-#include <bulksurf/schemes/coupled_stage.h>
 #include <bulksurf/schemes/scheme.h>
+#include <bulksurf/schemes/sdirk.h>
 #include <bulksurf/schemes/swing_detector.h>
 
 namespace bulksurf {
@@ -38,7 +38,7 @@ private:
   Dae &dae;
   double tau;
   std::unique_ptr<Scheme> formula;
-  std::optional<CoupledStage> starter;
+  std::optional<Sdirk> starter;
   std::optional<SwingDetector> swings; ///< For a splitting.
 
   // The step that has been attempted.

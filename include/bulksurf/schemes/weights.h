@@ -2,12 +2,17 @@
 
 #include <vector>
 
-/// The weights of the multistep formulas of order k = 1, 2, 3, newest value first.
+/// The weights of the multistep formulas of order k, newest value first. BDF goes up to order 5,
+/// and the extrapolations up to 3.
 namespace bulksurf::weights {
 
 /// τ u'(tⁿ⁺¹) from uⁿ⁺¹, uⁿ, ...
 inline std::vector<double> bdf(unsigned int k) {
-  return std::vector<std::vector<double>>{{1, -1}, {1.5, -2, 0.5}, {11.0 / 6, -3, 1.5, -1.0 / 3}}
+  return std::vector<std::vector<double>>{{1, -1},
+                                          {1.5, -2, 0.5},
+                                          {11.0 / 6, -3, 1.5, -1.0 / 3},
+                                          {25.0 / 12, -4, 3, -4.0 / 3, 0.25},
+                                          {137.0 / 60, -5, 5, -10.0 / 3, 1.25, -0.2}}
       .at(k - 1);
 }
 
