@@ -25,7 +25,7 @@ ENVIRONMENT = dict(os.environ, **dict(
 
 SPLITTINGS = ["lie", "split-bdf2", "split-bdf3", "strang", "strang-midpoint"]
 MONOLITHIC = [f"monolithic-bdf{k}" for k in range(1, 6)]
-COMPARISONS = ["naive", "force", "component"]
+COMPARISONS = ["naive", "force", "component", "force-strang", "component-strang"]
 SCHEMES = SPLITTINGS + MONOLITHIC + COMPARISONS
 NORMS = ["bulk_l2", "surface_l2", "bulk_h1", "surface_h1", "final_l2"]
 

@@ -7,30 +7,48 @@ namespace {
 /// Force splitting, with L = blockdiag(M₁₁, M₂₂ + MΓ):
 ///     L (v - uⁿ)/τ + A v = f(tⁿ, v)
 ///     L (uⁿ⁺¹ - v)/τ + AΓ uⁿ⁺¹ = g(tⁿ⁺¹)
-/// Both are contractions in the norm of L.
+/// Both are contractions in the norm of L. Its Strang form takes half a step of the first line, a
+/// whole one of the second and another half of the first, each by the trapezoidal rule.
 class Force : public Scheme {
 public:
-  explicit Force(const SchemeSetup &setup)
-      : dae(setup.dae), capacity(Form::of_capacity(1 / setup.tau)), zero(dae.bulk().zero()),
+  Force(const SchemeSetup &setup, bool strang)
+      : dae(setup.dae), strang(strang), capacity(Form::of_capacity((strang ? 4 : 1) / setup.tau)),
+        surface_capacity(Form::of_capacity((strang ? 2 : 1) / setup.tau)), zero(dae.bulk().zero()),
         residual(zero), change(zero), part(zero), product(zero), p(dae.surface().zero()), load(p),
         bulk(dae.bulk().subproblem(first_system())),
-        surface(dae, dae.surface_system({capacity + Form::of_stiffness(), capacity})) {}
+        surface(dae,
+                dae.surface_system({surface_capacity + Form::of_stiffness(), surface_capacity})) {}
 
-  void advance(const State &state, double t, Vector &u) override {
+  void advance(const State &state, const Span &span, Vector &u) override {
     u = state.levels[0];
-    dae.bulk().impose_dirichlet(t, u);
-    dae.bulk().residual(residual, state.time, zero, u);
-    combine(change, {{1, &state.levels[0]}, {-1, &u}});
-    add_block_mass(residual, change);
-    bulk.solve(state.time, u, residual);
-    surface.solve(t, u, zero, zero);
+    if (!strang) {
+      bulk_part(span.first_seen, span.last_seen, u);
+      return surface.solve(span.last_seen, u, zero, zero);
+    }
+    bulk_part(span.first_seen, span.seen_at(0.5), u);
+    surface.add_explicit_part(span.first_seen, u, zero);
+    surface.solve(span.last_seen, u, zero, zero);
+    bulk_part(span.seen_at(0.5), span.last_seen, u);
   }
 
   Stability stability() const override { return {}; }
   std::string solvers() const override { return describe_solvers(bulk, surface.subproblem()); }
 
 private:
-  /// result += L x / τ.
+  void bulk_part(double from, double to, Vector &u) {
+    const double source_time = strang ? to : from;
+    change = u;
+    dae.bulk().impose_dirichlet(to, u);
+    dae.bulk().residual(residual, source_time, zero, u);
+    if (strang) {
+      dae.bulk().residual(product, from, zero, change);
+      residual += product;
+    }
+    add_block_mass(residual, change -= u);
+    bulk.solve(source_time, u, residual);
+  }
+
+  /// result += L x / τ, or four times that for a trapezoidal half step.
   void add_block_mass(Vector &result, const Vector &x) {
     const Rows &trace = dae.trace().rows();
     zero_rows(part = x, trace);
@@ -58,7 +76,8 @@ private:
   }
 
   SplitDae dae;
-  Form capacity;
+  bool strang;
+  Form capacity, surface_capacity;
   const Vector &zero;
   Vector residual, change, part, product, p, load;
   Subproblem bulk;
@@ -67,8 +86,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_force(const SchemeSetup &setup) {
-  return std::make_unique<Force>(setup);
+std::unique_ptr<Scheme> make_force(const SchemeSetup &setup, bool strang) {
+  return std::make_unique<Force>(setup, strang);
 }
 
 } // namespace bulksurf

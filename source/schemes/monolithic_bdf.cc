@@ -11,9 +11,10 @@ public:
   MonolithicBdf(const SchemeSetup &setup, unsigned int k)
       : k(k), stage(setup.dae, weights::bdf(k)[0] / setup.tau) {}
 
-  void advance(const State &state, double t, Vector &u) override {
+  void advance(const State &state, const Span &span, Vector &u) override {
     u = state.levels[0];
-    stage.solve(t, weighted_levels(state, weights::bdf_past(k), -1 / weights::bdf(k)[0]), u);
+    stage.solve(span.last_seen,
+                weighted_levels(state, weights::bdf_past(k), -1 / weights::bdf(k)[0]), u);
   }
 
   Stability stability() const override { return {}; }

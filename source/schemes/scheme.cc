@@ -19,8 +19,10 @@ const std::vector<SchemeEntry> &table() {
       {"monolithic-bdf4", 4, 4, false, true, [](S s) { return make_monolithic_bdf(s, 4); }},
       {"monolithic-bdf5", 5, 5, false, true, [](S s) { return make_monolithic_bdf(s, 5); }},
       {"naive", 1, 1, false, false, make_naive},
-      {"force", 1, 1, false, false, make_force},
-      {"component", 1, 1, false, false, make_component}};
+      {"force", 1, 1, false, false, [](S s) { return make_force(s, false); }},
+      {"component", 1, 1, false, false, [](S s) { return make_component(s, false); }},
+      {"force-strang", 2, 1, false, false, [](S s) { return make_force(s, true); }},
+      {"component-strang", 2, 1, false, false, [](S s) { return make_component(s, true); }}};
   return entries;
 }
 

@@ -19,7 +19,8 @@ public:
         surface(dae, dae.surface_system({Form::implicit(leading), {}, stabilization.matrix()})),
         rate(dae.bulk().zero()), residual(rate) {}
 
-  void advance(const State &state, double t, Vector &u) override {
+  void advance(const State &state, const Span &span, Vector &u) override {
+    const double t = span.last_seen;
     const Rows &trace = dae.trace().rows();
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(leading, &u);

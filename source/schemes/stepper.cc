@@ -48,7 +48,7 @@ void Stepper::attempt(const State &state, double t) {
     starting_step(state, t);
   else {
     starter.reset();
-    formula->advance(state, t, next);
+    formula->advance(state, {state.time, t}, next);
     integrate_gains(state, t);
   }
 }

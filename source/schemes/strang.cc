@@ -30,7 +30,8 @@ public:
       verdict.finding += "; the first steps are monolithic, to smooth the rough initial data";
   }
 
-  void advance(const State &state, double t, Vector &u) override {
+  void advance(const State &state, const Span &span, Vector &u) override {
+    const double t = span.last_seen;
     const Rows &trace = dae.trace().rows();
     const Vector &old = state.levels[0];
     const auto set_rate = [&](const Vector &to, const Vector &from) {
@@ -42,13 +43,13 @@ public:
     combine(v, {{0.5, &old}, {0.5, &u}});
 
     set_rate(v, old);
-    dae.bulk().residual(residual, state.time, rate, old);
-    explicit_half.solve(state.time, v, residual);
+    dae.bulk().residual(residual, span.first_seen, rate, old);
+    explicit_half.solve(span.first_seen, v, residual);
 
     set_rate(v, old);
-    dae.bulk().residual(residual, t - tau / 2, rate, v, &trace);
+    dae.bulk().residual(residual, span.seen_at(0.5), rate, v, &trace);
     combine(rate, {{delta, &v}, {-delta, &old}}, trace);
-    surface.solve(t - tau / 2, v, rate, residual);
+    surface.solve(span.seen_at(0.5), v, rate, residual);
     const Combination new_p{{2, &v}, {-1, &old}};
 
     set_rate(u, v);

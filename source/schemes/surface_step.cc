@@ -11,6 +11,14 @@ void SurfaceStep::add_load(const SparseMatrix &matrix, double factor, const Vect
   matrix.vmult_add(load, factor, p, nullptr);
 }
 
+void SurfaceStep::add_explicit_part(double t, const Vector &u, const Vector &bulk_residual) {
+  dae.trace().extract(residual, bulk_residual);
+  load += residual;
+  dae.trace().extract(p, u);
+  dae.surface().residual(residual, t, surface_rate = 0, p);
+  load += residual;
+}
+
 void SurfaceStep::solve(double t, Vector &start, const Vector &rate, const Vector &bulk_residual) {
   dae.trace().extract(residual, bulk_residual);
   load += residual;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/base/span.h>
 #include <bulksurf/dae/initial_state.h>
 #include <bulksurf/schemes/state.h>
 
@@ -27,8 +28,8 @@ class Scheme {
 public:
   virtual ~Scheme() = default;
 
-  /// Computes the solution at time t, one step after the state's.
-  virtual void advance(const State &state, double t, Vector &next) = 0;
+  /// Computes the solution at the end of the span, which begins at the state.
+  virtual void advance(const State &state, const Span &span, Vector &next) = 0;
 
   virtual Stability stability() const = 0;
 
@@ -79,7 +80,7 @@ std::unique_ptr<Scheme> make_split_bdf(const SchemeSetup &setup, unsigned int or
 std::unique_ptr<Scheme> make_naive(const SchemeSetup &setup);
 std::unique_ptr<Scheme> make_strang(const SchemeSetup &setup, bool midpoint);
 std::unique_ptr<Scheme> make_monolithic_bdf(const SchemeSetup &setup, unsigned int order);
-std::unique_ptr<Scheme> make_force(const SchemeSetup &setup);
-std::unique_ptr<Scheme> make_component(const SchemeSetup &setup);
+std::unique_ptr<Scheme> make_force(const SchemeSetup &setup, bool strang);
+std::unique_ptr<Scheme> make_component(const SchemeSetup &setup, bool strang);
 
 } // namespace bulksurf

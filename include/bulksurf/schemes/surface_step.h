@@ -18,6 +18,10 @@ public:
   /// Adds factor times the matrix times the trace of `u` to the flux of the next solve().
   void add_load(const SparseMatrix &matrix, double factor, const Vector &u);
 
+  /// Adds g(t, p) - AΓ p at the trace of `u`, and the trace rows of `bulk_residual`, to the flux of
+  /// the next solve(): the explicit half of the trapezoidal rule.
+  void add_explicit_part(double t, const Vector &u, const Vector &bulk_residual);
+
   const Subproblem &subproblem() const { return problem; }
 
 private:
