@@ -1,0 +1,63 @@
+#include <bulksurf/resolution/timetable.h>
+
+#include "support.h"
+
+namespace bulksurf {
+namespace {
+
+Timetable timetable_of(const std::string &text, const Interval &period) {
+  const Scope scope{{"t", Expression::variable("t")}, {"u", Expression::variable("u")}};
+  const Datum datum{{parse_expression(text, scope), text}, nullptr, false};
+  return {factors_in_time({datum}, {0}, 0), period, MPI_COMM_SELF};
+}
+
+TEST(Timetable, TellsJumpsFromCorners) {
+  struct Case {
+    const char *text;
+    std::vector<double> jumps, corners;
+  };
+  for (const Case &known :
+       std::vector<Case>{{"if(t > 1 && t <= 1 + 1e-9, 1e9, 0)", {1, 1 + 1e-9}, {}},
+                         {"mod(t, 4) > 3.9", {3.9, 4, 7.9, 8}, {}},
+                         {"sign(cos(pi*t/4))", {2, 6}, {}},
+                         {"-u*floor(t/4)", {4, 8}, {}},
+                         {"300 + 1e-6*(t^2 > 2)", {std::sqrt(2)}, {}},
+                         {"abs(t - 3) + min(t, 5) + if(t > 7, t - 7, 0)", {}, {3, 5, 7}},
+                         {"if(t < 1.7, mod(t, 1) < 0.5, 0)", {0.5, 1, 1.5}, {}},
+                         {"(t - t > 0) + (t == 2) + (sin(t) <= 1) + exp(-t)", {}, {}}}) {
+    SCOPED_TRACE(known.text);
+    Timetable timetable = timetable_of(known.text, {0, 9});
+    std::vector<double> jumps;
+    std::vector<double> corners;
+    for (const Timetable::Switch &found : timetable.switches_in({0.1, 9}, 100))
+      (found.jump != nullptr ? jumps : corners).push_back(found.time);
+    for (const auto &[found, wanted] : {std::pair{jumps, known.jumps}, {corners, known.corners}}) {
+      ASSERT_EQ(found.size(), wanted.size());
+      for (std::size_t k = 0; k < found.size(); ++k)
+        EXPECT_NEAR(found[k], wanted[k], 1e-14);
+    }
+  }
+}
+
+TEST(Timetable, SeesASwitchAtTheEndOfAStepFromBothSides) {
+  Timetable timetable = timetable_of("t < 0.3", {0, 1});
+  for (const Interval &step : {Interval{0.2, 0.1 + 0.2}, Interval{0.1 + 0.2, 0.4}}) {
+    const std::vector<Timetable::Switch> found = timetable.switches_in(step, 2);
+    ASSERT_EQ(found.size(), 1U);
+    EXPECT_LT(found[0].sides.low, 0.3);
+    EXPECT_GE(found[0].sides.high, 0.3);
+  }
+}
+
+TEST(Timetable, FindsPulsesBetweenTheTimesThatAStepSees) {
+  for (const char *text : {"exp(-((t - 7)/1e-9)^2)", "t + 0.01*exp(-((t - 7)/0.01)^2)",
+                           "1/(1 + 1e8*(t - 7)^2)", "tanh(500*(t - 7)) - tanh(500*(t - 7.1))",
+                           "exp(-((t - 8)/1e-6)^2)", "sin(pi*t)", "-u*exp(-1e6*(t - 7)^2)"})
+    EXPECT_TRUE(timetable_of(text, {0, 10}).hides_pulse(4, {6, 8}, 1e-4)) << text;
+  for (const char *text :
+       {"t^3", "sin(t/4.5)", "exp(-t)", "t + 1e-9*sin(100*t)", "exp(-1e6*(t - 9)^2)"})
+    EXPECT_FALSE(timetable_of(text, {0, 10}).hides_pulse(4, {6, 8}, 1e-4)) << text;
+}
+
+} // namespace
+} // namespace bulksurf
