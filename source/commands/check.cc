@@ -6,6 +6,7 @@
 #include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
 #include <bulksurf/run/sizing.h>
+#include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
 
@@ -102,8 +103,8 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
     }
     try {
       const Simulation simulation(job, discretization, run, {}, 0);
-      report_choice(job.log, simulation.scheme());
-      job.log.item("Stability", simulation.scheme().stability().finding);
+      report_choice(job.log, simulation.integrator());
+      job.log.item("Stability", simulation.integrator().stability().finding);
     } catch (const Refusal &error) {
       if (!job.parameters.study.is_study)
         throw;

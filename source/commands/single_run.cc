@@ -6,6 +6,7 @@
 #include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
 #include <bulksurf/run/sizing.h>
+#include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
 
@@ -54,13 +55,11 @@ void run_single(const Job &job) {
   report_mesh(job.log, run.mesh, discretization.facts());
 
   Simulation simulation(job, discretization, run, directory.path(), 0);
-  const TimeGrid &grid = simulation.time_grid();
-  const Stepper &stepper = simulation.scheme().stepper();
-  job.log.item("Scheme", fmt::format("{}, {} steps of {:.6g} to t = {}", stepper.entry().name,
-                                     grid.last_step, grid.tau, format_time(grid.end, grid.tau)));
-  report_choice(job.log, simulation.scheme());
-  job.log.item("Solvers", stepper.scheme().solvers());
-  job.log.item("Stability", simulation.scheme().stability().finding);
+  const Integrator &integrator = simulation.integrator();
+  job.log.item("Scheme", integrator.entry().name + ", " + integrator.plan());
+  report_choice(job.log, integrator);
+  job.log.item("Solvers", integrator.solvers());
+  job.log.item("Stability", integrator.stability().finding);
 
   catch_ctrl_c(job.comm);
   directory.claim(to_parameter_file(job.parameters.values), simulation.is_resumed(), job.log);

@@ -64,10 +64,10 @@ std::string read_header(const Path &path) {
 } // namespace
 
 void CheckpointFile::write(const Path &path, const Stack &stack, Json header,
-                           const std::deque<Vector> &vectors) {
+                           const std::vector<const Vector *> &vectors) {
   header["length"] = stack.zero().size();
-  for (const Vector &vector : vectors)
-    header["checksums"].push_back(checksum_of(vector, stack));
+  for (const Vector *vector : vectors)
+    header["checksums"].push_back(checksum_of(*vector, stack));
   const std::string text = text_from_root(stack.comm(), [&] {
     std::string text = to_text(header, -1);
     const Preamble preamble{magic, format_version, crc_of(format_version, text), text.size()};
@@ -81,7 +81,7 @@ void CheckpointFile::write(const Path &path, const Stack &stack, Json header,
     for (std::size_t k = 0; k < vectors.size(); ++k)
       for (const Stack::Run &run : stack.runs())
         file.write_at(sizeof(Preamble) + text.size() + offset_of(k, stack, run),
-                      vectors[k].begin() + run.offset, run.length * sizeof(double));
+                      vectors[k]->begin() + run.offset, run.length * sizeof(double));
     file.sync();
   });
   on_root(stack.comm(), [&] {

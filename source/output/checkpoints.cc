@@ -44,6 +44,26 @@ Json identity_of(const Dae &dae, const std::string &scheme) {
   return identity;
 }
 
+/// Format 1 has no times: its levels are one step apart.
+State state_in(const Json &header, std::deque<Vector> vectors) {
+  State state{header.at("step"), header.value("times", std::deque<double>()), std::move(vectors)};
+  state.seen_time = header.at("time");
+  if (state.times.empty()) {
+    state.step_length = header.at("record").at("tau");
+    state.order = state.levels.size() - 1;
+    for (std::size_t j = 0; j < state.levels.size(); ++j)
+      state.times.push_back(state.seen_time - j * state.step_length);
+    return state;
+  }
+  state.step_length = header.at("step_length");
+  state.order = header.at("order");
+  if (state.levels.size() > state.times.size()) {
+    state.time_error = std::move(state.levels.back());
+    state.levels.pop_back();
+  }
+  return state;
+}
+
 } // namespace
 
 Checkpoints::Checkpoints(const Path &output_directory, const Dae &dae, const std::string &scheme)
@@ -60,10 +80,20 @@ void Checkpoints::save(const State &state, const std::string &scheme, const Json
   });
   Json written = identity;
   written["scheme"] = scheme;
-  CheckpointFile::write(
-      path, stack,
-      {{"identity", written}, {"step", state.step}, {"time", state.time}, {"record", record}},
-      state.levels);
+  std::vector<const Vector *> vectors;
+  for (const Vector &level : state.levels)
+    vectors.push_back(&level);
+  if (state.time_error)
+    vectors.push_back(&*state.time_error);
+  CheckpointFile::write(path, stack,
+                        {{"identity", written},
+                         {"step", state.step},
+                         {"time", state.time()},
+                         {"times", state.times},
+                         {"step_length", state.step_length},
+                         {"order", state.order},
+                         {"record", record}},
+                        vectors);
   on_root(stack.comm(), [&] {
     for (const Path &other : list(directory))
       if (other != path && other != newest_sound)
@@ -110,9 +140,8 @@ std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
       const CheckpointFile file(path, stack.comm());
       const Json &header = file.header();
       require_same_run(header.at("identity"), path);
-      Content content{{header.at("step"), header.at("time"), file.read_vectors(stack)},
-                      header.at("identity").at("scheme"),
-                      header.at("record")};
+      Content content{state_in(header, file.read_vectors(stack)),
+                      header.at("identity").at("scheme"), header.at("record")};
       for (const std::string &finding : damage)
         log.item("Notice", finding + "; falling back to the older " + name);
       newest_sound = path;

@@ -30,7 +30,7 @@ Frames::Frames(const Dae &dae, std::vector<Measures> &measures, const Path &dire
   }
 }
 
-void Frames::write(const Frame &frame, const Vector &rate, const Vector &u) {
+void Frames::write(const Frame &frame, double seen_time, const Vector &rate, const Vector &u) {
   const auto [step, time] = frame;
   std::list<Vector> arrays;
   std::map<const Domain *, NamedFunctions> shown;
@@ -48,7 +48,7 @@ void Frames::write(const Frame &frame, const Vector &rate, const Vector &u) {
     const Field &field = measured.field();
     show_with_trace(field, field.name, measured.values(u));
     if (has_surface_to_split(dae))
-      show(*field.surface->domain(), "flux", measure_flux(dae, time, rate, u, step == 0));
+      show(*field.surface->domain(), "flux", measure_flux(dae, seen_time, rate, u, step == 0));
     if (measured.has_exact_solution())
       show_with_trace(field, output_name(field, "error"), measured.error(time, u));
   }

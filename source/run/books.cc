@@ -23,7 +23,7 @@ std::vector<std::string> names_of_parts(const Dae &dae) {
 
 } // namespace
 
-Books::Books(Dae &dae, const Stepper &stepper, State &state, const Json &stored)
+Books::Books(Dae &dae, State &state, const Json &stored)
     : dae(dae), mass_weights(dae.mass_weights()), parts(names_of_parts(dae)) {
   state.gains = {Amounts(dae.n_accounts())};
   double imbalance_so_far = 0;
@@ -46,19 +46,19 @@ Books::Books(Dae &dae, const Stepper &stepper, State &state, const Json &stored)
     imbalance_so_far = number_of(stored.at("imbalance"));
   }
   if (!has_past && state.step > 0) {
-    state.flows = dae.balance(state.time, stepper.rate(state), state.levels[0]);
-    make_up_past_gains(state, stepper.step_length());
+    state.flows = dae.balance(state.time(), state.rate(), state.levels[0]);
+    make_up_past_gains(state);
   }
   opening_mass = mass_weights * state.levels[0] - state.gains[0].sum() - imbalance_so_far;
 }
 
 /// A multistep formula needs the gains at its earlier levels. They follow from the present flows,
 /// adjusted in proportion so that they account for the mass of those levels.
-void Books::make_up_past_gains(State &state, double tau) const {
+void Books::make_up_past_gains(State &state) const {
   const Amounts sizes = std::abs(state.flows);
   const double mass = mass_weights * state.levels[0];
   for (std::size_t j = 1; j < state.levels.size(); ++j) {
-    Amounts since = j * tau * state.flows;
+    Amounts since = (state.time() - state.times[j]) * state.flows;
     const double unexplained = mass - mass_weights * state.levels[j] - since.sum();
     if (sizes.sum() > 0)
       since += unexplained / sizes.sum() * sizes;

@@ -1,5 +1,6 @@
 #include <bulksurf/dae/make_field.h>
 #include <bulksurf/dae/make_terms.h>
+#include <bulksurf/expressions/derivative.h>
 #include <bulksurf/resolution/data_checks.h>
 #include <bulksurf/run/discretization.h>
 
@@ -64,6 +65,24 @@ Dae Discretization::make_dae(const Parameters &parameters) {
   if (!stated.derive_sources) // such a run has its errors to go by
     doubt_data(stated, layout, *body, *u.surface->domain(), period, data_doubts);
   return {{u}, std::move(terms), parameters.solver};
+}
+
+Timetable Discretization::make_timetable(const TimeParameters &time) const {
+  std::vector<Datum> data;
+  for (const Term &term : equations.terms())
+    data.push_back({term.rate, &term.domain->nodes(), false});
+  for (const BoundaryCondition &condition : stated.conditions)
+    if (condition.is_dirichlet && !stated.derive_sources)
+      data.push_back({condition.value, &body->nodes(), true});
+  if (const std::optional<Formula> &exact = stated.exact_solution; stated.derive_sources) {
+    data.push_back({*exact, &body->nodes(), true});
+    if (!exact->expression.is_smooth()) // its corners are jumps of the forcing
+      data.push_back({{derivative(exact->expression, "t"), exact->origin}, &body->nodes(), false});
+  }
+  return {
+      factors_in_time(data, body->coarse_mesh().cells.material_ids(), initial.value.mean_value()),
+      {time.start, time.end},
+      body->nodes().comm};
 }
 
 std::vector<std::string> Discretization::warnings() const {

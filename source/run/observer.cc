@@ -53,7 +53,7 @@ Observer::Observer(const Job &job, Discretization &discretization, const PointVa
 
 void Observer::add_row(const State &state, const std::vector<Statistics> &values,
                        const Books &books, const IterationCounts &iterations) {
-  Columns row{{"step", state.step}, {"time", state.time}};
+  Columns row{{"step", state.step}, {"time", state.time()}};
   const auto append = [&](const Columns &columns) {
     row.insert(row.end(), columns.begin(), columns.end());
   };
@@ -68,10 +68,13 @@ void Observer::add_row(const State &state, const std::vector<Statistics> &values
           {"surface_cg", iterations.surface_cg},
           {"newton", iterations.newton}});
   append(books.columns(state, total_mass(values)));
+  const bool has_step = state.step > 0 && state.order > 0;
+  append({{"step_size", has_step ? state.step_length : std::nan("")},
+          {"order", has_step ? state.order : std::nan("")}});
   statistics.add_row(row);
 }
 
-std::vector<Statistics> Observer::observe(const State &state, const Stepper &stepper,
+std::vector<Statistics> Observer::observe(const State &state, const Integrator &integrator,
                                           const Books &books, const IterationCounts &iterations,
                                           bool is_last) {
   const Vector &u = state.levels[0];
@@ -84,24 +87,26 @@ std::vector<Statistics> Observer::observe(const State &state, const Stepper &ste
 
   if (Measures &measures = discretization.measures().front();
       state.step > 0 && measures.has_exact_solution() && job.parameters.problem.errors_every_step) {
-    const ErrorNorms errors = measures.error_norms(state.time, u);
+    const ErrorNorms errors = measures.error_norms(state.time(), u);
     for (std::size_t k = 0; k < errors.size(); ++k)
       record.largest_errors[k] = std::max(record.largest_errors[k], errors[k]);
   }
-  if (job.parameters.output.interval > 0 && (is_last || is_frame_due(state.time)))
-    write_frame(state, stepper);
+  if (job.parameters.output.interval > 0 && (is_last || is_frame_due(state)))
+    write_frame(state, integrator);
   return values;
 }
 
 /// At the first step that reaches each multiple of the interval.
-bool Observer::is_frame_due(double time) const {
-  return record.frames.empty() || reaches_multiple(job.parameters.output.interval,
-                                                   record.frames.back().second, time, record.tau);
+bool Observer::is_frame_due(const State &state) const {
+  return record.frames.empty() ||
+         reaches_multiple(job.parameters.output.interval, record.frames.back().second, state.time(),
+                          state.step_length);
 }
 
-void Observer::write_frame(const State &state, const Stepper &stepper) {
-  const Frame frame{state.step, state.time};
-  frames.write(frame, state.step == 0 ? discretization.initial_state().rate : stepper.rate(state),
+void Observer::write_frame(const State &state, const Integrator &integrator) {
+  const Frame frame{state.step, state.time()};
+  frames.write(frame, state.seen_time,
+               state.step == 0 ? discretization.initial_state().rate : integrator.rate(state),
                state.levels[0]);
   record.frames.push_back(frame);
   frames.write_indices(record.frames);

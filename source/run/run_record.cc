@@ -9,8 +9,7 @@ Json to_json(const IterationCounts &iterations) {
 }
 
 Json to_json(const RunRecord &record) {
-  return {{"tau", record.tau},
-          {"largest_errors", record.largest_errors},
+  return {{"largest_errors", record.largest_errors},
           {"iterations", to_json(record.iterations)},
           {"stepping_seconds", record.stepping_seconds},
           {"frames", record.frames},
@@ -18,13 +17,13 @@ Json to_json(const RunRecord &record) {
           {"probes", record.n_probes},
           {"books", record.books},
           {"watch", record.watch},
-          {"warnings", record.warnings}};
+          {"warnings", record.warnings},
+          {"stepping", record.stepping}};
 }
 
 RunRecord record_from(const Json &json) {
   const Json &iterations = json.at("iterations");
-  return {json.at("tau"),
-          json.at("largest_errors").get<ErrorNorms>(),
+  return {json.at("largest_errors").get<ErrorNorms>(),
           {iterations.at("bulk_cg"), iterations.at("surface_cg"), iterations.at("newton")},
           json.at("stepping_seconds"),
           json.at("frames").get<std::vector<Frame>>(),
@@ -32,7 +31,8 @@ RunRecord record_from(const Json &json) {
           json.at("probes"),
           json.value("books", Json()),
           json.value("watch", Json()),
-          json.value("warnings", Json())};
+          json.value("warnings", Json()),
+          json.value("stepping", Json())};
 }
 
 Json solution_parameters(const std::vector<UsedValue> &values) {

@@ -5,8 +5,8 @@
 #include <bulksurf/output/progress.h>
 #include <bulksurf/output/summary.h>
 #include <bulksurf/run/interruptions.h>
-#include <bulksurf/run/missed_pulses.h>
 #include <bulksurf/run/simulation.h>
+#include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
 
@@ -16,64 +16,55 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
                        Path directory, double started)
     : job(job), discretization(discretization), time(run.time), directory(std::move(directory)),
       started(started), warnings(job.log), probes(locate_probes(job, discretization)),
-      checkpoints(this->directory, discretization.dae(), time.scheme) {
-  const SchemeEntry *resumed_scheme = job.resume ? resume() : nullptr;
-  resumed = resumed_scheme != nullptr;
+      checkpoints(this->directory, discretization.dae(), time.scheme),
+      timetable(discretization.make_timetable(time)) {
+  Dae &dae = discretization.dae();
+  const std::optional<Resumption> resumption = job.resume ? resume() : std::nullopt;
+  resumed = resumption.has_value();
   if (!resumed)
-    grid = make_time_grid(time, discretization.facts().h);
-  const bool step_changes = std::exchange(record.tau, grid.tau) != grid.tau;
+    state = first_state(dae, discretization.initial_state());
   record.n_probes = probes.gaps().size();
   record.parameters = solution_parameters(job.parameters.values);
 
   for (const std::string &sentence : discretization.warnings())
     warnings.raise(sentence);
 
-  discretization.dae().efforts() = {};
-  control.emplace(
-      time,
-      SchemeSetup{discretization.dae(), grid.tau, time.stabilize, discretization.initial_state()},
-      resumed_scheme, job.log, warnings);
-  if (!resumed)
-    state = control->stepper().first_state(discretization.initial_state());
-  else if (step_changes)
-    control->stepper().start_anew(state);
-  books.emplace(discretization.dae(), control->stepper(), state, record.books);
-  watch.emplace(job, discretization, state, grid.tau, record.watch, warnings);
+  dae.efforts() = {};
+  steps = make_integrator({time, dae, discretization.initial_state(), timetable,
+                           discretization.facts().h, job.parameters.output.interval,
+                           job.parameters.problem.derive_sources, job.log, warnings},
+                          state, resumed ? &*resumption : nullptr);
+  books.emplace(dae, state, record.books);
+  watch.emplace(job, discretization, state, record.watch, warnings);
   warnings.restore(record.warnings);
-  for (const auto &[cause, sentence] :
-       find_missed_pulses(discretization, grid, control->stepper().entry().order))
-    warnings.raise(cause, sentence);
   if (resumed && record.books.is_null())
     job.log.item("Notice",
                  "the checkpoint has no books, so the gains and the imbalance count from here");
 }
 
-const SchemeEntry *Simulation::resume() {
+std::optional<Resumption> Simulation::resume() {
   auto content = checkpoints.load(job.log);
   if (!content)
-    return nullptr;
+    return std::nullopt;
   state = std::move(content->state);
   record = record_from(content->record);
-  grid = continue_time_grid(time, discretization.facts().h, state.step, state.time, record.tau);
+  const bool is_at_end = has_reached_end(time, state.time(), state.step_length);
   if (record.n_probes != probes.gaps().size())
     throw InputError(fmt::format("{}: cannot resume with {} probes, as statistics.csv has {}",
                                  job.parameters.output.probes_origin, probes.gaps().size(),
                                  record.n_probes));
   const auto changed =
       changed_parameters(record.parameters, solution_parameters(job.parameters.values));
-  if (!changed.empty() && state.step == grid.last_step)
+  if (!changed.empty() && is_at_end)
     throw InputError("cannot resume: the run has reached Time/End, with other values of " +
                      join(changed) + ". Leave out --resume to run it anew");
   job.log.item("Resumed", fmt::format("from the checkpoint at step {}, t = {}", state.step,
-                                      format_time(state.time, record.tau)));
+                                      format_time(state.time(), state.step_length)));
   if (!changed.empty())
     job.log.item("Notice", "changed since the checkpoint: " + join(changed));
-  if (grid.tau != record.tau)
-    job.log.item(
-        "Notice",
-        fmt::format("the step changes from {:.6g} to {:.6g}, so the scheme starts anew here",
-                    record.tau, grid.tau));
-  return &find_scheme(content->scheme);
+  return Resumption{find_scheme(content->scheme), record.stepping,
+                    std::any_of(changed.begin(), changed.end(),
+                                [](const std::string &key) { return key.rfind("Time/", 0) != 0; })};
 }
 
 void Simulation::run() {
@@ -98,18 +89,18 @@ void Simulation::march() {
                     resumed ? std::optional(state.step) : std::nullopt);
   if (!resumed) {
     const TimedScope timer(output_seconds);
-    observer.observe(state, control->stepper(), *books, {}, false);
+    observer.observe(state, *steps, *books, {}, false);
   }
   // A last checkpoint lets a later end time, or a job script that comes again, go on from there.
   const bool keeps_last = !job.parameters.study.is_study && job.expects_checkpoints();
   Interruptions interruptions(job);
-  Progress progress(job.log, state.step, grid.last_step);
+  Progress progress(job.log, state.step, *steps->last_step());
 
-  while (state.step < grid.last_step && stop_reason.empty()) {
+  while (!steps->is_finished(state) && stop_reason.empty()) {
     const unsigned int step = state.step + 1;
-    const bool is_last = step == grid.last_step;
+    const double step_time = steps->time_of_next_step(state);
     const auto at_this_step = [&](const std::exception &error) {
-      return fmt::format("step {} (t = {}): {}", step, format_time(grid.time_at(step), grid.tau),
+      return fmt::format("step {} (t = {}): {}", step, format_time(step_time, state.step_length),
                          error.what());
     };
     try {
@@ -120,10 +111,10 @@ void Simulation::march() {
         break;
       }
       const TimedScope timer(output_seconds);
+      const bool is_last = steps->is_finished(state);
       const std::vector<Statistics> values =
-          observer.observe(state, control->stepper(), *books, iterations, is_last);
-      watch->observe(state, control->stepper(), values.front(),
-                     books->imbalance(state, total_mass(values)));
+          observer.observe(state, *steps, *books, iterations, is_last);
+      watch->observe(state, *steps, values.front(), books->imbalance(state, total_mass(values)));
 
       const Interruptions::Decision decision = interruptions.after_step(step);
       if (is_last ? keeps_last : decision.checkpoint) {
@@ -139,7 +130,7 @@ void Simulation::march() {
     } catch (const RunError &error) {
       throw RunError(at_this_step(error));
     }
-    progress.update(state.step, state.time);
+    progress.update(state.step, state.time());
   }
 }
 
@@ -148,14 +139,15 @@ void Simulation::save_checkpoint(Observer &observer) {
   record.books = books->to_json(state);
   record.watch = watch->to_json();
   record.warnings = warnings.to_json();
-  checkpoints.save(state, control->stepper().entry().name, to_json(record));
+  record.stepping = steps->to_json();
+  checkpoints.save(state, steps->entry().name, to_json(record));
 }
 
 IterationCounts Simulation::take_step() {
   const TimedScope timer(record.stepping_seconds);
   const Dae::Efforts &now = discretization.dae().efforts();
   const Dae::Efforts before = now;
-  control->step(state, grid.time_at(state.step + 1));
+  steps->step(state, HUGE_VAL);
   const IterationCounts counts{now.bulk.cg_iterations - before.bulk.cg_iterations,
                                now.surface.cg_iterations - before.surface.cg_iterations,
                                now.bulk.newton_steps + now.surface.newton_steps -
@@ -173,21 +165,21 @@ void Simulation::measure_final_errors() {
   const TimedScope timer(output_seconds);
   try {
     if (!job.parameters.problem.errors_every_step)
-      record.largest_errors = measures.error_norms(state.time, solution());
+      record.largest_errors = measures.error_norms(state.time(), solution());
   } catch (const InputError &error) {
     throw SolverError(fmt::format("step {}: {}", state.step, error.what()));
   }
-  final_l2 = measures.l2_error(state.time, solution());
+  final_l2 = measures.l2_error(state.time(), solution());
 }
 
 void Simulation::summarize(const std::string &status, const std::string &message) {
   std::vector<std::string> sentences = warnings.sentences();
-  for (const std::string &sentence : watch->conclusions(control->stepper().entry()))
-    sentences.push_back(sentence);
+  for (const auto &conclusions : {watch->conclusions(steps->entry()), steps->conclusions()})
+    sentences.insert(sentences.end(), conclusions.begin(), conclusions.end());
   const MeshFacts &facts = discretization.facts();
   const Measures &measures = discretization.measures().front();
   outcome = begin_summary(job.comm, status, message, sentences);
-  outcome.update({{"scheme", control->stepper().entry().name},
+  outcome.update({{"scheme", steps->entry().name},
                   {"degree", facts.degree},
                   {"cells", facts.cells},
                   {"bulk_dofs", facts.bulk_dofs},
@@ -195,10 +187,11 @@ void Simulation::summarize(const std::string &status, const std::string &message
                   {"h", facts.h},
                   {"volume", measures.volume()},
                   {"area", measures.area()},
-                  {"step", grid.tau},
+                  {"step", state.step_length},
                   {"steps", state.step},
-                  {"time", state.time},
-                  {"stability", control->stability().finding},
+                  {"rejected_steps", steps->rejected_steps()},
+                  {"time", state.time()},
+                  {"stability", steps->stability().finding},
                   {"peak_mb", memory.total_mb},
                   {"peak_mb_per_rank", memory.largest_rank_mb},
                   {"errors", Json::object()},

@@ -14,10 +14,10 @@ constexpr double tolerable_ripple = 0.03;
 
 } // namespace
 
-Watch::Watch(const Job &job, Discretization &discretization, const State &state, double tau,
-             const Json &stored, Warnings &warnings)
+Watch::Watch(const Job &job, Discretization &discretization, const State &state, const Json &stored,
+             Warnings &warnings)
     : job(job), discretization(discretization), field(discretization.dae().fields().front()),
-      warnings(warnings), tau(tau), last_time(state.time),
+      warnings(warnings), tau(state.step_length), last_time(state.time()),
       mass_weights(discretization.dae().mass_weights()),
       allowed(discretization.initial_state().ranges.front()) {
   const Vector &u = state.levels[0];
@@ -43,14 +43,14 @@ Watch::Watch(const Job &job, Discretization &discretization, const State &state,
   } else if (state.step > 0)
     allowed.include(reached);
   else if (discretization.facts().degree == 1)
-    check_range(state.time, reached);
+    check_range(state.time(), reached);
   else if (principle && reached.width() > (1 + tolerable_ripple) * allowed.width() +
                                               1e-9 * allowed.largest_size())
     job.log.item("Notice",
                  fmt::format("the initial values jump, so at the start the polynomials that "
                              "keep their mass range from {:.4g} to {:.4g}",
                              reached.low, reached.high));
-  check_growth(state.time, u);
+  check_growth(state.time(), u);
   raise_doubts();
 }
 
@@ -69,12 +69,12 @@ Json Watch::to_json() const {
           {"outside_of", worst.outside_of}};
 }
 
-void Watch::observe(const State &state, const Stepper &stepper, const Statistics &values,
+void Watch::observe(const State &state, const Integrator &integrator, const Statistics &values,
                     double imbalance) {
   const Vector &u = state.levels[0];
   const double *start = discretization.initial_state().value.begin();
   const double *weight = mass_weights.begin();
-  std::vector<double> sums{0, 0, withheld_mass(state, stepper)};
+  std::vector<double> sums{0, 0, withheld_mass(state, integrator)};
   for (const double value : u) {
     sums[0] += std::abs(*weight * (value - *start++));
     sums[1] += std::abs(*weight++ * value);
@@ -87,13 +87,13 @@ void Watch::observe(const State &state, const Stepper &stepper, const Statistics
 
   const Interval reached{values.min, values.max};
   if (principle)
-    allowed = principle->advance(allowed, {last_time, state.time}, u, reached);
+    allowed = principle->advance(allowed, {last_time, state.time()}, u, reached);
   else
     allowed.include(reached);
-  last_time = state.time;
-  check_range(state.time, reached);
-  check_growth(state.time, u);
-  check_domains(state.time, u, std::max(allowed.width(), reached.width()));
+  last_time = state.time();
+  check_range(state.time(), reached);
+  check_growth(state.time(), u);
+  check_domains(state.time(), u, std::max(allowed.width(), reached.width()));
   raise_doubts();
 }
 
@@ -104,10 +104,10 @@ void Watch::raise_doubts() {
 
 /// This rank's part of τ S Σ (p - q), for the a in S. The sum is p - p₀ for order 1, and else the
 /// backward difference of one order less.
-double Watch::withheld_mass(const State &state, const Stepper &stepper) const {
-  const Vector *capacity = stepper.scheme().added_capacity();
-  const unsigned int order = stepper.entry().order;
-  if (capacity == nullptr || state.levels.size() < stepper.entry().levels)
+double Watch::withheld_mass(const State &state, const Integrator &integrator) const {
+  const Vector *capacity = integrator.added_capacity();
+  const unsigned int order = integrator.entry().order;
+  if (capacity == nullptr || state.levels.size() < integrator.entry().levels)
     return 0;
   Vector difference = state.levels[0];
   if (order == 1)

@@ -28,78 +28,82 @@ Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)
   formula = entry.make(setup);
 }
 
-State Stepper::first_state(const InitialState &initial) const {
-  State state{0, initial.time, {initial.value}};
-  if (line.starts_from_rate)
-    state.levels.emplace_back(initial.value).add(-tau, initial.rate);
-  state.flows = dae.balance(initial.time, initial.rate, initial.value);
-  return state;
+void Stepper::start(State &state, const Vector &rate) const {
+  state.keep_levels(1);
+  state.step_length = tau;
+  if (!line.starts_from_rate)
+    return;
+  state.levels.emplace_back(state.levels[0]).add(-tau, rate);
+  state.times.push_back(state.time() - tau);
 }
 
-void Stepper::start_anew(State &state) const {
-  state.levels.resize(1);
-  if (line.starts_from_rate)
-    state.levels.push_back(state.levels[0]);
-}
+void Stepper::attempt(const State &state, const DividedStep &step) {
+  span = step.whole();
+  const bool needs_smooth_past = line.levels > 1 && !line.starts_from_rate;
+  if (step.parts.size() > 1 || (step.follows_jump && needs_smooth_past))
+    way = Way::across_jumps;
+  else if (state.levels.size() < line.levels || state.step < formula->damping_steps())
+    way = Way::start;
+  else
+    way = Way::scheme;
+  keeps_starter = keeps_starter || way == Way::across_jumps;
 
-void Stepper::attempt(const State &state, double t) {
-  dae.decide_switches(state.levels[0]);
-  if (state.levels.size() < line.levels || state.step < formula->damping_steps())
-    starting_step(state, t);
-  else {
-    starter.reset();
-    formula->advance(state, {state.time, t}, next);
-    integrate_gains(state, t);
+  if (way == Way::scheme) {
+    if (!keeps_starter)
+      starter.reset();
+    dae.decide_switches(state.levels[0]);
+    formula->advance(state, span, next);
+    return integrate_gains(state, step.follows_jump);
   }
+  if (!starter)
+    starter.emplace(dae, line.order);
+  next = state.levels[0];
+  next_gains = state.gains[0];
+  for (const Span &part : step.parts) {
+    dae.decide_switches(next);
+    starter->advance(part, next, next_gains);
+  }
+  next_flows = starter->flows();
 }
 
 /// By the BDF formula of the scheme's order, so that the books of a monolithic scheme close.
-void Stepper::integrate_gains(const State &state, double t) {
-  const unsigned int k = std::min<std::size_t>(line.order, state.gains.size());
+void Stepper::integrate_gains(const State &state, bool follows_jump) {
+  const unsigned int k = follows_jump ? 1 : std::min<std::size_t>(line.order, state.gains.size());
   const std::vector<double> bdf = weights::bdf(k);
   if (dae.has_dirichlet()) { // nothing else needs the rate
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(bdf[0] / tau, &next);
     combine(next_rate, quotient);
   }
-  next_flows = dae.balance(t, next_rate, next);
-  next_gains = state.gains[0] + tau / bdf[0] * next_flows;
-  for (unsigned int j = 1; j < k; ++j)
-    next_gains -= bdf[j + 1] / bdf[0] * (state.gains[j] - state.gains[0]);
+  next_flows = dae.balance(span.last_seen, next_rate, next);
+  next_gains = gains_after(state, bdf, tau * next_flows);
 }
 
-Stability Stepper::judge_attempt(const State &state, double t, double limit) {
+Stability Stepper::judge_attempt(const State &state, double limit) {
   if (!swings)
     return {};
-  const Stability foreseen = formula->stability_at(t, next, limit);
+  const Stability foreseen = formula->stability_at(span.last_seen, next, limit);
   return foreseen.holds ? swings->observe(state.levels[0], next) : foreseen;
 }
 
-void Stepper::accept(State &state, double t) {
-  // The oldest level becomes the next step's work vector.
-  if (state.levels.size() < std::max(line.levels, line.order + 1))
-    state.levels.push_back(next);
-  for (Vector &level : state.levels)
-    level.swap(next);
-  state.gains.push_front(next_gains);
-  state.gains.resize(std::min<std::size_t>(state.gains.size(), line.order));
+void Stepper::accept(State &state) {
+  if (way == Way::across_jumps && line.starts_from_rate) {
+    // The bulk has yet to pay for the surface's last change, which its next step makes up for.
+    combine(state.levels[0], {{1, &next}, {-1, &state.levels[0]}, {1, &state.levels[1]}});
+    state.keep_levels(1);
+  } else if (way == Way::across_jumps)
+    state.keep_levels(0);
+  state.add_level(span, next, next_gains, std::max(line.levels, line.order + 1));
+  state.gains.resize(
+      way == Way::across_jumps ? 1 : std::min<std::size_t>(state.gains.size(), line.order));
   state.flows = next_flows;
+  state.step_length = tau;
+  state.order = line.order;
   ++state.step;
-  state.time = t;
-}
-
-void Stepper::starting_step(const State &state, double t) {
-  if (!starter)
-    starter.emplace(dae, line.order);
-  starter->advance({state.time, t}, next = state.levels[0], next_gains = state.gains[0]);
-  next_flows = starter->flows();
 }
 
 Vector Stepper::rate(const State &state) const {
-  Vector rate = dae.zero();
-  if (const auto order = std::min<std::size_t>(line.order, state.levels.size() - 1); order > 0)
-    combine(rate, weighted_levels(state, weights::bdf(order), 1 / tau));
-  return rate;
+  return way == Way::across_jumps ? starter->rate() : state.rate();
 }
 
 std::string find_remedy(const SchemeEntry &entry, const SchemeSetup &setup) {

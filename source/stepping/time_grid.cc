@@ -42,15 +42,19 @@ TimeGrid make_time_grid(const TimeParameters &time, double h) {
   return grid_from(0, time.start, time, h);
 }
 
-TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int step, double now,
-                            double old_tau) {
-  const double rounding = rounding_in(time);
-  if (time.end < now - std::max(rounding, 1e-9 * old_tau))
+bool has_reached_end(const TimeParameters &time, double now, double old_tau) {
+  if (time.end < now - std::max(rounding_in(time), 1e-9 * old_tau))
     throw InputError(fmt::format("cannot resume: the checkpoint is at t = {}, after Time/End = {}",
                                  now, time.end));
-  if (time.end <= now + rounding)
+  return time.end <= now + rounding_in(time);
+}
+
+TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int step, double now,
+                            double old_tau) {
+  if (has_reached_end(time, now, old_tau))
     return {step, step, now, now, old_tau};
 
+  const double rounding = rounding_in(time);
   const auto is_old = [&](const TimeGrid &grid) {
     return std::abs(grid.tau - old_tau) <=
            1e-9 * old_tau + rounding / (grid.last_step - grid.first_step);

@@ -10,6 +10,7 @@
 #include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
 #include <bulksurf/run/sizing.h>
+#include <bulksurf/stepping/time_grid.h>
 #include <bulksurf/study/study.h>
 #include <bulksurf/study/study_record.h>
 
@@ -146,7 +147,7 @@ private:
   void simulate(std::size_t index, Json &row) {
     const Path folder = directory.folder_of_run(index);
     Simulation simulation(job, *discretization, cases[index], folder, job.clock.seconds());
-    report_choice(job.log, simulation.scheme());
+    report_choice(job.log, simulation.integrator());
     on_root(job.comm, [&] {
       if (!simulation.is_resumed())
         remove_results(folder);
@@ -155,7 +156,7 @@ private:
     simulation.run();
     stop_reason = simulation.reason_to_stop();
 
-    const Stability stability = simulation.scheme().stability();
+    const Stability stability = simulation.integrator().stability();
     std::vector<std::string> note = simulation.summary()["warnings"];
     row["warnings"] = note;
     note.push_back(stability.finding);

@@ -56,8 +56,8 @@ struct Binding {
           MPI_Comm comm = MPI_COMM_WORLD)
       : dae(binding_in_a_disk(comm, simplex, degree)),
         initial(make_initial_state(dae, 0, 0, gaps, doubts)),
-        stepper(find_scheme(scheme), {dae, tau, true, initial}),
-        state(stepper.first_state(initial)) {
+        stepper(find_scheme(scheme), {dae, tau, true, initial}), tau(tau),
+        state(first_state(dae, initial)) {
     state.gains = {Amounts(dae.n_accounts())};
     for (std::size_t k = 0; k < dae.fields().size(); ++k)
       measures.emplace_back(dae, k);
@@ -65,9 +65,8 @@ struct Binding {
 
   void step(unsigned int count = 1) {
     for (; count > 0; --count) {
-      const double t = (state.step + 1) * stepper.step_length();
-      stepper.attempt(state, t);
-      stepper.accept(state, t);
+      stepper.attempt(state, {{{state.time(), (state.step + 1) * tau}}});
+      stepper.accept(state);
     }
   }
 
@@ -84,6 +83,7 @@ struct Binding {
   Doubts doubts;
   InitialState initial;
   Stepper stepper;
+  double tau;
   State state;
   std::vector<Measures> measures;
 };
@@ -192,7 +192,7 @@ TEST(ParallelFields, AreAllInTheOutput) {
   const SharedScratch folder;
   Binding run("monolithic-bdf1", 0.05);
   Frames(run.dae, run.measures, folder.path, 1, false)
-      .write({0, 0}, run.initial.rate, run.initial.value);
+      .write({0, 0}, 0, run.initial.rate, run.initial.value);
   const std::string bulk = read_file(folder.path / "vtu/bulk-000000.0.vtu");
   EXPECT_TRUE(mentions(bulk, {R"(Name="A")", R"(Name="B")"}));
   EXPECT_FALSE(mentions(bulk, {R"(Name="S")"}));

@@ -12,8 +12,8 @@ public:
   Frames(const Dae &dae, std::vector<Measures> &measures, const Path &directory,
          unsigned int max_files, bool durable);
 
-  /// `rate` is the time derivative of u, which the flux needs.
-  void write(const Frame &frame, const Vector &rate, const Vector &u);
+  /// The flux needs the time derivative of u, and the time at which the step saw the data.
+  void write(const Frame &frame, double seen_time, const Vector &rate, const Vector &u);
   void write_indices(const std::vector<Frame> &frames) const;
 
 private:

@@ -2,7 +2,7 @@
 
 #include <bulksurf/output/json.h>
 #include <bulksurf/output/statistics_file.h>
-#include <bulksurf/schemes/stepper.h>
+#include <bulksurf/schemes/state.h>
 
 namespace bulksurf {
 
@@ -10,7 +10,7 @@ namespace bulksurf {
 class Books {
 public:
   /// `stored` is what a checkpoint has of them, or null. Without it they open at this state.
-  Books(Dae &dae, const Stepper &stepper, State &state, const Json &stored);
+  Books(Dae &dae, State &state, const Json &stored);
 
   /// The change of the total mass less all gains.
   double imbalance(const State &state, double total_mass) const;
@@ -21,7 +21,7 @@ public:
   Json to_json(const State &state) const;
 
 private:
-  void make_up_past_gains(State &state, double tau) const;
+  void make_up_past_gains(State &state) const;
 
   const Dae &dae;
   Vector mass_weights;

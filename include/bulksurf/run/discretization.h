@@ -3,6 +3,7 @@
 #include <bulksurf/dae/initial_state.h>
 #include <bulksurf/dae/measures.h>
 #include <bulksurf/parameters/parameters.h>
+#include <bulksurf/resolution/timetable.h>
 
 namespace bulksurf {
 
@@ -34,6 +35,9 @@ public:
   /// One for each field.
   std::vector<Measures> &measures() { return quantities; }
   const InitialState &initial_state() const { return initial; }
+
+  /// What its data do in the course of a run.
+  Timetable make_timetable(const TimeParameters &time) const;
 
   /// What is doubtful about the mesh and the way it is used.
   std::vector<std::string> warnings() const;

@@ -5,8 +5,8 @@
 #include <bulksurf/run/discretization.h>
 #include <bulksurf/run/job.h>
 #include <bulksurf/run/run_record.h>
-#include <bulksurf/schemes/stepper.h>
 #include <bulksurf/spaces/point_values.h>
+#include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {
 
@@ -21,15 +21,16 @@ public:
            const Path &directory, RunRecord &record, std::optional<unsigned int> resumed_step);
 
   /// Returns the statistics of each field.
-  std::vector<Statistics> observe(const State &state, const Stepper &stepper, const Books &books,
-                                  const IterationCounts &iterations, bool is_last);
+  std::vector<Statistics> observe(const State &state, const Integrator &integrator,
+                                  const Books &books, const IterationCounts &iterations,
+                                  bool is_last);
   void sync() { statistics.sync(); }
 
 private:
   void add_row(const State &state, const std::vector<Statistics> &values, const Books &books,
                const IterationCounts &iterations);
-  bool is_frame_due(double time) const;
-  void write_frame(const State &state, const Stepper &stepper);
+  bool is_frame_due(const State &state) const;
+  void write_frame(const State &state, const Integrator &integrator);
 
   const Job &job;
   Discretization &discretization;

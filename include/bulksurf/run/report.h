@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/run/discretization.h>
-#include <bulksurf/stepping/scheme_control.h>
+#include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {
 
@@ -12,6 +12,6 @@ std::string describe_mesh(const MeshParameters &mesh);
 void report_mesh(Log &log, const MeshParameters &mesh, const MeshFacts &facts);
 
 /// Prints which scheme `auto` has taken, and why.
-void report_choice(Log &log, const SchemeControl &control);
+void report_choice(Log &log, const Integrator &integrator);
 
 } // namespace bulksurf

@@ -16,7 +16,6 @@ struct IterationCounts {
 /// What a run gathers as it goes. A checkpoint stores it beside the state.
 // NOLINTNEXTLINE(bugprone-exception-escape): an empty Json cannot throw
 struct RunRecord {
-  double tau = 0;
   ErrorNorms largest_errors{};
   IterationCounts iterations;
   double stepping_seconds = 0;
@@ -25,7 +24,7 @@ struct RunRecord {
   std::size_t n_probes = 0;
 
   /// Null in the checkpoints of release 1.0.
-  Json books, watch, warnings;
+  Json books, watch, warnings, stepping;
 };
 
 Json to_json(const IterationCounts &iterations);

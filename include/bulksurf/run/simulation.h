@@ -4,12 +4,10 @@
 #include <bulksurf/output/checkpoints.h>
 #include <bulksurf/run/observer.h>
 #include <bulksurf/run/watch.h>
-#include <bulksurf/stepping/scheme_control.h>
-#include <bulksurf/stepping/time_grid.h>
 
 namespace bulksurf {
 
-/// One scheme with one time step on a discretisation, from the start or from a checkpoint.
+/// One scheme with one choice of steps on a discretisation, from the start or from a checkpoint.
 class Simulation {
 public:
   /// Sets everything up and writes nothing. An unstable set-up is a Refusal. `started` is when,
@@ -18,8 +16,7 @@ public:
              double started);
 
   bool is_resumed() const { return resumed; }
-  const TimeGrid &time_grid() const { return grid; }
-  const SchemeControl &scheme() const { return *control; }
+  const Integrator &integrator() const { return *steps; }
 
   /// Steps until the end or a request to stop, and writes summary.json, after a failure too.
   void run();
@@ -31,8 +28,8 @@ public:
   const Json &summary() const { return outcome; }
 
 private:
-  /// The scheme of the checkpoint; null if there is none.
-  const SchemeEntry *resume();
+  /// Takes over the state and the record of the newest checkpoint, if there is one.
+  std::optional<Resumption> resume();
   void march();
   void save_checkpoint(Observer &observer);
   IterationCounts take_step();
@@ -47,11 +44,11 @@ private:
   Warnings warnings;
   PointValues probes;
   Checkpoints checkpoints;
-  TimeGrid grid;
+  Timetable timetable;
   State state;
   RunRecord record;
   bool resumed = false;
-  std::optional<SchemeControl> control;
+  std::unique_ptr<Integrator> steps;
   std::optional<Books> books;
   std::optional<Watch> watch;
 

@@ -5,7 +5,7 @@
 #include <bulksurf/run/job.h>
 #include <bulksurf/run/maximum_principle.h>
 #include <bulksurf/run/source_checks.h>
-#include <bulksurf/schemes/stepper.h>
+#include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {
 
@@ -14,11 +14,11 @@ namespace bulksurf {
 class Watch {
 public:
   /// `stored` is what a checkpoint has of it, or null. Without that it begins at this state.
-  Watch(const Job &job, Discretization &discretization, const State &state, double tau,
-        const Json &stored, Warnings &warnings);
+  Watch(const Job &job, Discretization &discretization, const State &state, const Json &stored,
+        Warnings &warnings);
 
   /// After every step.
-  void observe(const State &state, const Stepper &stepper, const Statistics &values,
+  void observe(const State &state, const Integrator &integrator, const Statistics &values,
                double imbalance);
 
   /// The warnings that are weighed against the whole run so far. Does not communicate.
@@ -44,7 +44,7 @@ private:
   void check_growth(double t, const Vector &u);
   void check_domains(double t, const Vector &u, double width);
   void check_range(double t, const Interval &reached);
-  double withheld_mass(const State &state, const Stepper &stepper) const;
+  double withheld_mass(const State &state, const Integrator &integrator) const;
   std::optional<std::string> judge_balance(const SchemeEntry &scheme) const;
   std::optional<std::string> judge_range(const SchemeEntry &scheme) const;
   std::optional<std::string> judge_domains() const;

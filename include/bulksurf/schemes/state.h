@@ -1,6 +1,7 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/base/span.h>
+#include <bulksurf/dae/initial_state.h>
 
 #include <deque>
 
@@ -9,15 +10,41 @@ namespace bulksurf {
 /// All that a scheme carries from one step to the next.
 struct State {
   unsigned int step = 0;
-  double time = 0;
 
-  /// uⁿ, uⁿ⁻¹, ... one step apart, each with all fields.
+  /// uⁿ, uⁿ⁻¹, ..., each with all fields, and their times.
+  std::deque<double> times;
   std::deque<Vector> levels;
 
   /// What each account has put in up to those levels, and the rates at which it does so now.
   std::deque<Amounts> gains{};
   Amounts flows{};
+
+  /// Of the last step: its length, its order, and the time at which it saw the data.
+  double step_length = 0;
+  unsigned int order = 0;
+  double seen_time = 0;
+
+  /// The estimated error of the newest level, in a run that keeps one.
+  std::optional<Vector> time_error{};
+
+  double time() const { return times.front(); }
+
+  /// Makes `u`, the solution at the end of the span, the newest of `most` levels at most. It is
+  /// left with any values.
+  void add_level(const Span &span, Vector &u, const Amounts &gained, std::size_t most);
+
+  /// Forgets all but so many levels.
+  void keep_levels(std::size_t count);
+
+  /// The time derivative at the newest level, of the last step's order if there are enough levels.
+  Vector rate() const;
 };
+
+/// The state of step 0. Its gains are left to the books.
+State first_state(Dae &dae, const InitialState &initial);
+
+/// The gains g at the next level, for which w₀ g + w₁ gⁿ + w₂ gⁿ⁻¹ + ... = flows.
+Amounts gains_after(const State &state, const std::vector<double> &weights, const Amounts &flows);
 
 /// factor (w₀ uⁿ + w₁ uⁿ⁻¹ + ...).
 inline Combination weighted_levels(const State &state, const std::vector<double> &weights,

@@ -7,7 +7,18 @@
 
 namespace bulksurf {
 
-/// Advances a state with a scheme, and starts the scheme while the state has too few levels.
+/// A step of the grid, in the parts that the data divide it into.
+struct DividedStep {
+  std::vector<Span> parts;
+  bool follows_jump = false; ///< Whether the data jump where it begins.
+
+  Span whole() const {
+    return {parts.front().from, parts.back().to, parts.front().first_seen, parts.back().last_seen};
+  }
+};
+
+/// Advances a state with a scheme, by steps of one length. A one-step method stands in while the
+/// state has too few levels, and across the jumps of the data.
 class Stepper {
 public:
   Stepper(const SchemeEntry &entry, const SchemeSetup &setup);
@@ -15,33 +26,37 @@ public:
   const SchemeEntry &entry() const { return line; }
   const Scheme &scheme() const { return *formula; }
 
-  double step_length() const { return tau; }
-
-  State first_state(const InitialState &initial) const;
-
-  /// Forgets the earlier levels, which are a step of another length apart.
-  void start_anew(State &state) const;
+  /// Forgets the earlier levels. A scheme that starts from a rate takes this one.
+  void start(State &state, const Vector &rate) const;
 
   /// A step is computed, then judged if wanted, and only then made part of the state.
-  void attempt(const State &state, double t);
-  Stability judge_attempt(const State &state, double t, double limit);
-  void accept(State &state, double t);
+  void attempt(const State &state, const DividedStep &step);
+  Stability judge_attempt(const State &state, double limit);
+  void accept(State &state);
 
-  /// The time derivative at the state's newest level, from as many levels as it has.
+  /// Of the last attempt.
+  const Vector &attempted() const { return next; }
+  bool used_the_scheme() const { return way == Way::scheme; }
+
+  /// The time derivative at the level that it has accepted last.
   Vector rate(const State &state) const;
 
 private:
-  void starting_step(const State &state, double t);
-  void integrate_gains(const State &state, double t);
+  enum class Way { scheme, start, across_jumps };
+
+  void integrate_gains(const State &state, bool follows_jump);
 
   const SchemeEntry &line;
   Dae &dae;
   double tau;
   std::unique_ptr<Scheme> formula;
   std::optional<Sdirk> starter;
+  bool keeps_starter = false;          ///< Data that have jumped once are likely to do so again.
   std::optional<SwingDetector> swings; ///< For a splitting.
 
   // The step that has been attempted.
+  Span span;
+  Way way = Way::scheme;
   Vector next, next_rate;
   Amounts next_gains, next_flows;
 };

@@ -33,4 +33,24 @@ inline std::vector<double> extrapolated_rate(unsigned int k) {
       .at(k - 1);
 }
 
+/// u(t) from its values at any distinct times: Lagrange's polynomials.
+inline std::vector<double> interpolation(const std::vector<double> &times, double t) {
+  std::vector<double> w(times.size(), 1);
+  for (std::size_t j = 0; j < times.size(); ++j)
+    for (std::size_t i = 0; i < times.size(); ++i)
+      w[j] *= i == j ? 1 : (t - times[i]) / (times[j] - times[i]);
+  return w;
+}
+
+/// u' at the first of these times, from its values at all: BDF with steps of any lengths.
+inline std::vector<double> derivative(const std::vector<double> &times) {
+  std::vector<double> w = interpolation({times.begin() + 1, times.end()}, times[0]);
+  w.insert(w.begin(), 0);
+  for (std::size_t j = 1; j < times.size(); ++j) {
+    w[0] += 1 / (times[0] - times[j]);
+    w[j] /= times[j] - times[0];
+  }
+  return w;
+}
+
 } // namespace bulksurf::weights

@@ -14,6 +14,7 @@ public:
                 Log &log, Warnings &warnings);
 
   const Stepper &stepper() const { return *current; }
+  Stepper &stepper() { return *current; }
 
   /// Why `auto` uses this scheme; empty for a named one.
   const std::string &reason() const { return why; }
@@ -21,14 +22,15 @@ public:
   /// The last verdict on the scheme in use.
   const Stability &stability() const { return verdict; }
 
-  void step(State &state, double t);
+  /// Leaves the stepper with an attempt that may be accepted.
+  void attempt(const State &state, const DividedStep &step);
 
 private:
   void choose();
   void use(const SchemeEntry &entry, const SchemeSetup &with);
   void refuse_or_warn();
   bool may_change_over() const;
-  void change_over(const State &state, double t, const std::string &cause);
+  void change_over(const State &state, const DividedStep &step, const std::string &cause);
 
   const TimeParameters &time;
   SchemeSetup setup;

@@ -21,6 +21,9 @@ struct TimeGrid {
 
 TimeGrid make_time_grid(const TimeParameters &time, double h);
 
+/// Whether a checkpoint at `now` has nothing left to do. One after the end is an InputError.
+bool has_reached_end(const TimeParameters &time, double now, double old_tau);
+
 /// The steps that remain after a checkpoint. Their length is the old one, to the last bit, if
 /// the settings allow it.
 TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int step, double now,

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <bulksurf/output/warnings.h>
+#include <bulksurf/resolution/timetable.h>
+#include <bulksurf/schemes/scheme.h>
+
+namespace bulksurf {
+
+/// What an integrator works with. All of it must outlive it.
+struct RunSetup {
+  const TimeParameters &time;
+  Dae &dae;
+  const InitialState &initial;
+  Timetable &timetable;
+  double h;              ///< The longest edge, which Time/Step may use.
+  double frame_interval; ///< 0 for no frames.
+  bool is_derived;       ///< Such a run has its errors to go by, and needs no estimates.
+  Log &log;
+  Warnings &warnings;
+};
+
+/// What a checkpoint has beside its state.
+struct Resumption {
+  const SchemeEntry &scheme;
+  const Json &stored; ///< What the integrator that wrote it gave, which may be of another kind.
+  bool has_other_data;
+};
+
+/// Takes a run from its first state to its last, one row of statistics at a time.
+class Integrator {
+public:
+  virtual ~Integrator() = default;
+
+  virtual bool is_finished(const State &state) const = 0;
+
+  /// If it throws or is given up, the state still has the last step's solution. An integrator that
+  /// chooses its steps takes none that is longer than `longest`.
+  virtual void step(State &state, double longest) = 0;
+
+  /// The number of the last step, if that is known beforehand.
+  virtual std::optional<unsigned int> last_step() const { return std::nullopt; }
+
+  /// The time to name if the next step fails.
+  virtual double time_of_next_step(const State &state) const { return state.time(); }
+
+  /// u' after the last step.
+  virtual Vector rate(const State &state) const { return state.rate(); }
+
+  virtual const SchemeEntry &entry() const = 0;
+
+  /// See Scheme.
+  virtual Stability stability() const { return {}; }
+  virtual const Vector *added_capacity() const { return nullptr; }
+
+  /// For the log: "100 steps of 0.01 to t = 1", the preconditioners, and why `auto` has taken its
+  /// scheme.
+  virtual std::string plan() const = 0;
+  virtual std::string solvers() const = 0;
+  virtual std::string reason() const { return {}; }
+
+  virtual unsigned long long rejected_steps() const { return 0; }
+
+  /// The warnings that are weighed against the whole run so far. Does not communicate.
+  virtual std::vector<std::string> conclusions() const { return {}; }
+
+  /// What it needs beside the state to go on as if it had not stopped.
+  virtual Json to_json() const { return Json::object(); }
+};
+
+/// Of the kind that the parameters ask for. It prepares `state`, which is the first one, or with
+/// `resumed` a checkpoint's. An unstable set-up is a Refusal.
+std::unique_ptr<Integrator> make_integrator(const RunSetup &setup, State &state,
+                                            const Resumption *resumed);
+
+std::unique_ptr<Integrator> make_fixed_steps(const RunSetup &setup, State &state,
+                                             const Resumption *resumed);
+
+} // namespace bulksurf

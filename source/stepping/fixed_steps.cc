@@ -1,0 +1,75 @@
+#include <bulksurf/stepping/integrator.h>
+#include <bulksurf/stepping/scheme_control.h>
+#include <bulksurf/stepping/step_divider.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+TimeGrid grid_for(const RunSetup &setup, const State &state, const Resumption *resumed) {
+  return resumed == nullptr
+             ? make_time_grid(setup.time, setup.h)
+             : continue_time_grid(setup.time, setup.h, state.step, state.time(), state.step_length);
+}
+
+/// The steps of a grid, with any scheme.
+class FixedSteps : public Integrator {
+public:
+  FixedSteps(const RunSetup &setup, State &state, const Resumption *resumed)
+      : grid(grid_for(setup, state, resumed)),
+        control(setup.time, {setup.dae, grid.tau, setup.time.stabilize, setup.initial},
+                resumed != nullptr ? &resumed->scheme : nullptr, setup.log, setup.warnings),
+        divider(setup, grid, entry().order) {
+    if (resumed == nullptr)
+      control.stepper().start(state, setup.initial.rate);
+    else if (grid.tau != state.step_length) {
+      setup.log.item(
+          "Notice",
+          fmt::format("the step changes from {:.6g} to {:.6g}, so the scheme starts anew here",
+                      state.step_length, grid.tau));
+      control.stepper().start(state, setup.dae.zero());
+    }
+  }
+
+  bool is_finished(const State &state) const override { return state.step >= grid.last_step; }
+
+  void step(State &state, double /*longest*/) override {
+    const DividedStep step = divider.divide({state.time(), time_of_next_step(state)});
+    control.attempt(state, step);
+    control.stepper().accept(state);
+  }
+
+  std::optional<unsigned int> last_step() const override { return grid.last_step; }
+  double time_of_next_step(const State &state) const override {
+    return grid.time_at(state.step + 1);
+  }
+  Vector rate(const State &state) const override { return control.stepper().rate(state); }
+
+  const SchemeEntry &entry() const final { return control.stepper().entry(); }
+  Stability stability() const override { return control.stability(); }
+  const Vector *added_capacity() const override {
+    return control.stepper().scheme().added_capacity();
+  }
+
+  std::string plan() const override {
+    return fmt::format("{} steps of {:.6g} to t = {}", grid.last_step, grid.tau,
+                       format_time(grid.end, grid.tau));
+  }
+  std::string solvers() const override { return control.stepper().scheme().solvers(); }
+  std::string reason() const override { return control.reason(); }
+
+private:
+  TimeGrid grid;
+  SchemeControl control;
+  StepDivider divider;
+};
+
+} // namespace
+
+std::unique_ptr<Integrator> make_fixed_steps(const RunSetup &setup, State &state,
+                                             const Resumption *resumed) {
+  return std::make_unique<FixedSteps>(setup, state, resumed);
+}
+
+} // namespace bulksurf
