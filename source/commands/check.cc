@@ -93,10 +93,13 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
   }
 
   for (const Case &run : runs) {
-    const TimeGrid grid = make_time_grid(run.time, h);
-    job.log.item("Scheme",
-                 fmt::format("{}, {} steps of {:.6g}{}", run.time.scheme, grid.last_step, grid.tau,
-                             constants ? describe_cfl(*constants, grid.tau, h) : ""));
+    std::string steps = "automatic steps";
+    if (run.time.has_fixed_steps()) {
+      const TimeGrid grid = make_time_grid(run.time, h);
+      steps = fmt::format("{} steps of {:.6g}{}", grid.last_step, grid.tau,
+                          constants ? describe_cfl(*constants, grid.tau, h) : "");
+    }
+    job.log.item("Scheme", run.time.scheme + ", " + steps);
     if (coarsening != 1) {
       job.log.item("Stability", "is checked on the fine mesh, when the run starts");
       continue;

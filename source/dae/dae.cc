@@ -82,6 +82,11 @@ void Dae::impose_dirichlet(double t, Vector &u) {
       Selection(stack()[k]).update(u, [&](Vector &values) { field.impose_dirichlet(t, values); });
 }
 
+bool Dae::lags() const {
+  return std::any_of(placement.loads.begin(), placement.loads.end(),
+                     [](const PlacedLoad &placed) { return placed.load.lags(); });
+}
+
 void Dae::decide_switches(const Vector &u) {
   for (PlacedLoad &placed : placement.loads)
     if (placed.load.lags())

@@ -7,11 +7,15 @@ GrowthRate::GrowthRate(const Expression &source, const Expression &decay,
                        const std::function<Expression()> &capacity, const Nodes &nodes) {
   if (const Expression slope = finite_slope(source, "u") - decay;
       !slope.is_number() || slope.number() > 0)
-    rate.emplace(Formula{slope / capacity(), ""}, nodes);
+    rate.emplace(Formula{slope / capacity(), ""}, nodes, std::nullopt,
+                 std::vector<std::string>{"u", step_length});
 }
 
-double GrowthRate::at(double t, const Vector &u) {
-  return rate ? std::max(rate->largest(t, {&u}), 0.0) : 0;
+double GrowthRate::at(double t, const Vector &u, double tau) {
+  if (!rate)
+    return 0;
+  Vector lengths = u;
+  return std::max(rate->largest(t, {&u, &(lengths = tau)}), 0.0);
 }
 
 double growth_rate_by_decay(const Dae &dae) {

@@ -118,10 +118,15 @@ public:
       project_within_range(load, (integrates_own ? own : *surface).formula.origin);
     else if (differs)
       add_projection(load);
+
+    // Whatever has changed the nodal values so much is a jump.
+    Vector change = u;
+    has_jump = projects || (change -= own.nodal).linfty_norm() > 0.01 * (u.max() - u.min());
   }
 
   Vector u;
   Interval range;
+  bool has_jump = false;
 
 private:
   /// u += (M + MΓ)⁻¹ load, outside the Dirichlet rows.
@@ -196,6 +201,7 @@ InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, 
     dae.stack()[k].insert(state.value, merged.u);
     dae.stack()[k].insert(state.rate, initial_rate(field, time));
     state.ranges.push_back(merged.range);
+    state.has_jump = state.has_jump || merged.has_jump;
   }
   return state;
 }

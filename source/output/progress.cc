@@ -3,20 +3,47 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace bulksurf {
 
-Progress::Progress(Log &log, unsigned int first_step, unsigned int last_step)
-    : log(log), first_step(first_step), last_step(last_step),
-      next_report(log.is_terminal() ? 0 : 2) {}
+void Forecast::add(double seconds, double time) {
+  if (reached.size() > 2 && reached.back().first < 1.01 * reached[reached.size() - 2].first)
+    reached.pop_back();
+  reached.emplace_back(seconds, time);
+}
 
-void Progress::update(unsigned int step, double time) {
+double Forecast::time_after(double seconds) const {
+  const auto after = std::find_if(reached.begin() + 1, reached.end() - 1,
+                                  [&](const auto &point) { return point.first >= seconds; });
+  const auto &[s0, t0] = *(after - 1);
+  return t0 + (after->second - t0) * (seconds - s0) / (after->first - s0);
+}
+
+double Forecast::seconds_left() const {
+  const auto [seconds, now] = reached.back();
+  const double third = seconds / 3;
+  const double last = now - time_after(2 * third);
+  const double before = time_after(2 * third) - time_after(third);
+  const double growth = last / before;
+  if (!(growth > 2 && std::isfinite(growth))) // less is what the steps between two jumps vary by
+    return (end - now) / (last + before) * 2 * third;
+  return third * std::log1p((end - now) * (growth - 1) / (growth * last)) / std::log(growth);
+}
+
+Progress::Progress(Log &log, const Interval &times, std::optional<unsigned int> last_step)
+    : log(log), last_step(last_step), forecast(times), next_report(log.is_terminal() ? 0 : 2) {}
+
+void Progress::update(unsigned int step, double time, const std::string &printed_time) {
   const double elapsed = watch.seconds();
+  forecast.add(elapsed, time);
   if (elapsed < next_report)
     return;
+  const std::string left = format_duration(forecast.seconds_left());
   const std::string text =
-      fmt::format("step {} of {}, t = {:.6g}, {} left", step, last_step, time,
-                  format_duration(elapsed / (step - first_step) * (last_step - step)));
+      last_step
+          ? fmt::format("step {} of {}, t = {}, {} left", step, *last_step, printed_time, left)
+          : fmt::format("step {}, t = {}, about {} left", step, printed_time, left);
   if (log.is_terminal())
     log.transient(text);
   else
@@ -27,6 +54,8 @@ void Progress::update(unsigned int step, double time) {
 std::string format_duration(double seconds) {
   if (seconds < 100)
     return fmt::format("{:.{}f} s", seconds, seconds < 10 ? 2 : 1);
+  if (!(seconds < 3.2e7))
+    return "a year or more";
   const auto whole = static_cast<long>(seconds);
   if (whole < 3600)
     return fmt::format("{} min {} s", whole / 60, whole % 60);

@@ -182,21 +182,26 @@ std::vector<Path> ParameterReader::paths(const Key &key, bool is_list) {
   return paths;
 }
 
-Scope ParameterReader::scope_with(const std::vector<std::string> &variables) const {
+Expression ParameterReader::parse(const std::string &text,
+                                  const std::vector<std::string> &variables,
+                                  const std::string &word) const {
+  if (!word.empty() && canonical(text) == word && constant_values.count(text) == 0)
+    return Expression::variable(word);
   Scope scope = constant_values;
   for (const std::string &name : variables)
     scope.emplace(name, Expression::variable(name));
-  return scope;
+  return parse_expression(text, scope);
 }
 
 std::optional<Formula> ParameterReader::formula(const Key &key,
-                                                const std::vector<std::string> &variables) {
+                                                const std::vector<std::string> &variables,
+                                                const std::string &word) {
   const std::string typed = text(key);
   if (typed.empty())
     return std::nullopt;
   Formula formula{1, origin(key.name)};
   attempt(key.name, [&] {
-    const Expression parsed = parse_expression(typed, scope_with(variables));
+    const Expression parsed = parse(typed, variables, word);
     if (parsed.is_number() && !std::isfinite(parsed.number()))
       throw InputError(fmt::format("must be finite, not {}", parsed.number()));
     formula.expression = parsed;
@@ -205,13 +210,14 @@ std::optional<Formula> ParameterReader::formula(const Key &key,
 }
 
 std::vector<Formula> ParameterReader::formulas(const Key &key,
-                                               const std::vector<std::string> &variables) {
+                                               const std::vector<std::string> &variables,
+                                               const std::string &word) {
   const std::string list = text(key);
   std::vector<Formula> formulas;
   attempt(key.name, [&] {
     refuse_decimal_commas(list);
     for (const std::string &item : split(list, ','))
-      formulas.push_back({parse_expression(item, scope_with(variables)), origin(key.name)});
+      formulas.push_back({parse(item, variables, word), origin(key.name)});
   });
   return formulas;
 }

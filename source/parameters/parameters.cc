@@ -1,4 +1,5 @@
 #include <bulksurf/base/errors.h>
+#include <bulksurf/base/limits.h>
 #include <bulksurf/parameters/parameters.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -21,6 +22,25 @@ void check_steps(const StudyParameters &study, ParameterReader &reader) {
       } catch (const InputError &error) {
         reader.reject(key, std::string(error.what()).substr(run.time.step.origin.size() + 2));
       }
+}
+
+/// Automatic steps end on every frame, and fixed ones have no use for a tolerance.
+void check_automatic_steps(Parameters &parameters, ParameterReader &reader) {
+  const std::vector<Case> &cases = parameters.study.cases;
+  if (cases.empty())
+    return;
+  const TimeParameters &time = cases.front().time;
+  const double interval = parameters.output.interval;
+  reader.enter("Output");
+  if (std::none_of(cases.begin(), cases.end(),
+                   [](const Case &run) { return run.time.has_automatic_steps(); })) {
+    if (time.tolerance != TimeParameters().tolerance || std::isfinite(time.largest_step))
+      parameters.notices.emplace_back(
+          "Time/Tolerance and Time/Largest step count only with Time/Step = auto");
+  } else if (interval > 0 && time.duration() / interval > limits::frames)
+    reader.reject("Interval",
+                  fmt::format("with Time/Step = auto this makes {:.3g} frames; the limit is {}",
+                              time.duration() / interval, limits::frames));
 }
 
 std::string escaped(const std::string &text) {
@@ -46,6 +66,7 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   parameters.study = read_study_parameters(reader, mesh, time, schemes);
   if (!resumes || parameters.study.is_study)
     check_steps(parameters.study, reader);
+  check_automatic_steps(parameters, reader);
 
   parameters.values = reader.finish();
   std::stable_partition(parameters.values.begin(), parameters.values.end(),

@@ -21,6 +21,10 @@ unsigned int count_steps(const Formula &step, double h, double duration) {
   return std::max(1U, static_cast<unsigned int>(steps));
 }
 
+Range time_tolerances() {
+  return {1e-10, 0.1, false, "from 1e-10 to 0.1"};
+}
+
 TimeParameters read_time_parameters(ParameterReader &reader,
                                     const std::vector<std::string> &schemes) {
   reader.enter("Time");
@@ -28,7 +32,8 @@ TimeParameters read_time_parameters(ParameterReader &reader,
   time.scheme = reader.choice(
       {"Scheme", automatic_scheme,
        "One of " + join(schemes) +
-           ". auto takes lie where that needs no added capacity, and else monolithic-bdf1."},
+           ". With a fixed step, auto takes lie where that needs no added capacity, and else "
+           "monolithic-bdf1; with Step = auto, it takes the monolithic orders 1 to 5."},
       schemes);
 
   time.start = reader.number({"Start", "0", "The time of the initial values."}, Range::any());
@@ -42,8 +47,22 @@ TimeParameters read_time_parameters(ParameterReader &reader,
     time.start = 0;
     time.end = 1;
   }
-  time.step = *reader.formula(
-      {"Step", "0.01", "May use h, the longest edge. It is shrunk to divide the run."}, {"h"});
+  time.step =
+      *reader.formula({"Step", "0.01",
+                       "auto, for steps and orders that follow the error, or a length, which may "
+                       "use h, the longest edge, and is shrunk to divide the run."},
+                      {"h"}, automatic_step);
+  time.tolerance = reader.number(
+      {"Tolerance", "1e-4",
+       "With Step = auto: the error allowed in a step, relative to how much the solution varies."},
+      time_tolerances());
+  const double largest = reader.number(
+      {"Largest step", "", "With Step = auto: a limit on the steps."}, Range::positive());
+  if (largest > 0 && time.duration() / largest > limits::steps)
+    reader.reject("Largest step", fmt::format("this makes {:.3g} steps; the limit is {}",
+                                              time.duration() / largest, limits::steps));
+  else if (largest > 0)
+    time.largest_step = largest;
   time.stabilize =
       reader.choice({"Stabilization", "auto",
                      "auto adds what a splitting scheme needs to be stable; off adds nothing."},
@@ -59,7 +78,8 @@ SolverParameters read_solver_parameters(ParameterReader &reader) {
   SolverParameters solver;
   solver.tolerance = reader.number(
       {"Tolerance", "1e-8",
-       "For CG and Newton, relative to the residual that the last step's solution leaves."},
+       "For CG and Newton, relative to the residual that the last step's solution leaves. With "
+       "Step = auto, they solve only as far as the time error calls for, which this scales."},
       {1e-16, 0.1, false, "from 1e-16 to 0.1"});
   solver.max_iterations =
       reader.count({"Maximum iterations", "5000", "For one linear solve."}, 1, 1000000);

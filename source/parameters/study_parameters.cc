@@ -36,6 +36,23 @@ std::vector<MeshParameters> read_meshes(ParameterReader &reader, const MeshParam
   return meshes;
 }
 
+/// The time settings with each of the steps, or else with each of the tolerances.
+std::vector<TimeParameters> read_steps(ParameterReader &reader, const TimeParameters &base) {
+  std::vector<TimeParameters> list;
+  for (const Formula &step :
+       reader.formulas({"Time steps", "", "A list of Time/Step."}, {"h"}, automatic_step))
+    list.emplace_back(base).step = step;
+  for (const double tolerance : reader.numbers(
+           {"Tolerances", "", "Or a list of Time/Tolerance, for runs with Time/Step = auto."},
+           time_tolerances())) {
+    list.emplace_back(base).tolerance = tolerance;
+    list.back().step = {Expression::variable(automatic_step), reader.origin("Tolerances")};
+  }
+  if (reader.is_set("Study", "Time steps") && reader.is_set("Study", "Tolerances"))
+    reader.reject("Tolerances", "give one list of steps: Time steps or Tolerances");
+  return list;
+}
+
 template <typename T>
 void default_to(std::vector<T> &list, const T &value) {
   if (list.empty())
@@ -51,7 +68,7 @@ StudyParameters read_study_parameters(ParameterReader &reader, const MeshParamet
   auto meshes = read_meshes(reader, mesh);
   auto degrees = reader.numbers({"Element degrees", "", "A list of Mesh/Element degree."},
                                 Range::integers(1, limits::hypercube_degree));
-  auto steps = reader.formulas({"Time steps", "", "A list of Time/Step."}, {"h"});
+  auto steps = read_steps(reader, time);
   auto names = reader.choices({"Schemes", "", "A list of Time/Scheme."}, schemes);
   StudyParameters study;
   study.zipped =
@@ -67,7 +84,7 @@ StudyParameters read_study_parameters(ParameterReader &reader, const MeshParamet
       degrees.empty() ? mesh.degree_origin : reader.origin("Element degrees");
   default_to(meshes, mesh);
   default_to<double>(degrees, mesh.degree);
-  default_to(steps, time.step);
+  default_to(steps, time);
   default_to(names, time.scheme);
 
   const std::size_t per_scheme = study.zipped ? 1 : steps.size();
@@ -81,15 +98,15 @@ StudyParameters read_study_parameters(ParameterReader &reader, const MeshParamet
   for (std::size_t i = 0; i < degrees.size() * per_degree; ++i) {
     const std::size_t m = i % per_degree / per_mesh;
     Case run{meshes[m],
-             time,
+             {},
              i / per_degree,
              m,
              i % per_mesh / per_scheme,
              study.zipped ? m % steps.size() : i % per_scheme};
     run.mesh.degree = static_cast<unsigned int>(degrees[run.degree_index]);
     run.mesh.degree_origin = degree_origin;
+    run.time = steps[run.step_index];
     run.time.scheme = names[run.scheme_index];
-    run.time.step = steps[run.step_index];
     study.cases.push_back(run);
   }
   return study;

@@ -35,7 +35,7 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
                            job.parameters.problem.derive_sources, job.log, warnings},
                           state, resumed ? &*resumption : nullptr);
   books.emplace(dae, state, record.books);
-  watch.emplace(job, discretization, state, record.watch, warnings);
+  watch.emplace(job, discretization, time, state, record.watch, warnings);
   warnings.restore(record.warnings);
   if (resumed && record.books.is_null())
     job.log.item("Notice",
@@ -94,7 +94,7 @@ void Simulation::march() {
   // A last checkpoint lets a later end time, or a job script that comes again, go on from there.
   const bool keeps_last = !job.parameters.study.is_study && job.expects_checkpoints();
   Interruptions interruptions(job);
-  Progress progress(job.log, state.step, *steps->last_step());
+  Progress progress(job.log, {state.time(), time.end}, steps->last_step());
 
   while (!steps->is_finished(state) && stop_reason.empty()) {
     const unsigned int step = state.step + 1;
@@ -130,7 +130,7 @@ void Simulation::march() {
     } catch (const RunError &error) {
       throw RunError(at_this_step(error));
     }
-    progress.update(state.step, state.time());
+    progress.update(state.step, state.time(), format_time(state.time(), state.step_length));
   }
 }
 
@@ -147,7 +147,7 @@ IterationCounts Simulation::take_step() {
   const TimedScope timer(record.stepping_seconds);
   const Dae::Efforts &now = discretization.dae().efforts();
   const Dae::Efforts before = now;
-  steps->step(state, HUGE_VAL);
+  steps->step(state, watch->longest_step());
   const IterationCounts counts{now.bulk.cg_iterations - before.bulk.cg_iterations,
                                now.surface.cg_iterations - before.surface.cg_iterations,
                                now.bulk.newton_steps + now.surface.newton_steps -
@@ -187,7 +187,9 @@ void Simulation::summarize(const std::string &status, const std::string &message
                   {"h", facts.h},
                   {"volume", measures.volume()},
                   {"area", measures.area()},
-                  {"step", state.step_length},
+                  {"step", time.has_fixed_steps() || state.step == 0
+                               ? state.step_length
+                               : (state.time() - time.start) / state.step},
                   {"steps", state.step},
                   {"rejected_steps", steps->rejected_steps()},
                   {"time", state.time()},

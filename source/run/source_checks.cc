@@ -9,22 +9,23 @@ namespace bulksurf {
 namespace {
 
 /// The layer of the bulk that takes part in one step, or the whole body if that is less.
-Expression capacity_behind(const Domain &boundary, const Field &field, double tau) {
+Expression capacity_behind(const Domain &boundary, const Field &field) {
   const double area = AdaptiveIntegral(boundary.cells(), 1, std::nullopt).integrate(0, 1).amount;
   const double whole_body = sum_of(field.mass_weights()) / area;
   const Coefficients &bulk = field.forms->coefficients();
   const Expression layer =
-      Expression::call("sqrt", {bulk.diffusivity().expression * bulk.capacity().expression * tau});
+      Expression::call("sqrt", {bulk.diffusivity().expression * bulk.capacity().expression *
+                                Expression::variable(GrowthRate::step_length)});
   return Expression::call("min", {layer, whole_body});
 }
 
-GrowthRate growth_in_a_step(const Field &field, const Term &term, double tau) {
+GrowthRate growth_in_a_step(const Field &field, const Term &term) {
   const Domain &place = *term.domain;
   const Coefficients *own = field.coefficients_of(place, term.shares.front().account);
   const auto capacity = [&] {
     const Expression stated = own != nullptr ? own->capacity().expression : 0;
     return place.is_bulk() ? stated
-                           : Expression::call("max", {stated, capacity_behind(place, field, tau)});
+                           : Expression::call("max", {stated, capacity_behind(place, field)});
   };
   return {with_roots_continued(term.rate.expression), own != nullptr ? own->decay().expression : 0,
           capacity, place.nodes()};
@@ -32,14 +33,14 @@ GrowthRate growth_in_a_step(const Field &field, const Term &term, double tau) {
 
 } // namespace
 
-SourceChecks::SourceChecks(const Field &field, const Term &term, double tau)
-    : term(term), growth(growth_in_a_step(field, term, tau)) {
+SourceChecks::SourceChecks(const Field &field, const Term &term)
+    : term(term), growth(growth_in_a_step(field, term)) {
   if (with_roots_continued(term.rate.expression) != term.rate.expression)
     as_stated.emplace(term.rate, term.domain->nodes());
 }
 
-double SourceChecks::growth_rate(double t, const Vector &u) {
-  return growth.is_zero() ? 0 : growth.at(t, term.domain->trace()(u));
+double SourceChecks::growth_rate(double t, const Vector &u, double tau) {
+  return growth.is_zero() ? 0 : growth.at(t, term.domain->trace()(u), tau);
 }
 
 bool SourceChecks::is_outside_domain(double t, const Vector &u, double distance) {

@@ -14,16 +14,16 @@ constexpr double tolerable_ripple = 0.03;
 
 } // namespace
 
-Watch::Watch(const Job &job, Discretization &discretization, const State &state, const Json &stored,
-             Warnings &warnings)
+Watch::Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
+             const State &state, const Json &stored, Warnings &warnings)
     : job(job), discretization(discretization), field(discretization.dae().fields().front()),
-      warnings(warnings), tau(state.step_length), last_time(state.time()),
+      warnings(warnings), time(time), last_time(state.time()),
       mass_weights(discretization.dae().mass_weights()),
       allowed(discretization.initial_state().ranges.front()) {
   const Vector &u = state.levels[0];
   const std::vector<Term> &terms = discretization.dae().terms();
   for (const Term &term : terms)
-    sources.emplace_back(field, term, tau);
+    sources.emplace_back(field, term);
   if (!discretization.problem().derive_sources) // such a run has its errors to go by
     allowed.include(principle.emplace(field, terms).dirichlet_range(u));
 
@@ -50,7 +50,7 @@ Watch::Watch(const Job &job, Discretization &discretization, const State &state,
                  fmt::format("the initial values jump, so at the start the polynomials that "
                              "keep their mass range from {:.4g} to {:.4g}",
                              reached.low, reached.high));
-  check_growth(state.time(), u);
+  check_growth(state);
   raise_doubts();
 }
 
@@ -92,7 +92,7 @@ void Watch::observe(const State &state, const Integrator &integrator, const Stat
     allowed.include(reached);
   last_time = state.time();
   check_range(state.time(), reached);
-  check_growth(state.time(), u);
+  check_growth(state);
   check_domains(state.time(), u, std::max(allowed.width(), reached.width()));
   raise_doubts();
 }
@@ -122,6 +122,10 @@ double Watch::withheld_mass(const State &state, const Integrator &integrator) co
 }
 
 void Watch::check_range(double t, const Interval &reached) {
+  // Just after a jump the polynomials ripple on every mesh. Fixed steps stride over that time.
+  if (time.has_automatic_steps() && discretization.initial_state().has_jump && t > time.start &&
+      t < time.start + tolerable_share * time.duration())
+    return;
   for (const double value : {reached.low, reached.high})
     if (const double excess = std::max(allowed.low - value, value - allowed.high);
         principle && excess > worst.excess) {
@@ -131,15 +135,26 @@ void Watch::check_range(double t, const Interval &reached) {
     }
 }
 
-void Watch::check_growth(double t, const Vector &u) {
-  for (SourceChecks &source : sources)
-    if (const double rate = source.growth_rate(t, u); tau * rate >= 1)
+void Watch::check_growth(const State &state) {
+  // A root's slope has no bound, and must not bring the steps to a halt.
+  const double least_limit = 1e-4 * time.duration();
+  const double tau = state.step_length;
+  longest = HUGE_VAL;
+  for (SourceChecks &source : sources) {
+    const double rate = source.growth_rate(state.seen_time, state.levels[0], tau);
+    if (rate > 0)
+      longest = std::min(longest, std::max(0.5 / rate, least_limit));
+    const bool is_automatic = time.has_automatic_steps();
+    if (tau * rate >= 1 && (!is_automatic || (state.step > 0 && least_limit * rate >= 1)))
       warnings.raise(
           "growth",
           fmt::format("{} makes the solution grow at the rate {:.3g} at t = {:.6g}; an implicit "
-                      "step of {:.3g} may damp it or flip its sign instead. Time/Step "
-                      "should be well below {:.3g}",
-                      source.origin(), rate, t, tau, 1 / rate));
+                      "step of {:.3g} may damp it or flip its sign instead. Time/{} "
+                      "should be well below {:.3g}{}",
+                      source.origin(), rate, state.time(), tau,
+                      is_automatic ? "Largest step" : "Step", 1 / rate,
+                      is_automatic ? "" : ", or use Time/Step = auto"));
+  }
 }
 
 void Watch::check_domains(double t, const Vector &u, double width) {
@@ -164,8 +179,8 @@ std::optional<std::string> Watch::judge_domains() const {
   return fmt::format(
       "{} takes the root of a negative number at t = {:.6g}, with u off by more than "
       "{:.3g}, and the root was taken as 0. Check the source, or use Solver/Mass = "
-      "lumped or a shorter Time/Step",
-      worst.outside_of, worst.outside_time, worst.outside);
+      "lumped, or {}",
+      worst.outside_of, worst.outside_time, worst.outside, shorter_steps());
 }
 
 std::vector<std::string> Watch::conclusions(const SchemeEntry &scheme) const {
@@ -206,6 +221,10 @@ std::optional<std::string> Watch::judge_range(const SchemeEntry &scheme) const {
                      range_remedy(scheme));
 }
 
+std::string Watch::shorter_steps() const {
+  return time.has_automatic_steps() ? "lower Time/Tolerance" : "shorten Time/Step";
+}
+
 std::string Watch::range_remedy(const SchemeEntry &scheme) const {
   const std::string lumping =
       fmt::format("Solver/Mass = lumped{}",
@@ -217,15 +236,15 @@ std::string Watch::range_remedy(const SchemeEntry &scheme) const {
     return "Use " + lumping;
   for (const Term &term : discretization.dae().terms())
     if (std::any_of(term.loads.begin(), term.loads.end(), std::mem_fn(&Load::lags)))
-      return "A switch in u comes up to one step late, so shorten Time/Step" +
+      return "A switch in u comes up to one step late, so " + shorter_steps() +
              (is_lumped ? "" : "; if that does not help, use " + lumping);
   if (!is_lumped)
-    return "Refine the mesh where u is steep, or use " + lumping +
-           "; if that does not help, shorten Time/Step" +
+    return "Refine the mesh where u is steep, or use " + lumping + "; if that does not help, " +
+           shorter_steps() +
            (scheme.is_monolithic() ? "" : " or use Time/Scheme = monolithic-bdf1");
   return scheme.name == "monolithic-bdf1"
-             ? "Shorten Time/Step, or use a mesh without obtuse angles or long cells"
-             : "Use Time/Scheme = monolithic-bdf1, or shorten Time/Step";
+             ? "Use a mesh without obtuse angles or long cells, or " + shorter_steps()
+             : "Use Time/Scheme = monolithic-bdf1, or " + shorter_steps();
 }
 
 } // namespace bulksurf

@@ -1,4 +1,3 @@
-#include <bulksurf/base/errors.h>
 #include <bulksurf/solvers/newton.h>
 
 #include <fmt/format.h>
@@ -89,9 +88,8 @@ unsigned int Newton::solve(NonlinearEquation &equation, Vector &x, Vector &r) {
     }
     exact = exact || residual_norm > before / 2;
   }
-  throw SolverError(
-      fmt::format("Newton's method does not converge: the residual went from {:.3g} to {:.3g}. The "
-                  "solution may blow up here; otherwise a smaller Time/Step helps",
+  throw NewtonFailure(
+      fmt::format("Newton's method does not converge: the residual went from {:.3g} to {:.3g}",
                   first_norm, lowest));
 }
 

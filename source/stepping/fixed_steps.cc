@@ -23,7 +23,8 @@ public:
         divider(setup, grid, entry().order) {
     if (resumed == nullptr)
       control.stepper().start(state, setup.initial.rate);
-    else if (grid.tau != state.step_length) {
+    else if (!is_finished(state) &&
+             (grid.tau != state.step_length || resumed->stored.contains("control"))) {
       setup.log.item(
           "Notice",
           fmt::format("the step changes from {:.6g} to {:.6g}, so the scheme starts anew here",
@@ -36,7 +37,12 @@ public:
 
   void step(State &state, double /*longest*/) override {
     const DividedStep step = divider.divide({state.time(), time_of_next_step(state)});
-    control.attempt(state, step);
+    try {
+      control.attempt(state, step);
+    } catch (const NewtonFailure &error) {
+      throw SolverError(std::string(error.what()) + ". The solution may blow up here; otherwise "
+                                                    "use Time/Step = auto, or a smaller Time/Step");
+    }
     control.stepper().accept(state);
   }
 

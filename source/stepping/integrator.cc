@@ -4,7 +4,8 @@ namespace bulksurf {
 
 std::unique_ptr<Integrator> make_integrator(const RunSetup &setup, State &state,
                                             const Resumption *resumed) {
-  return make_fixed_steps(setup, state, resumed);
+  return (setup.time.has_automatic_steps() ? make_automatic_steps : make_fixed_steps)(setup, state,
+                                                                                      resumed);
 }
 
 } // namespace bulksurf

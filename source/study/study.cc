@@ -19,6 +19,17 @@
 namespace bulksurf {
 namespace {
 
+/// Puts what is known of the steps beforehand into the row, and returns it for the log.
+std::string describe_steps(const TimeParameters &time, double h, Json &row) {
+  if (time.has_automatic_steps()) {
+    row["tolerance"] = time.tolerance;
+    return fmt::format(", tolerance {:g}", time.tolerance);
+  }
+  const TimeGrid grid = make_time_grid(time, h);
+  row.update({{"step", grid.tau}, {"steps", grid.last_step}});
+  return fmt::format(", step {:.4g}", grid.tau);
+}
+
 class Study {
 public:
   explicit Study(const Job &job)
@@ -109,7 +120,6 @@ private:
     const Case &run = cases[index];
     discretize(index);
     const MeshFacts &facts = discretization->facts();
-    const TimeGrid grid = make_time_grid(run.time, facts.h);
     Json row = {{"run", index + 1},
                 {"scheme", run.time.scheme},
                 {"degree", facts.degree},
@@ -117,9 +127,8 @@ private:
                 {"cells", facts.cells},
                 {"bulk_dofs", facts.bulk_dofs},
                 {"surface_dofs", facts.surface_dofs},
-                {"step", grid.tau},
-                {"steps", grid.last_step},
                 {"mesh", describe_mesh(run.mesh)}};
+    const std::string steps = describe_steps(run.time, facts.h, row);
     const double started = job.clock.seconds();
     try {
       simulate(index, row);
@@ -133,7 +142,7 @@ private:
 
     row["seconds"] = dealii::Utilities::MPI::max(job.clock.seconds() - started, job.comm);
     job.log.item(fmt::format("Run {}", index + 1),
-                 fmt::format("{}, step {:.4g}: {} in {}; {}", row.value("scheme", ""), grid.tau,
+                 fmt::format("{}{}: {} in {}; {}", row.value("scheme", ""), steps,
                              row.value("status", ""), format_duration(row["seconds"]),
                              row.value("note", "")));
     record.add_row(row);
@@ -162,6 +171,9 @@ private:
     note.push_back(stability.finding);
     row.update({{"status", stability.holds ? "finished" : "unstable"}, {"note", join(note, ". ")}});
     row["scheme"] = simulation.summary()["scheme"];
+    if (row.contains("tolerance"))
+      row.update(
+          {{"step", simulation.summary()["step"]}, {"steps", simulation.summary()["steps"]}});
     row.update(simulation.summary()["errors"]);
     if (!discretization->measures().front().has_exact_solution() && stop_reason.empty())
       record.sample(*discretization, simulation.solution(), row);

@@ -18,8 +18,12 @@ constexpr unsigned int record_format = 2;
 
 std::string describe_case(const Case &run) {
   // A step is known by its value for one arbitrary h.
-  return fmt::format("{}, degree {}, {}, step {:.12g}", describe_mesh(run.mesh), run.mesh.degree,
-                     run.time.scheme, run.time.step.expression.substitute({{"h", 0.1}}).number());
+  const std::string steps =
+      run.time.has_automatic_steps()
+          ? fmt::format("tolerance {:.12g}", run.time.tolerance)
+          : fmt::format("step {:.12g}", run.time.step.expression.substitute({{"h", 0.1}}).number());
+  return fmt::format("{}, degree {}, {}, {}", describe_mesh(run.mesh), run.mesh.degree,
+                     run.time.scheme, steps);
 }
 
 std::uint32_t crc_of_json(const Json &json) {
@@ -156,6 +160,8 @@ void StudyRecord::add_orders(Json &row, const Json &earlier, const std::string &
   };
   if (row["scheme"] != earlier["scheme"]) // `auto` has chosen anew, with another error constant
     return;
+  if (variable == "step" && (row.contains("tolerance") || earlier.contains("tolerance")))
+    return; // such steps have no one length
   const double now = number(row, variable);
   const double before = number(earlier, variable);
   for (const std::string &quantity : layout.quantities()) {

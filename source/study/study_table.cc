@@ -58,7 +58,7 @@ std::string StudyTable::csv(const Json &rows) const {
   for (const char *prefix : {"", "order_h_", "order_step_"})
     for (const std::string &quantity : measured)
       columns.push_back(prefix + quantity);
-  columns.insert(columns.end(), {"compared_with", "seconds", "mesh", "note"});
+  columns.insert(columns.end(), {"compared_with", "seconds", "mesh", "note", "tolerance"});
 
   std::string text = join(columns, ",") + "\n";
   for (const Json &row : rows) {
@@ -72,8 +72,11 @@ std::string StudyTable::csv(const Json &rows) const {
 }
 
 std::string StudyTable::markdown(const Json &rows) const {
-  const std::vector<std::string> leading{"run", "scheme", "degree", "h", "bulk_dofs", "step"};
-  std::vector<std::vector<std::string>> cells{leading};
+  std::vector<std::vector<std::string>> cells{
+      {"run", "scheme", "degree", "h", "bulk_dofs", "step"}};
+  if (std::any_of(rows.begin(), rows.end(),
+                  [](const Json &row) { return row.contains("tolerance"); }))
+    cells[0].insert(cells[0].end(), {"tolerance", "steps"});
   for (const std::string &quantity : measured)
     if (quantity.find("h1") == std::string::npos)
       cells[0].insert(cells[0].end(), {quantity, "order"});

@@ -15,6 +15,7 @@ constexpr unsigned int refinements = 20;
 constexpr unsigned int hypercube_degree = 6;
 constexpr unsigned int simplex_degree = 2;
 constexpr unsigned int steps = 100000000;
+constexpr unsigned int frames = 1000000;
 constexpr std::size_t study_runs = 9999;
 constexpr std::size_t probes = 10000;
 

@@ -59,6 +59,8 @@ public:
 
   /// Fixes the terms' lagged switches for a step that starts at this value.
   void decide_switches(const Vector &u);
+  /// Whether there are any.
+  bool lags() const;
 
   const SolverParameters &solver() const { return settings; }
   Efforts &efforts() { return *spent; }

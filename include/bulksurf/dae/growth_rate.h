@@ -9,13 +9,16 @@ namespace bulksurf {
 /// inverse.
 class GrowthRate {
 public:
+  /// The variable by which the capacity may depend on the length of the step.
+  static constexpr const char *step_length = "step length";
+
   /// The capacity may be costly, and is not asked for if the rate is zero.
   GrowthRate(const Expression &source, const Expression &decay,
              const std::function<Expression()> &capacity, const Nodes &nodes);
 
   /// Whether at() is 0 whatever its arguments are.
   bool is_zero() const { return !rate; }
-  double at(double t, const Vector &u);
+  double at(double t, const Vector &u, double tau = 0);
 
 private:
   std::optional<NodalFunction> rate;

@@ -12,6 +12,9 @@ struct InitialState {
 
   /// What each field's initial values span, before those of its bulk and surface are merged.
   std::vector<Interval> ranges;
+
+  /// Whether they jump: within a domain, towards its surface, or towards its Dirichlet values.
+  bool has_jump = false;
 };
 
 /// Initial values are taken at the nodes. Those that the nodes do not resolve, and those that

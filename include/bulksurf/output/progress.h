@@ -1,21 +1,42 @@
 #pragma once
 
 #include <bulksurf/base/stopwatch.h>
+#include <bulksurf/expressions/intervals.h>
 #include <bulksurf/output/log.h>
 
+#include <vector>
+
 namespace bulksurf {
+
+/// Estimates the wall time that is left. Automatic steps often keep growing, and then each third of
+/// the work so far has covered a multiple of the time that the one before has. That trend is
+/// continued; without one, the pace of the last two thirds is.
+class Forecast {
+public:
+  explicit Forecast(const Interval &times) : end(times.high), reached{{0, times.low}} {}
+
+  void add(double seconds, double time);
+  double seconds_left() const;
+
+private:
+  double time_after(double seconds) const;
+
+  double end;
+  std::vector<std::pair<double, double>> reached; ///< Seconds and times, thinned out.
+};
 
 /// One updating line on a terminal; in a batch log, plain lines at growing intervals.
 class Progress {
 public:
-  Progress(Log &log, unsigned int first_step, unsigned int last_step);
+  /// `times` are those that remain.
+  Progress(Log &log, const Interval &times, std::optional<unsigned int> last_step);
 
-  void update(unsigned int step, double time);
+  void update(unsigned int step, double time, const std::string &printed_time);
 
 private:
   Log &log;
-  unsigned int first_step;
-  unsigned int last_step;
+  std::optional<unsigned int> last_step;
+  Forecast forecast;
   Stopwatch watch;
   double next_report;
 };

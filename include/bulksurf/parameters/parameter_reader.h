@@ -64,8 +64,12 @@ public:
   std::vector<double> numbers(const Key &key, const Range &range);
   std::vector<std::vector<double>> points(const Key &key);
   std::vector<Path> paths(const Key &key, bool is_list);
-  std::optional<Formula> formula(const Key &key, const std::vector<std::string> &variables);
-  std::vector<Formula> formulas(const Key &key, const std::vector<std::string> &variables);
+  /// A `word` may stand in place of a formula, unless a constant has its name. It becomes a
+  /// variable.
+  std::optional<Formula> formula(const Key &key, const std::vector<std::string> &variables,
+                                 const std::string &word = {});
+  std::vector<Formula> formulas(const Key &key, const std::vector<std::string> &variables,
+                                const std::string &word = {});
 
   /// "heat.prm:12: Time/Step", for a key that has been read in the present section.
   std::string origin(const std::string &key) const;
@@ -80,7 +84,8 @@ private:
   const Setting *find(const std::string &section, const std::string &key) const;
   void attempt(const std::string &key, const std::function<void()> &conversion);
   double evaluate(const std::string &text, const Range &range) const;
-  Scope scope_with(const std::vector<std::string> &variables) const;
+  Expression parse(const std::string &text, const std::vector<std::string> &variables,
+                   const std::string &word) const;
   std::string complaint_about(const Setting &setting) const;
 
   ParameterFile file;

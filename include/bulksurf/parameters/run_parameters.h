@@ -2,19 +2,27 @@
 
 #include <bulksurf/parameters/parameter_reader.h>
 
+#include <cmath>
+
 namespace bulksurf {
 
 constexpr const char *automatic_scheme = "auto";
+/// The value of Time/Step, and the variable that then stands for it.
+constexpr const char *automatic_step = "auto";
 
 struct TimeParameters {
   std::string scheme;
   double start = 0;
   double end = 1;
   Formula step; ///< May use h.
+  double tolerance = 1e-4;
+  double largest_step = HUGE_VAL;
   bool stabilize = true;
   bool refuse_unstable = true;
 
   double duration() const { return end - start; }
+  bool has_automatic_steps() const { return step.expression.depends_on(automatic_step); }
+  bool has_fixed_steps() const { return !has_automatic_steps(); }
 };
 
 enum class Preconditioning { automatic, amg, jacobi };
@@ -50,6 +58,9 @@ struct CheckpointParameters {
 
 /// The number of equal steps, none longer than `step` on a mesh of size `h`, that fill `duration`.
 unsigned int count_steps(const Formula &step, double h, double duration);
+
+/// What Time/Tolerance may be.
+Range time_tolerances();
 
 TimeParameters read_time_parameters(ParameterReader &reader,
                                     const std::vector<std::string> &schemes);

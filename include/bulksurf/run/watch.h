@@ -14,12 +14,15 @@ namespace bulksurf {
 class Watch {
 public:
   /// `stored` is what a checkpoint has of it, or null. Without that it begins at this state.
-  Watch(const Job &job, Discretization &discretization, const State &state, const Json &stored,
-        Warnings &warnings);
+  Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
+        const State &state, const Json &stored, Warnings &warnings);
 
   /// After every step.
   void observe(const State &state, const Integrator &integrator, const Statistics &values,
                double imbalance);
+
+  /// The longest next step that follows the growth which the sources may cause.
+  double longest_step() const { return longest; }
 
   /// The warnings that are weighed against the whole run so far. Does not communicate.
   std::vector<std::string> conclusions(const SchemeEntry &scheme) const;
@@ -41,20 +44,22 @@ private:
   };
 
   void raise_doubts();
-  void check_growth(double t, const Vector &u);
+  void check_growth(const State &state);
   void check_domains(double t, const Vector &u, double width);
   void check_range(double t, const Interval &reached);
   double withheld_mass(const State &state, const Integrator &integrator) const;
   std::optional<std::string> judge_balance(const SchemeEntry &scheme) const;
   std::optional<std::string> judge_range(const SchemeEntry &scheme) const;
   std::optional<std::string> judge_domains() const;
+  std::string shorter_steps() const;
   std::string range_remedy(const SchemeEntry &scheme) const;
 
   const Job &job;
   Discretization &discretization;
   const Field &field;
   Warnings &warnings;
-  double tau;
+  const TimeParameters &time;
+  double longest = HUGE_VAL;
   double last_time;
   Vector mass_weights;
   std::vector<SourceChecks> sources;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/algebra/vector.h>
+#include <bulksurf/base/errors.h>
 
 namespace bulksurf {
 
@@ -28,13 +29,19 @@ public:
                           Slopes slopes) = 0;
 };
 
+/// What helps then depends on who has set the equation.
+class NewtonFailure : public SolverError {
+public:
+  using SolverError::SolverError;
+};
+
 /// Inexact Newton with a line search, after as many cheap steps as pay.
 class Newton {
 public:
   explicit Newton(const Vector &zero) : step(zero), trial(zero), trial_residual(zero) {}
 
   /// `r` is the residual at `x`, before and after. Returns the number of Newton steps, or throws
-  /// a SolverError.
+  /// a NewtonFailure.
   unsigned int solve(NonlinearEquation &equation, Vector &x, Vector &r);
 
 private:

@@ -74,5 +74,7 @@ std::unique_ptr<Integrator> make_integrator(const RunSetup &setup, State &state,
 
 std::unique_ptr<Integrator> make_fixed_steps(const RunSetup &setup, State &state,
                                              const Resumption *resumed);
+std::unique_ptr<Integrator> make_automatic_steps(const RunSetup &setup, State &state,
+                                                 const Resumption *resumed);
 
 } // namespace bulksurf

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/schemes/state.h>
+
+namespace bulksurf {
+
+/// BDF on the coupled system, with weights from the levels' times, and with estimates of its error.
+/// A step is attempted, then judged by those, and only then accepted.
+class VariableBdf {
+public:
+  /// `tolerance` is that of the time error, by which the solvers go too.
+  VariableBdf(Dae &dae, double tolerance);
+
+  /// The state needs order + 1 levels, or else only one: then this takes two half steps of order 1,
+  /// and compares them with a whole one.
+  void attempt(const State &state, const Span &span, unsigned int order);
+
+  const Vector &solution() const { return next; }
+  /// The solution after the first half step; null unless it took two.
+  const Vector *halfway() const { return middle ? &*middle : nullptr; }
+
+  /// What a step of this order adds to the error. Like the next one, it lasts until the next call.
+  const Vector &error(const State &state, unsigned int order);
+
+  /// What it costs that the switches in u were decided at the start of the step; null if nothing.
+  const Vector *error_of_switches(const State &state);
+
+  /// The state keeps `most_levels`.
+  void accept(State &state, std::size_t most_levels);
+
+  /// A rough look ahead: the change of `u` in one step of order 1, with the data at time t.
+  const Vector &scout(const Vector &u, double t, double length);
+
+private:
+  CoupledStage &stage_for(double delta);
+  void start(const State &state);
+  Combination prediction(const State &state, unsigned int degree) const;
+
+  Dae &dae;
+  /// How far the solvers reduce the residual of a prediction, and that of the last level.
+  double from_prediction, from_level;
+  std::optional<CoupledStage> stage;
+
+  // The step that has been attempted.
+  Span span;
+  unsigned int order = 1;
+  std::vector<double> bdf;
+  Vector next, work;
+  std::optional<Vector> middle, whole;
+};
+
+} // namespace bulksurf

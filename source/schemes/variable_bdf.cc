@@ -1,0 +1,107 @@
+#include <bulksurf/schemes/variable_bdf.h>
+#include <bulksurf/schemes/weights.h>
+
+namespace bulksurf {
+
+/// A prediction is off by about the time error, so by default a solve leaves 1e-4 of that.
+VariableBdf::VariableBdf(Dae &dae, double tolerance)
+    : dae(dae), from_prediction(std::min(1e4 * dae.solver().tolerance, 1e-2)),
+      from_level(from_prediction * std::sqrt(tolerance)), next(dae.zero()), work(next) {}
+
+CoupledStage &VariableBdf::stage_for(double delta) {
+  if (!stage)
+    stage.emplace(dae, delta);
+  stage->change_delta(delta);
+  return *stage;
+}
+
+/// The polynomial through the newest levels, at the end of the step.
+Combination VariableBdf::prediction(const State &state, unsigned int degree) const {
+  return weighted_levels(
+      state,
+      weights::interpolation({state.times.begin(), state.times.begin() + degree + 1}, span.to));
+}
+
+void VariableBdf::attempt(const State &state, const Span &step, unsigned int k) {
+  span = step;
+  dae.decide_switches(state.levels[0]);
+  if (state.levels.size() == 1)
+    return start(state);
+  middle.reset();
+  whole.reset();
+  order = k;
+
+  std::vector<double> times{span.to};
+  times.insert(times.end(), state.times.begin(), state.times.begin() + order);
+  bdf = weights::derivative(times);
+  CoupledStage &solver = stage_for(bdf[0]);
+  combine(next, prediction(state, order));
+  dae.jacobian().limit_step(span.last_seen, state.levels[0], next, solver.system().diagonal);
+  solver.solve(span.last_seen, weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]),
+               next, from_prediction);
+}
+
+void VariableBdf::start(const State &state) {
+  const auto take_step = [&](double length, double t, const Vector &from, Vector &to) {
+    stage_for(1 / length).solve(t, {{1, &from}}, to = from, from_level);
+  };
+  order = 1;
+  const double t = span.from + span.length() / 2;
+  bdf = weights::derivative({span.to, t});
+  take_step(t - span.from, span.seen_at(0.5), state.levels[0], middle.emplace());
+  take_step(span.length(), span.last_seen, state.levels[0], whole.emplace());
+  take_step(span.to - t, span.last_seen, *middle, next);
+}
+
+const Vector &VariableBdf::error(const State &state, unsigned int k) {
+  Combination terms = whole ? Combination{{1, &*whole}} : prediction(state, k);
+  terms.emplace_back(-1, &next);
+  const double factor = whole ? 1 : span.length() / (span.to - state.times[k]);
+  for (auto &term : terms)
+    term.first *= factor;
+  combine(work, terms);
+  return work;
+}
+
+const Vector *VariableBdf::error_of_switches(const State &state) {
+  if (!dae.lags())
+    return nullptr;
+  Vector early = dae.zero();
+  dae.decide_switches(next);
+  dae.jacobian().add_loads(early, 1, span.last_seen, next);
+  dae.decide_switches(state.levels[0]);
+  dae.jacobian().add_loads(work = 0, 1, span.last_seen, next);
+  zero_rows(early -= work, stage->system().fixed);
+  if (early.l2_norm() == 0)
+    return nullptr;
+  solve_once(stage->system(), work, early, 1e-3);
+  return &work;
+}
+
+void VariableBdf::accept(State &state, std::size_t most_levels) {
+  const auto add = [&](const Span &part, const std::vector<double> &w, Vector &u) {
+    if (dae.has_dirichlet()) { // nothing else needs the rate
+      Combination quotient = weighted_levels(state, {w.begin() + 1, w.end()});
+      quotient.emplace_back(w[0], &u);
+      combine(work, quotient);
+    }
+    state.flows = dae.balance(part.last_seen, work, u);
+    state.add_level(part, u, gains_after(state, w, state.flows), most_levels);
+  };
+  if (middle) { // the level before them may hold Dirichlet values from before a jump
+    const double t = span.from + span.length() / 2;
+    add({span.from, t, span.first_seen, span.seen_at(0.5)}, weights::derivative({t, span.from}),
+        *middle);
+    state.keep_levels(1);
+  }
+  add(span, bdf, next);
+  state.order = order;
+  ++state.step;
+}
+
+const Vector &VariableBdf::scout(const Vector &u, double t, double length) {
+  stage_for(1 / length).solve(t, {{1, &u}}, work = u, from_level);
+  return work -= u;
+}
+
+} // namespace bulksurf

@@ -1,0 +1,214 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/limits.h>
+#include <bulksurf/schemes/variable_bdf.h>
+#include <bulksurf/stepping/integrator.h>
+#include <bulksurf/stepping/step_control.h>
+#include <bulksurf/stepping/step_planner.h>
+#include <bulksurf/stepping/time_grid.h>
+#include <bulksurf/stepping/yardstick.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+const SchemeEntry &highest_scheme(const TimeParameters &time) {
+  const SchemeEntry &entry =
+      find_scheme(time.scheme == automatic_scheme ? "monolithic-bdf5" : time.scheme);
+  if (!entry.is_monolithic())
+    throw Refusal(fmt::format(
+        "{}: auto goes with Time/Scheme = auto or a monolithic scheme; {} needs a fixed step",
+        time.step.origin, entry.name));
+  return entry;
+}
+
+/// BDF steps whose lengths and orders follow the error.
+class AutomaticSteps : public Integrator {
+public:
+  AutomaticSteps(const RunSetup &setup, State &state, const Resumption *resumed)
+      : setup(setup), time(setup.time), line(highest_scheme(time)), planner(setup),
+        yardstick(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
+        variation(yardstick.variation_of(state.levels[0])), expected(variation.size()) {
+    control.length = control.length_after_jump = 1e-3 * time.duration();
+    const bool continues = resumed != nullptr && resumed->stored.contains("control");
+    if (continues)
+      restore(resumed->stored);
+    if (!continues || resumed->has_other_data) {
+      state.keep_levels(1);
+      state.time_error.reset();
+    }
+    if (state.step == 0)
+      state.step_length = 1e-3 * time.duration();
+  }
+
+  bool is_finished(const State &state) const override {
+    return has_reached_end(time, state.time(), state.step_length);
+  }
+
+  void step(State &state, double longest) override {
+    if (state.step >= limits::steps)
+      throw SolverError(
+          fmt::format("the limit of {} steps is reached. Raise Time/Tolerance", limits::steps));
+    if (state.step == 0)
+      look_ahead(state.levels[0], longest);
+    if (planner.jumps_at(state.time()) && state.levels.size() > 1) {
+      state.keep_levels(1);
+      control.length = control.length_after_jump;
+    }
+    while (!try_step(state, std::min({control.length, longest, time.largest_step})))
+      ++rejected;
+  }
+
+  const SchemeEntry &entry() const override { return line; }
+
+  std::string plan() const override {
+    return fmt::format("automatic steps to t = {}, with orders up to {} and a tolerance of {:g}",
+                       time.end, line.order, time.tolerance);
+  }
+
+  std::string solvers() const override {
+    const Preconditioning choice = setup.dae.solver().preconditioning;
+    return choice == Preconditioning::automatic
+               ? "CG with Jacobi for short steps and multigrid for long ones"
+           : choice == Preconditioning::jacobi ? "CG with Jacobi"
+                                               : "CG with multigrid";
+  }
+
+  unsigned long long rejected_steps() const override { return rejected; }
+
+  Json to_json() const override {
+    return {{"control",
+             {{"length", control.length},
+              {"order", control.order},
+              {"length_after_jump", control.length_after_jump},
+              {"failures", control.failures}}},
+            {"rejected", rejected},
+            {"variation", variation},
+            {"expected", expected}};
+  }
+
+private:
+  void restore(const Json &stored) {
+    const Json &kept = stored.at("control");
+    control = {kept.at("length"), kept.at("order"), kept.at("length_after_jump"),
+               kept.at("failures")};
+    rejected = stored.at("rejected");
+    variation = stored.at("variation").get<Yardstick::Sizes>();
+    expected = stored.at("expected").get<Yardstick::Sizes>();
+  }
+
+  /// A field at rest has no variation to measure its errors by, and the foot of a smooth pulse
+  /// would be followed through a hundred decades. So errors count against a hundredth of what the
+  /// data will do to it, at least.
+  void look_ahead(const Vector &u, double longest) {
+    constexpr std::size_t most_looks = 4;
+    if (setup.dae.lags()) // a thermostat would stay on for the whole look
+      return;
+    std::vector<Signal::Climax> climaxes = setup.timetable.climaxes();
+    climaxes.resize(std::min(climaxes.size(), most_looks));
+    for (const Signal::Climax &climax : climaxes)
+      try {
+        const Vector &change = bdf.scout(u, climax.time, std::min(climax.duration, longest));
+        if (const Yardstick::Sizes sizes = yardstick.sizes_of(change); std::isfinite(sizes.sum()))
+          expected = larger(expected, 0.01 * sizes);
+      } catch (const SolverError &) { // the steps will meet the cause in its time
+      } catch (const InputError &) {
+      }
+  }
+
+  bool try_step(State &state, double wanted) {
+    if (control.distrusts_past())
+      state.keep_levels(1);
+    const auto levels = static_cast<unsigned int>(state.levels.size());
+    control.order = std::max(std::min({control.order, line.order, levels - 1}), 1U);
+    const Span span = planner.next_span(state, wanted);
+
+    Yardstick::Sizes reached;
+    double of_switches = 0;
+    const auto share_of = [&](const Vector &error) {
+      const Yardstick::Sizes allowed =
+          time.tolerance * larger(reached, expected) + yardstick.noise(reached);
+      const Yardstick::Sizes shares = yardstick.sizes_of(error) / allowed;
+      return shares.max();
+    };
+    const auto give_way = [&](const std::exception &cause) {
+      if (planner.is_shortest(span))
+        throw SolverError(fmt::format("no step is short enough, down to {:.3g}: {}", span.length(),
+                                      cause.what()));
+      control.give_way(span.length());
+      return false;
+    };
+    try {
+      bdf.attempt(state, span, control.order);
+      reached = larger(variation, yardstick.variation_of(bdf.solution()));
+      if (const Vector *late = bdf.error_of_switches(state))
+        of_switches = share_of(*late);
+      else if (bdf.halfway() != nullptr) // a start like t² has the same relative error for any step
+        expected = larger(expected, 0.1 * yardstick.variation_of(*bdf.halfway()));
+    } catch (const SolverError &error) {
+      return give_way(error);
+    } catch (const InputError &error) { // data that are not finite there
+      return give_way(error);
+    }
+
+    const double error = share_of(bdf.error(state, control.order)) + of_switches;
+    if (!(error <= 1)) {
+      if (planner.is_shortest(span))
+        throw SolverError(too_short(state, span));
+      control.reject(span.length(), error);
+      return false;
+    }
+    variation = reached;
+    accept(state, span, wanted, [&, used = control.order](unsigned int order) {
+      return order == used ? error : share_of(bdf.error(state, order)) + of_switches;
+    });
+    return true;
+  }
+
+  void accept(State &state, const Span &span, double wanted,
+              const std::function<double(unsigned int)> &error_at) {
+    const auto levels = static_cast<unsigned int>(state.levels.size());
+    // A step between two close stops says little, and its start is no use as a level beside its
+    // end.
+    const bool is_sliver =
+        levels > 1 && span.length() < 0.01 * std::min(wanted, state.times[0] - state.times[1]);
+    if (!is_sliver)
+      control.accept(span.length(), std::min(line.order, levels - 1), error_at);
+    if (levels == 1)
+      control.length_after_jump = control.length;
+    bdf.accept(state, line.order + 1);
+    if (is_sliver && state.levels.size() > 2) {
+      state.levels.erase(state.levels.begin() + 1);
+      state.times.erase(state.times.begin() + 1);
+      state.gains.erase(state.gains.begin() + 1);
+    }
+  }
+
+  static std::string too_short(const State &state, const Span &span) {
+    return fmt::format("the steps have shrunk to {:.3g}, which is all but lost in the rounding of "
+                       "t, and the largest "
+                       "value is {:.3g}. The solution blows up here, or the data are singular",
+                       span.length(), state.levels[0].linfty_norm());
+  }
+
+  RunSetup setup;
+  const TimeParameters &time;
+  const SchemeEntry &line;
+  StepPlanner planner;
+  Yardstick yardstick;
+  VariableBdf bdf;
+
+  StepControl control;
+  unsigned long long rejected = 0;
+  /// The largest variation so far, and one that is sure to come.
+  Yardstick::Sizes variation, expected;
+};
+
+} // namespace
+
+std::unique_ptr<Integrator> make_automatic_steps(const RunSetup &setup, State &state,
+                                                 const Resumption *resumed) {
+  return std::make_unique<AutomaticSteps>(setup, state, resumed);
+}
+
+} // namespace bulksurf

@@ -1,0 +1,49 @@
+#include <bulksurf/stepping/step_control.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+/// The errors of the steps add up, so each aims well below what it is allowed.
+constexpr double aim = 0.2;
+
+/// The error of order k goes with the power k + 1 of the length.
+double ideal_growth(double error, unsigned int order) {
+  return std::pow(aim / std::max(error, 1e-10), 1.0 / (order + 1));
+}
+
+} // namespace
+
+void StepControl::accept(double taken, unsigned int highest_order,
+                         const std::function<double(unsigned int)> &error_at) {
+  // The higher the order, the less BDF stands of steps that keep growing.
+  constexpr std::array<double, 5> most_growth{10, 3, 2.2, 1.8, 1.6};
+  constexpr double advantage_to_change = 1.05;
+  const unsigned int used = order;
+  double growth = ideal_growth(error_at(used), used);
+  double to_beat = advantage_to_change * growth;
+  for (const unsigned int other : {used - 1, used + 1})
+    if (other >= 1 && other <= highest_order)
+      if (const double theirs = ideal_growth(error_at(other), other); theirs > to_beat) {
+        order = other;
+        growth = to_beat = theirs;
+      }
+  length = taken * std::min(growth, failures > 0 ? 1 : most_growth.at(order - 1));
+  failures = 0;
+}
+
+void StepControl::reject(double taken, double error) {
+  length = taken * std::clamp(ideal_growth(error, order), order == 1 ? 0.01 : 0.1, 0.7);
+  if (++failures > 1 && order > 1)
+    --order;
+}
+
+void StepControl::give_way(double taken) {
+  length = taken / 4;
+  ++failures;
+}
+
+} // namespace bulksurf

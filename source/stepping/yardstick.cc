@@ -1,0 +1,60 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/stepping/yardstick.h>
+
+namespace bulksurf {
+namespace {
+
+Vector shares_of_nodes(const Forms &forms) {
+  Vector diagonal = forms.nodes().zero;
+  forms.add_diagonal_to(diagonal, Form::of_mass());
+  return diagonal /= sum_of(diagonal);
+}
+
+} // namespace
+
+Yardstick::Yardstick(const Dae &dae, const InitialState &initial)
+    : stack(dae.stack()), own_weights(dae.zero()), surface_weights(own_weights),
+      offsets(dae.fields().size()) {
+  for (std::size_t k = 0; k < dae.fields().size(); ++k) {
+    const Field &field = dae.fields()[k];
+    Vector weights = shares_of_nodes(*field.forms);
+    stack[k].insert(own_weights, weights);
+    offsets[k] = weights * stack[k](initial.value);
+    if (field.has_surface()) {
+      field.trace().insert(weights = 0, shares_of_nodes(*field.surface));
+      stack[k].insert(surface_weights, weights);
+    }
+  }
+}
+
+Yardstick::Sizes Yardstick::distances(const Vector &v, const Sizes &from) const {
+  std::vector<double> sums;
+  for (std::size_t k = 0; k < from.size(); ++k) {
+    const Stack::Run &run = stack.runs()[k];
+    const double *value = v.begin() + run.offset;
+    const double *own = own_weights.begin() + run.offset;
+    const double *surface = surface_weights.begin() + run.offset;
+    double in_domain = 0;
+    double on_surface = 0;
+    for (std::size_t i = 0; i < run.length; ++i) {
+      const double square = (value[i] - from[k]) * (value[i] - from[k]);
+      in_domain += own[i] * square;
+      on_surface += surface[i] * square;
+    }
+    sums.insert(sums.end(), {in_domain, on_surface});
+  }
+  dealii::Utilities::MPI::sum(sums, stack.comm(), sums);
+  Sizes sizes(from.size());
+  for (std::size_t k = 0; k < from.size(); ++k)
+    sizes[k] = std::sqrt(std::max(sums[2 * k], sums[2 * k + 1]));
+  return sizes;
+}
+
+Yardstick::Sizes Yardstick::variation_of(const Vector &u) const {
+  Sizes sizes = distances(u, offsets);
+  if (!std::isfinite(sizes.sum()))
+    throw SolverError("the solution has blown up: its values are no longer finite");
+  return sizes;
+}
+
+} // namespace bulksurf
