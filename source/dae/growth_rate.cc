@@ -18,6 +18,17 @@ double GrowthRate::at(double t, const Vector &u, double tau) {
   return std::max(rate->largest(t, {&u, &(lengths = tau)}), 0.0);
 }
 
+double growth_rate_along(Dae &dae, double t, const Vector &u, const Vector &direction) {
+  Jacobian &jacobian = dae.jacobian();
+  Vector product = dae.zero();
+  jacobian.vmult(product, Form::of_capacity(), direction);
+  const double inertia = product * direction;
+  jacobian.vmult(product, Form::of_stiffness(), direction);
+  jacobian.linearize(t, u);
+  jacobian.subtract_slopes(product, direction);
+  return inertia > 0 ? -(product * direction) / inertia : 0;
+}
+
 double growth_rate_by_decay(const Dae &dae) {
   double largest = 0;
   for (const Field &field : dae.fields())

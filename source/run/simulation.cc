@@ -174,7 +174,7 @@ void Simulation::measure_final_errors() {
 
 void Simulation::summarize(const std::string &status, const std::string &message) {
   std::vector<std::string> sentences = warnings.sentences();
-  for (const auto &conclusions : {watch->conclusions(steps->entry()), steps->conclusions()})
+  for (const auto &conclusions : {steps->conclusions(), watch->conclusions(steps->entry())})
     sentences.insert(sentences.end(), conclusions.begin(), conclusions.end());
   const MeshFacts &facts = discretization.facts();
   const Measures &measures = discretization.measures().front();

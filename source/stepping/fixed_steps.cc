@@ -1,3 +1,4 @@
+#include <bulksurf/stepping/error_estimate.h>
 #include <bulksurf/stepping/integrator.h>
 #include <bulksurf/stepping/scheme_control.h>
 #include <bulksurf/stepping/step_divider.h>
@@ -31,6 +32,8 @@ public:
                       state.step_length, grid.tau));
       control.stepper().start(state, setup.dae.zero());
     }
+    if (!setup.is_derived)
+      estimate.emplace(setup, state, resumed != nullptr ? resumed->stored : Json());
   }
 
   bool is_finished(const State &state) const override { return state.step >= grid.last_step; }
@@ -43,6 +46,8 @@ public:
       throw SolverError(std::string(error.what()) + ". The solution may blow up here; otherwise "
                                                     "use Time/Step = auto, or a smaller Time/Step");
     }
+    if (estimate)
+      estimate->observe(state, control.stepper(), step);
     control.stepper().accept(state);
   }
 
@@ -65,10 +70,16 @@ public:
   std::string solvers() const override { return control.stepper().scheme().solvers(); }
   std::string reason() const override { return control.reason(); }
 
+  std::vector<std::string> conclusions() const override {
+    return estimate ? estimate->conclusions() : Integrator::conclusions();
+  }
+  Json to_json() const override { return estimate ? estimate->to_json() : Integrator::to_json(); }
+
 private:
   TimeGrid grid;
   SchemeControl control;
   StepDivider divider;
+  std::optional<ErrorEstimate> estimate;
 };
 
 } // namespace

@@ -24,6 +24,10 @@ private:
   std::optional<NodalFunction> rate;
 };
 
+/// How fast a change of u in this direction d grows, if it keeps its shape: the Rayleigh quotient
+/// dᵀ (F - A) d / dᵀ M d, with the slopes F at u. It is negative for one that decays.
+double growth_rate_along(Dae &dae, double t, const Vector &u, const Vector &direction);
+
 /// The largest over all fields without their terms, which only a negative decay makes positive.
 double growth_rate_by_decay(const Dae &dae);
 

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <bulksurf/schemes/stepper.h>
+#include <bulksurf/stepping/integrator.h>
+#include <bulksurf/stepping/yardstick.h>
+
+namespace bulksurf {
+
+/// Estimates the time error of a run with fixed steps, without a solve. Each step adds its distance
+/// from the prediction of the levels before it. The sum lives in the state, and decays or grows as
+/// if it were one mode of the equations.
+class ErrorEstimate {
+public:
+  /// `stored` is what to_json() gave, or anything else to begin at this state.
+  ErrorEstimate(const RunSetup &setup, State &state, const Json &stored);
+
+  /// Between the attempt of a step and its acceptance.
+  void observe(State &state, const Stepper &stepper, const DividedStep &step);
+
+  /// A warning, if the error has been large beside the variation of the whole run.
+  std::vector<std::string> conclusions() const;
+
+  Json to_json() const;
+
+private:
+  /// The step's length times the rate at which the direction decays.
+  double decay_in(const Span &span, const Vector &u, const Vector &direction);
+
+  Dae &dae;
+  Yardstick yardstick;
+  unsigned int smooth_levels = 1; ///< How many of the newest levels no jump lies between.
+  Yardstick::Sizes variation, worst, worst_times;
+};
+
+} // namespace bulksurf

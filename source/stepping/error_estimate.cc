@@ -1,0 +1,107 @@
+#include <bulksurf/dae/growth_rate.h>
+#include <bulksurf/schemes/weights.h>
+#include <bulksurf/stepping/error_estimate.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+constexpr double tolerable_error = 0.05;
+
+/// The error over the change, in one step on a mode that decays by exp(-z): for BDF1, or else for
+/// the SDIRK method of order 2.
+double error_over_change(double z, bool is_first_order) {
+  const double gamma = 1 - std::sqrt(0.5);
+  const double factor =
+      is_first_order ? 1 / (1 + z) : (1 - (1 - 2 * gamma) * z) / std::pow(1 + gamma * z, 2);
+  return std::abs(z) > 1e-4 && z < 1e100 ? (factor - std::exp(-z)) / (factor - 1) : 0;
+}
+
+} // namespace
+
+ErrorEstimate::ErrorEstimate(const RunSetup &setup, State &state, const Json &stored)
+    : dae(setup.dae), yardstick(dae, setup.initial),
+      variation(yardstick.variation_of(state.levels[0])), worst(variation.size()),
+      worst_times(variation.size()) {
+  if (!state.time_error)
+    state.time_error = dae.zero();
+  if (!stored.contains("worst"))
+    return;
+  smooth_levels = stored.at("smooth_levels");
+  variation = stored.at("variation").get<Yardstick::Sizes>();
+  worst = stored.at("worst").get<Yardstick::Sizes>();
+  worst_times = stored.at("worst_times").get<Yardstick::Sizes>();
+}
+
+Json ErrorEstimate::to_json() const {
+  return {{"smooth_levels", smooth_levels},
+          {"variation", variation},
+          {"worst", worst},
+          {"worst_times", worst_times}};
+}
+
+/// Faster growth has a warning of its own.
+double ErrorEstimate::decay_in(const Span &span, const Vector &u, const Vector &direction) {
+  return std::fmax(-span.length() * growth_rate_along(dae, span.last_seen, u, direction), -0.5);
+}
+
+void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedStep &step) {
+  const Vector &u = stepper.attempted();
+  const Span span = step.whole();
+  const unsigned int order = stepper.entry().order;
+  Vector &error = *state.time_error;
+  variation = larger(variation, yardstick.variation_of(u));
+  if (step.follows_jump || step.parts.size() > 1)
+    smooth_levels = 0;
+
+  const bool predicts = std::min<std::size_t>(smooth_levels, state.levels.size()) > order &&
+                        stepper.used_the_scheme();
+  smooth_levels = std::min(smooth_levels + 1, order + 1);
+  if (predicts) {
+    Combination sum = weighted_levels(
+        state,
+        weights::interpolation({state.times.begin(), state.times.begin() + order + 1}, span.to),
+        -1.0 / (order + 1));
+    sum.insert(sum.end(), {{1.0 / (order + 1), &u}, {1, &error}});
+    combine(error, sum);
+  }
+  // The decay costs two products, and matters only to an error that comes near the limit.
+  Yardstick::Sizes sizes = yardstick.sizes_of(error);
+  if (const Yardstick::Sizes excess =
+          sizes - tolerable_error / 5 * variation - yardstick.noise(variation);
+      excess.max() > 0) {
+    const double factor = 1 / (1 + decay_in(span, u, error));
+    error *= factor;
+    sizes *= factor;
+  }
+  if (!predicts) {
+    Vector change = u;
+    change -= state.levels[0];
+    error.add(error_over_change(decay_in(step.parts.back(), u, change),
+                                order == 1 && stepper.used_the_scheme()),
+              change);
+    sizes = yardstick.sizes_of(error);
+  }
+  for (std::size_t k = 0; k < sizes.size(); ++k)
+    if (sizes[k] > worst[k]) {
+      worst[k] = sizes[k];
+      worst_times[k] = span.to;
+    }
+}
+
+std::vector<std::string> ErrorEstimate::conclusions() const {
+  std::vector<std::string> sentences;
+  const Yardstick::Sizes noise = yardstick.noise(variation);
+  for (std::size_t k = 0; k < worst.size(); ++k)
+    if (worst[k] > tolerable_error * variation[k] + 1e4 * noise[k])
+      sentences.push_back(fmt::format(
+          "the steps are too long: at t = {:.6g}, their error is about {:.0f} % of what {} "
+          "varies by in the run. Use Time/Step = auto",
+          worst_times[k], 100 * worst[k] / variation[k], dae.fields()[k].name));
+  return sentences;
+}
+
+} // namespace bulksurf
