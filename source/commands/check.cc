@@ -93,7 +93,7 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
   }
 
   for (const Case &run : runs) {
-    std::string steps = "automatic steps";
+    std::string steps = run.time.is_steady() ? "without steps" : "automatic steps";
     if (run.time.has_fixed_steps()) {
       const TimeGrid grid = make_time_grid(run.time, h);
       steps = fmt::format("{} steps of {:.6g}{}", grid.last_step, grid.tau,

@@ -23,7 +23,7 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
                       ? ""
                       : ", and " + summary["rejected_steps"].dump() + " that were rejected");
   if (simulation.reason_to_stop().empty())
-    log.item("Finished", reached);
+    log.item("Finished", summary["scheme"] == steady_scheme ? "at the steady state" : reached);
   else
     log.item("Stopped", simulation.reason_to_stop() + " " + reached +
                             "; --resume goes on from the checkpoint");

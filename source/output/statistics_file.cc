@@ -75,7 +75,10 @@ void StatisticsFile::add_row(const Columns &row) {
 }
 
 void StatisticsFile::sync() {
-  on_root(comm, [&] { file->sync(); });
+  on_root(comm, [&] {
+    if (file)
+      file->sync();
+  });
 }
 
 } // namespace bulksurf

@@ -16,7 +16,8 @@ void check_steps(const StudyParameters &study, ParameterReader &reader) {
   reader.enter(reader.is_set("Study", "Time steps") ? "Study" : "Time");
   const std::string key = reader.is_set("Study", "Time steps") ? "Time steps" : "Step";
   for (const Case &run : study.cases)
-    if (run.time.step.expression.is_number() && seen.insert(run.time.step.expression).second)
+    if (run.time.has_fixed_steps() && run.time.step.expression.is_number() &&
+        seen.insert(run.time.step.expression).second)
       try {
         count_steps(run.time.step, 0, run.time.duration());
       } catch (const InputError &error) {
@@ -43,6 +44,15 @@ void check_automatic_steps(Parameters &parameters, ParameterReader &reader) {
                               time.duration() / interval, limits::frames));
 }
 
+void check_steady_runs(const Parameters &parameters, ParameterReader &reader) {
+  const std::vector<Case> &cases = parameters.study.cases;
+  const std::optional<Formula> &exact = parameters.problem.exact_solution;
+  reader.enter("Exact solution");
+  if (parameters.problem.derive_sources && exact && exact->expression.depends_on("t") &&
+      std::any_of(cases.begin(), cases.end(), [](const Case &run) { return run.time.is_steady(); }))
+    reader.reject("Expression", "it depends on t, so no sources make it a steady state");
+}
+
 std::string escaped(const std::string &text) {
   return boost::replace_all_copy(text, "#", "\\#");
 }
@@ -67,6 +77,7 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   if (!resumes || parameters.study.is_study)
     check_steps(parameters.study, reader);
   check_automatic_steps(parameters, reader);
+  check_steady_runs(parameters, reader);
 
   parameters.values = reader.finish();
   std::stable_partition(parameters.values.begin(), parameters.values.end(),

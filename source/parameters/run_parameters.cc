@@ -33,7 +33,8 @@ TimeParameters read_time_parameters(ParameterReader &reader,
       {"Scheme", automatic_scheme,
        "One of " + join(schemes) +
            ". With a fixed step, auto takes lie where that needs no added capacity, and else "
-           "monolithic-bdf1; with Step = auto, it takes the monolithic orders 1 to 5."},
+           "monolithic-bdf1; with Step = auto, it takes the monolithic orders 1 to 5. steady finds "
+           "the state that the data at End would lead to."},
       schemes);
 
   time.start = reader.number({"Start", "0", "The time of the initial values."}, Range::any());

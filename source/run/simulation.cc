@@ -46,6 +46,9 @@ std::optional<Resumption> Simulation::resume() {
   auto content = checkpoints.load(job.log);
   if (!content)
     return std::nullopt;
+  if (content->scheme == steady_scheme && !time.is_steady())
+    throw InputError("cannot resume: the checkpoint is that of a steady run, which has no steps in "
+                     "time to go on with");
   state = std::move(content->state);
   record = record_from(content->record);
   const bool is_at_end = has_reached_end(time, state.time(), state.step_length);
@@ -87,7 +90,7 @@ void Simulation::run() {
 void Simulation::march() {
   Observer observer(job, discretization, probes, directory, record,
                     resumed ? std::optional(state.step) : std::nullopt);
-  if (!resumed) {
+  if (!resumed && !time.is_steady()) { // a steady run shows its result alone
     const TimedScope timer(output_seconds);
     observer.observe(state, *steps, *books, {}, false);
   }
@@ -100,8 +103,10 @@ void Simulation::march() {
     const unsigned int step = state.step + 1;
     const double step_time = steps->time_of_next_step(state);
     const auto at_this_step = [&](const std::exception &error) {
-      return fmt::format("step {} (t = {}): {}", step, format_time(step_time, state.step_length),
-                         error.what());
+      return time.is_steady()
+                 ? error.what()
+                 : fmt::format("step {} (t = {}): {}", step,
+                               format_time(step_time, state.step_length), error.what());
     };
     try {
       IterationCounts iterations;

@@ -145,7 +145,8 @@ void Watch::check_growth(const State &state) {
     if (rate > 0)
       longest = std::min(longest, std::max(0.5 / rate, least_limit));
     const bool is_automatic = time.has_automatic_steps();
-    if (tau * rate >= 1 && (!is_automatic || (state.step > 0 && least_limit * rate >= 1)))
+    if (tau * rate >= 1 && !time.is_steady() &&
+        (!is_automatic || (state.step > 0 && least_limit * rate >= 1)))
       warnings.raise(
           "growth",
           fmt::format("{} makes the solution grow at the rate {:.3g} at t = {:.6g}; an implicit "
@@ -234,10 +235,11 @@ std::string Watch::range_remedy(const SchemeEntry &scheme) const {
       worst.excess_time ==
           discretization.initial_state().time) // a jump overshoots alike on every mesh
     return "Use " + lumping;
-  for (const Term &term : discretization.dae().terms())
-    if (std::any_of(term.loads.begin(), term.loads.end(), std::mem_fn(&Load::lags)))
-      return "A switch in u comes up to one step late, so " + shorter_steps() +
-             (is_lumped ? "" : "; if that does not help, use " + lumping);
+  if (time.is_steady())
+    return "Refine the mesh where u is steep" + (is_lumped ? "" : ", or use " + lumping);
+  if (discretization.dae().lags())
+    return "A switch in u comes up to one step late, so " + shorter_steps() +
+           (is_lumped ? "" : "; if that does not help, use " + lumping);
   if (!is_lumped)
     return "Refine the mesh where u is steep, or use " + lumping + "; if that does not help, " +
            shorter_steps() +

@@ -18,6 +18,7 @@ const std::vector<SchemeEntry> &table() {
       {"monolithic-bdf3", 3, 3, false, true, [](S s) { return make_monolithic_bdf(s, 3); }},
       {"monolithic-bdf4", 4, 4, false, true, [](S s) { return make_monolithic_bdf(s, 4); }},
       {"monolithic-bdf5", 5, 5, false, true, [](S s) { return make_monolithic_bdf(s, 5); }},
+      {steady_scheme, 1, 1, false, true, nullptr}, // it takes no steps in time
       {"naive", 1, 1, false, false, make_naive},
       {"force", 1, 1, false, false, [](S s) { return make_force(s, false); }},
       {"component", 1, 1, false, false, [](S s) { return make_component(s, false); }},

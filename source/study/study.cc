@@ -21,6 +21,8 @@ namespace {
 
 /// Puts what is known of the steps beforehand into the row, and returns it for the log.
 std::string describe_steps(const TimeParameters &time, double h, Json &row) {
+  if (time.is_steady())
+    return "";
   if (time.has_automatic_steps()) {
     row["tolerance"] = time.tolerance;
     return fmt::format(", tolerance {:g}", time.tolerance);

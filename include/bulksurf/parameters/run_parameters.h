@@ -7,6 +7,7 @@
 namespace bulksurf {
 
 constexpr const char *automatic_scheme = "auto";
+constexpr const char *steady_scheme = "steady";
 /// The value of Time/Step, and the variable that then stands for it.
 constexpr const char *automatic_step = "auto";
 
@@ -21,8 +22,11 @@ struct TimeParameters {
   bool refuse_unstable = true;
 
   double duration() const { return end - start; }
-  bool has_automatic_steps() const { return step.expression.depends_on(automatic_step); }
-  bool has_fixed_steps() const { return !has_automatic_steps(); }
+  bool is_steady() const { return scheme == steady_scheme; }
+  bool has_automatic_steps() const {
+    return !is_steady() && step.expression.depends_on(automatic_step);
+  }
+  bool has_fixed_steps() const { return !is_steady() && !has_automatic_steps(); }
 };
 
 enum class Preconditioning { automatic, amg, jacobi };

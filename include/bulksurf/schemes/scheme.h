@@ -66,7 +66,7 @@ struct SchemeEntry {
 
   std::function<std::unique_ptr<Scheme>(const SchemeSetup &)> make;
 
-  bool is_monolithic() const { return name.rfind("monolithic", 0) == 0; }
+  bool is_monolithic() const { return name.rfind("monolithic", 0) == 0 || name == steady_scheme; }
 };
 
 /// The values of Time/Scheme: `auto`, and the names in the table.

@@ -76,5 +76,6 @@ std::unique_ptr<Integrator> make_fixed_steps(const RunSetup &setup, State &state
                                              const Resumption *resumed);
 std::unique_ptr<Integrator> make_automatic_steps(const RunSetup &setup, State &state,
                                                  const Resumption *resumed);
+std::unique_ptr<Integrator> make_steady_step(const RunSetup &setup, State &state);
 
 } // namespace bulksurf

@@ -1,0 +1,111 @@
+#include <bulksurf/dae/growth_rate.h>
+#include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/stepping/steady_state.h>
+#include <bulksurf/stepping/yardstick.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+/// The time that diffusion takes across a typical cell.
+double time_of_a_cell(Dae &dae) {
+  Vector capacity = dae.zero();
+  Vector stiffness = capacity;
+  dae.jacobian().add_diagonal_to(capacity, Form::of_capacity());
+  dae.jacobian().add_diagonal_to(stiffness, Form::of_stiffness());
+  return capacity.l1_norm() / stiffness.l1_norm();
+}
+
+class Relaxation {
+public:
+  Relaxation(Dae &dae, const InitialState &initial, double t)
+      : u(initial.value), dae(dae), t(t), cell_time(time_of_a_cell(dae)), tau(1e3 * cell_time),
+        yardstick(dae, initial), stage(dae, 1 / tau), next(u), change(u) {
+    dae.impose_dirichlet(t, u);
+    variation = yardstick.variation_of(u);
+  }
+
+  void run() {
+    constexpr unsigned int most_attempts = 500;
+    std::string cause = "it keeps changing";
+    double last_change = HUGE_VAL;
+    double growth = 100;
+    for (unsigned int attempt = 0, calm_steps = 0;
+         attempt < most_attempts && tau > 1e-12 * cell_time; ++attempt) {
+      if (const std::optional<std::string> failure = try_step()) {
+        cause = *failure;
+        tau /= 8;
+        growth = 2;
+        continue;
+      }
+      variation = larger(variation, yardstick.variation_of(u));
+      const Yardstick::Sizes sizes = yardstick.sizes_of(change);
+      const Yardstick::Sizes excess =
+          sizes - dae.solver().tolerance * variation - yardstick.noise(variation);
+      // A slow drift shows only in a longer step, so one calm step is not enough.
+      calm_steps = excess.max() <= 0 && sizes.max() <= last_change ? calm_steps + 1 : 0;
+      if (calm_steps >= 2 && tau >= 1e6 * cell_time)
+        return;
+      // Soon after, the sources would drown in the rounding of A u.
+      if (tau > 1e11 * cell_time && excess.max() > 0 && sizes.max() > 3 * last_change)
+        throw SolverError(drifts());
+      last_change = sizes.max();
+      tau = std::min(growth * tau, std::max(10 * tau, 1e9 * cell_time));
+      tau = std::min(tau, 1e18 * cell_time);
+      growth = std::min(2 * growth, 100.0);
+    }
+    throw SolverError(fmt::format(
+        "no steady state was found: on the way there, with values up to {:.3g}, {}. The solution "
+        "may blow up or swing for ever; a run in time with Time/Step = auto shows that",
+        u.linfty_norm(), cause));
+  }
+
+  Vector u;
+
+private:
+  /// Returns why it failed, or else leaves the step's `change`.
+  std::optional<std::string> try_step() {
+    dae.decide_switches(u);
+    stage.change_delta(1 / tau);
+    try {
+      stage.solve(t, {{1, &u}}, next = u);
+    } catch (const SolverError &error) {
+      return error.what();
+    }
+    combine(change, {{1, &next}, {-1, &u}});
+    // An implicit step that is long beside the growth would turn back to the unstable state.
+    if (tau * growth_rate_along(dae, t, u, change) > 0.5)
+      return "it grows ever faster";
+    u.swap(next);
+    return std::nullopt;
+  }
+
+  std::string drifts() {
+    const double net = dae.balance(t, dae.zero(), u).sum();
+    return fmt::format(
+        "the problem has no steady state: the solution {} without end, as the sources and flows "
+        "add up "
+        "to {:.4g} in unit time. Give it a Dirichlet value, a Decay, or a loss that grows with u",
+        net > 0 ? "rises" : "falls", net);
+  }
+
+  Dae &dae;
+  double t;
+  double cell_time;
+  double tau;
+  Yardstick yardstick;
+  Yardstick::Sizes variation;
+  CoupledStage stage;
+  Vector next, change;
+};
+
+} // namespace
+
+Vector find_steady_state(Dae &dae, const InitialState &initial, double t) {
+  Relaxation relaxation(dae, initial, t);
+  relaxation.run();
+  return relaxation.u;
+}
+
+} // namespace bulksurf

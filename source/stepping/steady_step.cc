@@ -1,0 +1,43 @@
+#include <bulksurf/stepping/integrator.h>
+#include <bulksurf/stepping/steady_state.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+/// One step from the initial values to the steady state, which stands at the end time.
+class SteadyStep : public Integrator {
+public:
+  SteadyStep(const RunSetup &setup, State &state) : setup(setup) {
+    state.step_length = setup.time.duration();
+  }
+
+  bool is_finished(const State &state) const override { return state.time() >= setup.time.end; }
+
+  void step(State &state, double /*longest*/) override {
+    const Span span{state.time(), setup.time.end};
+    Vector u = find_steady_state(setup.dae, setup.initial, span.to);
+    state.flows = setup.dae.balance(span.to, setup.dae.zero(), u);
+    state.add_level(span, u, Amounts(std::nan(""), state.flows.size()), 1); // no time, so no gains
+    ++state.step;
+  }
+
+  const SchemeEntry &entry() const override { return find_scheme(steady_scheme); }
+  Stability stability() const override { return {true, "there are no steps in time"}; }
+  std::string plan() const override {
+    return fmt::format("for the data at t = {}", setup.time.end);
+  }
+  std::string solvers() const override { return "implicit Euler steps of growing length, with CG"; }
+
+private:
+  RunSetup setup;
+};
+
+} // namespace
+
+std::unique_ptr<Integrator> make_steady_step(const RunSetup &setup, State &state) {
+  return std::make_unique<SteadyStep>(setup, state);
+}
+
+} // namespace bulksurf
