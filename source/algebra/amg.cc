@@ -12,6 +12,7 @@ Operator make_amg(const std::shared_ptr<const SparseMatrix> &matrix, const Vecto
   Teuchos::ParameterList options;
   ML_Epetra::SetDefaults("SA", options);
   options.set("ML output", 0);
+  options.set("ML validate parameter list", false); // longer than the set-up of a small matrix
   options.set("aggregation: type", "Uncoupled");
   options.set("aggregation: threshold", 1e-4);
   options.set("smoother: type", "Chebyshev");
