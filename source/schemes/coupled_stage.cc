@@ -1,3 +1,4 @@
+#include <bulksurf/base/collective.h>
 #include <bulksurf/schemes/coupled_stage.h>
 
 namespace bulksurf {
@@ -7,23 +8,37 @@ CoupledStage::CoupledStage(Dae &dae, double delta)
   renew();
 }
 
+/// After each jump the steps pass through the same lengths again. A small problem spends most of
+/// its time on their preconditioners, and can afford to keep them.
 void CoupledStage::renew() {
-  problem.reset(); // two preconditioners need not fit into memory
-  problem.emplace(dae.subproblem(Form::implicit(delta)));
-  prepared_delta = delta;
-  first_iterations = last_iterations = 0;
+  constexpr std::size_t rows_to_spare = 50000; // on a rank
+  constexpr std::size_t most = 16;
+  const std::size_t rows = dae.zero().size() / n_ranks(dae.stack().comm()) + 1;
+  while (prepared.size() > std::min(rows_to_spare / rows, most))
+    prepared.pop_back();
+  prepared.push_front({delta, dae.subproblem(Form::implicit(delta))});
 }
 
 void CoupledStage::change_delta(double new_delta) {
   delta = new_delta;
-  const bool iterations_climb = last_iterations > 2 * first_iterations + 10;
-  if (std::max(delta / prepared_delta, prepared_delta / delta) > (iterations_climb ? 1.5 : 4))
+  const auto misfit = [&](const Prepared &one) {
+    return std::max(delta / one.delta, one.delta / delta);
+  };
+  prepared.splice(
+      prepared.begin(), prepared,
+      std::min_element(prepared.begin(), prepared.end(), [&](const Prepared &a, const Prepared &b) {
+        return misfit(a) < misfit(b);
+      }));
+  const Prepared &best = prepared.front();
+  const bool iterations_climb = best.last_iterations > 2 * best.first_iterations + 10;
+  if (misfit(best) > (iterations_climb ? 1.5 : 4))
     renew();
 
   if (diagonals.empty())
     for (const Form &form : {Form::of_capacity(), Form::of_stiffness()})
       dae.jacobian().add_diagonal_to(diagonals.emplace_back(dae.zero()), form);
-  problem->change_matrix(Form::implicit(delta), {{delta, &diagonals[0]}, {1, &diagonals[1]}});
+  prepared.front().problem.change_matrix(Form::implicit(delta),
+                                         {{delta, &diagonals[0]}, {1, &diagonals[1]}});
 }
 
 const Vector &CoupledStage::rate_of(const Combination &y, const Vector &u) {
@@ -38,10 +53,11 @@ void CoupledStage::solve(double t, const Combination &y, Vector &u,
                          std::optional<double> tolerance) {
   dae.impose_dirichlet(t, u);
   dae.residual(residual, t, rate_of(y, u), u);
-  problem->set_tolerance(tolerance.value_or(dae.solver().tolerance));
-  last_iterations = problem->solve(t, u, residual);
-  if (first_iterations == 0)
-    first_iterations = last_iterations;
+  Prepared &current = prepared.front();
+  current.problem.set_tolerance(tolerance.value_or(dae.solver().tolerance));
+  current.last_iterations = current.problem.solve(t, u, residual);
+  if (current.first_iterations == 0)
+    current.first_iterations = current.last_iterations;
 }
 
 } // namespace bulksurf

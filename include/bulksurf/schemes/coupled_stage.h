@@ -2,6 +2,8 @@
 
 #include <bulksurf/dae/dae.h>
 
+#include <list>
+
 namespace bulksurf {
 
 /// One implicit solve of the whole DAE, of which the monolithic methods are made:
@@ -22,20 +24,23 @@ public:
   /// δ (u - y), until the next call.
   const Vector &rate_of(const Combination &y, const Vector &u);
 
-  const LinearSystem &system() const { return problem->system(); }
+  const LinearSystem &system() const { return prepared.front().problem.system(); }
 
 private:
+  /// A subproblem whose preconditioner was built for one δ.
+  struct Prepared {
+    double delta;
+    Subproblem problem;
+    unsigned long long first_iterations = 0;
+    unsigned long long last_iterations = 0;
+  };
+
   void renew();
 
   Dae &dae;
   double delta;
-  std::optional<Subproblem> problem;
+  std::list<Prepared> prepared; ///< The one in use first, and then those used before it.
   Vector rate, residual;
-
-  // Since the last renewal.
-  double prepared_delta = 0;
-  unsigned long long first_iterations = 0;
-  unsigned long long last_iterations = 0;
 
   /// Of M and A, once δ has changed.
   std::vector<Vector> diagonals;
