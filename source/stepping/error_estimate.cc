@@ -24,23 +24,26 @@ double error_over_change(double z, bool is_first_order) {
 
 ErrorEstimate::ErrorEstimate(const RunSetup &setup, State &state, const Json &stored)
     : dae(setup.dae), yardstick(dae, setup.initial),
-      variation(yardstick.variation_of(state.levels[0])), worst(variation.size()),
-      worst_times(variation.size()) {
+      end_of_start(setup.time.start +
+                   0.999 * std::min(setup.time.duration() / 20,
+                                    setup.frame_interval > 0 ? setup.frame_interval : HUGE_VAL)),
+      variation(yardstick.variation_of(state.levels[0])), early{0 * variation, 0 * variation},
+      later(early) {
   if (!state.time_error)
     state.time_error = dae.zero();
-  if (!stored.contains("worst"))
+  if (!stored.contains("smooth_levels"))
     return;
+  const auto sizes = [](const Json &list) { return list.get<Yardstick::Sizes>(); };
   smooth_levels = stored.at("smooth_levels");
-  variation = stored.at("variation").get<Yardstick::Sizes>();
-  worst = stored.at("worst").get<Yardstick::Sizes>();
-  worst_times = stored.at("worst_times").get<Yardstick::Sizes>();
+  variation = sizes(stored.at("variation"));
+  early = {sizes(stored.at("early_errors")), sizes(stored.at("early_times"))};
+  later = {sizes(stored.at("errors")), sizes(stored.at("times"))};
 }
 
 Json ErrorEstimate::to_json() const {
-  return {{"smooth_levels", smooth_levels},
-          {"variation", variation},
-          {"worst", worst},
-          {"worst_times", worst_times}};
+  return {{"smooth_levels", smooth_levels}, {"variation", variation},
+          {"early_errors", early.errors},   {"early_times", early.times},
+          {"errors", later.errors},         {"times", later.times}};
 }
 
 /// Faster growth has a warning of its own.
@@ -85,22 +88,42 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
               change);
     sizes = yardstick.sizes_of(error);
   }
+  Worst &worst = span.to < end_of_start ? early : later;
   for (std::size_t k = 0; k < sizes.size(); ++k)
-    if (sizes[k] > worst[k]) {
-      worst[k] = sizes[k];
-      worst_times[k] = span.to;
+    if (sizes[k] > worst.errors[k]) {
+      worst.errors[k] = sizes[k];
+      worst.times[k] = span.to;
     }
+}
+
+bool ErrorEstimate::is_large(const Worst &worst, std::size_t field) const {
+  return worst.errors[field] >
+         tolerable_error * variation[field] + 1e4 * yardstick.noise(variation)[field];
+}
+
+std::string ErrorEstimate::describe(const Worst &worst, std::size_t field) const {
+  return fmt::format("at t = {:.8g}, their error is about {:.0f} % of what {} varies by in the run",
+                     worst.times[field], 100 * worst.errors[field] / variation[field],
+                     dae.fields()[field].name);
 }
 
 std::vector<std::string> ErrorEstimate::conclusions() const {
   std::vector<std::string> sentences;
-  const Yardstick::Sizes noise = yardstick.noise(variation);
-  for (std::size_t k = 0; k < worst.size(); ++k)
-    if (worst[k] > tolerable_error * variation[k] + 1e4 * noise[k])
+  for (std::size_t k = 0; k < variation.size(); ++k)
+    if (is_large(later, k))
+      sentences.push_back(
+          fmt::format("the steps are too long: {}. Use Time/Step = auto", describe(later, k)));
+  return sentences;
+}
+
+std::vector<std::string> ErrorEstimate::notices() const {
+  std::vector<std::string> sentences;
+  for (std::size_t k = 0; k < variation.size(); ++k)
+    if (is_large(early, k) && !is_large(later, k))
       sentences.push_back(fmt::format(
-          "the steps are too long: at t = {:.6g}, their error is about {:.0f} % of what {} "
-          "varies by in the run. Use Time/Step = auto",
-          worst_times[k], 100 * worst[k] / variation[k], dae.fields()[k].name));
+          "the first steps stride over a quick start: {}. That soon dies out; to follow it, "
+          "use Time/Step = auto",
+          describe(early, k)));
   return sentences;
 }
 

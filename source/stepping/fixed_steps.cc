@@ -18,7 +18,7 @@ TimeGrid grid_for(const RunSetup &setup, const State &state, const Resumption *r
 class FixedSteps : public Integrator {
 public:
   FixedSteps(const RunSetup &setup, State &state, const Resumption *resumed)
-      : grid(grid_for(setup, state, resumed)),
+      : log(setup.log), grid(grid_for(setup, state, resumed)),
         control(setup.time, {setup.dae, grid.tau, setup.time.stabilize, setup.initial},
                 resumed != nullptr ? &resumed->scheme : nullptr, setup.log, setup.warnings),
         divider(setup, grid, entry().order) {
@@ -49,6 +49,9 @@ public:
     if (estimate)
       estimate->observe(state, control.stepper(), step);
     control.stepper().accept(state);
+    if (estimate && is_finished(state))
+      for (const std::string &sentence : estimate->notices())
+        log.item("Notice", sentence);
   }
 
   std::optional<unsigned int> last_step() const override { return grid.last_step; }
@@ -76,6 +79,7 @@ public:
   Json to_json() const override { return estimate ? estimate->to_json() : Integrator::to_json(); }
 
 private:
+  Log &log;
   TimeGrid grid;
   SchemeControl control;
   StepDivider divider;

@@ -19,17 +19,29 @@ public:
 
   /// A warning, if the error has been large beside the variation of the whole run.
   std::vector<std::string> conclusions() const;
+  /// The same of an error that has died out before the first frame, or in a twentieth of the run.
+  std::vector<std::string> notices() const;
 
   Json to_json() const;
 
 private:
+  /// The largest error of each field, and its time.
+  struct Worst {
+    Yardstick::Sizes errors, times;
+  };
+
+  bool is_large(const Worst &worst, std::size_t field) const;
+  std::string describe(const Worst &worst, std::size_t field) const;
+
   /// The step's length times the rate at which the direction decays.
   double decay_in(const Span &span, const Vector &u, const Vector &direction);
 
   Dae &dae;
   Yardstick yardstick;
   unsigned int smooth_levels = 1; ///< How many of the newest levels no jump lies between.
-  Yardstick::Sizes variation, worst, worst_times;
+  double end_of_start;
+  Yardstick::Sizes variation;
+  Worst early, later; ///< Before `end_of_start`, and from then on.
 };
 
 } // namespace bulksurf
