@@ -56,7 +56,9 @@ void VariableBdf::start(const State &state) {
 const Vector &VariableBdf::error(const State &state, unsigned int k) {
   Combination terms = whole ? Combination{{1, &*whole}} : prediction(state, k);
   terms.emplace_back(-1, &next);
-  const double factor = whole ? 1 : span.length() / (span.to - state.times[k]);
+  // A step far shorter than those before it would make light of a corner within it.
+  const double factor =
+      whole ? 1 : std::max(span.length() / (span.to - state.times[k]), 0.5 / (k + 1));
   for (auto &term : terms)
     term.first *= factor;
   combine(work, terms);
