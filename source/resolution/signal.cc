@@ -85,7 +85,7 @@ double Signal::sampled_change(const Interval &times) {
 std::optional<Signal::Climax> Signal::climax(const Interval &times) {
   const Interval first = at(times.low);
   const std::optional<double> time =
-      std::isfinite(first.width()) ? find_excess(first, times, true) : std::nullopt;
+      std::isfinite(over(times).width()) ? find_excess(first, times, true) : std::nullopt;
   if (!time)
     return std::nullopt;
   Climax climax{*time, 1e-15 * std::max(times.largest_size(), times.width()),

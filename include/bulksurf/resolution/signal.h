@@ -29,6 +29,7 @@ public:
     double duration; ///< For how long it has then been half as far at least.
     double height;
   };
+  /// One that is constant, or may have a pole, has none.
   std::optional<Climax> climax(const Interval &times);
 
 private:
