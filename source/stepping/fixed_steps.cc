@@ -21,7 +21,7 @@ public:
       : log(setup.log), grid(grid_for(setup, state, resumed)),
         control(setup.time, {setup.dae, grid.tau, setup.time.stabilize, setup.initial},
                 resumed != nullptr ? &resumed->scheme : nullptr, setup.log, setup.warnings),
-        divider(setup, grid, entry().order) {
+        divider(setup, grid) {
     if (resumed == nullptr)
       control.stepper().start(state, setup.initial.rate);
     else if (!is_finished(state) &&
@@ -60,7 +60,7 @@ public:
   }
   Vector rate(const State &state) const override { return control.stepper().rate(state); }
 
-  const SchemeEntry &entry() const final { return control.stepper().entry(); }
+  const SchemeEntry &entry() const override { return control.stepper().entry(); }
   Stability stability() const override { return control.stability(); }
   const Vector *added_capacity() const override {
     return control.stepper().scheme().added_capacity();

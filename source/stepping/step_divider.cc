@@ -9,12 +9,10 @@ namespace {
 
 constexpr std::size_t most_parts = 1000;
 
-/// How far the steps get, at worst, from the integral of a factor, as a share of that of its
-/// absolute value. A first-order step takes the value at its end, whose ordinary error does not
-/// count; those of higher order add up as the trapezoidal rule does. It looks at all steps, or at
-/// as many as take a second or so.
-double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid,
-                    unsigned int order) {
+/// How far the values at the steps get, at worst, from the integral of a factor, as a share of that
+/// of its absolute value. The ordinary error of the trapezoidal rule, τ²/12 times the change of the
+/// slope, does not count. It looks at all steps, or at as many as take a second or so.
+double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid) {
   constexpr unsigned int most_pieces = 1000000;
   double magnitude = grid.start > start ? integral.over({start, grid.start}).magnitude : 0;
   double difference = 0;
@@ -22,17 +20,17 @@ double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid,
   double worst = 0;
   for (unsigned int step = grid.first_step, pieces = 0;
        step < grid.last_step && pieces < most_pieces; ++step) {
-    const double nudge = 1e-6 * grid.tau; // a step sees the data from inside
     const Interval times{grid.time_at(step), grid.time_at(step + 1)};
     const TimeIntegral::Result result = integral.over(times);
     pieces += result.pieces;
     magnitude += result.magnitude;
-    const double at_end = integral.value_at(times.high - nudge);
-    const double change = std::isfinite(integral.value_at(times.low))
-                              ? at_end - integral.value_at(times.low + nudge)
-                              : 0;
-    difference += grid.tau * (order > 1 ? at_end - change / 2 : at_end) - result.amount;
-    ordinary += order > 1 ? 0 : grid.tau * change / 2;
+    difference -= result.amount;
+    const double nudge = 1e-6 * grid.tau; // a step sees the data from inside
+    for (const auto &[end, inward] : {std::pair{times.low, nudge}, {times.high, -nudge}}) {
+      const double value = integral.value_at(end + inward);
+      difference += grid.tau / 2 * value;
+      ordinary += grid.tau * grid.tau / 12 * (value - integral.value_at(end + 2 * inward)) / nudge;
+    }
     worst = std::max(worst, std::fmin(std::abs(difference), std::abs(difference - ordinary)));
   }
   return worst / magnitude;
@@ -40,7 +38,7 @@ double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid,
 
 } // namespace
 
-StepDivider::StepDivider(const RunSetup &setup, const TimeGrid &grid, unsigned int order)
+StepDivider::StepDivider(const RunSetup &setup, const TimeGrid &grid)
     : timetable(setup.timetable), log(setup.log), warnings(setup.warnings) {
   const double start = setup.time.start;
   for (const Datum &factor : timetable.factors()) {
@@ -51,7 +49,7 @@ StepDivider::StepDivider(const RunSetup &setup, const TimeGrid &grid, unsigned i
                              // missed
       value = value - value.substitute({{"t", start}});
     if (TimeIntegral integral(value);
-        share_missed(integral, start, grid, order) > (factor.is_dirichlet ? 0.25 : 0.01))
+        share_missed(integral, start, grid) > (factor.is_dirichlet ? 0.25 : 0.01))
       quick.push_back({factor.formula, integral,
                        integral.over({start, grid.end}).magnitude / (grid.end - start)});
   }
@@ -96,8 +94,12 @@ void StepDivider::divide_for(QuickFactor &factor, std::vector<Span> &parts) {
   const Span span = DividedStep{parts}.whole();
   TimeIntegral &integral = factor.integral;
   double magnitude = 0;
-  for (const Span &part : parts)
-    magnitude += integral.over({part.first_seen, part.last_seen}).magnitude;
+  for (const Span &part : parts) {
+    const TimeIntegral::Result whole = integral.over({part.first_seen, part.last_seen});
+    if (whole.pieces > 2 * most_parts)
+      return give_up(factor.formula, span);
+    magnitude += whole.magnitude;
+  }
   const double allowed = 5e-5 * magnitude + 1e-6 * factor.mean_size * span.length();
 
   std::vector<Span> finer;

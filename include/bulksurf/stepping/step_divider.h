@@ -11,8 +11,7 @@ namespace bulksurf {
 /// where a smooth factor in t is too quick for the steps. It warns if that takes too many parts.
 class StepDivider {
 public:
-  /// For a scheme of this order.
-  StepDivider(const RunSetup &setup, const TimeGrid &grid, unsigned int order);
+  StepDivider(const RunSetup &setup, const TimeGrid &grid);
 
   DividedStep divide(const Span &span);
 
