@@ -159,6 +159,12 @@ private:
       return false;
     }
     variation = reached;
+    if (constexpr unsigned int many = 500; of_switches > 0 && ++flips == many)
+      setup.log.item(
+          "Notice",
+          fmt::format("switches in u have flipped in {} steps, and keep the steps short. A smooth "
+                      "switch, as by tanh, or a larger Time/Tolerance is faster",
+                      many));
     accept(state, span, wanted, [&, used = control.order](unsigned int order) {
       return order == used ? error : share_of(bdf.error(state, order)) + of_switches;
     });
@@ -200,6 +206,7 @@ private:
 
   StepControl control;
   unsigned long long rejected = 0;
+  unsigned long long flips = 0; ///< Steps of this job in which a switch in u has flipped.
   /// The largest variation so far, and one that is sure to come.
   Yardstick::Sizes variation, expected;
 };
