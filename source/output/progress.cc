@@ -25,8 +25,8 @@ double Forecast::seconds_left() const {
   const double third = seconds / 3;
   const double last = now - time_after(2 * third);
   const double before = time_after(2 * third) - time_after(third);
-  const double growth = last / before;
-  if (!(growth > 2 && std::isfinite(growth))) // less is what the steps between two jumps vary by
+  const double growth = std::sqrt(last / before); // it slows down as a rule
+  if (!(growth > 1.5 && std::isfinite(growth))) // less is what the steps between two jumps vary by
     return (end - now) / (last + before) * 2 * third;
   return third * std::log1p((end - now) * (growth - 1) / (growth * last)) / std::log(growth);
 }

@@ -9,8 +9,8 @@
 namespace bulksurf {
 
 /// Estimates the wall time that is left. Automatic steps often keep growing, and then each third of
-/// the work so far has covered a multiple of the time that the one before has. That trend is
-/// continued; without one, the pace of the last two thirds is.
+/// the work so far has covered a multiple of the time that the one before has. Half of that trend
+/// is continued; without one, the pace of the last two thirds is.
 class Forecast {
 public:
   explicit Forecast(const Interval &times) : end(times.high), reached{{0, times.low}} {}
