@@ -61,9 +61,9 @@ std::optional<double> Signal::find_excess(const Interval &expected, const Interv
 bool Signal::hides_peak(double earlier, const Interval &times, double negligible) {
   const Interval last = at(times.high);
   Interval seen = last;
-  for (const double t : {earlier, times.low})
-    if (const Interval values = at(t); std::isfinite(values.width()))
-      seen.include(values);
+  seen.include(at(times.low)); // from a singular start, as that of 1/√t, it is all one flank
+  if (const Interval values = at(earlier); std::isfinite(values.width()))
+    seen.include(values);
   const double margin =
       (seen.width() - last.width()) / 2 + negligible + 1e-12 * seen.largest_size();
   return std::isfinite(margin) &&
