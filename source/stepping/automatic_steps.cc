@@ -12,7 +12,9 @@
 namespace bulksurf {
 namespace {
 
-const SchemeEntry &highest_scheme(const TimeParameters &time) {
+const SchemeEntry &highest_scheme(const TimeParameters &time, const Resumption *resumed) {
+  if (resumed != nullptr && resumed->had_automatic_steps())
+    return resumed->scheme;
   const SchemeEntry &entry =
       find_scheme(time.scheme == automatic_scheme ? "monolithic-bdf5" : time.scheme);
   if (!entry.is_monolithic())
@@ -26,14 +28,13 @@ const SchemeEntry &highest_scheme(const TimeParameters &time) {
 class AutomaticSteps : public Integrator {
 public:
   AutomaticSteps(const RunSetup &setup, State &state, const Resumption *resumed)
-      : setup(setup), time(setup.time), line(highest_scheme(time)), planner(setup),
+      : setup(setup), time(setup.time), line(highest_scheme(time, resumed)), planner(setup),
         yardstick(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
         variation(yardstick.variation_of(state.levels[0])), expected(variation.size()) {
     control.length = control.length_after_jump = 1e-3 * time.duration();
-    const bool continues = resumed != nullptr && resumed->stored.contains("control");
-    if (continues)
+    if (resumed != nullptr && resumed->had_automatic_steps())
       restore(resumed->stored);
-    if (!continues || resumed->has_other_data) {
+    if (resumed == nullptr || !resumed->had_automatic_steps() || resumed->has_other_data) {
       state.keep_levels(1);
       state.time_error.reset();
     }

@@ -25,7 +25,7 @@ public:
     if (resumed == nullptr)
       control.stepper().start(state, setup.initial.rate);
     else if (!is_finished(state) &&
-             (grid.tau != state.step_length || resumed->stored.contains("control"))) {
+             (grid.tau != state.step_length || resumed->had_automatic_steps())) {
       setup.log.item(
           "Notice",
           fmt::format("the step changes from {:.6g} to {:.6g}, so the scheme starts anew here",

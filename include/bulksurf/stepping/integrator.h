@@ -24,6 +24,8 @@ struct Resumption {
   const SchemeEntry &scheme;
   const Json &stored; ///< What the integrator that wrote it gave, which may be of another kind.
   bool has_other_data;
+
+  bool had_automatic_steps() const { return stored.contains("control"); }
 };
 
 /// Takes a run from its first state to its last, one row of statistics at a time.
