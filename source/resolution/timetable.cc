@@ -104,8 +104,9 @@ std::vector<Timetable::Switch> Timetable::switches_in(const Interval &times, std
     // One in a branch that is not taken changes nothing.
     bool is_corner = false;
     for (Trace &trace : traces) {
-      if (next.jump == nullptr && trace.value.jumps_across(next.sides, rounding / 4))
-        next.jump = &parts[trace.factor].formula;
+      if ((next.jump == nullptr || parts[trace.factor].is_dirichlet) &&
+          trace.value.jumps_across(next.sides, rounding / 4))
+        next.jump = &parts[trace.factor];
       is_corner = is_corner || trace.slope.jumps_across(next.sides, rounding / 4);
     }
     if (next.jump != nullptr || on_any_rank(is_corner))

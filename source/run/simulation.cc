@@ -35,7 +35,7 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
                            job.parameters.problem.derive_sources, job.log, warnings},
                           state, resumed ? &*resumption : nullptr);
   books.emplace(dae, state, record.books);
-  watch.emplace(job, discretization, time, state, record.watch, warnings);
+  watch.emplace(job, discretization, time, timetable, state, record.watch, warnings);
   warnings.restore(record.warnings);
   if (resumed && record.books.is_null())
     job.log.item("Notice",

@@ -15,9 +15,9 @@ constexpr double tolerable_ripple = 0.03;
 } // namespace
 
 Watch::Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
-             const State &state, const Json &stored, Warnings &warnings)
+             Timetable &timetable, const State &state, const Json &stored, Warnings &warnings)
     : job(job), discretization(discretization), field(discretization.dae().fields().front()),
-      warnings(warnings), time(time), last_time(state.time()),
+      warnings(warnings), time(time), timetable(timetable), last_time(state.time()),
       mass_weights(discretization.dae().mass_weights()),
       allowed(discretization.initial_state().ranges.front()) {
   const Vector &u = state.levels[0];
@@ -121,14 +121,26 @@ double Watch::withheld_mass(const State &state, const Integrator &integrator) co
                             [](double change, double weight) { return std::abs(change * weight); });
 }
 
+/// Just after a jump of u the polynomials ripple on every mesh. Fixed steps stride over that time,
+/// and automatic ones are excused for a hundredth of the run, or until the next switch.
+bool Watch::is_just_after_jump(double t) {
+  constexpr std::size_t most_switches = 1000;
+  if (!time.has_automatic_steps() || t == time.start)
+    return false;
+  const double from = t - 0.01 * time.duration();
+  const auto switches = timetable.switches_in({std::max(from, time.start), t}, most_switches);
+  if (!switches.empty() && switches.back().sides.high >= t - timetable.rounding_at(t))
+    return false;
+  return (from < time.start && discretization.initial_state().has_jump) ||
+         std::any_of(switches.begin(), switches.end(), [](const Timetable::Switch &one) {
+           return one.jump != nullptr && one.jump->is_dirichlet;
+         });
+}
+
 void Watch::check_range(double t, const Interval &reached) {
-  // Just after a jump the polynomials ripple on every mesh. Fixed steps stride over that time.
-  if (time.has_automatic_steps() && discretization.initial_state().has_jump && t > time.start &&
-      t < time.start + tolerable_share * time.duration())
-    return;
   for (const double value : {reached.low, reached.high})
     if (const double excess = std::max(allowed.low - value, value - allowed.high);
-        principle && excess > worst.excess) {
+        principle && excess > worst.excess && !is_just_after_jump(t)) {
       worst.excess = excess;
       worst.excess_value = value;
       worst.excess_time = t;

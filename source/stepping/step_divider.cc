@@ -60,7 +60,7 @@ DividedStep StepDivider::divide(const Span &span) {
   const std::vector<Timetable::Switch> switches =
       timetable.switches_in({span.from, span.to}, most_parts);
   if (switches.size() == most_parts && switches.back().jump != nullptr) {
-    give_up(*switches.back().jump, span);
+    give_up(switches.back().jump->formula, span);
     return step;
   }
   for (const Timetable::Switch &next : switches) {

@@ -27,8 +27,8 @@ public:
   /// A jump or a corner of the data. Those that only rounding tells apart are one.
   struct Switch {
     double time;
-    Interval sides;      ///< When to evaluate the data just before it, and just after.
-    const Formula *jump; ///< One that jumps here; null at a corner.
+    Interval sides;    ///< When to evaluate the data just before it, and just after.
+    const Datum *jump; ///< One that jumps here, a Dirichlet value by preference; null at a corner.
   };
 
   Timetable(std::vector<Datum> factors, const Interval &period, MPI_Comm comm);

@@ -15,7 +15,7 @@ class Watch {
 public:
   /// `stored` is what a checkpoint has of it, or null. Without that it begins at this state.
   Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
-        const State &state, const Json &stored, Warnings &warnings);
+        Timetable &timetable, const State &state, const Json &stored, Warnings &warnings);
 
   /// After every step.
   void observe(const State &state, const Integrator &integrator, const Statistics &values,
@@ -46,6 +46,7 @@ private:
   void raise_doubts();
   void check_growth(const State &state);
   void check_domains(double t, const Vector &u, double width);
+  bool is_just_after_jump(double t);
   void check_range(double t, const Interval &reached);
   double withheld_mass(const State &state, const Integrator &integrator) const;
   std::optional<std::string> judge_balance(const SchemeEntry &scheme) const;
@@ -59,6 +60,7 @@ private:
   const Field &field;
   Warnings &warnings;
   const TimeParameters &time;
+  Timetable &timetable;
   double longest = HUGE_VAL;
   double last_time;
   Vector mass_weights;
