@@ -3,9 +3,12 @@
 
 namespace bulksurf {
 
-/// A prediction is off by about the time error, so by default a solve leaves 1e-4 of that.
+/// A prediction is off by about the time error, and by default a solve leaves √tolerance / 4 of
+/// that: the tighter the tolerance, the more steps there are to add up what it leaves.
 VariableBdf::VariableBdf(Dae &dae, double tolerance)
-    : dae(dae), from_prediction(std::min(1e4 * dae.solver().tolerance, 1e-2)),
+    : dae(dae),
+      from_prediction(std::min(
+          dae.solver().tolerance / SolverParameters().tolerance * std::sqrt(tolerance) / 4, 1e-2)),
       from_level(from_prediction * std::sqrt(tolerance)), next(dae.zero()), work(next) {}
 
 CoupledStage &VariableBdf::stage_for(double delta) {
