@@ -24,6 +24,12 @@ const SchemeEntry &highest_scheme(const TimeParameters &time, const Resumption *
   return entry;
 }
 
+/// The steps grow in number like the sixth root of the tolerance, and their errors add up. Below
+/// the default each is allowed less, so that the error at the end stays in proportion.
+double share_for_a_step(double tolerance) {
+  return tolerance * std::min(std::pow(tolerance / TimeParameters().tolerance, 0.2), 1.0);
+}
+
 /// BDF steps whose lengths and orders follow the error.
 class AutomaticSteps : public Integrator {
 public:
@@ -128,7 +134,7 @@ private:
     double of_switches = 0;
     const auto share_of = [&](const Vector &error) {
       const Yardstick::Sizes allowed =
-          time.tolerance * larger(reached, expected) + yardstick.noise(reached);
+          share_for_a_step(time.tolerance) * larger(reached, expected) + yardstick.noise(reached);
       const Yardstick::Sizes shares = yardstick.sizes_of(error) / allowed;
       return shares.max();
     };
