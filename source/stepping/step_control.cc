@@ -31,7 +31,10 @@ void StepControl::accept(double taken, unsigned int highest_order,
         order = other;
         growth = to_beat = theirs;
       }
-  length = taken * std::min(growth, failures > 0 ? 1 : most_growth.at(order - 1));
+  // A step that was cut to fit may double, or two steps a frame would never become one.
+  const double most = most_growth.at(order - 1);
+  const double limit = std::max(most, std::min(most * length / taken, 2.001));
+  length = taken * std::min(growth, failures > 0 ? 1 : limit);
   failures = 0;
 }
 
