@@ -39,11 +39,15 @@ private:
 
     // The whole trace, Dirichlet values too, moves in this part alone.
     old = u;
-    dae.bulk().residual(residual, span.first_seen, rate = 0, old, &trace);
-    surface.add_explicit_part(span.first_seen, old, residual);
     dae.bulk().impose_dirichlet(span.last_seen, rate = u);
     copy_rows(u, rate, trace);
-    solve_on_surface(span.last_seen, old, u);
+    // The surface's solve takes f₂ at its starting value, so one in u needs a second pass for
+    // order 2.
+    for (int passes = dae.bulk().jacobian().has_slopes() ? 2 : 1; passes > 0; --passes) {
+      dae.bulk().residual(residual, span.first_seen, rate = 0, old, &trace);
+      surface.add_explicit_part(span.first_seen, old, residual);
+      solve_on_surface(span.last_seen, old, u);
+    }
 
     trapezoidal_bulk_part(span.seen_at(0.5), span.last_seen, u);
   }
