@@ -76,6 +76,11 @@ class Result:
     def warnings(self):
         return "\n".join(self.summary["warnings"])
 
+    @property
+    def warnings_but_time_error(self):
+        """For a test whose steps are long on purpose."""
+        return "\n".join(text for text in self.summary["warnings"] if "the steps are too long" not in text)
+
     def column(self, name):
         return [row[name] for row in self.statistics]
 

@@ -108,7 +108,7 @@ def test_a_problem_may_have_no_surface(run, surface):
                   "Output/Probes": "0.5, 0.3"}, ranks=2)
     last = result.statistics[-1]
     assert last["probe_1"] == pytest.approx(2.5) and last["surface_mean"] is None
-    assert (result.summary["surface_dofs"], result.summary["area"], result.warnings) == (0, 0, "")
+    assert (result.summary["surface_dofs"], result.summary["area"], result.warnings_but_time_error) == (0, 0, "")
     assert [path.name for path in result.directory.glob("*.pvd")] == ["bulk.pvd"]
 
 

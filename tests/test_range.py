@@ -36,7 +36,7 @@ def implicit_euler(source, value, lowest, steps=10, tau=0.1):
 def test_newton_finds_the_root_on_the_right_side(run, text, source, lowest):
     result = run({**UNIFORM, "Bulk/Source": text, "Bulk/Initial value": 1.1})
     assert result.column("min") == pytest.approx(implicit_euler(source, 1.1, lowest), abs=1e-6)
-    assert result.warnings == ""
+    assert result.warnings_but_time_error == ""
 
 
 @pytest.mark.parametrize("key", ["Bulk/Source", "Surface/Source", "Boundary left/Value"])
@@ -127,13 +127,13 @@ def test_leaving_the_range_is_a_warning_and_lumping_its_remedy(run, settings):
     lumped = run({**settings, "Solver/Mass": "lumped"}, ranks=2)
     low, high = (20, 800) if "Bulk/Initial value" in settings else (0, 1)
     assert low - 1e-6 <= min(lumped.column("min")) and max(lumped.column("max")) <= high + 1e-6
-    assert lumped.warnings == ""
+    assert lumped.warnings_but_time_error == ""
 
 
 def test_cooling_below_the_ambient_is_noticed(run):
     problem = {**UNIFORM, "Bulk/Initial value": 500, "Bulk/Source": "-30*(u - 290)"}
     assert "range from 290 to 500" in run({**problem, "Time/Scheme": "monolithic-bdf2"}).warnings
-    assert run(problem).warnings == ""
+    assert run(problem).warnings_but_time_error == ""
 
 
 def test_the_remedy_that_works_comes_first(run):

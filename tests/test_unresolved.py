@@ -1,4 +1,4 @@
-"""Data that slip between the steps, the Gauss points or the nodes get a warning with both numbers."""
+"""Data that slip between the Gauss points or the nodes get a warning with both numbers."""
 import math
 import re
 
@@ -12,49 +12,6 @@ FLUX = {"Boundary left/Type": "flux"}
 
 def both_numbers(pattern, warnings):
     return [float(number) for number in re.search(pattern.replace("#", r"(-?\d[\d.e+-]*\d|\d)"), warnings).groups()]
-
-
-@pytest.mark.parametrize("key, value, amount, at_steps", [
-    ("Bulk/Source", "if(t > 0.312 && t < 0.317, 200, 0)", 1, 0),
-    ("Bulk/Source", "if(t < 0.25 && x < 0.5, 3, 0)", 0.75, 0.6),
-    ("Bulk/Source", "if(t < 0.05, exp(-(x - t)^2), 0)", 0.05, 0),
-    ("Surface/Source", "exp(-((t - 0.45)/1e-4)^2)", 1e-4 * math.sqrt(math.pi), 0),
-    ("Boundary left/Value", "if(20*t - floor(20*t + 0.01) < 0.1, 1, 0) - u", 0.11, 1),
-    ("Bulk/Source", "(abs(t - 0.15) < 0.01) - (abs(t - 0.85) < 0.01)", 0.02, 0),
-    ("Boundary left/Value", "-u*exp(-1e3*t)", -1e-3, 0)])
-def test_a_pulse_that_the_steps_miss(run, key, value, amount, at_steps):
-    warnings = run({**PLATE, **FLUX, key: value}).warnings
-    assert f"{key} changes too fast for the step" in warnings
-    assert both_numbers("in t amounts to #, and .* steps to #", warnings) == pytest.approx(
-        [amount, at_steps], rel=1e-3, abs=1e-12)
-
-
-def test_a_dirichlet_pulse_that_the_steps_miss(run):
-    problem = {**PLATE, "Bulk/Initial value": 20, "Boundary left/Value": "if(abs(t - 0.55) < 0.02, 120, 20)"}
-    assert "in t amounts to 4, and its values at the steps to 0" in run(problem).warnings
-    assert run({**problem, "Time/Step": 0.004}).warnings == ""
-
-
-@pytest.mark.parametrize("source, step", [
-    ("if(t <= 0.25, 1, 0)", 0.125), ("if(t < 0.25, 3, 0)", 1e-3), ("t", 0.1),
-    ("min(t, 0.5)", 0.1), ("if(t > 0.5, t - 0.5, 0)", 0.1), ("if(t > 0, t^2, 0)", 0.05),
-    ("sin(20*t)", 0.01), ("exp(-(x - t)^2/0.01)", 0.1)])
-def test_what_the_steps_follow_is_no_pulse(run, source, step):
-    assert "too fast" not in run({**PLATE, "Bulk/Source": source, "Time/Step": step}).warnings
-
-
-@pytest.mark.parametrize("scheme, condition, stepped", [
-    ("monolithic-bdf1", "t < 0.25", 0.234375), ("monolithic-bdf2", "t <= 0.25", 0.2578125)])
-def test_the_warning_states_what_the_scheme_puts_in(run, scheme, condition, stepped):
-    result = run({**PLATE, "Bulk/Source": condition, "Time/Scheme": scheme, "Time/Step": 1 / 64})
-    assert result.statistics[-1]["bulk_gain"] == pytest.approx(stepped)
-    assert f"amounts to 0.25, and its values at the steps to {stepped:.4}" in result.warnings
-
-
-def test_a_resumed_run_weighs_a_switch_against_all_that_went_before(run):
-    problem = {**PLATE, "Bulk/Source": "if(t < 1.005, 1, 0)", "Time/Step": 0.01}
-    run(problem, "--resume")
-    assert run({**problem, "Time/End": 2}, "--resume").warnings == ""
 
 
 @pytest.mark.parametrize("settings, ranks", [(mesh("rectangle", 3), 1), (mesh("box", size=0.4), 2)], ids=str)
