@@ -181,3 +181,25 @@ def test_checkpoints_of_format_1_still_open(run, name):
         assert result.study[1]["order_step_bulk_l2"] == pytest.approx(unbroken.study[1]["order_step_bulk_l2"])
     else:
         assert result.summary["errors"] == pytest.approx(unbroken.summary["errors"], abs=1e-9)
+
+
+@pytest.mark.parametrize("name, step", [("automatic", 30), ("fixed", 7)])
+def test_checkpoints_of_format_2_still_open(run, name, step):
+    stored = ROOT / "tests/data/checkpoint-2"
+    shutil.copytree(stored / name, run.directory / "out")
+    result = run(stored / f"{name}.prm", "--resume", ranks=2)
+    unbroken = run(stored / f"{name}.prm", output="unbroken")
+    assert f"from the checkpoint at step {step}" in result.out and "anew" not in result.out
+    for key in ("total_mass", "max", "surface_gain", "gain_left"):
+        assert result.statistics[-1][key] == pytest.approx(
+            unbroken.statistics[-1][key], abs=1e-2 if name == "automatic" else 1e-7)
+    assert result.warnings == unbroken.warnings
+
+
+def test_a_checkpoint_of_format_1_goes_on_with_automatic_steps(run):
+    stored = ROOT / "tests/data/format-1"
+    shutil.copytree(stored / "hexahedra", run.directory / "out")
+    result = run(stored / "hexahedra.prm", "--resume", *overrides({"Time/Step": "auto", "Time/Scheme": "auto"}))
+    fixed = run(stored / "hexahedra.prm", output="fixed")
+    assert "from the checkpoint at step 4" in result.out and result.summary["scheme"] == "monolithic-bdf5"
+    assert result.statistics[-1]["bulk_mean"] == pytest.approx(fixed.statistics[-1]["bulk_mean"], rel=1e-2)
