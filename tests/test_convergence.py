@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from harness import SCHEMES, COMPARISONS, listed, manufactured, mesh, order
+from harness import COMPARISONS, ROOT, SCHEMES, listed, manufactured, mesh, order
 
 NONLINEAR = {"Bulk/Source": "-u^3", "Surface/Source": "u - u^3"}
 ORDERS = {"lie": 1, "split-bdf2": 2, "split-bdf3": 3,
@@ -86,6 +86,28 @@ def test_orders_in_time_without_an_exact_solution(run):
             assert row["order_step_" + quantity] == pytest.approx(ORDERS[row["scheme"]], abs=0.15)
 
 
+@pytest.mark.parametrize("ranks, side", [(1, {}), (2, {"Boundary left/Value": "1 + sin(2*t)^7"})], ids=["free", "held"])
+def test_orders_four_and_five_without_an_exact_solution(run, ranks, side):
+    rows = run({**mesh("rectangle", 2, degree=2), **side, "Bulk/Initial value": 1, "Solver/Tolerance": 1e-13,
+                "Bulk/Source": "u - u^3 + sin(3*t)^2*(2 + x)", "Surface/Source": "1 - u^2 + t^2*y",
+                "Study/Schemes": "monolithic-bdf4, monolithic-bdf5", "Study/Time steps": "1/160, 1/320, 1/640"},
+               ranks=ranks).study
+    for row in rows[2::3]:
+        print(row["scheme"], row["order_step_bulk_difference"], row["order_step_surface_difference"])
+        for quantity in ("bulk_difference", "surface_difference"):
+            assert row["order_step_" + quantity] == pytest.approx(int(row["scheme"][-1]), abs=0.2)
+
+
+@pytest.mark.parametrize("k", [4, 5])
+def test_the_start_of_orders_four_and_five_keeps_them_in_every_step(run, k):
+    """u' = -u², which is 1/(1 + t)."""
+    result = run({**mesh("rectangle", 1), "Bulk/Initial value": 1, "Bulk/Source": "-u^2", "Surface/Source": "-u^2",
+                  "Solver/Tolerance": 1e-13, "Time/Scheme": f"monolithic-bdf{k}", "Study/Time steps": "1/80, 1/160"})
+    errors = [max(abs(step["max"] - 1 / (1 + step["time"])) for step in result.statistics_of(row))
+              for row in result.study]
+    assert order(*errors) == pytest.approx(k, abs=0.25)
+
+
 def test_multistep_schemes_start_without_losing_order(run):
     """The largest error over all steps, for a solution that moves fast from the start."""
     rows = run({**mesh("disk", 2, degree=5), **NONLINEAR, **manufactured("sin(1 + 4*t)*(1 + x*y)"),
@@ -109,6 +131,27 @@ def test_strang_schemes_have_order_two(run):
     for scheme, steps in (("strang-midpoint", "1/20, 1/40"), ("strang", "1/200, 1/400")):
         rows = run({**problem, "Time/Scheme": scheme, "Study/Time steps": steps}).study
         assert rows[1]["order_step_surface_l2"] > 1.7
+
+
+def test_the_strang_comparisons_have_order_two_towards_the_limit_of_their_lie_forms(run):
+    problem = {**mesh("rectangle", 2), **NONLINEAR, "Bulk/Initial value": 1, "Bulk/Source": "t*x - u^3",
+               "Boundary left/Value": "1 + t^2", "Time/End": 0.25, "Solver/Tolerance": 1e-11}
+    result = run({**problem, "Study/Schemes": "force-strang, component-strang",
+                  "Study/Time steps": "1/200, 1/400, 1/800"})
+    limit = run({**problem, "Time/Scheme": "component", "Time/Step": 2e-5}, output="lie").statistics[-1]
+    for row in result.study[2::3]:
+        assert row["order_step_bulk_difference"] == pytest.approx(2, abs=0.1)
+        assert result.statistics_of(row)[-1]["bulk_mean"] == pytest.approx(limit["bulk_mean"], abs=2e-5)
+
+
+def test_the_strang_comparisons_depend_on_the_mesh_and_level_off(run):
+    result = run(ROOT / "prm/paper/strang_comparisons.prm", "--set", "Study/Cell sizes=0.1, 0.05",
+                 "--set", "Study/Time steps=1/20, 1/640")
+    errors = {name: [row["bulk_l2"] for row in result.study if row["scheme"] == name]
+              for name in ("force-strang", "component-strang", "monolithic-bdf2")}
+    for name in ("force-strang", "component-strang"):
+        assert errors[name][2] > 1.5 * errors[name][0] and errors[name][1] > 3 * errors["monolithic-bdf2"][1]
+    assert errors["monolithic-bdf2"][2] < errors["monolithic-bdf2"][0]
 
 
 def test_every_scheme_holds_moving_dirichlet_values_on_the_surface(run):
