@@ -152,6 +152,17 @@ def test_plots(run, tmp_path):
     assert failed.returncode == 2 and b"Traceback" not in failed.stderr
 
 
+@pytest.mark.parametrize("settings, labels", [
+    ({"Time/Step": "auto"}, ["step_size", "order"]), ({"Study/Tolerances": "1e-2, 1e-3, 1e-4"}, ["tolerance"]),
+    ({"Time/Step": "auto", "Study/Refinements": "0, 1, 2"}, ["h"]), ({"Time/Scheme": "steady"}, ["bulk_mean"]),
+    ({"Time/Scheme": "steady", "Study/Refinements": "0, 1, 2"}, ["h"])], ids=str)
+def test_plots_of_automatic_steps_and_steady_states(run, tmp_path, settings, labels):
+    result = run({"Bulk/Source": "x^2 - u", **settings})
+    subprocess.run([sys.executable, ROOT / "scripts/bulksurf-plot", result.directory, "-o", tmp_path / "plot.svg"],
+                   check=True)
+    assert all(f"<!-- {label} -->" in (tmp_path / "plot.svg").read_text() for label in labels)
+
+
 def test_a_large_mesh_is_written_whole_in_portions(run):
     result = run({**mesh("disk", 6), "Bulk/Initial value": "x", "Time/End": 0.01, "Output/Interval": 1})
     _, grid = next(read_series(result.directory / "bulk.pvd"))
