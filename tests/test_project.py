@@ -20,8 +20,9 @@ def example(run, name):
     return run(ROOT / f"prm/{name}.prm", *overrides({**SMALL[name], "Output/Interval": 0}))
 
 
-QUICK = ["coating", "gas_reservoir", "oscillating_source", "stirred_bath", "wentzell", "disk"]
-SHOW_FAILURES = {"naive_splittings": "for comparison only", "strang": "could blow up"}
+QUICK = ["coating", "duty_cycle", "gas_reservoir", "oscillating_source", "stirred_bath", "wentzell", "disk"]
+SHOW_FAILURES = {"naive_splittings": "for comparison only", "strang": "could blow up",
+                 "strang_comparisons": "for comparison only"}
 EXAMPLES = [*sorted(ROOT.glob("prm/*.prm")), *sorted(ROOT.glob("prm/paper/*.prm"))]
 
 
