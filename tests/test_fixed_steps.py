@@ -39,6 +39,16 @@ def test_pulses_of_any_shape(run, key, value, amount):
     assert result.statistics[-1]["total_mass"] == pytest.approx(amount, rel=5e-4)
 
 
+@pytest.mark.parametrize("step", [0.1, "auto"])
+@pytest.mark.parametrize("start, source, end", [
+    (0, "10 - (u > 3)*(t > 0.52)*(t < 0.521)*1000", 9), (300, "100 - if(u > 320 && t > 0.51 && t < 0.56, 200, 0)", 390),
+    (0, "10 - (u > 3)*exp(-((t - 0.537)/1e-3)^2)/(1e-3*sqrt(pi))", 9),
+    (0, "10 - max(u - 3, 0)*(abs(t - 0.55) < 1e-5)*1e4", 7.5 + 2.5*math.exp(-0.2))])
+def test_a_gate_in_u_hides_no_pulse(run, step, start, source, end):
+    result = run({**UNIFORM, "Bulk/Initial value": start, "Bulk/Source": source, "Time/Step": step})
+    assert result.statistics[-1]["bulk_mean"] == pytest.approx(end, abs=5e-3)
+
+
 def test_a_dirichlet_pulse_within_a_step(run):
     problem = {**PLATE, "Bulk/Initial value": 20, "Boundary left/Value": "if(abs(t - 0.55) < 0.02, 120, 20)",
                "Time/Scheme": "monolithic-bdf4"}

@@ -19,6 +19,20 @@ Expression with_fields_at(const Expression &expression, double value) {
   return expression.substitute(values);
 }
 
+/// What may carry the time in a term. A gate such as u > 3 may be shut at any value that is tried,
+/// so the largest parts that hold no field count by themselves.
+std::vector<Expression> carriers_of_time(const Product &term, double typical_value) {
+  std::vector<Expression> carriers{term.place, with_fields_at(term.rest, typical_value),
+                                   with_fields_at(term.rest, typical_value + 1)};
+  term.rest.visit([&](const Expression &part) {
+    const bool holds_field = !fields_in(part).empty();
+    if (!holds_field && (part == term.rest || !part.is_variable()))
+      carriers.push_back(part);
+    return holds_field;
+  });
+  return carriers;
+}
+
 std::vector<Expression> expressions_of(const std::vector<Datum> &data) {
   std::vector<Expression> expressions;
   expressions.reserve(data.size());
@@ -57,8 +71,7 @@ std::vector<Datum> factors_in_time(const std::vector<Datum> &data,
     for (const double material : materials)
       for (const Product &term :
            separate(datum.formula.expression.substitute({{"material", material}})))
-        for (const Expression &factor : {term.place, with_fields_at(term.rest, typical_value),
-                                         with_fields_at(term.rest, typical_value + 1)})
+        for (const Expression &factor : carriers_of_time(term, typical_value))
           if (factor.depends_on("t") && seen.insert(factor).second)
             factors.push_back({{factor, datum.formula.origin}, datum.nodes, datum.is_dirichlet});
   }

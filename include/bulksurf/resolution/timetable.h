@@ -15,7 +15,7 @@ struct Datum {
 };
 
 /// The factors that depend on t, in t, x, y and z alone. They are taken for each material, and with
-/// the fields at `typical_value` and at one more.
+/// the fields at `typical_value`, at one more, and left out.
 std::vector<Datum> factors_in_time(const std::vector<Datum> &data,
                                    const std::vector<unsigned int> &materials,
                                    double typical_value);
