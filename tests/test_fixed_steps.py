@@ -33,6 +33,7 @@ def test_every_scheme_delivers_a_pulse_whole(run, source, amount, ranks):
     ("Bulk/Source", "max(0, 1 - abs(t - 0.33)/0.01)", 0.01),
     ("Bulk/Source", "if(abs(t - 0.33) < 0.01, 1 - abs(t - 0.33)/0.01, 0)", 0.01),
     ("Bulk/Source", "exp(-((t - 0.5)/0.02)^2)", 0.02 * math.sqrt(math.pi)),
+    ("Bulk/Source", "exp(-((t - 0.537)/3e-3)^2)/(3e-3*sqrt(pi))", 1),
     ("Boundary left/Value", "1e3*exp(-1e3*t)", 1)])
 def test_pulses_of_any_shape(run, key, value, amount):
     result = run({**PLATE, "Boundary left/Type": "flux", key: value, "Time/Scheme": "monolithic-bdf2"})
@@ -47,6 +48,11 @@ def test_pulses_of_any_shape(run, key, value, amount):
 def test_a_gate_in_u_hides_no_pulse(run, step, start, source, end):
     result = run({**UNIFORM, "Bulk/Initial value": start, "Bulk/Source": source, "Time/Step": step})
     assert result.statistics[-1]["bulk_mean"] == pytest.approx(end, abs=5e-3)
+
+
+def test_pulses_on_a_clock_that_has_few_digits_left(run):
+    result = run({**PLATE, "Time/Start": 1.7e9, "Time/End": 1.7e9 + 1, "Bulk/Source": "100*(mod(t, 0.125) < 2^-10)"})
+    assert result.statistics[-1]["bulk_gain"] == pytest.approx(800 / 1024, rel=1e-3) and result.warnings == ""
 
 
 def test_a_dirichlet_pulse_within_a_step(run):

@@ -25,7 +25,8 @@ double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid) 
     pieces += result.pieces;
     magnitude += result.magnitude;
     difference -= result.amount;
-    const double nudge = 1e-6 * grid.tau; // a step sees the data from inside
+    // A step sees the data from inside.
+    const double nudge = std::max(1e-6 * grid.tau, 1e-15 * times.largest_size());
     for (const auto &[end, inward] : {std::pair{times.low, nudge}, {times.high, -nudge}}) {
       const double value = integral.value_at(end + inward);
       difference += grid.tau / 2 * value;
@@ -96,7 +97,7 @@ void StepDivider::divide_for(QuickFactor &factor, std::vector<Span> &parts) {
   double magnitude = 0;
   for (const Span &part : parts) {
     const TimeIntegral::Result whole = integral.over({part.first_seen, part.last_seen});
-    if (whole.pieces > 2 * most_parts)
+    if (whole.pieces > TimeIntegral::most_pieces)
       return give_up(factor.formula, span);
     magnitude += whole.magnitude;
   }

@@ -16,14 +16,17 @@ public:
     bool is_cut = false;     ///< Whether a switch may lie within.
   };
 
+  /// A result that took more is a rough one.
+  static constexpr unsigned int most_pieces = 4000;
+
   explicit TimeIntegral(const Expression &integrand);
 
   double value_at(double t) { return *function({t, 0, 0}); }
   Result over(const Interval &times);
 
 private:
-  /// Returns whether the piece is known well enough.
-  bool examine(const Interval &times, Result &piece);
+  /// Returns whether the piece is known well enough, as one with `negligible` values is.
+  bool examine(const Interval &times, double negligible, Result &piece);
 
   Expression in_x; ///< The bounds tell of jumps in the coordinates only.
   IntervalEvaluator bounds;
