@@ -55,6 +55,15 @@ def test_pulses_on_a_clock_that_has_few_digits_left(run):
     assert result.statistics[-1]["bulk_gain"] == pytest.approx(800 / 1024, rel=1e-3) and result.warnings == ""
 
 
+@pytest.mark.parametrize("source, amount", [
+    ("10*mod(t, 0.1)", 0.5), ("5*mod(t, 0.2)", 0.5), ("if(t < 0.45, t, 0)", 0.45**2 / 2),
+    ("if(t > 0.3, exp(-4*(t - 0.3)), 0)", (1 - math.exp(-2.8)) / 4)])
+def test_a_pulse_with_a_slope_is_whole_with_the_first_order_too(run, source, amount):
+    result = run({**PLATE, "Bulk/Source": source, "Study/Schemes": "lie, monolithic-bdf1"})
+    for row in result.study:
+        assert result.statistics_of(row)[-1]["bulk_gain"] == pytest.approx(amount, rel=5e-4)
+
+
 def test_a_dirichlet_pulse_within_a_step(run):
     problem = {**PLATE, "Bulk/Initial value": 20, "Boundary left/Value": "if(abs(t - 0.55) < 0.02, 120, 20)",
                "Time/Scheme": "monolithic-bdf4"}

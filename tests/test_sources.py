@@ -86,7 +86,8 @@ def test_a_source_lands_where_it_is(run):
     "max(0, if(t < 0.55, if(x < 0.37, 3*t, -1), 0))"])
 def test_switches_in_place_and_time_combine(run, source):
     result = run({**ONE_STEP, **mesh("rectangle", 1), "Bulk/Source": source, "Time/Step": 0.25})
-    assert increments(result) == pytest.approx([0.37 * 3 * part for part in (0.25 / 4, 0.5 / 4, 0.525 * 0.05, 0)], abs=1e-6)
+    amounts = [0.37 * 3 * part for part in (0.125 * 0.25, 0.375 * 0.25, 0.525 * 0.05, 0)]
+    assert increments(result) == pytest.approx(amounts, abs=1e-6)
 
 
 @pytest.mark.parametrize("settings", [mesh("box", 1), mesh("box", size=0.5, degree=2)], ids=str)

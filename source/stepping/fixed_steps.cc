@@ -21,7 +21,7 @@ public:
       : log(setup.log), grid(grid_for(setup, state, resumed)),
         control(setup.time, {setup.dae, grid.tau, setup.time.stabilize, setup.initial},
                 resumed != nullptr ? &resumed->scheme : nullptr, setup.log, setup.warnings),
-        divider(setup, grid) {
+        divider(setup, grid, control.stepper().entry().order) {
     if (resumed == nullptr)
       control.stepper().start(state, setup.initial.rate);
     else if (!is_finished(state) &&

@@ -10,13 +10,17 @@ namespace {
 constexpr std::size_t most_parts = 1000;
 
 /// How far the values at the steps get, at worst, from the integral of a factor, as a share of that
-/// of its absolute value. The ordinary error of the trapezoidal rule, τ²/12 times the change of the
-/// slope, does not count. It looks at all steps, or at as many as take a second or so.
-double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid) {
+/// of its absolute value. The ordinary errors do not count: τ²/12 times the change of the slope,
+/// and for the first order, which takes the value at the end of a step, τ/2 times that of the
+/// value. It looks at all steps, or at as many as take a second or so.
+double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid,
+                    bool is_first_order) {
   constexpr unsigned int most_pieces = 1000000;
   double magnitude = grid.start > start ? integral.over({start, grid.start}).magnitude : 0;
   double difference = 0;
   double ordinary = 0;
+  double rises = 0; // within the steps; the teeth of a saw add up
+  std::optional<double> first;
   double worst = 0;
   for (unsigned int step = grid.first_step, pieces = 0;
        step < grid.last_step && pieces < most_pieces; ++step) {
@@ -24,33 +28,43 @@ double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid) 
     const TimeIntegral::Result result = integral.over(times);
     pieces += result.pieces;
     magnitude += result.magnitude;
-    difference -= result.amount;
     // A step sees the data from inside.
     const double nudge = std::max(1e-6 * grid.tau, 1e-15 * times.largest_size());
-    for (const auto &[end, inward] : {std::pair{times.low, nudge}, {times.high, -nudge}}) {
-      const double value = integral.value_at(end + inward);
-      difference += grid.tau / 2 * value;
-      ordinary += grid.tau * grid.tau / 12 * (value - integral.value_at(end + 2 * inward)) / nudge;
-    }
+    const double from = integral.value_at(times.low + nudge);
+    const double to = integral.value_at(times.high - nudge);
+    difference += grid.tau * (from + to) / 2 - result.amount;
+    ordinary += grid.tau * grid.tau / 12 *
+                (from - integral.value_at(times.low + 2 * nudge) + to -
+                 integral.value_at(times.high - 2 * nudge)) /
+                nudge;
     worst = std::max(worst, std::fmin(std::abs(difference), std::abs(difference - ordinary)));
+
+    rises += result.is_cut ? 0 : to - from;
+    first = first.value_or(from);
+    const double beyond =
+        rises - std::clamp(rises, std::min(to - *first, 0.0), std::max(to - *first, 0.0));
+    if (is_first_order)
+      worst = std::max(worst, grid.tau / 2 * std::abs(beyond));
   }
   return worst / magnitude;
 }
 
 } // namespace
 
-StepDivider::StepDivider(const RunSetup &setup, const TimeGrid &grid)
-    : timetable(setup.timetable), log(setup.log), warnings(setup.warnings) {
+StepDivider::StepDivider(const RunSetup &setup, const TimeGrid &grid, unsigned int order)
+    : timetable(setup.timetable), log(setup.log), warnings(setup.warnings),
+      is_first_order(order == 1) {
   const double start = setup.time.start;
   for (const Datum &factor : timetable.factors()) {
     Expression value = factor.formula.expression;
     if (setup.is_derived || coordinates_of(value) != 0)
       continue;
-    if (factor.is_dirichlet) // it puts in no amount, and is at fault only if a pulse is largely
-                             // missed
+    // A Dirichlet value puts in no amount, and is at fault only if a pulse is largely missed.
+    if (factor.is_dirichlet)
       value = value - value.substitute({{"t", start}});
     if (TimeIntegral integral(value);
-        share_missed(integral, start, grid) > (factor.is_dirichlet ? 0.25 : 0.01))
+        share_missed(integral, start, grid, is_first_order && !factor.is_dirichlet) >
+        (factor.is_dirichlet ? 0.25 : 0.01))
       quick.push_back({factor.formula, integral,
                        integral.over({start, grid.end}).magnitude / (grid.end - start)});
   }
@@ -90,7 +104,8 @@ DividedStep StepDivider::divide(const Span &span) {
   return step;
 }
 
-/// Parts are halved until the midpoint and trapezoidal rules both get their amounts right.
+/// Parts are halved until the midpoint and trapezoidal rules both get their amounts right. A step
+/// that stays whole goes to the scheme, so with the first order its last value must do so too.
 void StepDivider::divide_for(QuickFactor &factor, std::vector<Span> &parts) {
   const Span span = DividedStep{parts}.whole();
   TimeIntegral &integral = factor.integral;
@@ -110,10 +125,13 @@ void StepDivider::divide_for(QuickFactor &factor, std::vector<Span> &parts) {
     const double middle = part.seen_at(0.5);
     const TimeIntegral::Result exact = integral.over({part.first_seen, part.last_seen});
     const double length = part.last_seen - part.first_seen;
-    const double ends = integral.value_at(part.first_seen) + integral.value_at(part.last_seen);
+    const auto error_with = [&](double value) { return std::abs(length * value - exact.amount); };
+    const double last = integral.value_at(part.last_seen);
+    const double ends = integral.value_at(part.first_seen) + last;
     const bool is_off =
-        std::abs(length * integral.value_at(middle) - exact.amount) > allowed ||
-        (std::isfinite(ends) && std::abs(length * ends / 2 - exact.amount) > 2 * allowed);
+        error_with(integral.value_at(middle)) > allowed ||
+        (std::isfinite(ends) && error_with(ends / 2) > 2 * allowed) ||
+        (is_first_order && finer.empty() && open.empty() && error_with(last) > 2 * allowed);
     if (finer.size() + open.size() >= most_parts)
       return give_up(factor.formula, span);
     if (is_off && length > 64 * timetable.rounding_at(middle))

@@ -11,7 +11,7 @@ namespace bulksurf {
 /// where a smooth factor in t is too quick for the steps. It warns if that takes too many parts.
 class StepDivider {
 public:
-  StepDivider(const RunSetup &setup, const TimeGrid &grid);
+  StepDivider(const RunSetup &setup, const TimeGrid &grid, unsigned int order);
 
   DividedStep divide(const Span &span);
 
@@ -28,6 +28,7 @@ private:
   Timetable &timetable;
   Log &log;
   Warnings &warnings;
+  bool is_first_order;
   std::vector<QuickFactor> quick;
   bool has_told = false;
 };
