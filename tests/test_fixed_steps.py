@@ -94,6 +94,22 @@ def test_data_that_would_take_too_many_parts_get_a_warning(run, source):
     assert "Bulk/Source changes too fast" in warnings and "Time/Step = auto" in warnings
 
 
+@pytest.mark.parametrize("source, amount, ranks", [
+    ("1000*(t > 0.52 + 0.01*x)*(t < 0.521 + 0.01*x)", 1, 1),
+    ("exp(-((x - 50*(t - 0.64))/0.2)^2)", 0.004 * math.sqrt(math.pi), 2)])
+def test_a_source_that_passes_between_two_steps_gets_a_warning(run, source, amount, ranks):
+    problem = {**PLATE, "Bulk/Source": source}
+    assert "Bulk/Source moves too fast" in run(problem, ranks=ranks).warnings
+    for step in (2e-4, "auto"):
+        result = run({**problem, "Time/Step": step})
+        assert result.statistics[-1]["bulk_gain"] == pytest.approx(amount, rel=0.01) and "too fast" not in result.warnings
+
+
+@pytest.mark.parametrize("source", ["sin(2*pi*(x - t))", "exp(-((x - t)^2 + (y - t)^2)/0.2^2)", "x < t"])
+def test_a_moving_source_that_the_steps_follow_gets_none(run, source):
+    assert "too fast" not in run({**PLATE, "Bulk/Source": source}).warnings
+
+
 @pytest.mark.parametrize("scheme", ["lie", "monolithic-bdf3"])
 def test_a_run_resumes_at_and_after_its_jumps(run, scheme):
     problem = {**PLATE, "Surface/Source": "(t < 0.2) + 9*(t > 0.33 && t < 0.36)", "Time/End": 0.8, "Time/Scheme": scheme}

@@ -86,7 +86,7 @@ Timetable::Timetable(std::vector<Datum> factors, const Interval &period, MPI_Com
     const Expression slope = moves && factor.is_smooth() ? 0 : slope_or_zero(factor);
     for (const auto &box :
          moves ? occupied_boxes(*parts[k].nodes) : std::vector<std::array<Interval, 3>>(1))
-      traces.push_back({k, {factor, box}, {slope, box}});
+      traces.push_back({k, moves, {factor, box}, {slope, box}});
   }
 }
 
@@ -128,18 +128,30 @@ std::vector<Timetable::Switch> Timetable::switches_in(const Interval &times, std
   return found;
 }
 
+double Timetable::change_of(Trace &trace) const {
+  if (!trace.change)
+    trace.change = trace.value.sampled_change(period);
+  return *trace.change;
+}
+
 bool Timetable::hides_pulse(double earlier, const Span &span, double share) {
   const Interval times{span.first_seen, span.last_seen};
   const auto hides = [&](Trace &trace) {
-    if (!trace.change)
-      trace.change = trace.value.sampled_change(period);
-    const double negligible = share * *trace.change;
+    const double negligible = share * change_of(trace);
     // The slope shows a pulse on a ramp, and one whose very top the step ends on.
     return trace.value.hides_peak(earlier, times, negligible) ||
-           (coordinates_of(parts[trace.factor].formula.expression) == 0 &&
-            trace.slope.hides_peak(earlier, times, negligible / span.length()));
+           (!trace.moves && trace.slope.hides_peak(earlier, times, negligible / span.length()));
   };
   return !traces.empty() && on_any_rank(std::any_of(traces.begin(), traces.end(), hides));
+}
+
+const Datum *Timetable::passing_unseen(const Span &span) {
+  for (Trace &trace : traces)
+    if (trace.moves &&
+        trace.value.hides_peak(span.from - span.length(), {span.first_seen, span.last_seen},
+                               change_of(trace) / 10))
+      return &parts[trace.factor];
+  return nullptr;
 }
 
 std::vector<Signal::Climax> Timetable::climaxes() {

@@ -53,7 +53,7 @@ double share_missed(TimeIntegral &integral, double start, const TimeGrid &grid,
 
 StepDivider::StepDivider(const RunSetup &setup, const TimeGrid &grid, unsigned int order)
     : timetable(setup.timetable), log(setup.log), warnings(setup.warnings),
-      is_first_order(order == 1) {
+      is_first_order(order == 1), watches_moving_data(!setup.is_derived) {
   const double start = setup.time.start;
   for (const Datum &factor : timetable.factors()) {
     Expression value = factor.formula.expression;
@@ -95,6 +95,8 @@ DividedStep StepDivider::divide(const Span &span) {
   }
   for (QuickFactor &factor : quick)
     divide_for(factor, step.parts);
+  for (const Span &part : step.parts)
+    watch_moving_data(part);
 
   if (step.parts.size() > 1 && !std::exchange(has_told, true))
     log.item("Notice",
@@ -141,6 +143,17 @@ void StepDivider::divide_for(QuickFactor &factor, std::vector<Span> &parts) {
       finer.push_back(part);
   }
   parts = finer;
+}
+
+/// Each place has a pulse of its own, and no division would serve them all.
+void StepDivider::watch_moving_data(const Span &span) {
+  if (const Datum *datum = watches_moving_data ? timetable.passing_unseen(span) : nullptr) {
+    watches_moving_data = false;
+    warnings.raise("passage of " + datum->formula.origin,
+                   fmt::format("{} moves too fast for the step: within that to t = {}, it comes "
+                               "and goes unseen in a part of the mesh. Use Time/Step = auto",
+                               datum->formula.origin, format_time(span.to, span.length())));
+  }
 }
 
 void StepDivider::give_up(const Formula &formula, const Span &span) {

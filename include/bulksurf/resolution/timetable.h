@@ -45,17 +45,22 @@ public:
   /// before saw. It does not count below `share` of what that factor changes by in the run.
   bool hides_pulse(double earlier, const Span &span, double share);
 
+  /// A factor that moves, and comes and goes in some part of the mesh within this step; or null.
+  const Datum *passing_unseen(const Span &span);
+
   /// One for each factor that changes.
   std::vector<Signal::Climax> climaxes();
 
 private:
   struct Trace {
     std::size_t factor;
+    bool moves;
     Signal value, slope;
     std::optional<double> change{};
   };
 
   bool on_any_rank(bool holds) const;
+  double change_of(Trace &trace) const;
 
   std::vector<Datum> parts;
   Interval period;

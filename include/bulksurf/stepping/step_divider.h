@@ -23,12 +23,14 @@ private:
   };
 
   void divide_for(QuickFactor &factor, std::vector<Span> &parts);
+  void watch_moving_data(const Span &span);
   void give_up(const Formula &formula, const Span &span);
 
   Timetable &timetable;
   Log &log;
   Warnings &warnings;
   bool is_first_order;
+  bool watches_moving_data; ///< One warning is enough.
   std::vector<QuickFactor> quick;
   bool has_told = false;
 };
