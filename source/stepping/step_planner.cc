@@ -1,11 +1,37 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/limits.h>
 #include <bulksurf/stepping/step_planner.h>
+
+#include <fmt/format.h>
 
 #include <cmath>
 
 namespace bulksurf {
 
 StepPlanner::StepPlanner(const RunSetup &setup)
-    : time(setup.time), timetable(setup.timetable), interval(setup.frame_interval) {}
+    : time(setup.time), timetable(setup.timetable), interval(setup.frame_interval) {
+  refuse_countless_jumps();
+}
+
+/// Samples of the run, so that a short burst does not count.
+void StepPlanner::refuse_countless_jumps() {
+  constexpr std::size_t many = 50;
+  constexpr unsigned int fewest_steps_a_jump = 4;
+  const double window = time.duration() * many * fewest_steps_a_jump / limits::steps;
+  std::vector<Timetable::Switch> switches;
+  for (const double share : {0.137, 0.382, 0.618, 0.854}) {
+    const double from = time.start + share * time.duration();
+    switches = timetable.switches_in({from, from + window}, many);
+    if (switches.size() < many)
+      return;
+  }
+  if (const Datum *datum = switches.back().jump)
+    throw Refusal(
+        fmt::format("{} jumps about {:.1g} times in the run, and automatic steps would end on each "
+                    "jump. State its mean value, or shorten the run",
+                    datum->formula.origin,
+                    time.duration() * (many - 1) / (switches.back().time - switches.front().time)));
+}
 
 bool StepPlanner::jumps_at(double t) {
   const std::vector<Timetable::Switch> here = timetable.switches_in({t, t}, 1);

@@ -19,6 +19,7 @@ public:
   bool is_shortest(const Span &span) const { return span.length() < 1.5 * shortest_at(span.from); }
 
 private:
+  void refuse_countless_jumps();
   double shortest_at(double t) const { return 4 * timetable.rounding_at(t); }
   double next_frame_or_end(double now) const;
 
