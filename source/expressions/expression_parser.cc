@@ -150,6 +150,8 @@ private:
           "{} takes {} argument(s), not {}{}", typed, operation->arity(), arguments.size(),
           arguments.size() > operation->arity() ? "; write decimals with a point, not a comma"
                                                 : ""));
+    if (is_mod && arguments[1] == 0)
+      throw InputError("the second argument of mod must not be 0");
     const Expression result = Expression::call(operation->name, arguments);
     // Written out, mod(a, b) shows its jumps to all that knows those of floor.
     return is_mod ? arguments[0] - arguments[1] * Expression::call("floor", {result}) : result;
