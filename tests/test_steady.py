@@ -44,6 +44,22 @@ def test_a_weak_loss_is_not_taken_for_none(run):
     assert last["bulk_mean"] == pytest.approx(2, rel=1e-4)
 
 
+@pytest.mark.parametrize("settings, level", [
+    ({"Bulk/Source": 1, "Bulk/Decay": 1e-9}, 1e9), ({"Bulk/Source": 1, "Bulk/Decay": 1e-14}, 1e14),
+    ({"Surface/Source": "1e-10*(300 - u)"}, 300), ({"Surface/Source": "1e-16*(300 - u)"}, 300),
+    ({"Surface/Source": "max(1 - u, 0)^4"}, 1), ({"Surface/Source": "-u^4", "Bulk/Initial value": 1}, 0),
+    ({"Bulk/Source": "-sqrt(u)", "Bulk/Initial value": 1}, 0)], ids=str)
+def test_the_level_is_right_however_faint_the_sources_are_there(run, settings, level):
+    last = run({**SLAB, **settings}, ranks=2).statistics[-1]
+    assert (last["min"], last["max"]) == pytest.approx((level, level), rel=1e-6, abs=1e-6)
+
+
+def test_a_part_that_hardly_conducts_settles_too(run):
+    last = run({**SLAB, "Bulk/Diffusivity": "if(x < 0.5, 1, 1e-12)", "Bulk/Source": 1,
+                "Boundary left/Value": 0}).statistics[-1]
+    assert last["max"] == pytest.approx(0.125e12, rel=1e-6)
+
+
 @pytest.mark.parametrize("start", [0.01, -1e-4])
 def test_it_is_the_stable_state_that_the_start_leads_to(run, start):
     last = run({**SLAB, "Surface/Source": "5*(u - u^3)", "Bulk/Initial value": start}).statistics[-1]
@@ -62,6 +78,7 @@ def test_bratus_problem_has_one_up_to_its_limit(run):
     ({"Surface/Source": -3}, "falls without end, as the sources and flows add up to -3"),
     ({"Bulk/Source": 1, "Surface/Source": -0.999, "Bulk/Initial value": 300}, "add up to 0.001"),
     ({"Bulk/Source": "2 - u/(1 + u)"}, "rises without end"),
+    ({"Bulk/Source": "exp(-u)"}, "no steady state"), ({"Bulk/Source": "-1/(1 + u^2)"}, "no steady state"),
     ({"Bulk/Source": "1 + u"}, "no steady state"), ({"Bulk/Source": "if(u < 1, 1, -1)"}, "no steady state")], ids=str)
 def test_a_problem_without_one_is_told_so(run, settings, words):
     assert words in run({**SLAB, **settings}, status=1, ranks=2).err

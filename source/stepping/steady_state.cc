@@ -30,6 +30,7 @@ public:
     constexpr unsigned int most_attempts = 500;
     std::string cause = "it keeps changing";
     double last_change = HUGE_VAL;
+    double last_rate = HUGE_VAL;
     double growth = 100;
     for (unsigned int attempt = 0, calm_steps = 0;
          attempt < most_attempts && tau > 1e-12 * cell_time; ++attempt) {
@@ -41,16 +42,17 @@ public:
       }
       variation = larger(variation, yardstick.variation_of(u));
       const Yardstick::Sizes sizes = yardstick.sizes_of(change);
-      const Yardstick::Sizes excess =
-          sizes - dae.solver().tolerance * variation - yardstick.noise(variation);
+      const Yardstick::Sizes excess = sizes - allowed_change();
       // A slow drift shows only in a longer step, so one calm step is not enough.
       calm_steps = excess.max() <= 0 && sizes.max() <= last_change ? calm_steps + 1 : 0;
       if (calm_steps >= 2 && tau >= 1e6 * cell_time)
-        return;
+        return confirm_level();
       // Soon after, the sources would drown in the rounding of A u.
-      if (tau > 1e11 * cell_time && excess.max() > 0 && sizes.max() > 3 * last_change)
-        throw SolverError(drifts());
+      if (tau > 1e11 * cell_time && excess.max() > 0 && sizes.max() > 3 * last_change &&
+          sizes.max() / tau > 0.999 * last_rate)
+        skip_drift();
       last_change = sizes.max();
+      last_rate = last_change / tau;
       tau = std::min(growth * tau, std::max(10 * tau, 1e9 * cell_time));
       tau = std::min(tau, 1e18 * cell_time);
       growth = std::min(2 * growth, 100.0);
@@ -81,13 +83,62 @@ private:
     return std::nullopt;
   }
 
+  Yardstick::Sizes allowed_change() const {
+    return dae.solver().tolerance * variation + yardstick.noise(variation);
+  }
+
+  /// What the sources and flows add up to, with a constant added to u. Diffusion has no part in
+  /// this sum, so its rounding hides nothing.
+  double net_inflow(double shift = 0) {
+    (next = u).add(shift);
+    return dae.balance(t, dae.zero(), next).sum();
+  }
+
+  /// Adds the constant to u that brings the net inflow to 0, if the secant method finds one.
+  bool shift_to_balance(double probe) {
+    constexpr unsigned int most_iterations = 300; // a root like that of u⁴ is slow to come
+    double before = net_inflow();
+    double step = std::copysign(probe, before);
+    double shift = 0;
+    for (unsigned int k = 0; k < most_iterations; ++k) {
+      const double net = net_inflow(shift += step);
+      if (!(step * (before - net) > 0))
+        return false;
+      step *= net / (before - net);
+      before = net;
+      if (std::abs(step) <= allowed_change().max() + dae.solver().tolerance * std::abs(shift)) {
+        u.add(shift + step);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /// Without Dirichlet values only the sources set the level of u. The steps come to rest where
+  /// those are lost in rounding, which exp(-u) is without ever being 0.
+  void confirm_level() {
+    if (dae.has_dirichlet())
+      return;
+    const double probe = allowed_change().max();
+    const double net = net_inflow();
+    const double remaining = net_inflow(std::copysign(probe, net)) / net;
+    if (remaining > 0 && remaining < 1 && !shift_to_balance(probe))
+      throw SolverError(drifts());
+  }
+
+  /// A drift ends after all if a loss is there, however weak.
+  void skip_drift() {
+    if (dae.has_dirichlet() || std::exchange(has_skipped, true) ||
+        !shift_to_balance(variation.max()))
+      throw SolverError(drifts());
+  }
+
   std::string drifts() {
-    const double net = dae.balance(t, dae.zero(), u).sum();
-    return fmt::format(
-        "the problem has no steady state: the solution {} without end, as the sources and flows "
-        "add up "
-        "to {:.4g} in unit time. Give it a Dirichlet value, a Decay, or a loss that grows with u",
-        net > 0 ? "rises" : "falls", net);
+    const double net = net_inflow();
+    return fmt::format("the problem has no steady state: the solution {} without end, as the "
+                       "sources and flows add up to {:.4g} in unit time. Give it a Dirichlet "
+                       "value, a Decay, or a loss that grows with u",
+                       net > 0 ? "rises" : "falls", net);
   }
 
   Dae &dae;
@@ -98,6 +149,7 @@ private:
   Yardstick::Sizes variation;
   CoupledStage stage;
   Vector next, change;
+  bool has_skipped = false;
 };
 
 } // namespace
