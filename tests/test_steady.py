@@ -84,6 +84,14 @@ def test_a_problem_without_one_is_told_so(run, settings, words):
     assert words in run({**SLAB, **settings}, status=1, ranks=2).err
 
 
+def test_the_ripples_of_the_start_do_not_count(run):
+    assert run({**SLAB, "Mesh/Element degree": 1, "Bulk/Initial value": "x < 0.3", "Boundary left/Value": 1}).warnings == ""
+
+
+def test_a_study_of_steps_is_refused(run):
+    assert "takes no steps" in run({**SLAB, "Study/Tolerances": "1e-3, 1e-4"}, status=2).err
+
+
 def test_the_data_count_as_they_are_at_the_end(run):
     result = run({**SLAB, "Boundary left/Value": "10*(1 - exp(-t))", "Time/End": 3})
     assert result.statistics[-1]["min"] == pytest.approx(10 * (1 - math.exp(-3))) and result.warnings == ""

@@ -70,6 +70,9 @@ StudyParameters read_study_parameters(ParameterReader &reader, const MeshParamet
                                 Range::integers(1, limits::hypercube_degree));
   auto steps = read_steps(reader, time);
   auto names = reader.choices({"Schemes", "", "A list of Time/Scheme."}, schemes);
+  for (const char *key : {"Time steps", "Tolerances"})
+    if (reader.is_set("Study", key) && names.empty() && time.is_steady())
+      reader.reject(key, "Time/Scheme = steady takes no steps in time");
   StudyParameters study;
   study.zipped =
       reader.choice(

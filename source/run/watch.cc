@@ -40,7 +40,7 @@ Watch::Watch(const Job &job, Discretization &discretization, const TimeParameter
              stored.value("outside", 0.0),
              stored.value("outside_time", 0.0),
              stored.value("outside_of", "")};
-  } else if (state.step > 0)
+  } else if (state.step > 0 || time.is_steady()) // whose start is only a guess
     allowed.include(reached);
   else if (discretization.facts().degree == 1)
     check_range(state.time(), reached);
