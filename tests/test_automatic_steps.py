@@ -223,7 +223,7 @@ def test_a_body_at_rest_takes_few_steps(run):
     ({"Time/Step": "auto/2"}, "unknown variable 'auto'"), ({"Time/Start": 1}, "must lie after Time/Start"),
     ({"Output/Interval": 1e-9}, "frames"), ({"Time/Largest step": 1e-12}, "Time/Largest step"),
     ({"Bulk/Source": "mod(t, 1e-9) < 5e-10"}, "Bulk/Source jumps about 2e+09 times"),
-    ({"Bulk/Source": "mod(t, 0)"}, "mod must not be 0"),
+    ({"Time/Step": "adaptive"}, "the word auto"), ({"Bulk/Source": "mod(t, 0)"}, "mod must not be 0"),
     ({"Study/Tolerances": 1e-3, "Study/Time steps": 0.1}, "one list")], ids=str)
 def test_mistakes_are_named(run, settings, words):
     assert words in run({**SLAB, **settings}, status=2).err

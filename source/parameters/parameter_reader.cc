@@ -190,7 +190,13 @@ Expression ParameterReader::parse(const std::string &text,
   Scope scope = constant_values;
   for (const std::string &name : variables)
     scope.emplace(name, Expression::variable(name));
-  return parse_expression(text, scope);
+  try {
+    return parse_expression(text, scope);
+  } catch (const InputError &error) {
+    if (word.empty())
+      throw;
+    throw InputError(fmt::format("{}; the word {} alone is allowed too", error.what(), word));
+  }
 }
 
 std::optional<Formula> ParameterReader::formula(const Key &key,
