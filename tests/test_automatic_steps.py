@@ -40,7 +40,8 @@ def test_the_final_error_follows_the_tolerance(run, name):
     result = run({**PROBLEMS[name], "Study/Tolerances": listed(tolerances + [1e-10])})
     *runs, reference = map(result.statistics_of, result.study)
     errors = [distance(rows, reference) for rows in runs]
-    print(name, *(f"{error / tolerance:.2f} ({len(rows) - 1})" for error, tolerance, rows in zip(errors, tolerances, runs)))
+    print(name, *(f"{error / tolerance:.2f} ({len(rows) - 1})"
+                  for error, tolerance, rows in zip(errors, tolerances, runs)))
     assert errors == sorted(errors, reverse=True) and errors[-1] < 0.01 * errors[0]
     assert all(error < 30 * tolerance for error, tolerance in zip(errors, tolerances))
     assert [row["tolerance"] for row in result.study[:-1]] == tolerances and result.warnings == ""

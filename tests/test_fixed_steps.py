@@ -102,7 +102,8 @@ def test_a_source_that_passes_between_two_steps_gets_a_warning(run, source, amou
     assert "Bulk/Source moves too fast" in run(problem, ranks=ranks).warnings
     for step in (2e-4, "auto"):
         result = run({**problem, "Time/Step": step})
-        assert result.statistics[-1]["bulk_gain"] == pytest.approx(amount, rel=0.01) and "too fast" not in result.warnings
+        assert result.statistics[-1]["bulk_gain"] == pytest.approx(amount, rel=0.01)
+        assert "too fast" not in result.warnings
 
 
 @pytest.mark.parametrize("source", ["sin(2*pi*(x - t))", "exp(-((x - t)^2 + (y - t)^2)/0.2^2)", "x < t"])
@@ -112,7 +113,8 @@ def test_a_moving_source_that_the_steps_follow_gets_none(run, source):
 
 @pytest.mark.parametrize("scheme", ["lie", "monolithic-bdf3"])
 def test_a_run_resumes_at_and_after_its_jumps(run, scheme):
-    problem = {**PLATE, "Surface/Source": "(t < 0.2) + 9*(t > 0.33 && t < 0.36)", "Time/End": 0.8, "Time/Scheme": scheme}
+    problem = {**PLATE, "Surface/Source": "(t < 0.2) + 9*(t > 0.33 && t < 0.36)", "Time/End": 0.8,
+               "Time/Scheme": scheme}
     unbroken = run(problem, output="unbroken")
     while (result := run(problem, "--resume", *AT_ONCE)).summary["status"] == "stopped":
         pass

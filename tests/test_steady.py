@@ -85,7 +85,8 @@ def test_a_problem_without_one_is_told_so(run, settings, words):
 
 
 def test_the_ripples_of_the_start_do_not_count(run):
-    assert run({**SLAB, "Mesh/Element degree": 1, "Bulk/Initial value": "x < 0.3", "Boundary left/Value": 1}).warnings == ""
+    result = run({**SLAB, "Mesh/Element degree": 1, "Bulk/Initial value": "x < 0.3", "Boundary left/Value": 1})
+    assert result.warnings == ""
 
 
 def test_a_study_of_steps_is_refused(run):
