@@ -61,7 +61,8 @@ double Subproblem::target(const Vector &u) {
                                                 (newton ? *s++ * nothing : 0));
   const double floor =
       2e-15 * std::sqrt(dealii::Utilities::MPI::sum(square, u.get_mpi_communicator()));
-  return std::max(tolerance * first_norm, std::isfinite(floor) ? floor : 0);
+  constexpr double smallest = 1e-120; // CG squares it, as at the foot of a Gaussian pulse
+  return std::max({tolerance * first_norm, std::isfinite(floor) ? floor : 0, smallest});
 }
 
 void Subproblem::solve_linear(Vector &x, const Vector &r) {

@@ -206,7 +206,8 @@ std::vector<std::string> Watch::conclusions(const SchemeEntry &scheme) const {
 
 std::optional<std::string> Watch::judge_balance(const SchemeEntry &scheme) const {
   const auto matters = [&](double mass) {
-    return mass > tolerable_share * worst.moved + worst.rounding;
+    constexpr double unsolved = 1e-100; // the solvers pass over residuals that would underflow
+    return mass > tolerable_share * worst.moved + worst.rounding + unsolved;
   };
   const auto percent = [&](double mass) { return 100 * mass / worst.moved; };
   const std::string remedy = scheme.is_monolithic()
