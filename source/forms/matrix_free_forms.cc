@@ -80,13 +80,36 @@ public:
   void vmult_add(Vector &result, const Form &form, const Vector &x,
                  const Rows * /*rows*/) const override {
     std::copy(x.begin(), x.end(), input.begin());
-    if (form.stiffness == 0 && form.laplace == 0)
-      add_product<false>(result, form);
-    else
+    if (has_gradients(form))
       add_product<true>(result, form);
+    else
+      add_product<false>(result, form);
   }
 
+  /// Steps of varying length ask for many sums of the same few diagonals.
   void add_diagonal_to(Vector &diagonal, const Form &form) const override {
+    constexpr std::array terms{&Form::capacity, &Form::stiffness, &Form::mass, &Form::laplace};
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      if (form.*terms[k] == 0)
+        continue;
+      if (!diagonals[k]) {
+        Form term;
+        term.*terms[k] = 1;
+        diagonals[k] = diagonal_of(term);
+      }
+      diagonal.add(form.*terms[k], *diagonals[k]);
+    }
+  }
+
+  std::shared_ptr<SparseMatrix> matrix(const Form & /*form*/) const override { return nullptr; }
+
+private:
+  using Evaluation = dealii::FEEvaluation<dim, -1>;
+
+  static bool has_gradients(const Form &form) { return form.stiffness != 0 || form.laplace != 0; }
+
+  Vector diagonal_of(const Form &form) const {
+    Vector diagonal = nodes().zero;
     const DiagonalContraction<dim> contraction(degree);
     add_cell_sums(diagonal, [&](Evaluation &cell, unsigned int batch) {
       std::vector<Lanes> term(cell.n_q_points);
@@ -100,7 +123,7 @@ public:
       std::fill_n(cell.begin_dof_values(), term.size(), Lanes(0.0));
       add_term(contraction.no_derivative, contraction.no_derivative,
                [](const auto &w, unsigned int) { return w.first; });
-      for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int d = 0; has_gradients(form) && d < dim; ++d)
         for (unsigned int e = 0; e <= d; ++e)
           add_term(d, e, [&](const auto &w, unsigned int q) {
             const auto inverse = dealii::transpose(cell.inverse_jacobian(q));
@@ -108,12 +131,8 @@ public:
           });
       cell.distribute_local_to_global(output);
     });
+    return diagonal;
   }
-
-  std::shared_ptr<SparseMatrix> matrix(const Form & /*form*/) const override { return nullptr; }
-
-private:
-  using Evaluation = dealii::FEEvaluation<dim, -1>;
 
   template <bool with_gradients>
   void add_product(Vector &result, const Form &form) const {
@@ -188,6 +207,7 @@ private:
   std::vector<std::array<Lanes, 3>> varying; ///< By quadrature point; empty if all are uniform.
   dealii::MatrixFree<dim> data;
   mutable GhostedVector input, output;
+  mutable std::array<std::optional<Vector>, 4> diagonals; ///< Of the terms of a Form.
 };
 
 } // namespace
