@@ -21,16 +21,23 @@ void StepControl::accept(double taken, unsigned int highest_order,
                          const std::function<double(unsigned int)> &error_at) {
   // The higher the order, the less BDF stands of steps that keep growing.
   constexpr std::array<double, 5> most_growth{10, 3, 2.2, 1.8, 1.6};
-  constexpr double advantage_to_change = 1.05;
+  // The errors of neighbouring orders differ in sign, and a dither between two makes them erratic.
+  constexpr double advantage_to_lower = 1.2;
+  constexpr double advantage_to_raise = 1.05;
   const unsigned int used = order;
   double growth = ideal_growth(error_at(used), used);
-  double to_beat = advantage_to_change * growth;
-  for (const unsigned int other : {used - 1, used + 1})
-    if (other >= 1 && other <= highest_order)
-      if (const double theirs = ideal_growth(error_at(other), other); theirs > to_beat) {
-        order = other;
-        growth = to_beat = theirs;
-      }
+  double best_merit = growth;
+  for (const unsigned int other : {used - 1, used + 1}) {
+    if (other < 1 || other > highest_order)
+      continue;
+    const double theirs = ideal_growth(error_at(other), other);
+    if (const double merit = theirs / (other < used ? advantage_to_lower : advantage_to_raise);
+        merit > best_merit) {
+      order = other;
+      growth = theirs;
+      best_merit = merit;
+    }
+  }
   // A step that was cut to fit may double, or two steps a frame would never become one.
   const double most = most_growth.at(order - 1);
   const double limit = std::max(most, std::min(most * length / taken, 2.001));
