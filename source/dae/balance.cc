@@ -20,10 +20,13 @@ Amounts Dae::balance(double t, const Vector &rate, const Vector &u) {
     evaluate_loads(t, u);
 
   for (PlacedForms &placed : placement.forms) {
-    if (placed.forms.coefficients().decay().expression == 0)
+    const Coefficients &coefficients = placed.forms.coefficients();
+    if (coefficients.decay().expression == 0)
       continue;
-    if (!placed.decay_weights)
-      placed.decay_weights = placed.forms.row_sums(Form::of_stiffness()); // diffusion adds nothing
+    if (!placed.decay_weights) // diffusion adds nothing to the sums of A, but its rounding
+      placed.decay_weights = placed.forms.row_sums(
+          coefficients.decay_varies() ? Form::of_stiffness()
+                                      : Form::of_mass(coefficients.uniform().decay));
     sums[placed.account] -= local_product(*placed.decay_weights, placed.in.view(u));
   }
   for (PlacedLoad &placed : placement.loads) {

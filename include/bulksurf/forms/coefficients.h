@@ -22,9 +22,8 @@ public:
   const Formula &decay() const { return formulas[2]; }
 
   bool capacity_varies() const { return !formulas[0].expression.is_number(); }
-  bool stiffness_varies() const {
-    return !formulas[1].expression.is_number() || !formulas[2].expression.is_number();
-  }
+  bool decay_varies() const { return !formulas[2].expression.is_number(); }
+  bool stiffness_varies() const { return !formulas[1].expression.is_number() || decay_varies(); }
   bool vary() const { return capacity_varies() || stiffness_varies(); }
 
   /// Meaningful for those that do not vary.
