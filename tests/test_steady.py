@@ -50,14 +50,24 @@ def test_a_weak_loss_is_not_taken_for_none(run):
     ({"Surface/Source": "max(1 - u, 0)^4"}, 1), ({"Surface/Source": "-u^4", "Bulk/Initial value": 1}, 0),
     ({"Bulk/Source": "-sqrt(u)", "Bulk/Initial value": 1}, 0)], ids=str)
 def test_the_level_is_right_however_faint_the_sources_are_there(run, settings, level):
-    last = run({**SLAB, **settings}, ranks=2).statistics[-1]
+    result = run({**SLAB, **settings}, ranks=2)
+    last = result.statistics[-1]
+    assert "rounding" not in result.warnings
     assert (last["min"], last["max"]) == pytest.approx((level, level), rel=1e-6, abs=1e-6)
 
 
+BARRIER = {**SLAB, "Bulk/Diffusivity": "if(x < 0.5, 1, 1e-12)", "Bulk/Source": 1, "Boundary left/Value": 0}
+
+
 def test_a_part_that_hardly_conducts_settles_too(run):
-    last = run({**SLAB, "Bulk/Diffusivity": "if(x < 0.5, 1, 1e-12)", "Bulk/Source": 1,
-                "Boundary left/Value": 0}).statistics[-1]
-    assert last["max"] == pytest.approx(0.125e12, rel=1e-6)
+    result = run({**BARRIER, "Surface/Diffusivity": 0})
+    assert result.statistics[-1]["max"] == pytest.approx(0.125e12, rel=1e-6) and result.warnings == ""
+
+
+@pytest.mark.parametrize("problem", [BARRIER, {**SLAB, "Bulk/Source": 1, "Bulk/Decay": "1e-12*(1 + x)"}],
+                         ids=["a conductor behind a barrier", "a faint decay that varies"])
+def test_a_state_that_drowns_in_rounding_gets_a_warning(run, problem):
+    assert "rounding leaves the steady state uncertain" in run(problem).warnings
 
 
 @pytest.mark.parametrize("start", [0.01, -1e-4])

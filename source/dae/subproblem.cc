@@ -60,7 +60,7 @@ double Subproblem::target(const Vector &u) {
     square += dealii::Utilities::fixed_power<2>(*diagonal++ * std::abs(value) +
                                                 (newton ? *s++ * nothing : 0));
   const double floor =
-      2e-15 * std::sqrt(dealii::Utilities::MPI::sum(square, u.get_mpi_communicator()));
+      rounding * std::sqrt(dealii::Utilities::MPI::sum(square, u.get_mpi_communicator()));
   constexpr double smallest = 1e-120; // CG squares it, as at the foot of a Gaussian pulse
   return std::max({tolerance * first_norm, std::isfinite(floor) ? floor : 0, smallest});
 }

@@ -17,6 +17,15 @@ double time_of_a_cell(Dae &dae) {
   return capacity.l1_norm() / stiffness.l1_norm();
 }
 
+/// Whether the sum of the sources is free of the rounding of diffusion, and so can set the level.
+bool has_exact_balance(const Dae &dae) {
+  return !dae.has_dirichlet() &&
+         std::none_of(dae.fields().begin(), dae.fields().end(), [](const Field &field) {
+           return field.forms->coefficients().decay_varies() ||
+                  (field.surface && field.surface->coefficients().decay_varies());
+         });
+}
+
 class Relaxation {
 public:
   Relaxation(Dae &dae, const InitialState &initial, double t)
@@ -63,6 +72,15 @@ public:
         u.linfty_norm(), cause));
   }
 
+  /// The solvers pass over residuals as small as the rounding of A u. Where the steps have shown
+  /// that so little moves u, this is by how much, as a share of its range.
+  double uncertainty() {
+    (next = stage.system().diagonal).scale(u);
+    const double range =
+        u.max() - u.min() + 1e-5 * u.linfty_norm() + yardstick.noise(variation).max();
+    return compliance * Subproblem::rounding * next.l2_norm() / range;
+  }
+
   Vector u;
 
 private:
@@ -79,8 +97,16 @@ private:
     // An implicit step that is long beside the growth would turn back to the unstable state.
     if (tau * growth_rate_along(dae, t, u, change) > 0.5)
       return "it grows ever faster";
+    measure_compliance();
     u.swap(next);
     return std::nullopt;
+  }
+
+  void measure_compliance() {
+    const double moved =
+        has_exact_balance(dae) ? change.max() - change.min() : change.linfty_norm();
+    if (moved > 0)
+      compliance = std::max(compliance, moved / stage.first_residual());
   }
 
   Yardstick::Sizes allowed_change() const {
@@ -149,15 +175,16 @@ private:
   Yardstick::Sizes variation;
   CoupledStage stage;
   Vector next, change;
+  double compliance = 0; ///< The largest change of a step over the residual that made it.
   bool has_skipped = false;
 };
 
 } // namespace
 
-Vector find_steady_state(Dae &dae, const InitialState &initial, double t) {
+SteadyState find_steady_state(Dae &dae, const InitialState &initial, double t) {
   Relaxation relaxation(dae, initial, t);
   relaxation.run();
-  return relaxation.u;
+  return {relaxation.u, relaxation.uncertainty()};
 }
 
 } // namespace bulksurf

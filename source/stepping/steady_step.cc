@@ -17,7 +17,13 @@ public:
 
   void step(State &state, double /*longest*/) override {
     const Span span{state.time(), setup.time.end};
-    Vector u = find_steady_state(setup.dae, setup.initial, span.to);
+    auto [u, uncertainty] = find_steady_state(setup.dae, setup.initial, span.to);
+    if (uncertainty > 0.01)
+      setup.warnings.raise(
+          "rounding", fmt::format("rounding leaves the steady state uncertain by {:.2g} % of its "
+                                  "range, as the weakest conduction or loss is so far below the "
+                                  "strongest. Bring the coefficients closer together",
+                                  100 * uncertainty));
     state.flows = setup.dae.balance(span.to, setup.dae.zero(), u);
     state.add_level(span, u, Amounts(std::nan(""), state.flows.size()), 1); // no time, so no gains
     ++state.step;

@@ -25,6 +25,9 @@ public:
   /// Whether the loads are taken at the solution, or stay as they are in r.
   enum class Terms { implicit, frozen };
 
+  /// A residual below this share of diag(S) u counts as none.
+  static constexpr double rounding = 2e-15;
+
   Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
              const SolverParameters &parameters, Effort &effort);
 
@@ -36,6 +39,7 @@ public:
   void set_tolerance(double reduction) { tolerance = reduction; }
 
   const LinearSystem &system() const { return linear_part; }
+  double first_residual() const { return first_norm; } ///< Its norm, in the last solve.
 
 private:
   void solve_linear(Vector &x, const Vector &r);

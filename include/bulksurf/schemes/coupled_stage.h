@@ -25,6 +25,7 @@ public:
   const Vector &rate_of(const Combination &y, const Vector &u);
 
   const LinearSystem &system() const { return prepared.front().problem.system(); }
+  double first_residual() const { return prepared.front().problem.first_residual(); }
 
 private:
   /// A subproblem whose preconditioner was built for one δ.

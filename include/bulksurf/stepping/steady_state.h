@@ -4,12 +4,17 @@
 
 namespace bulksurf {
 
+struct SteadyState {
+  Vector value;
+  double uncertainty; ///< What rounding may have done to it, as a share of its range.
+};
+
 /// Solves A u = f(t, u) for the state that the initial one settles in while the data keep their
 /// values at t. If it does not settle, that is a SolverError.
 ///
 /// It takes implicit Euler steps of growing length. Unlike Newton's method alone, they get going
 /// where the Jacobian is singular, as for radiation at 0 K, keep the mass of an insulated body, and
 /// lead away from an unstable state.
-Vector find_steady_state(Dae &dae, const InitialState &initial, double t);
+SteadyState find_steady_state(Dae &dae, const InitialState &initial, double t);
 
 } // namespace bulksurf
