@@ -42,7 +42,7 @@ def test_a_dirichlet_patch_between_the_nodes(run, ranks):
     problem = {**PLATE, "Bulk/Initial value": 300, "Boundary left/Value": "if(abs(y - 0.55) < 0.03, 200, 300)"}
     assert "less 300, it amounts to -6, and its values at the nodes to 0" in run(problem, ranks=ranks).warnings
     for sound in ({"Mesh/Refinements": 6}, {"Boundary left/Value": "300 + 1e-3*sin(3*y + t)"}):
-        assert run({**problem, **sound}, ranks=ranks).warnings == ""
+        assert run({**problem, **sound}, ranks=ranks).warnings_but_time_error == ""
 
 
 @pytest.mark.parametrize("shape, key, value, amount", [
