@@ -12,16 +12,16 @@ public:
   /// `tolerance` is that of the time error, by which the solvers go too.
   VariableBdf(Dae &dae, double tolerance);
 
-  /// The state needs order + 1 levels, or else only one: then this takes two half steps of order 1,
-  /// and compares them with a whole one.
-  void attempt(const State &state, const Span &span, unsigned int order);
+  /// For order k the state needs k + 1 levels, or else only one: then this takes two half steps of
+  /// order 1, and compares them with a whole one.
+  void attempt(const State &state, const Span &step, unsigned int k);
 
   const Vector &solution() const { return next; }
   /// The solution after the first half step; null unless it took two.
   const Vector *halfway() const { return middle ? &*middle : nullptr; }
 
-  /// What a step of this order adds to the error. Like the next one, it lasts until the next call.
-  const Vector &error(const State &state, unsigned int order);
+  /// What a step of order k adds to the error. Like the next one, it lasts until the next call.
+  const Vector &error(const State &state, unsigned int k);
 
   /// What it costs that the switches in u were decided at the start of the step; null if nothing.
   const Vector *error_of_switches(const State &state);
