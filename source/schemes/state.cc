@@ -37,6 +37,11 @@ Amounts gains_after(const State &state, const std::vector<double> &weights, cons
   return gains;
 }
 
+Combination predicted_level(const State &state, unsigned int degree, double t, double factor) {
+  const std::vector<double> times(state.times.begin(), state.times.begin() + degree + 1);
+  return weighted_levels(state, weights::interpolation(times, t), factor);
+}
+
 State first_state(Dae &dae, const InitialState &initial) {
   State state{0, {initial.time}, {initial.value}};
   state.seen_time = initial.time;

@@ -18,13 +18,6 @@ CoupledStage &VariableBdf::stage_for(double delta) {
   return *stage;
 }
 
-/// The polynomial through the newest levels, at the end of the step.
-Combination VariableBdf::prediction(const State &state, unsigned int degree) const {
-  return weighted_levels(
-      state,
-      weights::interpolation({state.times.begin(), state.times.begin() + degree + 1}, span.to));
-}
-
 void VariableBdf::attempt(const State &state, const Span &step, unsigned int k) {
   span = step;
   dae.decide_switches(state.levels[0]);
@@ -38,7 +31,7 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k) 
   times.insert(times.end(), state.times.begin(), state.times.begin() + order);
   bdf = weights::derivative(times);
   CoupledStage &solver = stage_for(bdf[0]);
-  combine(next, prediction(state, order));
+  combine(next, predicted_level(state, order, span.to));
   dae.jacobian().limit_step(span.last_seen, state.levels[0], next, solver.system().diagonal);
   solver.solve(span.last_seen, weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]),
                next, from_prediction);
@@ -57,7 +50,7 @@ void VariableBdf::start(const State &state) {
 }
 
 const Vector &VariableBdf::error(const State &state, unsigned int k) {
-  Combination terms = whole ? Combination{{1, &*whole}} : prediction(state, k);
+  Combination terms = whole ? Combination{{1, &*whole}} : predicted_level(state, k, span.to);
   terms.emplace_back(-1, &next);
   // A step far shorter than those before it would make light of a corner within it.
   const double factor =

@@ -1,5 +1,4 @@
 #include <bulksurf/dae/growth_rate.h>
-#include <bulksurf/schemes/weights.h>
 #include <bulksurf/stepping/error_estimate.h>
 
 #include <fmt/format.h>
@@ -64,10 +63,7 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
                         stepper.used_the_scheme();
   smooth_levels = std::min(smooth_levels + 1, order + 1);
   if (predicts) {
-    Combination sum = weighted_levels(
-        state,
-        weights::interpolation({state.times.begin(), state.times.begin() + order + 1}, span.to),
-        -1.0 / (order + 1));
+    Combination sum = predicted_level(state, order, span.to, -1.0 / (order + 1));
     sum.insert(sum.end(), {{1.0 / (order + 1), &u}, {1, &error}});
     combine(error, sum);
   }

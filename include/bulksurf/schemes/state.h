@@ -46,6 +46,9 @@ State first_state(Dae &dae, const InitialState &initial);
 /// The gains g at the next level, for which w₀ g + w₁ gⁿ + w₂ gⁿ⁻¹ + ... = flows.
 Amounts gains_after(const State &state, const std::vector<double> &weights, const Amounts &flows);
 
+/// factor times the polynomial of this degree through the newest levels, at t.
+Combination predicted_level(const State &state, unsigned int degree, double t, double factor = 1);
+
 /// factor (w₀ uⁿ + w₁ uⁿ⁻¹ + ...).
 inline Combination weighted_levels(const State &state, const std::vector<double> &weights,
                                    double factor = 1) {

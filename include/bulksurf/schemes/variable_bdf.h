@@ -35,7 +35,6 @@ public:
 private:
   CoupledStage &stage_for(double delta);
   void start(const State &state);
-  Combination prediction(const State &state, unsigned int degree) const;
 
   Dae &dae;
   /// How far the solvers reduce the residual of a prediction, and that of the last level.
