@@ -26,9 +26,7 @@ double entries_per_row(const MeshSize &size, unsigned int degree) {
 
 /// What is spread over the ranks. The factors are bytes, fitted to measured runs.
 double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
-  const SchemeEntry &scheme = find_scheme(run.time.scheme != automatic_scheme ? run.time.scheme
-                                          : run.time.has_automatic_steps()    ? "monolithic-bdf5"
-                                                                              : "lie");
+  const SchemeEntry &scheme = first_choice(run.time);
   const unsigned int degree = run.mesh.degree;
   const double bulk_systems = scheme.order > 1 && run.time.has_fixed_steps() ? 2 : 1;
   const double per_cell = size.dim == 3 ? (size.simplex ? 380 : 650) : 300;

@@ -43,6 +43,12 @@ const SchemeEntry &find_scheme(const std::string &name) {
   throw InputError("this version of bulksurf has no scheme " + name);
 }
 
+const SchemeEntry &first_choice(const TimeParameters &time) {
+  if (time.scheme != automatic_scheme)
+    return find_scheme(time.scheme);
+  return find_scheme(time.has_automatic_steps() ? "monolithic-bdf5" : "lie");
+}
+
 const SchemeEntry &monolithic_twin(const SchemeEntry &entry) {
   return find_scheme("monolithic-bdf" + std::to_string(entry.order));
 }

@@ -15,8 +15,7 @@ namespace {
 const SchemeEntry &highest_scheme(const TimeParameters &time, const Resumption *resumed) {
   if (resumed != nullptr && resumed->had_automatic_steps())
     return resumed->scheme;
-  const SchemeEntry &entry =
-      find_scheme(time.scheme == automatic_scheme ? "monolithic-bdf5" : time.scheme);
+  const SchemeEntry &entry = first_choice(time);
   if (!entry.is_monolithic())
     throw Refusal(fmt::format(
         "{}: auto goes with Time/Scheme = auto or a monolithic scheme; {} needs a fixed step",
@@ -37,15 +36,17 @@ public:
       : setup(setup), time(setup.time), line(highest_scheme(time, resumed)), planner(setup),
         yardstick(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
         variation(yardstick.variation_of(state.levels[0])), expected(variation.size()) {
-    control.length = control.length_after_jump = 1e-3 * time.duration();
-    if (resumed != nullptr && resumed->had_automatic_steps())
+    const double first_length = 1e-3 * time.duration();
+    control.length = control.length_after_jump = first_length;
+    const bool goes_on = resumed != nullptr && resumed->had_automatic_steps();
+    if (goes_on)
       restore(resumed->stored);
-    if (resumed == nullptr || !resumed->had_automatic_steps() || resumed->has_other_data) {
+    if (!goes_on || resumed->has_other_data) {
       state.keep_levels(1);
       state.time_error.reset();
     }
     if (state.step == 0)
-      state.step_length = 1e-3 * time.duration();
+      state.step_length = first_length;
   }
 
   bool is_finished(const State &state) const override {
@@ -199,8 +200,8 @@ private:
 
   static std::string too_short(const State &state, const Span &span) {
     return fmt::format("the steps have shrunk to {:.3g}, which is all but lost in the rounding of "
-                       "t, and the largest "
-                       "value is {:.3g}. The solution blows up here, or the data are singular",
+                       "t, and the largest value is {:.3g}. The solution blows up here, or the "
+                       "data are singular",
                        span.length(), state.levels[0].linfty_norm());
   }
 

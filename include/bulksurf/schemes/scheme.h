@@ -73,6 +73,9 @@ struct SchemeEntry {
 std::vector<std::string> scheme_names();
 const SchemeEntry &find_scheme(const std::string &name);
 
+/// What a run begins with: the named scheme, or for `auto` its first choice.
+const SchemeEntry &first_choice(const TimeParameters &time);
+
 /// The scheme of the same order that is stable for every step.
 const SchemeEntry &monolithic_twin(const SchemeEntry &entry);
 
