@@ -6,16 +6,24 @@ namespace bulksurf {
 GrowthRate::GrowthRate(const Expression &source, const Expression &decay,
                        const std::function<Expression()> &capacity, const Nodes &nodes) {
   if (const Expression slope = finite_slope(source, "u") - decay;
-      !slope.is_number() || slope.number() > 0)
-    rate.emplace(Formula{slope / capacity(), ""}, nodes, std::nullopt,
-                 std::vector<std::string>{"u", step_length});
+      !slope.is_number() || slope.number() > 0) {
+    const Formula quotient{slope / capacity(), ""};
+    std::vector<std::string> fields{"u"};
+    if (quotient.expression.depends_on(step_length)) {
+      fields.emplace_back(step_length);
+      lengths = nodes.zero;
+    }
+    rate.emplace(quotient, nodes, std::nullopt, fields);
+  }
 }
 
 double GrowthRate::at(double t, const Vector &u, double tau) {
   if (!rate)
     return 0;
-  Vector lengths = u;
-  return std::max(rate->largest(t, {&u, &(lengths = tau)}), 0.0);
+  FieldValues values{&u};
+  if (lengths)
+    values.push_back(&(*lengths = tau));
+  return std::max(rate->largest(t, values), 0.0);
 }
 
 double growth_rate_along(Dae &dae, double t, const Vector &u, const Vector &direction) {

@@ -22,6 +22,7 @@ public:
 
 private:
   std::optional<NodalFunction> rate;
+  std::optional<Vector> lengths; ///< The step's length at each node, if the rate reads it.
 };
 
 /// How fast a change of u in this direction d grows, if it keeps its shape: the Rayleigh quotient
