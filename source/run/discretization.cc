@@ -1,8 +1,8 @@
-#include <bulksurf/dae/make_field.h>
-#include <bulksurf/dae/make_terms.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/resolution/data_checks.h>
 #include <bulksurf/run/discretization.h>
+#include <bulksurf/setup/make_field.h>
+#include <bulksurf/setup/make_terms.h>
 
 namespace bulksurf {
 namespace {

@@ -2,9 +2,9 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/base/memory.h>
-#include <bulksurf/dae/make_field.h>
 #include <bulksurf/run/sizing.h>
 #include <bulksurf/schemes/scheme.h>
+#include <bulksurf/setup/make_field.h>
 
 #include <fmt/format.h>
 

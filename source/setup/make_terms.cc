@@ -1,7 +1,7 @@
 #include <bulksurf/base/hash.h>
-#include <bulksurf/dae/make_terms.h>
 #include <bulksurf/forms/derived_sources.h>
 #include <bulksurf/forms/load_maker.h>
+#include <bulksurf/setup/make_terms.h>
 
 namespace bulksurf {
 namespace {

@@ -1,6 +1,6 @@
 #include <bulksurf/base/text.h>
-#include <bulksurf/dae/make_field.h>
 #include <bulksurf/forms/dirichlet_flows.h>
+#include <bulksurf/setup/make_field.h>
 
 #include <algorithm>
 
