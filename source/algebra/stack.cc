@@ -19,15 +19,31 @@ Stack::Stack(const std::vector<const Vector *> &prototypes)
   if (prototypes.size() == 1)
     return;
 
+  stacked = make_vector(length, comm());
   const std::size_t start = count_before(comm(), length);
-  dealii::IndexSet owned(size);
-  owned.add_range(start, start + length);
-  stacked.emplace(owned, comm());
   for (std::size_t part = 0; part < prototypes.size(); ++part) {
     Vector indices = *prototypes[part];
     std::iota(indices.begin(), indices.end(), start + own_runs[part].offset);
     selections[part] = Selection(*stacked, indices);
   }
+}
+
+std::valarray<double> Stack::products(const Vector &a, const Vector *b) const {
+  std::valarray<double> sums(own_runs.size());
+  for (std::size_t part = 0; part < own_runs.size(); ++part) {
+    const double *begin = a.begin() + own_runs[part].offset;
+    const double *end = begin + own_runs[part].length;
+    sums[part] = b != nullptr
+                     ? std::transform_reduce(begin, end, b->begin() + own_runs[part].offset, 0.0)
+                     : std::reduce(begin, end);
+  }
+  return sum_over_ranks(sums, comm());
+}
+
+void Stack::scale(Vector &vector, const std::valarray<double> &factors) const {
+  for (std::size_t part = 0; part < own_runs.size(); ++part)
+    std::for_each_n(vector.begin() + own_runs[part].offset, own_runs[part].length,
+                    [factor = factors[part]](double &value) { value *= factor; });
 }
 
 void Stack::append_rows(Rows &to, std::size_t part, const Rows &rows) const {

@@ -1,11 +1,34 @@
 #include <bulksurf/algebra/vector.h>
+#include <bulksurf/base/collective.h>
 #include <bulksurf/base/hash.h>
+
+#include <deal.II/base/mpi.h>
 
 #include <algorithm>
 #include <array>
 #include <numeric>
 
 namespace bulksurf {
+
+Vector make_vector(std::size_t n_owned, MPI_Comm comm) {
+  const std::size_t start = count_before(comm, n_owned);
+  dealii::IndexSet owned(dealii::Utilities::MPI::sum(n_owned, comm));
+  owned.add_range(start, start + n_owned);
+  return Vector(owned, comm);
+}
+
+Vector own_indices(Vector prototype) {
+  std::iota(prototype.begin(), prototype.end(),
+            count_before(prototype.get_mpi_communicator(), prototype.locally_owned_size()));
+  return prototype;
+}
+
+Vector marks_at(Vector prototype, const Rows &rows) {
+  prototype = 0;
+  for (const unsigned int row : rows)
+    prototype.begin()[row] = 1;
+  return prototype;
+}
 
 void zero_rows(Vector &vector, const Rows &rows) {
   double *values = vector.begin();

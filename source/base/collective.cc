@@ -93,6 +93,12 @@ optional_text_from_root(MPI_Comm comm, const std::function<std::optional<std::st
   return exists ? std::optional(std::move(text)) : std::nullopt;
 }
 
+std::valarray<double> sum_over_ranks(std::valarray<double> values, MPI_Comm comm) {
+  MPI_Allreduce(MPI_IN_PLACE, std::begin(values), static_cast<int>(values.size()), MPI_DOUBLE,
+                MPI_SUM, comm);
+  return values;
+}
+
 unsigned long long count_before(MPI_Comm comm, unsigned long long count) {
   unsigned long long including = 0;
   MPI_Scan(&count, &including, 1, MPI_UNSIGNED_LONG_LONG, MPI_SUM, comm);

@@ -8,13 +8,6 @@
 namespace bulksurf {
 namespace {
 
-Vector marks_at(const Nodes &nodes, const Rows &rows) {
-  Vector marks = nodes.zero;
-  for (const unsigned int row : rows)
-    marks.begin()[row] = 1;
-  return marks;
-}
-
 Operator product_with(const std::shared_ptr<SparseMatrix> &matrix) {
   return [matrix](Vector &result, const Vector &x) { matrix->vmult(result, x); };
 }
@@ -73,7 +66,7 @@ LinearSystem make_system(const Field &field, const Form &own, const Form &surfac
       matrix->add_embedded(*field.surface->matrix(surface), field.trace().indices());
   }
   if (matrix)
-    matrix->decouple(marks_at(field.nodes(), system.fixed));
+    matrix->decouple(marks_at(field.nodes().zero, system.fixed));
   system.matrix = matrix ? product_with(matrix)
                          : masked(matrix_free_product(field, own, surface), system.fixed);
 
@@ -103,7 +96,7 @@ LinearSystem make_surface_system(const Field &field, const SurfaceOperator &sum,
   const auto matrix = surface.matrix(sum.form);
   if (sum.matrix != nullptr)
     matrix->add(sum.matrix_factor, *sum.matrix);
-  matrix->decouple(marks_at(surface.nodes(), system.fixed));
+  matrix->decouple(marks_at(surface.nodes().zero, system.fixed));
   system.matrix = product_with(matrix);
 
   if (!sum.trace_block.is_zero()) {
@@ -142,7 +135,7 @@ Operator make_trace_block(const Field &field, const Form &bulk) {
 }
 
 Rows fixed_surface_rows(const Field &field) {
-  return nonzero_rows(field.trace()(marks_at(field.nodes(), field.fixed)));
+  return nonzero_rows(field.trace()(marks_at(field.nodes().zero, field.fixed)));
 }
 
 } // namespace bulksurf

@@ -16,7 +16,12 @@ public:
   /// `indices` is a vector of the part's space, which holds each entry's index in the whole.
   Selection(const Vector &whole, const Vector &indices);
 
+  /// Gives every entry of `part`'s space the value in one of rank 0's rows. Only sums can be
+  /// written back.
+  static Selection spread(const Vector &part, unsigned int row = 0);
+
   bool is_all() const { return transfer == nullptr; }
+  bool is_spread() const;
   /// This selection, followed by one from its part.
   Selection then(const Selection &next) const;
 
@@ -31,19 +36,25 @@ public:
   Vector operator()(const Vector &whole) const;
   /// E whole, until the next call of view() or update() on this copy.
   const Vector &view(const Vector &whole);
-  /// Lets `change` work on the selected entries, as a vector of the part's space.
+  /// Lets `change` work on the selected entries, as a vector of the part's space. For a spread they
+  /// begin as 0, and their sum is added.
   void update(Vector &whole, const std::function<void(Vector &)> &change);
 
   /// The selected rows of this rank. Like indices(), not for a selection of all.
   const Rows &rows() const;
-  const Vector &indices() const;
+  Vector indices() const;
 
 private:
-  struct Transfer;
-  explicit Selection(std::shared_ptr<Transfer> transfer);
+  class Transfer;
+
+  Vector &buffer();
 
   std::shared_ptr<Transfer> transfer;
   std::optional<Vector> viewed;
 };
+
+/// For two parts of a whole, given by their indices in it: picks the second from the first, if that
+/// has all its entries.
+std::optional<Selection> way_between(const Vector &whole, const Vector &from, const Vector &to);
 
 } // namespace bulksurf

@@ -2,6 +2,8 @@
 
 #include <bulksurf/algebra/selection.h>
 
+#include <valarray>
+
 namespace bulksurf {
 
 /// Vectors of several spaces as one. Each rank holds its entries of one part after the other, so
@@ -23,6 +25,11 @@ public:
     std::size_t global_offset;
   };
   const std::vector<Run> &runs() const { return own_runs; }
+
+  /// The scalar product within each part, over all ranks. Without `b`, the sum of each part.
+  std::valarray<double> products(const Vector &a, const Vector *b = nullptr) const;
+  /// Multiplies each part by its factor.
+  void scale(Vector &vector, const std::valarray<double> &factors) const;
 
   /// Adds the rows of the stack that these rows of a part are.
   void append_rows(Rows &to, std::size_t part, const Rows &rows) const;

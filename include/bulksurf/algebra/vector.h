@@ -21,6 +21,13 @@ using Rows = std::vector<unsigned int>;
 /// Sets its first argument to a linear map of the second.
 using Operator = std::function<void(Vector &, const Vector &)>;
 
+/// The prototype of a space of which this rank owns so many entries, after those of lower ranks.
+Vector make_vector(std::size_t n_owned, MPI_Comm comm);
+/// The vector of that space whose entries are their own global indices.
+Vector own_indices(Vector prototype);
+/// The vector of that space that is 1 in these rows, and else 0.
+Vector marks_at(Vector prototype, const Rows &rows);
+
 void zero_rows(Vector &vector, const Rows &rows);
 void copy_rows(Vector &to, const Vector &from, const Rows &rows);
 Rows nonzero_rows(const Vector &vector);

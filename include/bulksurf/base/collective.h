@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <type_traits>
+#include <valarray>
 #include <vector>
 
 namespace bulksurf {
@@ -40,6 +41,8 @@ std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &pr
 /// As text_from_root(), for a text that may be missing.
 std::optional<std::string>
 optional_text_from_root(MPI_Comm comm, const std::function<std::optional<std::string>()> &produce);
+
+std::valarray<double> sum_over_ranks(std::valarray<double> values, MPI_Comm comm);
 
 /// The sum of `count` over all lower ranks.
 unsigned long long count_before(MPI_Comm comm, unsigned long long count);
