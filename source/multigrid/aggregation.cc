@@ -1,0 +1,233 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/multigrid/aggregation.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace bulksurf {
+namespace {
+
+/// For each place and each field with fixed rows, which nodes of the grid belong to it.
+std::vector<Vector> marks_of(const Structure &structure, const Grid &grid) {
+  std::vector<Vector> marks;
+  const auto mark = [&](std::size_t place, const Vector &values) {
+    Selection(grid.places[0], grid.places[place])
+        .insert(marks.emplace_back(grid.places[0]) = 0, values);
+  };
+  for (std::size_t place = 1; place < grid.places.size(); ++place)
+    if (Vector ones = grid.places[place]; place != structure.point)
+      mark(place, ones = 1);
+  for (std::size_t field = 0; field < grid.fixed.size(); ++field)
+    if (const std::size_t place = structure.field_places[field];
+        dealii::Utilities::MPI::max(grid.fixed[field].size(),
+                                    grid.places[0].get_mpi_communicator()) > 0)
+      mark(place, marks_at(grid.places[place], grid.fixed[field]));
+  return marks;
+}
+
+/// Forms the aggregates of one grid, on each rank by itself.
+class Aggregator {
+public:
+  Aggregator(const NodeGraph &graph, const std::vector<Vector> &marks)
+      : graph(graph), nodes(graph.positions[0]), n(nodes.locally_owned_size()),
+        first(count_before(nodes.get_mpi_communicator(), n)), aggregate_of(n, none) {
+    for (const Vector &coordinate : graph.positions)
+      positions.push_back(graph.neighbours.column_values(coordinate));
+    for (const Vector &mark : marks)
+      marked.push_back(graph.neighbours.column_values(mark));
+
+    for (std::size_t node = 0; node < n; ++node)
+      if (const std::vector<std::size_t> near = partners_of(node);
+          aggregate_of[node] == none &&
+          std::all_of(near.begin(), near.end(),
+                      [&](std::size_t other) { return aggregate_of[other] == none; })) {
+        aggregate_of[node] = count++;
+        for (const std::size_t other : near)
+          aggregate_of[other] = aggregate_of[node];
+      }
+    // A node that is left has a partner in some aggregate, and joins the nearest.
+    const std::vector<std::size_t> cores = aggregate_of;
+    for (std::size_t node = 0; node < n; ++node)
+      if (cores[node] == none)
+        for (const std::size_t other : partners_of(node))
+          if (aggregate_of[node] == none)
+            aggregate_of[node] = cores[other];
+  }
+
+  std::size_t n_aggregates() const { return count; }
+
+  /// The global number of each node's aggregate.
+  Vector numbers() const {
+    const auto before = count_before(nodes.get_mpi_communicator(), count);
+    Vector result = nodes;
+    std::transform(aggregate_of.begin(), aggregate_of.end(), result.begin(),
+                   [&](std::size_t own) { return static_cast<double>(before + own); });
+    return result;
+  }
+
+  /// One step of Jacobi's method, for the graph Laplacian of the weights, on the aggregates'
+  /// indicators.
+  RowMatrix smoothed_interpolation(const Vector &coarse) const {
+    constexpr double damping = 2.0 / 3;
+    const Vector own = numbers();
+    const std::vector<double> number = graph.neighbours.column_values(own);
+    return {nodes, coarse, [&](std::size_t node, RowMatrix::Row &row) {
+              const std::vector<Neighbour> near = strong_neighbours_of(node);
+              double total = 0;
+              for (const Neighbour &other : near)
+                total += other.weight;
+              row.emplace_back(own.begin()[node], near.empty() ? 1 : 1 - damping);
+              for (const Neighbour &other : near) {
+                const auto column = static_cast<GlobalIndex>(number[other.column]);
+                auto entry = std::find_if(row.begin(), row.end(),
+                                          [&](const auto &known) { return known.first == column; });
+                (entry == row.end() ? row.emplace_back(column, 0) : *entry).second +=
+                    damping * other.weight / total;
+              }
+            }};
+  }
+
+private:
+  static constexpr std::size_t none = -1;
+
+  struct Neighbour {
+    int column;
+    double weight; ///< The inverse square of its distance.
+    bool is_alike;
+  };
+
+  /// Those that it may interpolate from, less the far ones: thin cells are coarsened across.
+  std::vector<Neighbour> strong_neighbours_of(std::size_t node) const {
+    constexpr double strong = 0.2;
+    const RowMatrix::View row = graph.neighbours.row(node);
+    const int *self = std::find_if(row.columns, row.columns + row.size, [&](int column) {
+      return graph.neighbours.global_column(column) == static_cast<GlobalIndex>(first + node);
+    });
+    std::vector<Neighbour> near;
+    double largest = 0;
+    for (const int *column = row.columns; column != row.columns + row.size; ++column) {
+      const auto lacks = [&](int a, int b) {
+        return std::any_of(marked.begin(), marked.end(),
+                           [&](const std::vector<double> &mark) { return mark[a] < mark[b]; });
+      };
+      if (column == self || lacks(*column, *self))
+        continue;
+      double square = 1e-100; // a closed surface may have its centre where another has
+      for (const std::vector<double> &x : positions)
+        square += (x[*column] - x[*self]) * (x[*column] - x[*self]);
+      near.push_back({*column, 1 / square, !lacks(*self, *column)});
+      largest = std::max(largest, near.back().is_alike ? 1 / square : 0);
+    }
+    near.erase(
+        std::remove_if(near.begin(), near.end(),
+                       [&](const Neighbour &other) { return other.weight < strong * largest; }),
+        near.end());
+    return near;
+  }
+
+  /// The nodes of this rank that it may aggregate with, the nearest first.
+  std::vector<std::size_t> partners_of(std::size_t node) const {
+    if (aggregate_of[node] != none)
+      return {};
+    std::vector<Neighbour> near = strong_neighbours_of(node);
+    std::stable_sort(near.begin(), near.end(),
+                     [](const Neighbour &a, const Neighbour &b) { return a.weight > b.weight; });
+    std::vector<std::size_t> partners;
+    for (const Neighbour &other : near)
+      if (const std::size_t local = graph.neighbours.global_column(other.column) - first;
+          other.is_alike && local < n)
+        partners.push_back(local);
+    return partners;
+  }
+
+  const NodeGraph &graph;
+  const Vector &nodes;
+  std::size_t n, first;
+  std::vector<std::vector<double>> positions, marked; ///< By local column.
+  std::vector<std::size_t> aggregate_of;
+  std::size_t count = 0;
+};
+
+/// The aggregates' centres, and which of them touch. `indicators` has a column for each.
+NodeGraph graph_of_aggregates(const NodeGraph &fine, const RowMatrix &indicators,
+                              const Vector &coarse) {
+  NodeGraph graph{fine.neighbours.between(indicators), {coarse, coarse, coarse}};
+  Vector ones = fine.positions[0];
+  Vector sizes = coarse;
+  indicators.transpose_vmult(sizes, ones = 1);
+  for (unsigned int d = 0; d < 3; ++d) {
+    Vector &x = graph.positions[d];
+    indicators.transpose_vmult(x, fine.positions[d]);
+    std::transform(x.begin(), x.end(), sizes.begin(), x.begin(), std::divides<>());
+  }
+  return graph;
+}
+
+/// The grid that `whole` interpolates from. The fine one gets its prolongations.
+Grid grid_below(const Structure &structure, Grid &fine, const RowMatrix &whole,
+                const Vector &nodes) {
+  Grid coarse{{own_indices(nodes)}, {}, {}};
+  fine.prolongations = {whole};
+  for (std::size_t place = 1; place < fine.places.size(); ++place) {
+    if (place == structure.point) {
+      coarse.places.push_back(fine.places[place]);
+      fine.prolongations.emplace_back();
+      continue;
+    }
+    const RowMatrix rows = RowMatrix::selecting(fine.places[0], fine.places[place]).times(whole);
+    Vector ones = fine.places[place];
+    Vector reached = nodes;
+    rows.transpose_vmult(reached, ones = 1);
+    const Rows members = nonzero_rows(reached);
+    Vector indices = make_vector(members.size(), nodes.get_mpi_communicator());
+    std::transform(members.begin(), members.end(), indices.begin(),
+                   [&](unsigned int row) { return coarse.places[0].begin()[row]; });
+    fine.prolongations.emplace_back(rows.times(RowMatrix::selecting(nodes, indices).transposed()));
+    coarse.places.push_back(indices);
+  }
+  inherit_fixed_rows(structure, fine, coarse);
+
+  for (std::size_t m = 0; m < fine.matrices.size(); ++m) {
+    const std::size_t place = structure.matrix_places[m];
+    const RowMatrix entries =
+        std::exchange(fine.matrices[m].entries, {})->between(*fine.prolongations[place]);
+    const auto add_product = [entries, product = coarse.places[place]](
+                                 Vector &result, double factor, const Vector &x) mutable {
+      entries.vmult(product, x);
+      result.add(factor, product);
+    };
+    coarse.matrices.push_back({add_product, entries.diagonal(coarse.places[place]), entries});
+  }
+  return coarse;
+}
+
+} // namespace
+
+void append_aggregated_grids(const Structure &structure, NodeGraph graph,
+                             std::vector<Grid> &grids) {
+  constexpr std::size_t few_for_a_rank = 1000;
+  constexpr std::size_t few_to_eliminate = 150;
+  MPI_Comm comm = graph.positions[0].get_mpi_communicator();
+  for (bool is_gathered = false;;) {
+    Grid &fine = grids.back();
+    const std::size_t n_nodes = fine.places[0].size();
+    if (is_gathered && n_nodes * structure.field_places.size() <= few_to_eliminate)
+      return;
+    const Aggregator aggregator(graph, marks_of(structure, fine));
+    const std::size_t total = dealii::Utilities::MPI::sum(aggregator.n_aggregates(), comm);
+    const bool stalls = 10 * total > 8 * n_nodes;
+    if (is_gathered && stalls)
+      return;
+    is_gathered = is_gathered || stalls || total <= few_for_a_rank;
+    const Vector nodes = make_vector(
+        !is_gathered ? aggregator.n_aggregates() : (this_rank(comm) == 0 ? total : 0), comm);
+    Grid coarse = grid_below(structure, fine, aggregator.smoothed_interpolation(nodes), nodes);
+    graph = graph_of_aggregates(graph, RowMatrix::selecting(nodes, aggregator.numbers()), nodes);
+    grids.push_back(std::move(coarse));
+  }
+}
+
+} // namespace bulksurf
