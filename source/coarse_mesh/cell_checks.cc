@@ -133,7 +133,8 @@ void fail_on_inverted_cell(const Position &position) {
       " is inverted once it follows the curved boundary; the mesh must be finer there");
 }
 
-void find_boundary(CellList &cells, const std::vector<long> &labels) {
+void find_faces(CellList &cells, const std::vector<long> &labels,
+                const std::vector<VertexSet> &named) {
   const std::vector<VertexSet> local = local_faces(cells);
   const Buckets<CellFace> by_first_vertex(cells.points.size(), [&](const auto &put) {
     for (unsigned int cell = 0; cell < cells.n_cells(); ++cell)
@@ -144,6 +145,13 @@ void find_boundary(CellList &cells, const std::vector<long> &labels) {
   });
   const auto normal = [&](const CellFace &side) {
     return outward_normal(cells, side.cell, local[side.face]);
+  };
+
+  auto next_named = named.begin(); // the faces come in the same order
+  const auto is_named = [&](const VertexSet &face) {
+    while (next_named != named.end() && *next_named < face)
+      ++next_named;
+    return next_named != named.end() && *next_named == face;
   };
 
   std::vector<std::pair<VertexSet, CellFace>> faces;
@@ -159,13 +167,16 @@ void find_boundary(CellList &cells, const std::vector<long> &labels) {
       while (next < faces.size() && faces[next].first == faces[i].first)
         ++next;
       const Position outward = normal(faces[i].second);
-      if (next == i + 1)
-        cells.boundary.push_back({faces[i].first, (1 / norm(outward)) * outward});
-      else if (next > i + 2 || dot(outward, normal(faces[i + 1].second)) > 0)
+      if (next > i + 2 || (next > i + 1 && dot(outward, normal(faces[i + 1].second)) > 0))
         throw InputError(
             fmt::format("the elements {} and {} overlap at {}: one of them is inverted",
                         labels[faces[i].second.cell], labels[faces[next - 1].second.cell],
                         to_text(cells.centre_of(faces[i].first))));
+      const auto [low, high] = std::minmax(cells.materials[faces[i].second.cell],
+                                           cells.materials[faces[next - 1].second.cell]);
+      if (next == i + 1 || low != high || is_named(faces[i].first))
+        (next == i + 1 ? cells.boundary : cells.inner)
+            .push_back({faces[i].first, (1 / norm(outward)) * outward, 0, 0, {low, high}});
     }
   }
 }

@@ -57,6 +57,13 @@ Position hypercube_bulge(const Bulges &bulges, const std::vector<unsigned int> &
   return offset;
 }
 
+const BoundaryFace *find_among(const std::vector<BoundaryFace> &faces, const VertexSet &vertices) {
+  const auto found =
+      std::partition_point(faces.begin(), faces.end(),
+                           [&](const BoundaryFace &face) { return face.vertices < vertices; });
+  return found != faces.end() && found->vertices == vertices ? &*found : nullptr;
+}
+
 } // namespace
 
 VertexSet sorted(VertexSet vertices) {
@@ -87,15 +94,17 @@ Position CellList::centre_of(const VertexSet &vertices) const {
 }
 
 const BoundaryFace *CellList::find_boundary_face(const VertexSet &vertices) const {
-  const auto found =
-      std::partition_point(boundary.begin(), boundary.end(),
-                           [&](const BoundaryFace &face) { return face.vertices < vertices; });
-  return found != boundary.end() && found->vertices == vertices ? &*found : nullptr;
+  return find_among(boundary, vertices);
 }
 
-void CellList::sort_boundary() {
-  std::sort(boundary.begin(), boundary.end(),
-            [](const auto &a, const auto &b) { return a.vertices < b.vertices; });
+const BoundaryFace *CellList::find_inner_face(const VertexSet &vertices) const {
+  return find_among(inner, vertices);
+}
+
+void CellList::sort_faces() {
+  for (std::vector<BoundaryFace> *faces : {&boundary, &inner})
+    std::sort(faces->begin(), faces->end(),
+              [](const auto &a, const auto &b) { return a.vertices < b.vertices; });
 }
 
 void CellList::broadcast_from_root(MPI_Comm comm) {
@@ -105,6 +114,7 @@ void CellList::broadcast_from_root(MPI_Comm comm) {
   broadcast(comm, cell_vertices);
   broadcast(comm, materials);
   broadcast(comm, boundary);
+  broadcast(comm, inner);
   boundary_groups = dealii::Utilities::MPI::broadcast(comm, boundary_groups);
   material_groups = dealii::Utilities::MPI::broadcast(comm, material_groups);
   boundary_hint = dealii::Utilities::MPI::broadcast(comm, boundary_hint);

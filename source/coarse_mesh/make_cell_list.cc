@@ -28,8 +28,8 @@ public:
     collect_cells();
     collect_bulges();
     orient_cells(cells, labels);
-    find_boundary(cells, labels);
     assign_materials(cells, cell_groups, elements);
+    find_faces(cells, labels, named_faces());
     assign_patches();
     name_groups(cells.material_groups, cells.dim);
     name_groups(cells.boundary_groups, cells.dim - 1);
@@ -203,28 +203,54 @@ private:
       }
   }
 
-  void assign_patches() {
-    std::vector<unsigned int> face_groups(cells.boundary.size(), elements.group_sets.index_of({}));
-    std::map<long, Group> groups;
+  /// Calls work(vertices, groups) for each element that may be a face of a cell.
+  template <typename Work>
+  void for_each_face_element(const Work &work) const {
     for (const Block &block : elements.blocks)
-      for (std::size_t e = 0; block.type->dim + 1 == cells.dim && e < block.labels.size(); ++e) {
-        for (const long id : elements.group_sets[block.groups[e]])
-          groups.try_emplace(id); // a group of interior faces has no patch
-        if (const BoundaryFace *face =
-                cells.find_boundary_face(vertex_set(block, e, block.type->vertices))) {
-          unsigned int &set = face_groups[face - cells.boundary.data()];
-          set = elements.group_sets.index_of_union(set, block.groups[e]);
-        }
-      }
+      for (std::size_t e = 0; block.type->dim + 1 == cells.dim && e < block.labels.size(); ++e)
+        work(vertex_set(block, e, block.type->vertices), block.groups[e]);
+  }
+
+  std::vector<VertexSet> named_faces() const {
+    std::vector<VertexSet> faces;
+    for_each_face_element([&](const VertexSet &vertices, unsigned int set) {
+      if (!elements.group_sets[set].empty())
+        faces.push_back(vertices);
+    });
+    std::sort(faces.begin(), faces.end());
+    return faces;
+  }
+
+  void assign_patches() {
+    const std::size_t n_outer = cells.boundary.size();
+    std::vector<unsigned int> face_groups(n_outer + cells.inner.size(),
+                                          elements.group_sets.index_of({}));
+    std::map<long, Group> groups;
+    for_each_face_element([&](const VertexSet &vertices, unsigned int own) {
+      for (const long id : elements.group_sets[own])
+        groups.try_emplace(id);
+      const auto join_groups = [&](std::size_t f) {
+        face_groups[f] = elements.group_sets.index_of_union(face_groups[f], own);
+      };
+      if (const BoundaryFace *outer = cells.find_boundary_face(vertices))
+        join_groups(outer - cells.boundary.data());
+      else if (const BoundaryFace *inner = cells.find_inner_face(vertices))
+        join_groups(n_outer + (inner - cells.inner.data()));
+    });
     for (const auto &[id, nodes] : elements.node_sets)
       add_node_set(id, nodes, face_groups);
-    std::map<unsigned int, unsigned int> patch_of_set;
-    for (std::size_t f = 0; f < cells.boundary.size(); ++f) {
-      const auto [entry, is_new] = patch_of_set.try_emplace(face_groups[f], patch_of_set.size());
-      cells.boundary[f].patch = entry->second;
+
+    std::map<std::tuple<bool, unsigned int, std::array<unsigned int, 2>>, unsigned int> patches;
+    for (std::size_t f = 0; f < face_groups.size(); ++f) {
+      const bool is_outer = f < n_outer;
+      BoundaryFace &face = is_outer ? cells.boundary[f] : cells.inner[f - n_outer];
+      const auto [entry, is_new] =
+          patches.try_emplace({is_outer, face_groups[f], face.materials}, patches.size());
+      face.patch = entry->second;
       if (is_new)
-        for (const long id : elements.group_sets.or_zero(face_groups[f]))
-          groups[id].patches.push_back(entry->second);
+        for (const long id : is_outer ? elements.group_sets.or_zero(face_groups[f])
+                                      : elements.group_sets[face_groups[f]])
+          (is_outer ? groups[id].patches : groups[id].inner_patches).push_back(face.patch);
     }
     for (const auto &[id, group] : groups)
       cells.boundary_groups.emplace_back(group).id = id;

@@ -81,20 +81,27 @@ public:
           inherit_bulges(parent, child);
       }
     }
-    const std::vector<Child> face_pattern = children_of(n - 1, 0);
-    for (const BoundaryFace &face : coarse.boundary)
-      for (const Child &child : face_pattern) {
-        VertexSet &vertices = fine.boundary.emplace_back(face).vertices;
-        for (unsigned int v = 0; v < child.size(); ++v)
-          vertices[v] = vertex(face.vertices.data(), child[v]);
-        vertices = sorted(vertices);
-      }
-    fine.sort_boundary();
+    fine.boundary = refine_faces(coarse.boundary);
+    fine.inner = refine_faces(coarse.inner);
+    fine.sort_faces();
     require_positive_simplices(fine);
     return std::move(fine);
   }
 
 private:
+  std::vector<BoundaryFace> refine_faces(const std::vector<BoundaryFace> &faces) {
+    const std::vector<Child> pattern = children_of(coarse.dim, 0);
+    std::vector<BoundaryFace> children;
+    for (const BoundaryFace &face : faces)
+      for (const Child &child : pattern) {
+        VertexSet &vertices = children.emplace_back(face).vertices;
+        for (unsigned int v = 0; v < child.size(); ++v)
+          vertices[v] = vertex(face.vertices.data(), child[v]);
+        vertices = sorted(vertices);
+      }
+    return children;
+  }
+
   unsigned int vertex(const unsigned int *parent, const Middle &middle) {
     const VertexSet edge = edge_between(parent[middle.first], parent[middle.second]);
     if (edge[0] == edge[1])

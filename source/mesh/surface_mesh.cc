@@ -16,13 +16,22 @@ struct NumberedFace {
   unsigned int face;
 };
 
+/// Whether this cell, and not its neighbour, stands for the face. That does not depend on the
+/// ranks.
+template <typename Cell>
+bool speaks_for(const Cell &cell, unsigned int face) {
+  const auto rank_of = [](const auto &any) { return std::pair{any->material_id(), any->id()}; };
+  return cell->at_boundary(face) || rank_of(cell) < rank_of(cell->neighbor(face));
+}
+
 template <int dim>
 std::vector<NumberedFace<dim>> owned_faces(const BulkMesh<dim> &bulk,
                                            const std::set<unsigned int> &patches) {
   std::vector<NumberedFace<dim>> faces;
   for (const auto &cell : bulk.owned_cells())
     for (const unsigned int f : cell->face_indices())
-      if (cell->at_boundary(f) && patches.count(cell->face(f)->boundary_id()) != 0)
+      if (const auto patch = bulk.patch_of(cell, f);
+          patch && patches.count(*patch) != 0 && speaks_for(cell, f))
         faces.push_back({0, cell, f});
   auto id = count_before(bulk.triangulation().get_communicator(), faces.size());
   for (NumberedFace<dim> &face : faces)

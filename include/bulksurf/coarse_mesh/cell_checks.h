@@ -17,7 +17,9 @@ void require_positive_simplices(const CellList &cells);
 /// The error for a cell that its curved shape turns inside out.
 [[noreturn]] void fail_on_inverted_cell(const Position &position);
 
-/// Fills `cells.boundary` with the faces of only one cell. Cells that overlap are an InputError.
-void find_boundary(CellList &cells, const std::vector<long> &labels);
+/// Fills `cells.boundary` with the faces of only one cell, and `cells.inner` with those between two
+/// materials or among `named`, which is sorted. Cells that overlap are an InputError.
+void find_faces(CellList &cells, const std::vector<long> &labels,
+                const std::vector<VertexSet> &named);
 
 } // namespace bulksurf

@@ -25,7 +25,8 @@ struct Group {
   long id = 0;
   std::string name;
 
-  /// For a boundary, its patches. A patch is the set of faces that are in the same groups.
+  /// For a boundary, its outer patches. A patch is the faces that are in the same groups, and
+  /// between the same materials.
   std::vector<unsigned int> patches;
 
   /// For a material, the ids that its cells and no others carry. There are none if a smaller group
@@ -37,10 +38,11 @@ struct Group {
 
   /// Another name for it, which says whose it is: "Bolt-1.Head". May be empty.
   std::string scoped_name = {};
+  std::vector<unsigned int> inner_patches = {};
 
   template <typename Archive>
   void serialize(Archive &archive, unsigned int /*version*/) {
-    archive &id &name &patches &cell_ids &piece_ids &scoped_name;
+    archive &id &name &patches &cell_ids &piece_ids &scoped_name &inner_patches;
   }
 };
 
@@ -51,6 +53,8 @@ struct BoundaryFace {
 
   /// 0 unless the face lies on the level set; then +1 if its gradient points outward, else -1.
   int level_set_side = 0;
+  std::array<unsigned int, 2>
+      materials{}; ///< Of the cells on its two sides, in ascending order; alike for an outer face.
 };
 
 /// How far the middle of a curved edge or face lies from the mean of its vertices.
@@ -75,6 +79,8 @@ struct CellList {
   /// Why a boundary part or a material that the user asks for may be missing. May be empty.
   std::string boundary_hint = {};
   std::string material_hint = {};
+  /// The faces between two cells that are in a group, or between two materials. Sorted likewise.
+  std::vector<BoundaryFace> inner = {};
 
   std::size_t n_cells() const { return materials.size(); }
   unsigned int vertices_per_cell() const { return simplex ? dim + 1 : 1U << dim; }
@@ -88,7 +94,9 @@ struct CellList {
 
   /// Null for a face that is not on the boundary.
   const BoundaryFace *find_boundary_face(const VertexSet &vertices) const;
-  void sort_boundary();
+  /// Null for a face that is not among the `inner` ones.
+  const BoundaryFace *find_inner_face(const VertexSet &vertices) const;
+  void sort_faces();
 
   void broadcast_from_root(MPI_Comm comm);
 };

@@ -7,6 +7,8 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
+#include <unordered_map>
 
 namespace bulksurf {
 
@@ -15,7 +17,7 @@ template <int dim, int spacedim>
 using NodeFunction = std::function<std::vector<dealii::Point<spacedim>>(
     const typename dealii::Triangulation<dim, spacedim>::cell_iterator &)>;
 
-/// The refined, distributed mesh. A face's boundary id is its patch.
+/// The refined, distributed mesh, or a part of it. An outer face's boundary id is its patch.
 ///
 /// The cells have one global order that does not depend on the number of ranks, and each rank owns
 /// a run of it. Everything that must not depend on the number of ranks builds on this.
@@ -35,10 +37,19 @@ public:
   /// For owned and ghost cells. It refers to this mesh.
   virtual NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const = 0;
 
+  /// Of a face of an owned or ghost cell; none for an ordinary one between two cells.
+  std::optional<unsigned int> patch_of(Cell cell, unsigned int face) const;
+
 protected:
-  /// Sets the boundary ids of the unrefined mesh. `list_vertex` translates its vertex indices.
-  static void assign_patches(dealii::Triangulation<dim> &mesh, const CellList &list,
-                             const std::function<unsigned int(unsigned int)> &list_vertex);
+  void set_patch(const typename dealii::Triangulation<dim>::face_iterator &face,
+                 unsigned int patch);
+  /// For all faces of the unrefined mesh. `list_vertex` translates its vertex indices.
+  void assign_patches(dealii::Triangulation<dim> &mesh, const CellList &list,
+                      const std::function<unsigned int(unsigned int)> &list_vertex);
+
+private:
+  /// By the index of an unrefined face. deal.II has no boundary id for those inside.
+  std::unordered_map<int, unsigned int> inner_patches;
 };
 
 /// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh.

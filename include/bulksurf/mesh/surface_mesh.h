@@ -7,8 +7,9 @@
 
 namespace bulksurf {
 
-/// Patches of the bulk's boundary as a distributed mesh of codimension one. Each face belongs to
-/// the rank of its bulk cell. GridGenerator::extract_boundary_mesh() works on serial meshes only.
+/// Outer or inner patches of the bulk as a distributed mesh of codimension one. Each face belongs
+/// to the rank of its bulk cell, which for an inner face is that of the lower material id.
+/// GridGenerator::extract_boundary_mesh() works on serial meshes only.
 template <int dim>
 class SurfaceMesh {
 public:
