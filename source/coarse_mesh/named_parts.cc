@@ -10,8 +10,6 @@
 namespace bulksurf {
 namespace {
 
-using Mistakes = std::vector<std::string>;
-
 std::vector<std::string> names_of(const std::vector<Group> &groups) {
   std::vector<std::string> names;
   for (const Group &group : groups)
@@ -40,69 +38,14 @@ std::string advice(const std::string &near_miss, const std::string &hint) {
   return hint.empty() ? near_miss : near_miss + (near_miss.empty() ? ". " : " ") + hint;
 }
 
-Patches find_patches(const BoundaryNames &parts, const CellList &cells, Mistakes &mistakes) {
-  const std::vector<Group> &groups = cells.boundary_groups;
-  std::vector<Group> outer;
-  std::copy_if(groups.begin(), groups.end(), std::back_inserter(outer),
-               [](const Group &g) { return !g.patches.empty(); });
-  Patches patches;
-  for (const std::string &name : parts.names) {
-    const auto found = find_groups(outer, name);
-    for (const Group *group : found)
-      patches.insert(group->patches.begin(), group->patches.end());
-    if (found.empty())
-      mistakes.push_back(fmt::format(
-          "{}: '{}' {}. The boundary has: {}{}", parts.origin, excerpt(name),
-          find_groups(groups, name).empty() ? "is not a part of the mesh's boundary"
-                                            : "names only faces inside the mesh",
-          list_groups(outer), advice(suggestion(name, names_of(outer)), cells.boundary_hint)));
-  }
-  return patches;
-}
-
-std::vector<NamedPart> list_parts(const ProblemParameters &problem, const CellList &cells) {
-  std::vector<NamedPart> parts;
-  Patches taken;
-  Mistakes reported_elsewhere;
-  for (std::size_t i = 0; i < problem.conditions.size(); ++i)
-    for (const std::string &name : problem.conditions[i].parts.names) {
-      NamedPart part{name, i, {}};
-      for (const unsigned int patch : find_patches({{name}, ""}, cells, reported_elsewhere))
-        if (taken.insert(patch).second)
-          part.patches.insert(patch);
-      if (!part.patches.empty())
-        parts.push_back(part);
-    }
-  return parts;
-}
-
-BoundaryLayout lay_out_boundary(const ProblemParameters &problem, const CellList &cells,
-                                Mistakes &mistakes) {
-  const std::vector<Group> &groups = cells.boundary_groups;
-  std::map<unsigned int, const BoundaryNames *> claims;
-  const auto claim = [&](const BoundaryNames &parts) {
-    Patches patches = find_patches(parts, cells, mistakes);
-    std::set<std::string> rivals;
-    for (const unsigned int patch : patches)
-      if (const auto [entry, is_new] = claims.emplace(patch, &parts); !is_new)
-        rivals.insert(entry->second->origin);
-    for (const std::string &rival : rivals)
-      mistakes.push_back(fmt::format("{}: some of these faces already have a condition, from {}",
-                                     parts.origin, rival));
-    return patches;
-  };
-  const std::vector<std::string> &names = problem.surface_parts.names;
-  const bool none =
-      names.size() == 1 && canonical(names[0]) == "none" && find_groups(groups, names[0]).empty();
-  BoundaryLayout layout{
-      none ? Patches() : claim(problem.surface_parts), {}, {}, list_parts(problem, cells)};
-  for (const BoundaryCondition &condition : problem.conditions)
-    layout.conditions.push_back(claim(condition.parts));
-  for (const Group &group : groups)
-    for (const unsigned int patch : group.patches)
-      if (claims.count(patch) == 0)
-        (names.empty() ? layout.surface : layout.insulated).insert(patch);
-  return layout;
+std::vector<Group> groups_of_faces(const CellList &cells, bool outer, bool inner) {
+  std::vector<Group> groups;
+  std::copy_if(cells.boundary_groups.begin(), cells.boundary_groups.end(),
+               std::back_inserter(groups), [&](const Group &group) {
+                 return (outer && !group.patches.empty()) ||
+                        (inner && !group.inner_patches.empty());
+               });
+  return groups;
 }
 
 /// The name as an expression can hold it: "outer shell" is outer_shell.
@@ -115,20 +58,25 @@ std::string identifier_of(std::string name) {
 /// Turns the names of materials in one formula into the ids that cells carry.
 class MaterialResolver {
 public:
-  MaterialResolver(const CellList &cells, std::string origin, Mistakes &mistakes)
-      : materials(cells.material_groups), hint(cells.material_hint), origin(std::move(origin)),
-        mistakes(mistakes) {
+  MaterialResolver(const ProblemParameters &problem, const CellList &cells, std::string origin,
+                   Mistakes &mistakes)
+      : problem(problem), materials(cells.material_groups), hint(cells.material_hint),
+        origin(std::move(origin)), mistakes(mistakes) {
     for (Group &group : materials) {
       group.name = identifier_of(group.name);
       group.scoped_name = identifier_of(group.scoped_name);
     }
   }
 
-  void check_against(const Scope &constants) {
+  void check_names(const Expression &expression) {
+    const Scope &constants = problem.constants;
     for (const Group &group : materials)
       if (constants.count(group.name) != 0 &&
           constants.at(group.name) != static_cast<double>(group.id))
         complain("'" + group.name + "' is both a constant and a material");
+      else if (group.name != "u" && problem.find_species(group.name) != nullptr &&
+               expression.depends_on(group.name))
+        complain("'" + group.name + "' is both a species and a material");
   }
 
   Expression resolve(const Expression &e) {
@@ -144,6 +92,10 @@ private:
                                             list_groups(materials), advice(near_miss, hint));
     if (std::find(mistakes.begin(), mistakes.end(), mistake) == mistakes.end())
       mistakes.push_back(mistake);
+  }
+
+  bool is_own_variable(const Expression &variable) const {
+    return is_reserved(variable.name()) || problem.find_species(variable.name()) != nullptr;
   }
 
   const Group *with_name(const std::string &name) {
@@ -182,7 +134,7 @@ private:
   Expression resolve_variable(const Expression &variable) {
     if (variable == material)
       return smallest_group();
-    const Group *group = is_reserved(variable.name()) ? nullptr : with_name(variable.name());
+    const Group *group = is_own_variable(variable) ? nullptr : with_name(variable.name());
     if (group == nullptr)
       return variable;
     const std::vector<unsigned int> &ids = group->cell_ids;
@@ -212,7 +164,7 @@ private:
   /// silence.
   Expression resolve_test(const std::string &comparison, const Expression &other) {
     const Group *group = nullptr;
-    if (other.is_variable() && !is_reserved(other.name()))
+    if (other.is_variable() && !is_own_variable(other))
       group = with_name(other.name());
     else if (const Expression id = resolve(other); !id.is_number())
       return Expression::call(comparison, {resolve(material), id});
@@ -236,6 +188,7 @@ private:
   }
 
   const Expression material = Expression::variable("material");
+  const ProblemParameters &problem;
   std::vector<Group> materials;
   std::string hint;
   std::string origin;
@@ -255,20 +208,63 @@ std::string describe_group(const Group &group) {
 
 } // namespace
 
-BoundaryLayout resolve_names(ProblemParameters &problem, const CellList &cells) {
-  Mistakes mistakes;
-  BoundaryLayout layout = lay_out_boundary(problem, cells, mistakes);
+Patches find_patches(const std::string &name, const std::string &origin, const CellList &cells,
+                     Mistakes &mistakes) {
+  // An outer part goes before an inner one whose name or id fits better.
+  const std::vector<Group> outer = groups_of_faces(cells, true, false);
+  const std::vector<Group> all = groups_of_faces(cells, true, true);
+  Patches patches;
+  for (const Group *group : find_groups(find_groups(outer, name).empty() ? all : outer, name))
+    for (const auto *some : {&group->patches, &group->inner_patches})
+      patches.insert(some->begin(), some->end());
+  if (patches.empty())
+    mistakes.push_back(fmt::format(
+        "{}: '{}' {}. {}{}", origin, excerpt(name),
+        names_faces(name, cells) ? "names only elements that are no faces of the cells"
+                                 : "is not a part of the mesh's boundary",
+        list_boundary(cells), advice(suggestion(name, names_of(all)), cells.boundary_hint)));
+  return patches;
+}
+
+bool names_faces(const std::string &name, const CellList &cells) {
+  return !find_groups(cells.boundary_groups, name).empty();
+}
+
+std::string list_boundary(const CellList &cells) {
+  const std::vector<Group> inner = groups_of_faces(cells, false, true);
+  return "The boundary has: " + list_groups(groups_of_faces(cells, true, false)) +
+         (inner.empty() ? "" : ". Inside are: " + list_groups(inner));
+}
+
+Materials find_materials(const PlaceNames &names, const CellList &cells, Mistakes &mistakes) {
+  const std::vector<Group> &groups = cells.material_groups;
+  Materials ids;
+  for (const std::string &name : names.names) {
+    const auto found = find_groups(groups, name);
+    if (found.empty())
+      mistakes.push_back(fmt::format(
+          "{}: '{}' is not a material. The materials are: {}{}", names.origin, excerpt(name),
+          list_groups(groups), advice(suggestion(name, names_of(groups)), cells.material_hint)));
+    for (const Group *group : found) {
+      if (group->cell_ids.empty())
+        mistakes.push_back(fmt::format(
+            "{}: cells of {} are in a smaller group too, which is their material; name that one",
+            names.origin, list_groups({*group})));
+      ids.insert(group->cell_ids.begin(), group->cell_ids.end());
+    }
+  }
+  return ids;
+}
+
+void resolve_formulas(ProblemParameters &problem, const CellList &cells, Mistakes &mistakes) {
   for (Formula *formula : problem.formulas()) {
-    MaterialResolver materials(cells, formula->origin, mistakes);
+    MaterialResolver materials(problem, cells, formula->origin, mistakes);
     if (formula->expression.depends_on("material"))
-      materials.check_against(problem.constants);
+      materials.check_names(formula->expression);
     formula->expression = materials.resolve(formula->expression);
     if (cells.dim == 2)
       formula->expression = formula->expression.substitute({{"z", 0}});
   }
-  if (!mistakes.empty())
-    throw InputError(join(mistakes, "\n  "));
-  return layout;
 }
 
 std::string list_groups(const std::vector<Group> &groups) {

@@ -1,7 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
-#include <bulksurf/coarse_mesh/named_parts.h>
 #include <bulksurf/commands/check.h>
+#include <bulksurf/commands/equations.h>
 #include <bulksurf/dae/surface_spectrum.h>
 #include <bulksurf/run/report.h>
 #include <bulksurf/run/simulation.h>
@@ -65,12 +65,16 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
   for (const std::string &warning : std::exchange(coarse.cells.warnings, {})) // once for all runs
     job.log.item("Warning", warning);
 
+  ProblemParameters problem = job.parameters.problem;
+  const Layout layout = resolve_names(problem, coarse.cells);
+  if (first.mesh_index + first.degree_index == 0)
+    report_equations(job.log, problem, layout, coarse.cells);
+
   while (mesh.refinements > 0 &&
          !is_small(predict_size(coarse.cells, mesh.refinements, mesh.degree)))
     --mesh.refinements;
   if (predict_size(coarse.cells, mesh.refinements, mesh.degree).cells > 10 * most_cells) {
-    ProblemParameters names = job.parameters.problem;
-    resolve_names(names, coarse.cells);
+
     job.log.item(
         "Notice",
         "the mesh is too large to build here, so the constants and stability are not checked");
@@ -79,7 +83,7 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
   const double coarsening =
       std::exp2(first.mesh.refinements - mesh.refinements) * mesh.cell_size / first.mesh.cell_size;
   Discretization discretization(job.parameters, mesh, std::move(coarse), job.comm);
-  locate_probes(job, discretization);
+  const Probes probes(job, discretization);
   const double h = discretization.facts().h / coarsening;
   std::optional<PaperConstants> constants;
   if (surface_has_capacity(discretization.dae())) {

@@ -41,6 +41,14 @@ void declare(CLI::App &app, Options &options) {
       "Exit status: 0 finished or stopped at a checkpoint, 1 failed, 2 bad input or refused.");
 }
 
+void add_one_of_each_subsection(ParameterFile &file) {
+  for (const char *section : {"Boundary NAME", "Species NAME"})
+    file.settings.push_back({section, "", "", "", ""});
+  for (const char *assignment :
+       {"Reaction NAME/Equation=NAME -> 0", "Reaction NAME/Rate=0", "Quantity NAME/Integral=0"})
+    add_override(file, assignment);
+}
+
 Parameters read_input(const Options &options, MPI_Comm comm) {
   ParameterFile file;
   if (!options.file.empty())
@@ -53,7 +61,7 @@ Parameters read_input(const Options &options, MPI_Comm comm) {
   if (!options.output.empty())
     add_override(file, "Output/Directory=" + options.output);
   if (options.print_reference)
-    file.settings.push_back({"Boundary NAME", "", "", "", ""});
+    add_one_of_each_subsection(file);
   Parameters parameters = read_parameters(file, scheme_names());
   if (sets_nothing)
     parameters.notices.push_back(

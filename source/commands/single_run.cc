@@ -40,7 +40,12 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
                        seconds("total"), seconds("setup"), seconds("stepping"),
                        seconds("bulk_solves"), seconds("surface_solves"), seconds("output")));
   const std::string surface =
-      summary["surface_dofs"] == 0 ? "" : " and " + (directory / "surface.pvd").string();
+      summary["surface_dofs"] == 0
+          ? ""
+          : " and " +
+                (directory / (std::filesystem::exists(directory / "surface_2.pvd") ? "surface*.pvd"
+                                                                                   : "surface.pvd"))
+                    .string();
   if (job.parameters.output.interval > 0)
     log.item("Open", (directory / "bulk.pvd").string() + surface + " in ParaView");
   else

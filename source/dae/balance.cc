@@ -1,61 +1,66 @@
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/base/collective.h>
+#include <bulksurf/dae/system_solver.h>
+
+#include <numeric>
 
 namespace bulksurf {
-namespace {
-
-double weighted_sum(const DirichletFlow::Weights &weights, const double *values) {
-  double sum = 0;
-  for (const auto &[row, weight] : weights)
-    sum += weight * values[row];
-  return sum;
-}
-
-} // namespace
-
 Amounts Dae::balance(double t, const Vector &rate, const Vector &u) {
-  Amounts sums(n_accounts());
-  if (has_dirichlet())
-    add_dirichlet_flows(sums, t, rate, u); // which evaluates the loads too
+  if (const Rows fixed = fixed_rows(); has_dirichlet()) // the residual evaluates the loads too
+    residual(flow_residual ? *flow_residual : flow_residual.emplace(zero()), t, rate, u, &fixed);
   else
     evaluate_loads(t, u);
-
-  for (PlacedForms &placed : placement.forms) {
-    const Coefficients &coefficients = placed.forms.coefficients();
-    if (coefficients.decay().expression == 0)
-      continue;
-    if (!placed.decay_weights) // diffusion adds nothing to the sums of A, but its rounding
-      placed.decay_weights = placed.forms.row_sums(
-          coefficients.decay_varies() ? Form::of_stiffness()
-                                      : Form::of_mass(coefficients.uniform().decay));
-    sums[placed.account] -= local_product(*placed.decay_weights, placed.in.view(u));
+  Amounts sums = local_balance(u);
+  if (has_dirichlet()) {
+    add_flows_of_residual(sums, *flow_residual);
+    add_dirichlet_sums(sums, &DirichletFlow::of_solution, u);
   }
+  return sum_over_ranks(sums, stack().comm());
+}
+
+Amounts Dae::balance_of_step(double t, const Vector &rate, const Vector &u) {
+  Amounts flows = balance(t, rate, u);
+  if (is_system())
+    system_solver().settle(flows, t, rate, u);
+  return flows;
+}
+
+Amounts Dae::local_balance(const Vector &u) {
+  Amounts sums(n_accounts());
+  for (PlacedForms &placed : placement.forms)
+    if (const Vector *weights = placed.weights_of_decay())
+      sums[placed.account] -= local_product(*weights, placed.in.view(u));
   for (PlacedLoad &placed : placement.loads) {
     const double amount = placed.load.local_amount();
     for (const PlacedLoad::Receiver &receiver : placed.receivers)
       sums[receiver.account] += receiver.factor * amount;
   }
-  MPI_Allreduce(MPI_IN_PLACE, &sums[0], static_cast<int>(sums.size()), MPI_DOUBLE, MPI_SUM,
-                stack().comm());
   return sums;
 }
 
-void Dae::add_dirichlet_flows(Amounts &sums, double t, const Vector &rate, const Vector &u) {
-  Rows fixed;
-  for (std::size_t k = 0; k < field_list.size(); ++k)
-    stack().append_rows(fixed, k, field_list[k].fixed);
-  Vector &r = flow_residual ? *flow_residual : flow_residual.emplace(zero());
-  residual(r, t, rate, u, &fixed);
+void Dae::add_flows_of_residual(Amounts &sums, const Vector &r) const {
+  add_dirichlet_sums(sums, &DirichletFlow::of_residual, r);
+}
 
+void Dae::add_dirichlet_sums(Amounts &sums, DirichletFlow::Weights DirichletFlow::*which,
+                             const Vector &values) const {
   for (std::size_t k = 0; k < field_list.size(); ++k) {
-    const std::size_t offset = stack().runs()[k].offset;
+    const double *own = values.begin() + stack().runs()[k].offset;
     std::size_t account = first_account(k) + first_part_account;
     for (const BoundaryPart &part : field_list[k].parts) {
       if (part.dirichlet)
-        sums[account] += weighted_sum(part.dirichlet->of_residual, r.begin() + offset) +
-                         weighted_sum(part.dirichlet->of_solution, u.begin() + offset);
+        for (const auto &[row, weight] : *part.dirichlet.*which)
+          sums[account] += weight * own[row];
       ++account;
     }
   }
+}
+
+Amounts Dae::by_field(const Amounts &accounts) const {
+  Amounts sums(field_list.size());
+  for (std::size_t k = 0; k < field_list.size(); ++k)
+    sums[k] =
+        std::accumulate(&accounts[0] + first_account(k), &accounts[0] + first_account(k + 1), 0.0);
+  return sums;
 }
 
 Vector Dae::mass_weights() const {

@@ -1,4 +1,5 @@
 #include <bulksurf/dae/dae.h>
+#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/dae/systems.h>
 
 #include <algorithm>
@@ -59,10 +60,17 @@ void Dae::residual(Vector &r, double t, const Vector &rate, const Vector &u, con
 }
 
 Subproblem Dae::subproblem(const Form &form) {
-  std::vector<LinearSystem> systems;
-  for (const Field &field : field_list)
-    systems.push_back(make_system(field, form, form, settings.preconditioning));
-  return subproblem(block_diagonal(stack(), std::move(systems)));
+  return subproblem(make_system(field_list[0], form, form, settings.preconditioning));
+}
+
+SystemSolver &Dae::system_solver() {
+  if (!solver_of_system)
+    solver_of_system = std::make_shared<SystemSolver>(*this);
+  return *solver_of_system;
+}
+
+Amounts Dae::inherited_magnitudes() const {
+  return solver_of_system ? solver_of_system->inherited_magnitudes() : Amounts(field_list.size());
 }
 
 Subproblem Dae::subproblem(LinearSystem system, Subproblem::Terms terms) {
@@ -74,6 +82,13 @@ Subproblem Dae::subproblem(LinearSystem system, Subproblem::Terms terms) {
 bool Dae::has_dirichlet() const {
   return std::any_of(field_list.begin(), field_list.end(),
                      [](const Field &field) { return !field.dirichlet_values.empty(); });
+}
+
+Rows Dae::fixed_rows() const {
+  Rows fixed;
+  for (std::size_t k = 0; k < field_list.size(); ++k)
+    stack().append_rows(fixed, k, field_list[k].fixed);
+  return fixed;
 }
 
 void Dae::impose_dirichlet(double t, Vector &u) {

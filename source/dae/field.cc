@@ -4,7 +4,7 @@
 namespace bulksurf {
 
 const Coefficients *Field::coefficients_of(const Domain &place, std::size_t account) const {
-  if (&place == &domain())
+  if (place.home() == domain().home())
     return &forms->coefficients();
   return account == surface_account ? &surface->coefficients() : nullptr;
 }

@@ -3,12 +3,13 @@
 
 namespace bulksurf {
 
-GrowthRate::GrowthRate(const Expression &source, const Expression &decay,
-                       const std::function<Expression()> &capacity, const Nodes &nodes) {
-  if (const Expression slope = finite_slope(source, "u") - decay;
+GrowthRate::GrowthRate(const Expression &source, std::vector<std::string> fields,
+                       const Expression &decay, const std::function<Expression()> &capacity,
+                       const Nodes &nodes) {
+  if (const Expression slope = finite_slope(source, fields[0]) - decay;
       !slope.is_number() || slope.number() > 0) {
     const Formula quotient{slope / capacity(), ""};
-    std::vector<std::string> fields{"u"};
+
     if (quotient.expression.depends_on(step_length)) {
       fields.emplace_back(step_length);
       lengths = nodes.zero;
@@ -17,10 +18,10 @@ GrowthRate::GrowthRate(const Expression &source, const Expression &decay,
   }
 }
 
-double GrowthRate::at(double t, const Vector &u, double tau) {
+double GrowthRate::at(double t, FieldValues values, double tau) {
   if (!rate)
     return 0;
-  FieldValues values{&u};
+
   if (lengths)
     values.push_back(&(*lengths = tau));
   return std::max(rate->largest(t, values), 0.0);
@@ -44,8 +45,9 @@ double growth_rate_by_decay(const Dae &dae) {
       if (forms) {
         const Coefficients &c = forms->coefficients();
         GrowthRate rate(
-            0, c.decay().expression, [&] { return c.capacity().expression; }, forms->nodes());
-        largest = std::max(largest, rate.at(0, forms->nodes().zero));
+            0, {field.name}, c.decay().expression, [&] { return c.capacity().expression; },
+            forms->nodes());
+        largest = std::max(largest, rate.at(0, {&forms->nodes().zero}));
       }
   return largest;
 }

@@ -22,12 +22,12 @@ class InitialValue {
 public:
   InitialValue(const Formula &given, double time, const Forms &forms, const Vector &random)
       : formula{given.expression.substitute({{"t", time}}), given.origin}, forms(forms),
-        cells(forms.domain()->cells()), nodal(cells.nodes().zero) {
+        nodal(forms.nodes().zero) {
     // The random numbers take the place that a source has for the solution.
     const Expression expression =
         formula.expression.substitute({{"random", Expression::variable("u")}});
-    fail_together(cells.nodes().comm, [&] {
-      NodalFunction({expression, formula.origin}, cells.nodes())
+    fail_together(forms.nodes().comm, [&] {
+      NodalFunction({expression, formula.origin}, forms.nodes())
           .evaluate_checked(nodal, time, {&random});
     });
     if (nodal.size() == 0)
@@ -43,7 +43,8 @@ public:
     const Expression &value = formula.expression;
     if (value.is_number() || value.depends_on("random"))
       return false;
-    const Resolution resolution = judge_resolution(cells, value - background, std::nullopt);
+    const Resolution resolution =
+        judge_resolution(forms.domain()->cells(), value - background, std::nullopt);
     if (!resolution.can_be_integrated())
       return false;
     range.include({background + resolution.values.low, background + resolution.values.high});
@@ -66,7 +67,8 @@ public:
   Vector take_integrals(Doubts &doubts) {
     const Formula &capacity = forms.coefficients().capacity();
     IntegratedDensity density(
-        cells, {capacity.expression * (formula.expression - background), formula.origin},
+        forms.domain()->cells(),
+        {capacity.expression * (formula.expression - background), formula.origin},
         {std::nullopt, true, 0}, doubts);
     density.set_time(0);
     nodal = background;
@@ -75,7 +77,7 @@ public:
 
   Formula formula;
   const Forms &forms;
-  const CubeCells &cells;
+
   Vector nodal;
   Interval range;
   double background = 0;

@@ -2,14 +2,31 @@
 
 namespace bulksurf {
 
+namespace {
+
+/// Replaces the one value of `point` by the nearest of these, which all lie on one side of it.
+Vector nearest_value(const Vector &values, Vector point) {
+  const double low = values.min();
+  const double high = values.max();
+  for (double &value : point)
+    value = std::clamp(value, low, high);
+  return point;
+}
+
+} // namespace
+
 Jacobian::Jacobian(Placement &placement) : placement(placement) {
-  for (PlacedLoad &placed : placement.loads) {
-    if (placed.arguments.empty())
-      continue;
-    loads.push_back(&placed);
-    for (const PlacedLoad::Receiver &receiver : placed.receivers)
-      is_coupled = is_coupled || placed.arguments.size() > 1 || !receiver.argument;
-  }
+  for (PlacedLoad &placed : placement.loads)
+    if (!placed.arguments.empty())
+      loads.push_back(&placed);
+}
+
+bool Jacobian::has_singularities() const {
+  for (const PlacedLoad *placed : loads)
+    for (std::size_t k = 0; k < placed->arguments.size(); ++k)
+      if (placed->load.has_singularities(k))
+        return true;
+  return false;
 }
 
 void Jacobian::vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows) {
@@ -51,7 +68,7 @@ void Jacobian::for_each_feedback(const Work &work) {
 void Jacobian::subtract_symmetric_slopes(Vector &result, const Vector &x) {
   for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
     receiver.out.update(result, [&](Vector &part) {
-      placed.load.add_symmetric_slope(part, -receiver.factor, k, placed.arguments[k].view(x));
+      placed.load.add_symmetric_slope(part, -receiver.factor, k, placed.arguments[k].in.view(x));
     });
   });
 }
@@ -59,7 +76,7 @@ void Jacobian::subtract_symmetric_slopes(Vector &result, const Vector &x) {
 void Jacobian::add_damping(Vector &result, double factor, const Vector &x) {
   for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
     receiver.out.update(result, [&](Vector &part) {
-      placed.load.add_damping(part, factor * receiver.factor, k, placed.arguments[k].view(x));
+      placed.load.add_damping(part, factor * receiver.factor, k, placed.arguments[k].in.view(x));
     });
   });
 }
@@ -75,7 +92,7 @@ void Jacobian::add_damping_diagonal(Vector &diagonal, double factor) {
 double Jacobian::largest_bulk_damping() {
   double largest = 0;
   for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
-    if (placed.is_in_bulk)
+    if (placed.domain.is_bulk())
       largest = std::max(largest, placed.load.largest_damping(receiver.factor, k));
   });
   return largest;
@@ -90,14 +107,26 @@ void Jacobian::add_loads(Vector &result, double factor, double t, const Vector &
 }
 
 void Jacobian::limit_step(double t, const Vector &from, Vector &to, const Vector &diagonal) {
-  for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
-    if (!placed.load.has_singularities())
-      return;
-    const Vector start = receiver.out(from);
-    receiver.out.update(to, [&](Vector &end) {
-      placed.load.limit_step(t, receiver.factor, start, end, placed.arguments[k].view(diagonal));
-    });
-  });
+  for (PlacedLoad *placed : loads)
+    for (std::size_t k = 0; k < placed->arguments.size(); ++k) {
+      if (!placed->load.has_singularities(k))
+        continue;
+      const PlacedLoad::Argument &argument = placed->arguments[k];
+      double factor = 0;
+      for (const PlacedLoad::Receiver &receiver : placed->receivers)
+        factor += receiver.argument == k && !argument.out.is_spread() ? receiver.factor : 0;
+      // The fields move one after the other.
+      FieldValues start;
+      for (std::size_t j = 0; j < placed->arguments.size(); ++j)
+        start.push_back(&placed->arguments[j].in.view(j < k ? to : from));
+      Vector end = argument.out(to);
+      placed->load.limit_step(t, k, factor, start, end, argument.out.view(diagonal));
+      if (!argument.out.is_spread())
+        argument.out.insert(to, end);
+      else // the one value goes as far as all nodes allow
+        placement.stack[argument.field].insert(
+            to, nearest_value(end, placement.stack[argument.field](from)));
+    }
 }
 
 void Jacobian::require_finite(double t, const Vector &u) {

@@ -8,11 +8,11 @@
 
 namespace bulksurf {
 
-double total_mass(const std::vector<Statistics> &fields) {
-  double sum = 0;
-  for (const Statistics &field : fields)
-    sum += field.total_mass;
-  return sum;
+Amounts totals_in(const std::vector<Statistics> &fields) {
+  Amounts totals(fields.size());
+  std::transform(fields.begin(), fields.end(), std::begin(totals),
+                 [](const Statistics &field) { return field.total_mass; });
+  return totals;
 }
 
 Measures::Measures(const Dae &dae, std::size_t field)
@@ -68,6 +68,8 @@ ErrorNorms Measures::error_norms(double t, const Vector &u) {
 }
 
 double Measures::l2_error(double t, const Vector &u) {
+  if (measured.domain().is_point())
+    return error(t, u).l2_norm();
   return l2_distance(measured.domain(), selection.view(u), measured.exact_solution->expression, t);
 }
 

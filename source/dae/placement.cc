@@ -14,70 +14,22 @@ std::vector<const Vector *> prototypes_of(const std::vector<Field> &fields) {
   return prototypes;
 }
 
-class Placer {
-public:
-  Placer(const std::vector<Field> &fields, Placement &result) : fields(fields), result(result) {}
-
-  void place(std::size_t field, const Forms &forms, Account account) {
-    const Selection &way = way_to(field, *forms.domain());
-    result.forms.push_back({forms, way, way, result.first_accounts[field] + account});
-    field_of_forms.push_back(field);
-  }
-
-  void place(const Term &term, Load &load) {
-    PlacedLoad placed{load, term.domain->is_bulk(), {}, {}};
-    const std::vector<std::string> &names = load.fields();
-    for (const std::string &name : names)
-      placed.arguments.push_back(way_to(find(name, term), *term.domain));
-    for (const Term::Share &share : term.shares) {
-      const std::size_t field = find(share.field, term);
-      const std::size_t k = std::find(names.begin(), names.end(), share.field) - names.begin();
-      placed.receivers.push_back(
-          {way_to(field, *term.domain), share.factor, result.first_accounts[field] + share.account,
-           k < names.size() ? std::optional(k) : std::nullopt, merge(field, share.factor, load)});
-    }
-    result.loads.push_back(std::move(placed));
-  }
-
-private:
-  std::size_t find(const std::string &name, const Term &term) const {
-    for (std::size_t k = 0; k < fields.size(); ++k)
-      if (const Domain &home = fields[k].domain();
-          fields[k].name == name && (home.is_bulk() || &home == term.domain.get()))
-        return k;
-    throw InputError(term.rate.origin + ": no field " + name + " lives there");
-  }
-
-  const Selection &way_to(std::size_t field, const Domain &domain) {
-    const auto [entry, is_new] = ways.try_emplace({field, &domain});
-    if (is_new)
-      entry->second = result.stack[field].then(&domain == &fields[field].domain() ? Selection()
-                                                                                  : domain.trace());
-    return entry->second;
-  }
-
-  bool merge(std::size_t field, double factor, const Load &load) {
-    for (std::size_t k = 0; k < result.forms.size(); ++k)
-      if (PlacedForms &placed = result.forms[k];
-          field_of_forms[k] == field && load.uses_mass_of(placed.forms)) {
-        placed.merged_loads.emplace_back(factor, &load.values());
-        return true;
-      }
-    return false;
-  }
-
-  const std::vector<Field> &fields;
-  Placement &result;
-  std::vector<std::size_t> field_of_forms;
-  std::map<std::pair<std::size_t, const Domain *>, Selection> ways;
-};
-
 } // namespace
+
+/// Diffusion adds nothing to the sums of A, but its rounding.
+const Vector *PlacedForms::weights_of_decay() {
+  const Coefficients &coefficients = forms.coefficients();
+  if (!decay_weights && coefficients.decay().expression != 0)
+    decay_weights =
+        forms.row_sums(coefficients.decay_varies() ? Form::of_stiffness()
+                                                   : Form::of_mass(coefficients.uniform().decay));
+  return decay_weights ? &*decay_weights : nullptr;
+}
 
 FieldValues PlacedLoad::read(const Vector &u) {
   FieldValues values;
-  for (Selection &argument : arguments)
-    values.push_back(&argument.view(u));
+  for (const Argument &argument : arguments)
+    values.push_back(&argument.in.view(u));
   return values;
 }
 
@@ -86,17 +38,56 @@ void PlacedLoad::add_to(Vector &result, Receiver &receiver, double factor) {
 }
 
 Placement::Placement(const std::vector<Field> &fields, const std::vector<Term> &terms)
-    : stack(prototypes_of(fields)), first_accounts{0} {
-  Placer placer(fields, *this);
+    : fields(fields), stack(prototypes_of(fields)), first_accounts{0} {
   for (std::size_t k = 0; k < fields.size(); ++k) {
-    placer.place(k, *fields[k].forms, own_account);
+    const auto add = [&](const Forms &own, Account account) {
+      Ways &ways = *ways_to(k, *own.domain());
+      forms.push_back({own, ways.in, ways.out, k, first_accounts[k] + account});
+    };
+    add(*fields[k].forms, own_account);
     if (fields[k].has_surface())
-      placer.place(k, *fields[k].surface, surface_account);
+      add(*fields[k].surface, surface_account);
     first_accounts.push_back(first_accounts[k] + first_part_account + fields[k].parts.size());
   }
   for (const Term &term : terms)
     for (const auto &load : term.loads)
-      placer.place(term, *load);
+      for (PlacedLoad::Receiver &receiver : loads.emplace_back(place(term, *load)).receivers)
+        for (PlacedForms &placed : forms)
+          if (placed.field == receiver.field && load->uses_mass_of(placed.forms)) {
+            placed.merged_loads.emplace_back(receiver.factor, &load->values());
+            receiver.is_merged = true;
+          }
+}
+
+Placement::Ways *Placement::ways_to(std::size_t field, const Domain &domain) {
+  if (const auto known = known_ways.find({field, &domain}); known != known_ways.end())
+    return &known->second;
+  const std::optional<Selection> way = find_way(fields[field].domain(), domain);
+  if (!way)
+    return nullptr;
+  const Selection whole_way = stack[field].then(*way);
+  return &(known_ways[{field, &domain}] = {whole_way, whole_way});
+}
+
+PlacedLoad Placement::place(const Term &term, Load &load) {
+  const auto find = [&](const std::string &name) -> PlacedLoad::Argument {
+    for (std::size_t k = 0; k < fields.size(); ++k)
+      if (Ways *ways = fields[k].name == name ? ways_to(k, *term.domain) : nullptr)
+        return {ways->in, ways->out, k};
+    throw InputError(term.rate.origin + ": no field " + name + " lives there");
+  };
+  PlacedLoad placed{load, *term.domain, {}, {}};
+  const std::vector<std::string> &names = load.fields();
+  for (const std::string &name : names)
+    placed.arguments.push_back(find(name));
+  for (const Term::Share &share : term.shares) {
+    const PlacedLoad::Argument found = find(share.field);
+    const std::size_t k = std::find(names.begin(), names.end(), share.field) - names.begin();
+    placed.receivers.push_back({found.out, found.field, share.factor,
+                                first_accounts[found.field] + share.account,
+                                k < names.size() ? std::optional(k) : std::nullopt, false});
+  }
+  return placed;
 }
 
 } // namespace bulksurf

@@ -6,9 +6,18 @@
 namespace bulksurf {
 namespace {
 
+/// The paper's problem: u alone, with sources and fluxes.
+bool is_scalar_problem(const Dae &dae) {
+  return dae.fields().size() == 1 && dae.fields()[0].name == "u" &&
+         std::none_of(dae.terms().begin(), dae.terms().end(),
+                      [](const Term &term) { return term.is_reaction; });
+}
+
 const Field &only_field(const Dae &dae) {
-  if (dae.fields().size() > 1 || !dae.fields().front().surface)
-    throw Refusal("a splitting is for one field with a surface. Use a monolithic Time/Scheme");
+  if (!is_scalar_problem(dae) || !dae.fields().front().surface)
+    throw Refusal("a splitting is for u alone, whose trace is its surface value. With Species or "
+                  "Reactions, bulk and surface exchange by rates, and a splitting of those blows "
+                  "up where they are fast. Use Time/Scheme = auto, or a monolithic one");
   return dae.fields().front();
 }
 
@@ -45,7 +54,7 @@ LinearSystem SplitDae::surface_system(const SurfaceOperator &sum,
 }
 
 bool has_surface_to_split(const Dae &dae) {
-  return dae.fields().size() == 1 && dae.fields().front().has_surface();
+  return is_scalar_problem(dae) && dae.fields().front().has_surface();
 }
 
 bool surface_has_capacity(const Dae &dae) {

@@ -137,8 +137,7 @@ bool Subproblem::guess_step(Vector &step, const Vector &r) {
 void Subproblem::solve_step(Vector &step, const Vector &u, const Vector &r, double accuracy,
                             Slopes slopes) {
   jacobian.linearize(time, u);
-  if (slopes == Slopes::symmetric && jacobian.couples_fields())
-    slopes = Slopes::exact;
+
   const Operator matrix = [&](Vector &result, const Vector &x) {
     linear_part.matrix(result, x);
     if (slopes == Slopes::exact)

@@ -1,5 +1,6 @@
 #include <bulksurf/expressions/intervals.h>
 #include <bulksurf/expressions/separation.h>
+#include <bulksurf/expressions/switches.h>
 
 #include <algorithm>
 #include <optional>
@@ -51,7 +52,7 @@ Products either(const Expression &condition, Expression Product::*factor, Produc
 std::optional<Expression> find_region(const Expression &expression, bool may_move) {
   std::optional<Expression> region;
   expression.visit([&](const Expression &e) {
-    if (!region && is_condition(e) && coordinates_of(e) != 0 && !e.depends_on("u") &&
+    if (!region && is_condition(e) && coordinates_of(e) != 0 && !holds_field(e) &&
         (may_move || !e.depends_on("t")))
       region = e;
     return !region;
@@ -64,7 +65,7 @@ public:
   Products operator()(const Expression &e) {
     if (coordinates_of(e) == 0)
       return {{1, e}};
-    const bool has_solution = e.depends_on("u");
+    const bool has_solution = holds_field(e);
     const Product whole = has_solution ? Product{1, e} : Product{e, 1};
     if ((!has_solution && !e.depends_on("t")) || ++visits > most_visits)
       return {whole};
@@ -101,7 +102,7 @@ private:
       }
     if (name == "if" && coordinates_of(x[0]) == 0)
       return either(x[0], &Product::rest, split(x[1]), split(x[2]));
-    if (const auto region = find_region(e, e.depends_on("u")))
+    if (const auto region = find_region(e, holds_field(e)))
       return either(*region, &Product::place, split(e.replace({{*region, 1}})),
                     split(e.replace({{*region, 0}})));
     return std::nullopt;

@@ -1,5 +1,6 @@
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/singularities.h>
+#include <bulksurf/expressions/switches.h>
 
 #include <cmath>
 
@@ -18,7 +19,7 @@ bool is_root(const Expression &e) {
 
 /// Between two zeros of a polynomial lies one of its derivative, so the signs of all derivatives
 /// tell the stretches between its zeros apart. A step across two poles then shows too.
-void add_sides(const Expression &factor, std::set<Expression> &sides) {
+void add_sides(const Expression &factor, const std::string &field, std::set<Expression> &sides) {
   if (factor.name() == "sin" || factor.name() == "cos") {
     const Expression turns =
         factor.arguments()[0] / std::acos(-1.0) + (factor.name() == "cos" ? 0.5 : 0);
@@ -27,44 +28,44 @@ void add_sides(const Expression &factor, std::set<Expression> &sides) {
   }
   constexpr unsigned int highest_degree = 4;
   std::vector<Expression> chain{factor};
-  while (chain.back().depends_on("u") && chain.size() <= highest_degree)
-    chain.push_back(derivative(chain.back(), "u"));
-  chain.resize(chain.back().depends_on("u") ? 1 : chain.size() - 1);
+  while (chain.back().depends_on(field) && chain.size() <= highest_degree)
+    chain.push_back(derivative(chain.back(), field));
+  chain.resize(chain.back().depends_on(field) ? 1 : chain.size() - 1);
   for (const Expression &link : chain)
     sides.insert(Expression::call("sign", {link}));
 }
 
 /// A square vanishes without a change of sign, so its base stands for it.
-void add_factors(const Expression &e, std::set<Expression> &sides) {
-  if (!e.depends_on("u"))
+void add_factors(const Expression &e, const std::string &field, std::set<Expression> &sides) {
+  if (!e.depends_on(field))
     return;
   const std::vector<Expression> &x = e.arguments();
   if (e.name() == "*")
-    add_factors(x[1], sides);
+    add_factors(x[1], field, sides);
   if (e.name() == "*" || e.name() == "/" || e.name() == "^" || e.name() == "abs")
-    add_factors(x[0], sides);
+    add_factors(x[0], field, sides);
   else if (e.name() != "exp" && e.name() != "cosh")
-    add_sides(e, sides);
+    add_sides(e, field, sides);
 }
 
 } // namespace
 
-std::vector<Expression> singular_sides(const Expression &source) {
+std::vector<Expression> singular_sides(const Expression &source, const std::string &field) {
   std::set<Expression> parts;
   source.visit([&](const Expression &e) {
-    if (!e.depends_on("u"))
+    if (!e.depends_on(field))
       return false;
     const std::string &name = e.name();
     const std::vector<Expression> &x = e.arguments();
     if (name == "/")
-      add_factors(x[1], parts);
+      add_factors(x[1], field, parts);
     else if (name == "sqrt" || name == "log" || name == "log10" ||
              (name == "^" && (!is_whole_number(x[1]) || x[1].number() < 0)))
-      add_factors(x[0], parts);
+      add_factors(x[0], field, parts);
     else if (name == "asin" || name == "acos" || name == "atanh" || name == "acosh")
-      add_factors((x[0] - 1) * (x[0] + 1), parts);
+      add_factors((x[0] - 1) * (x[0] + 1), field, parts);
     else if (name == "tan")
-      add_factors(Expression::call("cos", x), parts);
+      add_factors(Expression::call("cos", x), field, parts);
     return true;
   });
   return {parts.begin(), parts.end()};
@@ -73,13 +74,13 @@ std::vector<Expression> singular_sides(const Expression &source) {
 Expression with_roots_continued(const Expression &source) {
   std::map<Expression, Expression> continued;
   source.visit([&](const Expression &e) {
-    if (is_root(e) && e.depends_on("u")) {
+    if (is_root(e) && holds_field(e)) {
       std::vector<Expression> x = e.arguments();
       x[0] = with_roots_continued(x[0]);
       continued[e] = Expression::call(
           "if", {Expression::call("<=", {x[0], 0}), 0, Expression::call(e.name(), x)});
     }
-    return e.depends_on("u") && !is_root(e);
+    return holds_field(e) && !is_root(e);
   });
   return source.replace(continued);
 }

@@ -90,23 +90,39 @@ bool makes_jump(const Expression &source, const Expression &toggle,
   return !is_seen;
 }
 
+/// Calls one field u, and gives the others values at which nothing special happens.
+std::map<std::string, Expression> line_along(const std::string &field, const Expression &source) {
+  std::map<std::string, Expression> values;
+  for (const std::string &name : fields_in(source))
+    values.emplace(name, name == field ? Expression::variable("u")
+                                       : 0.618 + 0.137 * static_cast<double>(values.size()));
+  return values;
+}
+
 } // namespace
 
 std::vector<std::string> fields_in(const Expression &expression) {
-  std::set<std::string> names = expression.variables();
-  for (const char *name : {"t", "x", "y", "z", "material"})
-    names.erase(name);
-  if (names.erase(previous_solution) != 0)
-    names.insert("u");
+  static const std::set<std::string> others{"t", "x", "y", "z", "material"};
+  static const std::string prefix = previous("");
+  std::set<std::string> names;
+  for (const std::string &name : expression.variables())
+    if (others.count(name) == 0)
+      names.insert(name.rfind(prefix, 0) == 0 ? name.substr(prefix.size()) : name);
   return {names.begin(), names.end()};
 }
 
 Expression with_jumps_lagged(const Expression &source, const std::vector<PlaceAndTime> &samples) {
+  std::map<std::string, Expression> earlier;
+  for (const std::string &field : fields_in(source))
+    earlier.emplace(field, Expression::variable(previous(field)));
   std::map<Expression, Expression> lagged;
   source.visit([&](const Expression &e) {
-    if (e.depends_on("u") && is_switch(e) && makes_jump(source, e, samples))
-      lagged[e] = e.substitute({{"u", Expression::variable(previous_solution)}});
-    return e.depends_on("u") && lagged.count(e) == 0;
+    if (is_switch(e) && holds_field(e)) {
+      const auto line = line_along(fields_in(e).front(), source);
+      if (makes_jump(source.substitute(line), e.substitute(line), samples))
+        lagged[e] = e.substitute(earlier);
+    }
+    return holds_field(e) && lagged.count(e) == 0;
   });
   return source.replace(lagged);
 }

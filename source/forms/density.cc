@@ -1,28 +1,33 @@
+#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/density.h>
 
 namespace bulksurf {
 namespace {
 
-class UnitDensity : public Density {
+class FormDensity : public Density {
 public:
-  explicit UnitDensity(std::shared_ptr<const Forms> forms)
-      : mass(std::move(forms)), sums(mass->row_sums(Form::of_mass())) {}
+  FormDensity(std::shared_ptr<const Forms> of, const Form &form, bool is_mass)
+      : forms(std::move(of)), form(form), is_mass(is_mass), sums(forms->row_sums(form)) {}
 
   void vmult_add(Vector &result, double factor, const Vector &x) override {
-    mass->vmult_add(result, Form::of_mass(factor), x, nullptr);
+    forms->vmult_add(result, factor * form, x, nullptr);
   }
 
   void add_diagonal_to(Vector &diagonal) override {
     if (!own_diagonal)
-      mass->add_diagonal_to(own_diagonal.emplace(sums) = 0, Form::of_mass());
+      forms->add_diagonal_to(own_diagonal.emplace(sums) = 0, form);
     diagonal += *own_diagonal;
   }
 
   const Vector &weights() override { return sums; }
-  bool is_mass_of(const Forms &forms) const override { return mass.get() == &forms; }
+  bool is_mass_of(const Domain &domain) const override {
+    return is_mass && forms->domain().get() == &domain;
+  }
 
 private:
-  std::shared_ptr<const Forms> mass;
+  std::shared_ptr<const Forms> forms;
+  Form form;
+  bool is_mass;
   Vector sums;
   std::optional<Vector> own_diagonal;
 };
@@ -30,7 +35,17 @@ private:
 } // namespace
 
 std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass) {
-  return std::make_shared<UnitDensity>(std::move(mass));
+  return std::make_shared<FormDensity>(std::move(mass), Form::of_mass(), true);
+}
+
+std::shared_ptr<Density> make_material_density(const std::shared_ptr<const Domain> &domain,
+                                               unsigned int material, bool lumped) {
+  return std::make_shared<FormDensity>(assemble_mass(domain, material, lumped), Form::of_mass(),
+                                       false);
+}
+
+std::shared_ptr<Density> make_capacity_density(std::shared_ptr<const Forms> forms) {
+  return std::make_shared<FormDensity>(std::move(forms), Form::of_capacity(), false);
 }
 
 } // namespace bulksurf

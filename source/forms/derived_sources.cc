@@ -24,8 +24,8 @@ Expression tangential_trace(const VectorExpression &slope, const VectorExpressio
 
 } // namespace
 
-DerivedSources::DerivedSources(const ProblemParameters &problem)
-    : problem(problem), u(normal_form(problem.exact_solution->expression)), slope(gradient(u)) {}
+DerivedSources::DerivedSources(const SpeciesParameters &species)
+    : species(species), u(normal_form(species.exact_solution->expression)), slope(gradient(u)) {}
 
 bool DerivedSources::is_smooth(const EquationParameters &equation) const {
   const std::array all{u, equation.capacity.expression, equation.diffusivity.expression,
@@ -35,17 +35,13 @@ bool DerivedSources::is_smooth(const EquationParameters &equation) const {
   });
 }
 
-Expression DerivedSources::reaction(const Expression &source) const {
-  return source.depends_on("u") ? source - source.substitute({{"u", u}}) : 0;
-}
-
 Expression DerivedSources::storage_and_decay(const EquationParameters &equation) const {
   return equation.capacity.expression * derivative(u, "t") + equation.decay.expression * u;
 }
 
 Expression DerivedSources::strong_bulk() const {
-  return storage_and_decay(problem.bulk) -
-         divergence(scaled(problem.bulk.diffusivity.expression, slope));
+  return storage_and_decay(species.own) -
+         divergence(scaled(species.own.diffusivity.expression, slope));
 }
 
 Expression DerivedSources::strong_surface(const Expression &level_set) const {
@@ -56,25 +52,32 @@ Expression DerivedSources::strong_surface(const Expression &level_set) const {
   const Expression curvature = tangential_trace(outward, n) / length; // div n
   const Expression beltrami = tangential_trace(slope, n) - curvature * normal_slope;
 
-  const Expression &beta = problem.surface.diffusivity.expression;
+  const Expression &beta = species.surface->diffusivity.expression;
   const VectorExpression beta_slope = gradient(beta);
   const Expression diffusion =
       beta * beltrami + inner(beta_slope, slope) - inner(beta_slope, n) * normal_slope;
-  return storage_and_decay(problem.surface) - diffusion +
-         problem.bulk.diffusivity.expression * normal_slope;
+  return storage_and_decay(*species.surface) - diffusion +
+         species.own.diffusivity.expression * normal_slope;
 }
 
 WeakLoad DerivedSources::weak_bulk() const {
-  return {storage_and_decay(problem.bulk), {}, scaled(problem.bulk.diffusivity.expression, slope)};
+  return {storage_and_decay(species.own), {}, scaled(species.own.diffusivity.expression, slope)};
 }
 
 WeakLoad DerivedSources::weak_surface() const {
-  return {storage_and_decay(problem.surface), weak_flux(1).normal_flux,
-          scaled(problem.surface.diffusivity.expression, slope)};
+  return {storage_and_decay(*species.surface), weak_flux(1).normal_flux,
+          scaled(species.surface->diffusivity.expression, slope)};
 }
 
 WeakLoad DerivedSources::weak_flux(double factor) const {
-  return {0, scaled(factor * problem.bulk.diffusivity.expression, slope), {}};
+  return {0, scaled(factor * species.own.diffusivity.expression, slope), {}};
+}
+
+Expression less_exact_value(const Expression &rate, const ProblemParameters &problem) {
+  std::map<std::string, Expression> exact;
+  for (const std::string &name : fields_in(rate))
+    exact.emplace(name, normal_form(problem.find_species(name)->exact_solution->expression));
+  return exact.empty() ? 0 : rate - rate.substitute(exact);
 }
 
 } // namespace bulksurf

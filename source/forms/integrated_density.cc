@@ -27,18 +27,17 @@ void IntegratedDensity::add_sums(Vector &to, double factor, const Term &term) {
 }
 
 void IntegratedDensity::set_time(double t) {
-  const bool moves = s.expression.depends_on("t");
   if (!adaptive || std::exchange(time, t) == t)
     return;
   const AdaptiveIntegral::Result result =
-      adaptive->integrate(t, moves ? 1e-3 : 2e-4, options.scale);
+      adaptive->integrate(t, moves() ? 1e-3 : 2e-4, options.scale);
   if (result.error > 0.01 * std::max(result.magnitude, options.scale))
     doubts.emplace(
         s.origin,
         fmt::format("{} is so fine that it cannot be integrated within 1 %: its amount lies "
                     "between {:.4g} and {:.4g}{}. Refine the mesh there, or state it more smoothly",
                     s.origin, result.amount - result.error, result.amount + result.error,
-                    moves ? fmt::format(" at t = {:.6g}", t) : ""));
+                    moves() ? fmt::format(" at t = {:.6g}", t) : ""));
 
   rows.clear();
   point_weights.clear();
@@ -54,7 +53,7 @@ void IntegratedDensity::set_time(double t) {
     for (std::size_t i = 0; i < dofs_per_cell; ++i)
       output.local_element(row[i]) += weight * shape[i];
   });
-  if (!moves)
+  if (!moves())
     adaptive.reset();
   if (options.lumped) {
     std::vector<unsigned int>().swap(rows);

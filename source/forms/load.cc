@@ -15,17 +15,18 @@ Load::Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<Density> mas
     : origin(rate.origin), names(fields_in(rate.expression)), nodes(nodes),
       function(rate, nodes, rows, names), mass(std::move(mass)), g(nodes.zero),
       slopes(names.size(), g) {
-  if (names.empty())
-    return;
-  scaled = product = nodes.zero;
-  for (const std::string &name : names)
-    slope_functions.emplace_back(Formula{finite_slope(rate.expression, name), origin}, nodes, rows,
-                                 names);
-  if (names.size() > 1)
-    return;
-  const Formula in_u{rate.expression.substitute({{names[0], Expression::variable("u")}}), origin};
-  if (const std::vector<Expression> sides = singular_sides(in_u.expression); !sides.empty())
-    limiter.emplace(in_u, sides, nodes, rows);
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    slope_functions.emplace_back(Formula{finite_slope(rate.expression, names[k]), origin}, nodes,
+                                 rows, names);
+    limiters.emplace_back();
+    if (const std::vector<Expression> sides = singular_sides(rate.expression, names[k]);
+        !sides.empty())
+      limiters.back().emplace(rate, names, k, sides, nodes, rows);
+  }
+}
+
+std::array<Vector, 2> &Load::work() {
+  return room ? *room : room.emplace(std::array{nodes.zero, nodes.zero});
 }
 
 void Load::evaluate(double t, const FieldValues &u) {
@@ -41,24 +42,25 @@ void Load::require_finite(double t, const FieldValues &u) {
 }
 
 void Load::decide_switches(const FieldValues &fields) {
-  const Vector &u = *fields[std::find(names.begin(), names.end(), "u") - names.begin()];
-  function.set_previous(u);
+  function.set_previous(fields);
   for (NodalFunction &slope : slope_functions)
-    slope.set_previous(u);
+    slope.set_previous(fields);
 }
 
-void Load::limit_step(double t, double factor, const Vector &from, Vector &to,
+void Load::limit_step(double t, std::size_t k, double factor, const FieldValues &from, Vector &to,
                       const Vector &diagonal) {
-  const Rows rows = limiter->find_crossings(t, from, to);
+  const Rows rows = limiters[k]->find_crossings(t, from, to);
   if (dealii::Utilities::MPI::max(rows.size(), nodes.comm) == 0)
     return;
-  mass->add_diagonal_to(product = 0);
+  Vector &weights = work()[0];
+  mass->add_diagonal_to(weights = 0);
   for (const unsigned int row : rows) {
-    const double u = from.begin()[row];
-    to.begin()[row] = limiter->shorten(
-        t,
-        {row, function.previous_at(row, u), diagonal.begin()[row], factor * product.begin()[row]},
-        u, to.begin()[row]);
+    StepLimiter::Node node{row, {}, diagonal.begin()[row], factor * weights.begin()[row]};
+    for (std::size_t j = 0; j < from.size(); ++j) {
+      const double value = from[j]->begin()[row];
+      node.values.insert(node.values.end(), {value, function.previous_at(j, row, value)});
+    }
+    to.begin()[row] = limiters[k]->shorten(t, node, from[k]->begin()[row], to.begin()[row]);
   }
 }
 
@@ -69,17 +71,20 @@ void Load::linearize(double t, const FieldValues &u) {
 }
 
 void Load::add_slope(Vector &result, double factor, std::size_t k, const Vector &x) {
+  Vector &scaled = work()[0];
   (scaled = x).scale(slopes[k]);
   mass->vmult_add(result, factor, scaled);
 }
 
 void Load::add_symmetric_slope(Vector &result, double factor, std::size_t k, const Vector &x) {
+  Vector &product = work()[1];
   mass->vmult_add(product = 0, 1, x);
   add_scaled(result, factor / 2, slopes[k], product);
   add_slope(result, factor / 2, k, x);
 }
 
 void Load::add_damping(Vector &result, double factor, std::size_t k, const Vector &x) {
+  auto &[scaled, product] = work();
   const auto times_r = [factor](double value, double slope) {
     return value * std::sqrt(std::max(-factor * slope, 0.0));
   };
@@ -90,6 +95,7 @@ void Load::add_damping(Vector &result, double factor, std::size_t k, const Vecto
 }
 
 void Load::add_damping_diagonal(Vector &diagonal, double factor, std::size_t k) {
+  Vector &product = work()[1];
   mass->add_diagonal_to(product = 0);
   std::transform(
       product.begin(), product.end(), slopes[k].begin(), product.begin(),

@@ -1,5 +1,5 @@
+#include <bulksurf/base/text.h>
 #include <bulksurf/expressions/singularities.h>
-#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/integrated_density.h>
 #include <bulksurf/forms/load_maker.h>
 #include <bulksurf/resolution/resolution.h>
@@ -8,10 +8,8 @@
 
 namespace bulksurf {
 
-LoadMaker::LoadMaker(const Context &context, std::shared_ptr<const Domain> domain,
-                     std::shared_ptr<const Forms> forms)
-    : context(context), domain(std::move(domain)), forms(std::move(forms)),
-      cells(this->domain->cells()) {}
+LoadMaker::LoadMaker(const Context &context, std::shared_ptr<const Domain> domain, Masses masses)
+    : context(context), domain(std::move(domain)), masses(std::move(masses)) {}
 
 /// A source that differs by material has several values at a node between two, so each material
 /// gets loads of its own.
@@ -29,32 +27,31 @@ Loads LoadMaker::loads_of(const Formula &source) {
 
 Formula LoadMaker::for_newton(const Expression &source, const std::string &origin) const {
   const Expression continued = with_roots_continued(source);
-  // Lagged, a derived source would no longer make the exact solution exact.
-  return {context.is_derived ? continued : with_jumps_lagged(continued, context.samples), origin};
+  return {context.lags_jumps ? with_jumps_lagged(continued, context.samples) : continued, origin};
 }
 
 std::shared_ptr<Load> LoadMaker::at_the_nodes(const Formula &source, Material material) const {
-  const std::shared_ptr<const Forms> mass =
-      forms && !material ? forms : assemble_mass(domain, material, context.solver.lumped);
+  const std::shared_ptr<Density> mass = masses(material);
   std::optional<Rows> rows;
   if (material) {
-    Vector diagonal = cells.nodes().zero;
-    mass->add_diagonal_to(diagonal, Form::of_mass());
+    Vector diagonal = domain->nodes().zero;
+    mass->add_diagonal_to(diagonal);
     rows = nonzero_rows(diagonal);
   }
-  return std::make_shared<Load>(for_newton(source.expression, source.origin), cells.nodes(),
-                                make_unit_density(mass), rows);
+  return std::make_shared<Load>(for_newton(source.expression, source.origin), domain->nodes(), mass,
+                                rows);
 }
 
 void LoadMaker::add(const Formula &source, Material material, Loads &loads) {
   if (source.expression == 0)
     return;
   const SourceRule rule = context.solver.sources;
-  if (context.is_derived && rule != SourceRule::integrated) {
+  if (domain->is_point() || (context.is_derived && rule != SourceRule::integrated)) {
     reaches_the_mesh = true;
     return loads.push_back(at_the_nodes(source, material));
   }
 
+  const CubeCells &cells = domain->cells();
   Expression uniform;
   std::vector<std::pair<Product, Resolution>> varying;
   bool needs_integrals = rule == SourceRule::integrated;
@@ -91,7 +88,7 @@ void LoadMaker::add(const Formula &source, Material material, Loads &loads) {
   const BoundaryGap &gap = context.gaps.of(*domain);
   for (const auto &[term, resolution] : varying) {
     gap.doubt({term.place, source.origin}, material, resolution, context.doubts);
-    const bool lumped = context.solver.lumped || !term.rest.depends_on("u");
+    const bool lumped = context.solver.lumped || !holds_field(term.rest);
     loads.push_back(std::make_shared<Load>(
         for_newton(term.rest, source.origin), cells.nodes(),
         std::make_shared<IntegratedDensity>(
@@ -100,21 +97,30 @@ void LoadMaker::add(const Formula &source, Material material, Loads &loads) {
   }
 }
 
-/// Where the place cannot be parted from u, the nodes must do. They are tried for a uniform u.
+/// Where the place cannot be parted from the fields, the nodes must do. They are tried for uniform
+/// values.
 void LoadMaker::doubt_nodal_values(const Formula &source, const Product &term,
                                    Material material) const {
-  for (const double u : {context.typical_value, context.typical_value + 1}) {
-    const Expression frozen = term.rest.substitute({{"u", u}});
+  const std::vector<std::string> fields = fields_in(term.rest);
+  for (const double shift : {0, 1}) {
+    Scope values;
+    std::vector<std::string> settings;
+    for (const std::string &field : fields) {
+      values[field] = context.typical_values.at(field) + shift;
+      settings.push_back(fmt::format("{} = {:.4g}", field, values[field].number()));
+    }
+    const Expression frozen = term.rest.substitute(values);
     const Expression region = jumps_in_space(term.place) ? Expression(1) : term.place;
     if (const Resolution resolution =
-            judge_resolution(cells, region * frozen, material, context.period);
+            judge_resolution(domain->cells(), region * frozen, material, context.period);
         resolution.has_wrong_amount())
       context.doubts.emplace(
           source.origin,
-          fmt::format("the mesh does not resolve a term of {} that mixes u with the place: for "
-                      "u = {:.4g}, {}. Refine the mesh, or write the term as a product of a part "
-                      "without u and a part without x, y and z",
-                      source.origin, u, resolution.describe(frozen.depends_on("t"))));
+          fmt::format("the mesh does not resolve a term of {0} that mixes {1} with the place: for "
+                      "{2}, {3}. Refine the mesh, or write the term as a product of a part without "
+                      "{1} and a part without x, y and z",
+                      source.origin, join(fields), join(settings),
+                      resolution.describe(frozen.depends_on("t"))));
   }
 }
 

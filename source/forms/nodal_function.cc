@@ -26,8 +26,8 @@ unsigned int cost_of(const Expression &expression) {
 /// The largest subexpressions that change less often than the whole and are worth their memory.
 std::vector<Expression> parts_to_store(const Expression &expression) {
   constexpr std::size_t most = 6;
-  const auto changes = [uses_fields = !fields_in(expression).empty()](const Expression &e) {
-    return uses_fields ? !fields_in(e).empty() : e.depends_on("t");
+  const auto changes = [uses_fields = holds_field(expression)](const Expression &e) {
+    return uses_fields ? holds_field(e) : e.depends_on("t");
   };
   std::vector<Expression> parts;
   if (changes(expression))
@@ -43,13 +43,14 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
   return parts;
 }
 
-/// The stored parts follow the fields.
-enum Input : std::size_t { material_input = 3, previous_input, first_field_input };
+/// Each field is followed by its previous value, and the last by the stored parts.
+enum Input : std::size_t { material_input = 3, first_field_input };
 
 std::vector<Expression> inputs_with(const std::vector<std::string> &fields,
                                     const std::vector<Expression> &parts) {
-  std::vector<std::string> names{"x", "y", "z", "material", previous_solution};
-  names.insert(names.end(), fields.begin(), fields.end());
+  std::vector<std::string> names{"x", "y", "z", "material"};
+  for (const std::string &field : fields)
+    names.insert(names.end(), {field, previous(field)});
   std::vector<Expression> inputs = variables_named(names);
   inputs.insert(inputs.end(), parts.begin(), parts.end());
   return inputs;
@@ -60,11 +61,21 @@ std::vector<Expression> inputs_with(const std::vector<std::string> &fields,
 NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows,
                              std::vector<std::string> fields)
     : formula(formula), nodes(nodes), rows(std::move(rows)), fields(std::move(fields)),
-      uses_fields(!fields_in(formula.expression).empty()),
+      uses_fields(holds_field(formula.expression)),
+      has_lags(std::any_of(this->fields.begin(), this->fields.end(),
+                           [&](const std::string &field) {
+                             return formula.expression.depends_on(previous(field));
+                           })),
       stored_parts(parts_to_store(formula.expression)),
       evaluator({formula.expression}, inputs_with(this->fields, stored_parts), Evaluator::block) {
   for (const Expression &part : stored_parts)
     parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
+}
+
+void NodalFunction::set_previous(const FieldValues &u) {
+  earlier.resize(has_lags ? u.size() : 0);
+  for (std::size_t k = 0; k < earlier.size(); ++k)
+    earlier[k].assign(u[k]->begin(), u[k]->end());
 }
 
 const std::vector<double> &NodalFunction::compute(double t, const FieldValues &u) {
@@ -89,12 +100,12 @@ const std::vector<double> &NodalFunction::compute(double t, const FieldValues &u
     supply(material_input, [&](std::size_t i) { return nodes.materials[row(i)]; });
     for (std::size_t k = 0; k < u.size(); ++k) {
       const double *field = u[k]->begin();
-      supply(first_field_input + k, [&](std::size_t i) { return field[row(i)]; });
-      if (fields[k] == "u")
-        supply(previous_input, [&](std::size_t i) { return previous_at(row(i), field[row(i)]); });
+      supply(first_field_input + 2 * k, [&](std::size_t i) { return field[row(i)]; });
+      supply(first_field_input + 2 * k + 1,
+             [&](std::size_t i) { return previous_at(k, row(i), field[row(i)]); });
     }
     for (std::size_t k = 0; k < parts.size(); ++k)
-      supply(first_field_input + fields.size() + k,
+      supply(first_field_input + 2 * fields.size() + k,
              [&](std::size_t i) { return part_values[k][i]; });
     evaluator.evaluate();
     std::copy_n(evaluator.output(), n, &results[start]);

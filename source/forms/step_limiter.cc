@@ -9,9 +9,15 @@ namespace {
 
 enum LimiterOutput : std::size_t { slope_output = 1, first_part_output };
 
-Evaluator make_limiter_evaluator(const Expression &source, std::vector<Expression> outputs) {
-  outputs.insert(outputs.begin(), {source, finite_slope(source, "u")});
-  return {outputs, variables_named({"u", previous_solution, "x", "y", "z"}), Evaluator::one_point};
+constexpr std::size_t first_limiter_field = 3;
+
+Evaluator make_limiter_evaluator(const Expression &source, const std::vector<std::string> &fields,
+                                 std::size_t own, std::vector<Expression> outputs) {
+  outputs.insert(outputs.begin(), {source, finite_slope(source, fields[own])});
+  std::vector<std::string> inputs{"x", "y", "z"};
+  for (const std::string &field : fields)
+    inputs.insert(inputs.end(), {field, previous(field)});
+  return {outputs, variables_named(inputs), Evaluator::one_point};
 }
 
 /// Most singular points lie at 0, and what matters beside it is the order of magnitude.
@@ -45,19 +51,24 @@ std::pair<double, double> bisect(const double from, const double to, double slac
 
 } // namespace
 
-StepLimiter::StepLimiter(const Formula &source, const std::vector<Expression> &singular_sides,
+StepLimiter::StepLimiter(const Formula &source, const std::vector<std::string> &fields,
+                         std::size_t own, const std::vector<Expression> &singular_sides,
                          const Nodes &nodes, const std::optional<Rows> &rows)
-    : nodes(nodes), evaluator(make_limiter_evaluator(source.expression, singular_sides)),
+    : nodes(nodes), own(own),
+      evaluator(make_limiter_evaluator(source.expression, fields, own, singular_sides)),
       before(nodes.zero), after(before) {
   for (const Expression &part : singular_sides)
-    parts.emplace_back(Formula{part, source.origin}, nodes, rows);
+    parts.emplace_back(Formula{part, source.origin}, nodes, rows, fields);
 }
 
-Rows StepLimiter::find_crossings(double t, const Vector &from, const Vector &to) {
+Rows StepLimiter::find_crossings(double t, FieldValues from, const Vector &to) {
+  const Vector *start = from[own];
   Rows rows;
   for (NodalFunction &part : parts) {
-    part.evaluate(before, t, {&from});
-    part.evaluate(after, t, {&to});
+    from[own] = start;
+    part.evaluate(before, t, from);
+    from[own] = &to;
+    part.evaluate(after, t, from);
     for (unsigned int row = 0; row < nodes.positions.size(); ++row)
       if (before.begin()[row] != after.begin()[row])
         rows.push_back(row);
@@ -68,7 +79,7 @@ Rows StepLimiter::find_crossings(double t, const Vector &from, const Vector &to)
 }
 
 double StepLimiter::evaluate(double u) {
-  *evaluator.input(0) = u;
+  *evaluator.input(first_limiter_field + 2 * own) = u;
   evaluator.evaluate();
   return *evaluator.output();
 }
@@ -83,9 +94,10 @@ std::vector<double> StepLimiter::sides_at(double u) {
 
 double StepLimiter::shorten(double t, const Node &node, double from, double to) {
   evaluator.set_time(t);
-  *evaluator.input(1) = node.previous;
+  for (std::size_t k = 0; k < node.values.size(); ++k)
+    *evaluator.input(first_limiter_field + k) = node.values[k];
   for (unsigned int d = 0; d < 3; ++d)
-    *evaluator.input(2 + d) = nodes.positions[node.row][d];
+    *evaluator.input(d) = nodes.positions[node.row][d];
 
   const auto g = [&](double u) { return evaluate(u); };
   const double g0 = g(from);
@@ -111,8 +123,8 @@ double StepLimiter::shorten(double t, const Node &node, double from, double to) 
       far = near + (gap *= 2);
 
     // One that g passes unharmed, as sin(u)/u does at 0, is no obstacle.
-    const double ordinary =
-        std::abs(g0) + std::abs(g((from + near) / 2)) + std::abs(promised / node.m);
+    const double ordinary = std::abs(g0) + std::abs(g((from + near) / 2)) +
+                            (node.m != 0 ? std::abs(promised / node.m) : 0);
     if (!(std::abs(g(near)) + std::abs(g(far)) <= 1e3 * ordinary))
       return reached + 0.9 * (near - reached);
     reached = far;

@@ -29,18 +29,31 @@ std::vector<double> fingerprint(const Nodes &nodes) {
   return result;
 }
 
-/// What must be the same for a run to go on. The first field stands for the mesh.
+/// Their number, and a hash of which they are.
+std::string describe_nodes(const Domain &domain) {
+  std::uint64_t sum = 0;
+  if (!domain.is_point())
+    for (const double index : indices_in_whole(domain))
+      sum += scatter(static_cast<std::uint64_t>(index));
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, domain.nodes().comm);
+  return fmt::format("{} nodes ({:08x})", domain.nodes().zero.size(), sum >> 32U);
+}
+
+/// What must be the same for a run to go on.
 Json identity_of(const Dae &dae, const std::string &scheme) {
   const Field &first = dae.fields().front();
+  const Domain &whole = first.domain().whole();
   Json identity{{"scheme", scheme},
-                {"degree", first.domain().cells().degree()},
-                {"bulk_dofs", first.nodes().zero.size()},
+                {"degree", whole.cells().degree()},
+                {"bulk_dofs", whole.nodes().zero.size()},
                 {"surface_dofs", first.has_surface() ? first.surface->nodes().zero.size() : 0},
-                {"mesh", fingerprint(first.nodes())}};
+                {"mesh", fingerprint(whole.nodes())}};
   if (dae.fields().size() > 1 || first.name != "u")
     for (const Field &field : dae.fields())
-      identity["fields"].push_back(
-          fmt::format("{} on {} nodes", field.name, field.nodes().zero.size()));
+      identity["fields"].push_back(fmt::format(
+          "{} on {}{}", field.name, describe_nodes(field.domain()),
+          field.has_surface() ? " with a surface of " + describe_nodes(*field.surface->domain())
+                              : ""));
   return identity;
 }
 
@@ -116,7 +129,7 @@ void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
   require("bulk_dofs", "it is for another mesh; the number of bulk DoFs was");
   require("surface_dofs",
           "it is for another mesh or other Surface/Boundaries; the number of surface DoFs was");
-  require("fields", "its fields were");
+  require("fields", "its species were");
   const std::vector<double> before = stored.at("mesh");
   const std::vector<double> now = identity.at("mesh");
   for (std::size_t i = 0; i < now.size(); ++i)

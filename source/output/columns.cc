@@ -5,22 +5,22 @@
 namespace bulksurf {
 namespace {
 
-bool has_plain_names(const Field &field) {
-  return field.name == "u";
+bool has_plain_names(const std::string &field) {
+  return field == "u";
 }
 
 } // namespace
 
-std::string output_name(const Field &field, const std::string &quantity) {
-  return has_plain_names(field) ? quantity : field.name + "_" + quantity;
+std::string output_name(const std::string &field, const std::string &quantity) {
+  return has_plain_names(field) ? quantity : field + "_" + quantity;
 }
 
 Columns statistics_columns(const Field &field, const Statistics &values,
                            const std::vector<double> &at_probes) {
-  const bool is_plain = has_plain_names(field);
+  const bool is_plain = has_plain_names(field.name);
   Columns columns;
   const auto add = [&](const std::string &quantity, double value) {
-    columns.emplace_back(output_name(field, quantity), value);
+    columns.emplace_back(output_name(field.name, quantity), value);
   };
   add(is_plain ? "bulk_mean" : "mean", values.mean);
   if (field.surface)
@@ -33,22 +33,24 @@ Columns statistics_columns(const Field &field, const Statistics &values,
   return columns;
 }
 
-Columns account_columns(const Dae &dae, const Amounts &gains, const Amounts &flows) {
-  Columns columns;
-  for (std::size_t k = 0; k < dae.fields().size(); ++k) {
-    const Field &field = dae.fields()[k];
-    const std::size_t first = dae.first_account(k);
-    columns.emplace_back(output_name(field, has_plain_names(field) ? "bulk_gain" : "gain"),
-                         gains[first + own_account]);
-    if (field.domain().is_bulk())
-      columns.emplace_back(output_name(field, "surface_gain"), gains[first + surface_account]);
-    for (std::size_t p = 0; p < field.parts.size(); ++p) {
-      const std::size_t account = first + first_part_account + p;
-      columns.emplace_back(output_name(field, "flow_" + field.parts[p].name), flows[account]);
-      columns.emplace_back(output_name(field, "gain_" + field.parts[p].name), gains[account]);
-    }
+Columns account_columns(const Dae &dae, std::size_t field, const Amounts &gains,
+                        const Amounts &flows) {
+  const Field &own = dae.fields()[field];
+  const std::size_t first = dae.first_account(field);
+  Columns columns{{norm_name(own.name, false, "gain"), gains[first + own_account]}};
+  if (own.surface)
+    columns.emplace_back(norm_name(own.name, true, "gain"), gains[first + surface_account]);
+  for (std::size_t p = 0; p < own.parts.size(); ++p) {
+    const std::size_t account = first + first_part_account + p;
+    columns.emplace_back(output_name(own.name, "flow_" + own.parts[p].name), flows[account]);
+    columns.emplace_back(output_name(own.name, "gain_" + own.parts[p].name), gains[account]);
   }
   return columns;
+}
+
+std::string norm_name(const std::string &field, bool on_surface, const std::string &norm) {
+  return output_name(field,
+                     (on_surface ? "surface_" : (has_plain_names(field) ? "bulk_" : "")) + norm);
 }
 
 } // namespace bulksurf

@@ -9,6 +9,20 @@
 
 namespace bulksurf {
 
+namespace {
+
+/// A mixed field is the same all over the bulk, and one of some materials is NaN in the others.
+Vector extended(const Vector &values, const Domain &domain, const Domain &canvas) {
+  if (&domain == &canvas || domain.is_point())
+    return find_way(domain, canvas).value()(values);
+  Vector all = canvas.nodes().zero;
+  std::fill(all.begin(), all.end(), std::nan(""));
+  domain.trace().insert(all, values);
+  return all;
+}
+
+} // namespace
+
 Frames::Frames(const Dae &dae, std::vector<Measures> &measures, const Path &directory,
                unsigned int max_files, bool durable)
     : dae(dae), measures(measures) {
@@ -23,8 +37,10 @@ Frames::Frames(const Dae &dae, std::vector<Measures> &measures, const Path &dire
     series.emplace_back(&domain,
                         VtuSeries(domain.nodes().comm, directory, name, max_files, durable));
   };
+  add(dae.fields()[0].domain().whole());
   for (const Field &field : dae.fields()) {
-    add(field.domain());
+    if (field.domain().home() == Home::surface)
+      add(field.domain());
     if (field.has_surface())
       add(*field.surface->domain());
   }
@@ -35,7 +51,8 @@ void Frames::write(const Frame &frame, double seen_time, const Vector &rate, con
   std::list<Vector> arrays;
   std::map<const Domain *, NamedFunctions> shown;
   const auto show = [&](const Domain &domain, const std::string &name, const Vector &values) {
-    shown[&domain].emplace_back(name, &arrays.emplace_back(values));
+    const Domain &canvas = domain.home() == Home::surface ? domain : domain.whole();
+    shown[&canvas].emplace_back(name, &arrays.emplace_back(extended(values, domain, canvas)));
   };
   const auto show_with_trace = [&](const Field &field, const std::string &name,
                                    const Vector &values) {
@@ -50,7 +67,7 @@ void Frames::write(const Frame &frame, double seen_time, const Vector &rate, con
     if (has_surface_to_split(dae))
       show(*field.surface->domain(), "flux", measure_flux(dae, seen_time, rate, u, step == 0));
     if (measured.has_exact_solution())
-      show_with_trace(field, output_name(field, "error"), measured.error(time, u));
+      show_with_trace(field, output_name(field.name, "error"), measured.error(time, u));
   }
   for (const auto &[domain, files] : series)
     files.write_frame(frame, make_vtu_piece(*domain, shown[domain]), shown[domain]);

@@ -12,7 +12,7 @@ namespace bulksurf {
 namespace {
 
 const std::string signature = "# Written by bulksurf";
-const std::string result_files = R"((statistics\.csv|summary\.json|bulk\.pvd|surface\.pvd))";
+const std::string result_files = R"((statistics\.csv|summary\.json|bulk\.pvd|surface(_\d+)?\.pvd))";
 const std::map<std::string, std::string> study_tables = {{"study.csv", "run,scheme,"},
                                                          {"study.md", "| run "}};
 const std::string maybe_partial = R"((\.partial)?)";
@@ -155,7 +155,8 @@ Path OutputDirectory::folder_of_run(std::size_t index) const {
 void remove_results(const Path &directory) {
   Checkpoints::remove_all(directory);
   remove_matching(directory, result_files + maybe_partial);
-  remove_matching(directory / "vtu", R"((bulk|surface)-\d{6,9}\.(pvtu|\d+\.vtu))" + maybe_partial);
+  remove_matching(directory / "vtu",
+                  R"((bulk|surface(_\d+)?)-\d{6,9}\.(pvtu|\d+\.vtu))" + maybe_partial);
   remove_if_empty(directory / "vtu");
 }
 

@@ -89,13 +89,7 @@ private:
                                trim(rest.substr(0, equals)), trim(rest.substr(equals + 1)), place,
                                directory});
     } else if (command == "subsection" && !rest.empty()) {
-      if (!sections.empty())
-        file.mistakes.push_back(
-            fmt::format("{}: subsections do not nest; '{}' needs its 'end' first", place,
-                        excerpt(sections.back().section)));
-      sections.resize(std::min(sections.size(), outer_sections));
-      sections.push_back({rest, "", "", place, directory});
-      file.settings.push_back(sections.back());
+      open(rest, place, directory, outer_sections);
     } else if (command == "end" && rest.empty()) {
       if (sections.size() == outer_sections)
         throw InputError("'end' without a subsection");
@@ -106,6 +100,24 @@ private:
       throw InputError(
           "expected 'set KEY = VALUE', 'subsection NAME', 'end' or 'include FILE', not '" +
           excerpt(statement) + "'");
+  }
+
+  void open(const std::string &name, const std::string &place, const Path &directory,
+            std::size_t outer_sections) {
+    const bool is_in_species =
+        sections.size() == 1 && canonical(sections[0].section).rfind("species ", 0) == 0;
+    if (is_in_species &&
+        (canonical(name) == "surface" || canonical(name).rfind("boundary ", 0) == 0))
+      sections.push_back({sections[0].section + "/" + name, "", "", place, directory});
+    else {
+      if (!sections.empty())
+        file.mistakes.push_back(fmt::format("{}: subsections do not nest, but for a Surface or "
+                                            "Boundary in a Species; '{}' needs its 'end' first",
+                                            place, excerpt(sections.back().section)));
+      sections.resize(std::min(sections.size(), outer_sections));
+      sections.push_back({name, "", "", place, directory});
+    }
+    file.settings.push_back(sections.back());
   }
 
   ParameterFile &file;

@@ -6,9 +6,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <regex>
+#include <set>
 
 namespace bulksurf {
 namespace {
@@ -41,6 +43,39 @@ void refuse_decimal_commas(const std::string &list) {
   }
 }
 
+/// Those whose names the user chooses. Like variables, the names mind their letter case.
+const std::array<std::string, 3> named_kinds{"Species ", "Reaction ", "Quantity "};
+
+/// The length of the "Species A" that a tidy section begins with, or 0.
+std::size_t named_length(const std::string &section) {
+  for (const std::string &kind : named_kinds)
+    if (section.rfind(kind, 0) == 0)
+      return std::min(kind == named_kinds[0] ? section.find('/') : section.size(), section.size());
+  return 0;
+}
+
+/// "species  A / Surface" is "Species A/Surface".
+std::string tidy(const std::string &section) {
+  for (const std::string &kind : named_kinds)
+    if (canonical(section).rfind(canonical(kind) + " ", 0) == 0) {
+      const std::string whole = kind + trim(section.substr(kind.size()));
+      const std::size_t length = named_length(whole);
+      return length == whole.size()
+                 ? whole
+                 : trim(whole.substr(0, length)) + "/" + trim(whole.substr(length + 1));
+    }
+  return section;
+}
+
+std::string comparable(const std::string &section) {
+  const std::size_t length = named_length(section);
+  return section.substr(0, length) + canonical(section.substr(length));
+}
+
+std::string file_of(const Setting &setting) {
+  return setting.place.substr(0, setting.place.rfind(':'));
+}
+
 } // namespace
 
 Range Range::any() {
@@ -58,7 +93,23 @@ Range Range::integers(unsigned int lowest, unsigned int highest) {
           fmt::format("a whole number from {} to the limit of {}", lowest, highest)};
 }
 
-ParameterReader::ParameterReader(ParameterFile file) : file(std::move(file)) {}
+ParameterReader::ParameterReader(ParameterFile input) : file(std::move(input)) {
+  std::set<std::string> reopened;
+  for (std::size_t i = 0; i < file.settings.size(); ++i) {
+    Setting &setting = file.settings[i];
+    setting.section = tidy(setting.section);
+    // A copied reaction that was not renamed would replace its original in silence.
+    if (const Setting *earlier = find(setting.section, setting.key);
+        earlier != nullptr && named_length(setting.section) > 0 &&
+        file_of(*earlier) == file_of(setting) && !setting.key.empty() &&
+        is_opened(setting.section) && earlier < find(setting.section, "") &&
+        earlier->place != setting.place && reopened.insert(setting.section).second)
+      complain(fmt::format(
+          "{}: {}/{} is also set at {}, in another subsection of that name; give each its own",
+          setting.place, setting.section, setting.key, earlier->place));
+    last_settings[{comparable(setting.section), canonical(setting.key)}] = i;
+  }
+}
 
 void ParameterReader::read_constants(const Key &key) {
   std::vector<std::string> mistakes;
@@ -72,21 +123,28 @@ void ParameterReader::enter(const std::string &section) {
 }
 
 std::vector<std::string> ParameterReader::sections_named(const std::string &prefix) const {
+  const bool is_outer = named_length(prefix + " ") == prefix.size() + 1;
+  const std::string start = (is_outer ? prefix : comparable(prefix)) + " ";
   std::vector<std::string> names;
   std::set<std::string> seen;
-  for (const Setting &setting : file.settings)
-    if (const std::string name = canonical(setting.section);
-        name.rfind(canonical(prefix) + " ", 0) == 0 && seen.insert(name).second)
-      names.push_back(trim(setting.section.substr(prefix.size())));
+  for (const Setting &setting : file.settings) {
+    const std::string whole =
+        is_outer ? setting.section.substr(0, named_length(setting.section)) : setting.section;
+    if (const std::string name = comparable(whole);
+        name.rfind(start, 0) == 0 && seen.insert(name).second)
+      names.push_back(trim(whole.substr(prefix.size())));
+  }
   return names;
 }
 
 const Setting *ParameterReader::find(const std::string &section, const std::string &key) const {
-  const auto last =
-      std::find_if(file.settings.rbegin(), file.settings.rend(), [&](const Setting &s) {
-        return canonical(s.key) == canonical(key) && canonical(s.section) == canonical(section);
-      });
-  return last == file.settings.rend() ? nullptr : &*last;
+  const auto last = last_settings.find({comparable(section), canonical(key)});
+  return last == last_settings.end() ? nullptr : &file.settings[last->second];
+}
+
+bool ParameterReader::has_section(const std::string &section) const {
+  const auto next = last_settings.lower_bound({comparable(section), ""});
+  return next != last_settings.end() && next->first.first == comparable(section);
 }
 
 bool ParameterReader::is_set(const std::string &section, const std::string &key) const {
@@ -234,8 +292,13 @@ std::string ParameterReader::origin(const std::string &key) const {
                      section.empty() ? "" : "/", key);
 }
 
+std::string ParameterReader::origin() const {
+  const auto first = last_settings.lower_bound({comparable(section), ""});
+  return (has_section(section) ? file.settings[first->second].place : file.name) + ": " + section;
+}
+
 void ParameterReader::reject(const std::string &key, const std::string &cause) {
-  file.mistakes.push_back(origin(key) + ": " + cause);
+  complain(origin(key) + ": " + cause);
 }
 
 void ParameterReader::attempt(const std::string &key, const std::function<void()> &conversion) {
@@ -247,13 +310,14 @@ void ParameterReader::attempt(const std::string &key, const std::function<void()
 }
 
 std::string ParameterReader::complaint_about(const Setting &setting) const {
-  std::vector<std::string> sections{"Boundary NAME"};
+  std::vector<std::string> sections{"Boundary NAME", "Species NAME", "Reaction NAME",
+                                    "Quantity NAME"};
   std::vector<std::string> keys;
   std::string elsewhere;
   for (const UsedValue &value : used) {
     const bool same_key = canonical(value.key.name) == canonical(setting.key);
     sections.push_back(value.section);
-    if (canonical(value.section) == canonical(setting.section)) {
+    if (comparable(value.section) == comparable(setting.section)) {
       if (same_key || setting.key.empty())
         return "";
       keys.push_back(value.key.name);
@@ -276,8 +340,13 @@ std::string ParameterReader::complaint_about(const Setting &setting) const {
 std::vector<UsedValue> ParameterReader::finish() {
   constexpr std::size_t most_shown = 50;
   std::vector<std::string> &mistakes = file.mistakes;
+  std::set<Address> known;
+  for (const UsedValue &value : used)
+    known.insert(
+        {{comparable(value.section), canonical(value.key.name)}, {comparable(value.section), ""}});
   for (const Setting &setting : file.settings)
-    if (mistakes.size() <= most_shown)
+    if (mistakes.size() <= most_shown &&
+        known.count({comparable(setting.section), canonical(setting.key)}) == 0)
       if (const std::string complaint = complaint_about(setting); !complaint.empty())
         mistakes.push_back(setting.place + ": " + complaint);
   if (mistakes.empty())

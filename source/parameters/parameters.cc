@@ -46,11 +46,21 @@ void check_automatic_steps(Parameters &parameters, ParameterReader &reader) {
 
 void check_steady_runs(const Parameters &parameters, ParameterReader &reader) {
   const std::vector<Case> &cases = parameters.study.cases;
-  const std::optional<Formula> &exact = parameters.problem.exact_solution;
-  reader.enter("Exact solution");
-  if (parameters.problem.derive_sources && exact && exact->expression.depends_on("t") &&
-      std::any_of(cases.begin(), cases.end(), [](const Case &run) { return run.time.is_steady(); }))
-    reader.reject("Expression", "it depends on t, so no sources make it a steady state");
+  if (!parameters.problem.derive_sources ||
+      std::none_of(cases.begin(), cases.end(),
+                   [](const Case &run) { return run.time.is_steady(); }))
+    return;
+  for (const SpeciesParameters &species : parameters.problem.species)
+    if (const auto &exact = species.exact_solution; exact && exact->expression.depends_on("t"))
+      reader.complain(exact->origin + ": it depends on t, so no sources make it a steady state");
+}
+
+/// The subsections that a key stands in, the outermost first.
+std::vector<std::string> nesting_of(const std::string &section) {
+  const std::size_t slash = section.find('/');
+  if (section.rfind("Species ", 0) == 0 && slash != std::string::npos)
+    return {section.substr(0, slash), section.substr(slash + 1)};
+  return std::vector<std::string>(section.empty() ? 0 : 1, section);
 }
 
 std::string escaped(const std::string &text) {
@@ -68,9 +78,13 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   if (reader.constants().count("h") != 0)
     parameters.notices.emplace_back("the constant h hides the mesh size h in time steps");
   const MeshParameters mesh = read_mesh_parameters(reader, parameters.notices);
-  parameters.problem = read_problem_parameters(reader);
+  parameters.problem = read_problem_parameters(reader, parameters.notices);
   const TimeParameters time = read_time_parameters(reader, schemes);
   parameters.solver = read_solver_parameters(reader);
+  if (parameters.problem.species.size() > 1 &&
+      parameters.solver.preconditioning == Preconditioning::jacobi)
+    parameters.notices.push_back(reader.origin("Preconditioner") +
+                                 " has no effect on several species, which always take multigrid");
   parameters.output = read_output_parameters(reader, time.duration());
   parameters.checkpoint = read_checkpoint_parameters(reader);
   parameters.study = read_study_parameters(reader, mesh, time, schemes);
@@ -87,17 +101,30 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
 
 std::string to_parameter_file(const std::vector<UsedValue> &values) {
   std::string text;
-  std::string section;
+  std::vector<std::string> open;
+  const auto indent = [&] { return std::string(2 * open.size(), ' '); };
+  const auto move_to = [&](const std::vector<std::string> &wanted) {
+    while (open.size() > wanted.size() || !std::equal(open.begin(), open.end(), wanted.begin())) {
+      open.pop_back();
+      text += indent() + "end\n";
+    }
+    for (; open.size() < wanted.size(); open.push_back(wanted[open.size()]))
+      text += fmt::format("\n{}subsection {}\n", indent(), escaped(wanted[open.size()]));
+  };
+  std::set<std::pair<std::string, std::string>>
+      explained; // once is enough for a thousand reactions
   for (const UsedValue &value : values) {
-    if (value.section != section)
-      text += fmt::format("{}\nsubsection {}\n", section.empty() ? "" : "end\n",
-                          escaped(value.section));
-    section = value.section;
-    text += fmt::format("{0}# {1}\n{0}set {2} ={3}{4}\n", section.empty() ? "" : "  ",
-                        value.key.meaning, value.key.name, value.value.empty() ? "" : " ",
-                        escaped(value.value));
+    move_to(nesting_of(value.section));
+    if (explained
+            .emplace(value.section.substr(0, value.section.find(' ')) + value.key.name,
+                     value.key.meaning)
+            .second)
+      text += fmt::format("{}# {}\n", indent(), value.key.meaning);
+    text += fmt::format("{}set {} ={}{}\n", indent(), value.key.name,
+                        value.value.empty() ? "" : " ", escaped(value.value));
   }
-  return text + "end\n";
+  move_to({});
+  return text;
 }
 
 std::string to_markdown(const std::vector<UsedValue> &values) {
@@ -105,11 +132,13 @@ std::string to_markdown(const std::vector<UsedValue> &values) {
                      "[Input](input.md) has the syntax.\n";
   for (std::size_t i = 0; i < values.size(); ++i) {
     const UsedValue &value = values[i];
+    const std::string &shown =
+        value.section.find(" NAME") != std::string::npos ? value.key.default_value : value.value;
     if (i == 0 || value.section != values[i - 1].section)
       text += fmt::format("\n## {}\n\n| Key | Default | Meaning |\n|---|---|---|\n",
                           value.section.empty() ? "Top level" : value.section);
     text += fmt::format("| `{}` | {} | {} |\n", value.key.name,
-                        value.value.empty() ? "" : "`" + value.value + "`", value.key.meaning);
+                        shown.empty() ? "" : "`" + shown + "`", value.key.meaning);
   }
   return text;
 }

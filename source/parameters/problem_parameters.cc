@@ -1,116 +1,138 @@
+#include <bulksurf/base/limits.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/parameters/problem_parameters.h>
+#include <bulksurf/parameters/problem_checks.h>
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <limits>
 
 namespace bulksurf {
 namespace {
 
-const std::vector<std::string> data_variables = {"t", "x", "y", "z", "material"};
-const std::vector<std::string> source_variables = {"t", "x", "y", "z", "material", "u"};
-
-/// A coefficient that varies in space is checked when it is integrated.
-Formula read_coefficient(ParameterReader &reader, const Key &key, const Range &range) {
-  Formula formula = *reader.formula(key, {"x", "y", "z", "material"});
-  if (formula.expression.is_number() && formula.expression.number() < range.lowest)
-    reader.reject(key.name, fmt::format("must be {}, not {}", range.description,
-                                        formula.expression.number()));
-  return formula;
+/// The names of the subsections of one kind.
+std::vector<std::string> names_up_to(std::size_t limit, const std::string &kind,
+                                     ParameterReader &reader) {
+  std::vector<std::string> names = reader.sections_named(kind);
+  if (names.size() > limit) {
+    reader.enter(kind + " " + names[limit]);
+    reader.complain(fmt::format("{}: there are {} subsections {}; the limit is {}", reader.origin(),
+                                names.size(), kind, limit));
+  }
+  return names;
 }
 
-EquationParameters read_equation(ParameterReader &reader, bool is_bulk) {
-  const auto either = [&](const char *bulk, const char *surface) {
-    return std::string(is_bulk ? bulk : surface);
-  };
-  EquationParameters equation;
-  equation.capacity = read_coefficient(
-      reader, {"Capacity", "1", either("ρ > 0", "μ ≥ 0") + ", in x, y, z, material."},
-      is_bulk ? Range::positive() : Range::non_negative());
-  equation.diffusivity =
-      read_coefficient(reader,
-                       {"Diffusivity", "1",
-                        either("κ > 0, in x, y, z, material.",
-                               "β ≥ 0, in x, y, z, material; 0 gives the Wentzell condition.")},
-                       is_bulk ? Range::positive() : Range::non_negative());
-  equation.decay =
-      read_coefficient(reader, {"Decay", "0", "α, in x, y, z, material."}, Range::any());
-  equation.source =
-      *reader.formula({"Source", "0", "In t, x, y, z, material, u."}, source_variables);
-  equation.initial_value =
-      reader.formula({"Initial value", "",
-                      "In x, y, z, material, random. By default " +
-                          either("the exact solution, or else 0.",
-                                 "the bulk's; another is merged with it so that mass is kept.")},
-                     {"t", "x", "y", "z", "material", "random"});
-  return equation;
+/// Why a species cannot have this name; empty if it can.
+std::string objection_to(const std::string &name, const ParameterReader &reader) {
+  const std::string section = "Species " + name;
+  if (name == "u")
+    return "u is the species that the subsections Bulk, Surface and Boundary describe; use those, "
+           "or choose another name";
+  if (!is_identifier(name))
+    return "its name is a variable, and must be made of letters, digits and _, with no digit first";
+  if (is_reserved(name) || name == "pi")
+    return "the name clashes with the " + name + " of expressions; choose another";
+  if (reader.constants().count(name) != 0)
+    return "the name clashes with a constant; choose another";
+  if (reader.has_section(section) && !reader.is_opened(section))
+    return "the parameter file has no species of that name, whose letter case counts";
+  return "";
 }
 
-BoundaryCondition read_condition(ParameterReader &reader, const std::string &names) {
-  reader.enter("Boundary " + names);
-  BoundaryCondition condition;
-  condition.is_dirichlet =
-      reader.choice({"Type", "dirichlet", "dirichlet for u = Value, or flux for κ ∂u/∂n = Value."},
-                    {"dirichlet", "flux"}) == "dirichlet";
-  condition.value =
-      *reader.formula({"Value", "0", "In t, x, y, z, material; a flux may use u too."},
-                      condition.is_dirichlet ? data_variables : source_variables);
-  const std::string opening = reader.origin("");
-  condition.parts = {split(names, ','), opening.substr(0, opening.size() - 1)};
-  return condition;
+void read_all_species(ParameterReader &reader, ProblemParameters &problem,
+                      std::vector<std::string> &all, std::vector<std::string> &notices) {
+  const std::vector<std::string> names = names_up_to(limits::species, "Species", reader);
+  const bool has_u = names.empty() || reader.has_section("Bulk") || reader.has_section("Surface") ||
+                     !reader.sections_named("Boundary").empty();
+  all = names;
+  if (has_u) {
+    all.emplace_back("u");
+    problem.species.push_back(read_u(reader, all));
+  }
+  for (const std::string &name : names) {
+    SpeciesParameters species = read_species(reader, name, all, notices);
+    if (const std::string objection = objection_to(name, reader); objection.empty())
+      problem.species.push_back(std::move(species));
+    else
+      reader.complain(species.origin + ": " + objection);
+  }
+}
+
+void read_exact_solution(ParameterReader &reader, ProblemParameters &problem) {
+  reader.enter("Exact solution");
+  const auto of_u = reader.formula(
+      {"Expression", "", "That of u, in t, x, y, z, material. Errors are measured against it."},
+      variables_with({}));
+  if (problem.find_species("u") != nullptr)
+    problem.species[0].exact_solution = of_u;
+  else if (of_u)
+    reader.reject("Expression",
+                  "this is for u, which the problem lacks. A Species has the key Exact solution");
+
+  problem.derive_sources =
+      reader.flag({"Derive sources", "false",
+                   "true adds the forcing that makes the exact solutions exact, on top of the "
+                   "Sources and Reactions, and takes Dirichlet values from them."});
+  for (const SpeciesParameters &species : problem.species)
+    if (problem.derive_sources && !species.exact_solution)
+      reader.reject("Derive sources",
+                    species.is_u() ? "needs the Expression of an exact solution"
+                                   : "needs the Exact solution of the species " + species.name);
+  problem.errors_every_step =
+      reader.choice({"Errors", "every step", "every step for the maximum over time, or at end."},
+                    {"every step", "at end"}) == "every step";
 }
 
 } // namespace
 
+const SpeciesParameters *ProblemParameters::find_species(const std::string &name) const {
+  const auto found = std::find_if(species.begin(), species.end(),
+                                  [&](const SpeciesParameters &one) { return one.name == name; });
+  return found == species.end() ? nullptr : &*found;
+}
+
 std::vector<Formula *> ProblemParameters::formulas() {
   std::vector<Formula *> all;
-  for (EquationParameters *equation : {&bulk, &surface})
+  const auto add_equation = [&](EquationParameters &equation) {
     all.insert(all.end(),
-               {&equation->capacity, &equation->diffusivity, &equation->decay, &equation->source});
-  for (std::optional<Formula> *formula :
-       {&bulk.initial_value, &surface.initial_value, &exact_solution})
-    if (*formula)
-      all.push_back(&**formula);
-  for (BoundaryCondition &condition : conditions)
-    all.push_back(&condition.value);
+               {&equation.capacity, &equation.diffusivity, &equation.decay, &equation.source});
+    if (equation.initial_value)
+      all.push_back(&*equation.initial_value);
+  };
+  for (SpeciesParameters &one : species) {
+    add_equation(one.own);
+    if (one.surface)
+      add_equation(*one.surface);
+    if (one.exact_solution)
+      all.push_back(&*one.exact_solution);
+    for (BoundaryCondition &condition : one.conditions)
+      all.push_back(&condition.value);
+  }
+  for (auto *list : {&reactions, &quantities})
+    for (ReactionParameters &reaction : *list)
+      all.push_back(&reaction.rate);
   return all;
 }
 
-ProblemParameters read_problem_parameters(ParameterReader &reader) {
+ProblemParameters read_problem_parameters(ParameterReader &reader,
+                                          std::vector<std::string> &notices) {
   ProblemParameters problem;
   problem.constants = reader.constants();
   reader.enter("");
   problem.seed = reader.count(
       {"Seed", "0", "Selects the values of `random`, which is uniform in [0, 1) at each node."}, 0,
       std::numeric_limits<unsigned int>::max());
-  reader.enter("Bulk");
-  problem.bulk = read_equation(reader, true);
 
-  reader.enter("Surface");
-  problem.surface_parts.names = split(
-      reader.text({"Boundaries", "",
-                   "Names or ids of the parts that carry the surface equation, or none. By default "
-                   "all that no Boundary subsection names."}),
-      ',');
-  problem.surface_parts.origin = reader.origin("Boundaries");
-  problem.surface = read_equation(reader, false);
+  std::vector<std::string> species;
+  read_all_species(reader, problem, species, notices);
+  for (const std::string &name : names_up_to(limits::reactions, "Reaction", reader))
+    problem.reactions.push_back(read_reaction(reader, name, species));
+  for (const std::string &name : names_up_to(limits::quantities, "Quantity", reader))
+    problem.quantities.push_back(read_quantity(reader, name, species));
+  read_exact_solution(reader, problem);
 
-  for (const std::string &names : reader.sections_named("Boundary"))
-    problem.conditions.push_back(read_condition(reader, names));
-
-  reader.enter("Exact solution");
-  problem.exact_solution =
-      reader.formula({"Expression", "", "In t, x, y, z, material. Errors are measured against it."},
-                     data_variables);
-  problem.derive_sources = reader.flag({"Derive sources", "false",
-                                        "true adds the forcing that makes the expression exact, on "
-                                        "top of the Sources, and takes Dirichlet values from it."});
-  if (problem.derive_sources && !problem.exact_solution)
-    reader.reject("Derive sources", "needs the Expression of an exact solution");
-  problem.errors_every_step =
-      reader.choice({"Errors", "every step", "every step for the maximum over time, or at end."},
-                    {"every step", "at end"}) == "every step";
+  for (const std::string &mistake : find_mistakes(problem))
+    reader.complain(mistake);
   return problem;
 }
 

@@ -1,5 +1,6 @@
 #include <bulksurf/expressions/point_function.h>
 #include <bulksurf/expressions/separation.h>
+#include <bulksurf/expressions/switches.h>
 #include <bulksurf/resolution/data_checks.h>
 #include <bulksurf/resolution/resolution.h>
 #include <bulksurf/spaces/bounds.h>
@@ -94,8 +95,8 @@ void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, const I
                                excess.describe(value.expression.depends_on("t"))));
 }
 
-/// Whether a formula has a region or a peak far from the mesh, or one far larger than it, as
-/// millimetres on a mesh in metres give.
+} // namespace
+
 void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) {
   const std::array<Interval, 3> box = bounding_box(bulk);
   std::array<Interval, 3> surroundings = box;
@@ -104,7 +105,7 @@ void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) 
   for (const Formula *formula : problem.formulas())
     formula->expression.visit([&](const Expression &e) {
       const Coordinates coordinates = coordinates_of(e);
-      if (coordinates == 0 || e.depends_on("t") || e.depends_on("u") || e.depends_on("random") ||
+      if (coordinates == 0 || e.depends_on("t") || holds_field(e) ||
           (!is_condition(e) && e.name() != "exp"))
         return coordinates != 0;
       const Interval values = bounds_in(surroundings, e);
@@ -122,18 +123,17 @@ void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) 
     });
 }
 
-} // namespace
-
-void doubt_data(const ProblemParameters &problem, const BoundaryLayout &layout, const Domain &bulk,
-                const Domain &surface, const Interval &period, Doubts &doubts) {
-  doubt_places(bulk.nodes(), problem, doubts);
-  doubt_coefficients(bulk, problem.bulk, doubts);
-  if (surface.nodes().zero.size() > 0)
-    doubt_coefficients(surface, problem.surface, doubts);
-  for (std::size_t i = 0; i < problem.conditions.size(); ++i)
-    if (const BoundaryCondition &condition = problem.conditions[i];
+void doubt_data(const SpeciesParameters &species, const SpeciesLayout &layout, const Domain &home,
+                const Domain *surface, const Interval &period, Doubts &doubts) {
+  if (home.is_point())
+    return;
+  doubt_coefficients(home, species.own, doubts);
+  if (surface != nullptr)
+    doubt_coefficients(*surface, *species.surface, doubts);
+  for (std::size_t i = 0; i < species.conditions.size(); ++i)
+    if (const BoundaryCondition &condition = species.conditions[i];
         condition.is_dirichlet && coordinates_of(condition.value.expression) != 0)
-      doubt_dirichlet_value(bulk.boundary(layout.conditions[i])->cells(), condition.value, period,
+      doubt_dirichlet_value(home.boundary(layout.conditions[i])->cells(), condition.value, period,
                             doubts);
 }
 

@@ -16,7 +16,7 @@ std::vector<std::string> names_of_parts(const Dae &dae) {
     if (&field != &dae.fields().front())
       names.insert(names.end(), {field.name + ", own", field.name + ", surface"});
     for (const BoundaryPart &part : field.parts)
-      names.push_back(output_name(field, part.name));
+      names.push_back(output_name(field.name, part.name));
   }
   return names;
 }
@@ -26,7 +26,7 @@ std::vector<std::string> names_of_parts(const Dae &dae) {
 Books::Books(Dae &dae, State &state, const Json &stored)
     : dae(dae), mass_weights(dae.mass_weights()), parts(names_of_parts(dae)) {
   state.gains = {Amounts(dae.n_accounts())};
-  double imbalance_so_far = 0;
+  Amounts so_far(dae.fields().size());
   bool has_past = false;
   if (!stored.is_null()) {
     const std::vector<std::string> before = stored.at("parts");
@@ -43,43 +43,54 @@ Books::Books(Dae &dae, State &state, const Json &stored)
       for (std::size_t j = 0; j < state.gains.size() && old < gains[j].size(); ++j)
         state.gains[j][account] = number_of(gains[j][old]);
     }
-    imbalance_so_far = number_of(stored.at("imbalance"));
+    const Json imbalances = stored.value("imbalances", Json::array({stored.at("imbalance")}));
+    std::transform(imbalances.begin(), imbalances.end(), std::begin(so_far), number_of);
   }
   if (!has_past && state.step > 0) {
     state.flows = dae.balance(state.time(), state.rate(), state.levels[0]);
     make_up_past_gains(state);
   }
-  opening_mass = mass_weights * state.levels[0] - state.gains[0].sum() - imbalance_so_far;
+  opening_totals = totals_of(state.levels[0]) - dae.by_field(state.gains[0]) - so_far;
 }
 
 /// A multistep formula needs the gains at its earlier levels. They follow from the present flows,
 /// adjusted in proportion so that they account for the mass of those levels.
 void Books::make_up_past_gains(State &state) const {
   const Amounts sizes = std::abs(state.flows);
-  const double mass = mass_weights * state.levels[0];
+  const Amounts field_sizes = dae.by_field(sizes);
+  const Amounts totals = totals_of(state.levels[0]);
   for (std::size_t j = 1; j < state.levels.size(); ++j) {
     Amounts since = (state.time() - state.times[j]) * state.flows;
-    const double unexplained = mass - mass_weights * state.levels[j] - since.sum();
-    if (sizes.sum() > 0)
-      since += unexplained / sizes.sum() * sizes;
+    const Amounts unexplained = totals - totals_of(state.levels[j]) - dae.by_field(since);
+    for (std::size_t k = 0; k < totals.size(); ++k)
+      for (std::size_t account = dae.first_account(k);
+           field_sizes[k] > 0 && account < dae.first_account(k + 1); ++account)
+        since[account] += unexplained[k] / field_sizes[k] * sizes[account];
     state.gains.emplace_back(state.gains[0] - since);
   }
 }
 
-double Books::imbalance(const State &state, double total_mass) const {
-  return total_mass - opening_mass - state.gains[0].sum();
+Amounts Books::imbalances(const State &state, const Amounts &totals) const {
+  return totals - opening_totals - dae.by_field(state.gains[0]);
 }
 
-Columns Books::columns(const State &state, double total_mass) const {
-  Columns columns = account_columns(dae, state.gains[0], state.flows);
-  columns.emplace_back("imbalance", imbalance(state, total_mass));
+Columns Books::columns(const State &state, const Amounts &totals) const {
+  const Amounts open = imbalances(state, totals);
+  Columns columns;
+  for (std::size_t k = 0; k < open.size(); ++k) {
+    const Columns own = account_columns(dae, k, state.gains[0], state.flows);
+    columns.insert(columns.end(), own.begin(), own.end());
+    columns.emplace_back(output_name(dae.fields()[k].name, "imbalance"), open[k]);
+  }
   return columns;
 }
 
 Json Books::to_json(const State &state) const {
-  return {{"parts", parts},
-          {"gains", state.gains},
-          {"imbalance", imbalance(state, mass_weights * state.levels[0])}};
+  const Amounts open = imbalances(state, totals_of(state.levels[0]));
+  Json stored{{"parts", parts}, {"gains", state.gains}, {"imbalance", open[0]}};
+  if (open.size() > 1)
+    stored["imbalances"] = open;
+  return stored;
 }
 
 } // namespace bulksurf

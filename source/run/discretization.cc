@@ -1,8 +1,11 @@
+#include <bulksurf/base/collective.h>
 #include <bulksurf/expressions/derivative.h>
+#include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/data_checks.h>
 #include <bulksurf/run/discretization.h>
 #include <bulksurf/setup/make_field.h>
-#include <bulksurf/setup/make_terms.h>
+
+#include <fmt/format.h>
 
 namespace bulksurf {
 namespace {
@@ -31,18 +34,42 @@ std::vector<Measures> measures_of(const Dae &dae) {
   return measures;
 }
 
-MeshFacts facts_of(const Field &u) {
-  const Domain &bulk = u.domain();
+MeshFacts facts_of(const Places &places, const Dae &dae, const std::vector<Measures> &measures) {
+  const Domain &bulk = places.whole();
   const CellList &cells = bulk.coarse_mesh().cells;
-  return {cells.dim,
-          cells.simplex,
-          u.forms->options().matrix_free,
-          bulk.cells().degree(),
-          n_cells(bulk),
-          u.nodes().zero.size(),
-          u.surface->nodes().zero.size(),
-          longest_edge(bulk),
-          longest_edge(*u.surface->domain())};
+  MeshFacts facts{
+      cells.dim,     cells.simplex,           places.is_matrix_free(), bulk.cells().degree(),
+      n_cells(bulk), bulk.nodes().zero.size()};
+  facts.unknowns = dae.zero().size();
+  facts.fields = measures.size();
+  facts.h = longest_edge(bulk);
+
+  std::set<const Domain *> surfaces;
+  const auto add_surface = [&](const Domain &surface, double area) {
+    if (!surfaces.insert(&surface).second)
+      return;
+    facts.surface_dofs += surface.nodes().zero.size();
+    facts.area += area;
+    facts.surface_h = std::max(facts.surface_h, longest_edge(surface));
+  };
+  for (const Measures &measured : measures) {
+    const Field &field = measured.field();
+    if (&field.domain() == &bulk)
+      facts.volume = measured.volume();
+    if (field.domain().home() == Home::surface)
+      add_surface(field.domain(), measured.volume());
+    if (field.has_surface())
+      add_surface(*field.surface->domain(), measured.area());
+  }
+  if (facts.volume == 0)
+    facts.volume = AdaptiveIntegral(bulk.cells(), 1, std::nullopt).integrate(0, 1).amount;
+  return facts;
+}
+
+bool has_exact_solution(const ProblemParameters &problem) {
+  return std::any_of(
+      problem.species.begin(), problem.species.end(),
+      [](const SpeciesParameters &species) { return species.exact_solution.has_value(); });
 }
 
 } // namespace
@@ -50,52 +77,89 @@ MeshFacts facts_of(const Field &u) {
 Discretization::Discretization(const Parameters &parameters, const MeshParameters &mesh,
                                CoarseMesh coarse, MPI_Comm comm)
     : stated(parameters.problem), layout(resolve_names(stated, coarse.cells)),
-      body(make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm)),
-      equations(make_dae(parameters)), quantities(measures_of(equations)),
+      places(make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm), parameters.solver,
+             has_exact_solution(stated)),
+      equations(make_dae(parameters)), of_fields(measures_of(equations)),
       initial(make_initial_state(equations, parameters.study.cases.front().time.start, stated.seed,
                                  gaps, data_doubts)),
-      sizes(facts_of(equations.fields().front())) {}
+      sizes(facts_of(places, equations, of_fields)) {}
 
 Dae Discretization::make_dae(const Parameters &parameters) {
   const TimeParameters &time = parameters.study.cases.front().time;
   const Interval period{time.start, time.end};
-  const Field u = make_field(stated, layout, body, parameters.solver);
-  std::vector<Term> terms =
-      make_terms(stated, layout, u, parameters.solver, period, gaps, data_doubts);
-  if (!stated.derive_sources) // such a run has its errors to go by
-    doubt_data(stated, layout, *body, *u.surface->domain(), period, data_doubts);
-  return {{u}, std::move(terms), parameters.solver};
+  std::vector<Field> fields;
+  for (std::size_t k = 0; k < stated.species.size(); ++k)
+    fields.push_back(
+        make_field(stated.species[k], layout.species[k], stated.derive_sources, places));
+  Terms terms =
+      make_terms(stated, layout, fields, places, parameters.solver, period, gaps, data_doubts);
+  integrals = std::move(terms.quantities);
+
+  if (!stated.derive_sources) { // such a run has its errors to go by
+    doubt_places(bulk().nodes(), stated, data_doubts);
+    for (std::size_t k = 0; k < fields.size(); ++k)
+      doubt_data(stated.species[k], layout.species[k], fields[k].domain(),
+                 fields[k].has_surface() ? fields[k].surface->domain().get() : nullptr, period,
+                 data_doubts);
+  }
+  return {std::move(fields), std::move(terms.of_equations), parameters.solver};
+}
+
+Columns Discretization::quantities(double t, const Vector &u) {
+  Amounts sums(integrals.size());
+  for (std::size_t k = 0; k < integrals.size(); ++k)
+    for (const auto &load : integrals[k].loads) {
+      load->evaluate(t, equations.placed().place(integrals[k], *load).read(u));
+      sums[k] += load->local_amount();
+    }
+  if (!integrals.empty())
+    sums = sum_over_ranks(sums, bulk().nodes().comm);
+  Columns columns;
+  for (std::size_t k = 0; k < integrals.size(); ++k)
+    columns.emplace_back(stated.quantities[k].name, sums[k]);
+  return columns;
 }
 
 Timetable Discretization::make_timetable(const TimeParameters &time) const {
   std::vector<Datum> data;
   for (const Term &term : equations.terms())
     data.push_back({term.rate, &term.domain->nodes(), false});
-  for (const BoundaryCondition &condition : stated.conditions)
-    if (condition.is_dirichlet && !stated.derive_sources)
-      data.push_back({condition.value, &body->nodes(), true});
-  if (const std::optional<Formula> &exact = stated.exact_solution; stated.derive_sources) {
-    data.push_back({*exact, &body->nodes(), true});
-    if (!exact->expression.is_smooth()) // its corners are jumps of the forcing
-      data.push_back({{derivative(exact->expression, "t"), exact->origin}, &body->nodes(), false});
+  for (std::size_t k = 0; k < stated.species.size(); ++k) {
+    const Nodes *nodes = &equations.fields()[k].nodes();
+    for (const BoundaryCondition &condition : stated.species[k].conditions)
+      if (condition.is_dirichlet && !stated.derive_sources)
+        data.push_back({condition.value, nodes, true});
+    if (const std::optional<Formula> &exact = stated.species[k].exact_solution;
+        stated.derive_sources) {
+      data.push_back({*exact, nodes, true});
+      if (!exact->expression.is_smooth()) // its corners are jumps of the forcing
+        data.push_back({{derivative(exact->expression, "t"), exact->origin}, nodes, false});
+    }
   }
   return {
-      factors_in_time(data, body->coarse_mesh().cells.material_ids(), initial.value.mean_value()),
+      factors_in_time(data, bulk().coarse_mesh().cells.material_ids(), initial.value.mean_value()),
       {time.start, time.end},
-      body->nodes().comm};
+      bulk().nodes().comm};
 }
 
 std::vector<std::string> Discretization::warnings() const {
-  const Field &u = equations.fields().front();
-  std::vector<std::string> all = body->coarse_mesh().cells.warnings;
-  if (!u.has_surface() && stated.surface_parts.names.empty() && is_stated(stated.surface))
-    all.emplace_back("the Surface subsection has no effect, since the Boundary subsections take "
-                     "every part. Leave it a part, or set Surface/Boundaries = none");
-  if (u.has_surface() && stated.surface_parts.names.empty() && !is_stated(stated.surface) &&
-      is_in_physical_units(*u.forms))
-    all.emplace_back("the boundary carries the default surface, of capacity 1 and diffusivity 1, "
-                     "though the Bulk is in physical units. For an insulated boundary set "
-                     "Surface/Boundaries = none; to keep the surface, name its parts there");
+  std::vector<std::string> all = bulk().coarse_mesh().cells.warnings;
+  for (std::size_t k = 0; k < stated.species.size(); ++k) {
+    const SpeciesParameters &species = stated.species[k];
+    const Field &field = equations.fields()[k];
+    if (!species.surface || !species.surface_parts.names.empty())
+      continue;
+    if (!field.has_surface() && is_stated(*species.surface))
+      all.push_back(
+          fmt::format("the Surface subsection{} has no effect, since the Boundary subsections take "
+                      "every part. Leave it a part, or set Surface/Boundaries = none",
+                      species.is_u() ? "" : " of " + species.name));
+    if (species.is_u() && field.has_surface() && !is_stated(*species.surface) &&
+        is_in_physical_units(*field.forms))
+      all.emplace_back("the boundary carries the default surface, of capacity 1 and diffusivity 1, "
+                       "though the Bulk is in physical units. For an insulated boundary set "
+                       "Surface/Boundaries = none; to keep the surface, name its parts there");
+  }
   return all;
 }
 

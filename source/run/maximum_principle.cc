@@ -3,6 +3,13 @@
 
 namespace bulksurf {
 
+bool MaximumPrinciple::holds_for(const Field &field, const std::vector<Term> &terms) {
+  return std::all_of(terms.begin(), terms.end(), [&](const Term &term) {
+    const std::vector<std::string> read = fields_in(term.rate.expression);
+    return read.empty() || read == std::vector{field.name};
+  });
+}
+
 MaximumPrinciple::MaximumPrinciple(const Field &field, const std::vector<Term> &terms)
     : field(field) {
   const std::vector<unsigned int> materials = field.domain().coarse_mesh().cells.material_ids();
@@ -10,7 +17,8 @@ MaximumPrinciple::MaximumPrinciple(const Field &field, const std::vector<Term> &
     const Coefficients *coefficients =
         field.coefficients_of(*term.domain, term.shares.front().account);
     const Expression decay = coefficients != nullptr ? coefficients->decay().expression : 0;
-    const Expression rate = term.rate.expression - decay * Expression::variable("u");
+    const Expression u = Expression::variable("u");
+    const Expression rate = term.rate.expression.substitute({{field.name, u}}) - decay * u;
     const std::array<Interval, 3> box = bounding_box(term.domain->nodes());
     for (const double material : materials) {
       rates.push_back({IntervalEvaluator(rate), {box, {}, {material, material}, {}}});
@@ -45,7 +53,7 @@ double MaximumPrinciple::move_bound(double bound, double reached, double directi
   return barrier;
 }
 
-Interval MaximumPrinciple::dirichlet_range(const Vector &u) const {
+Interval dirichlet_range(const Field &field, const Vector &u) {
   Interval range = Interval::empty();
   for (const unsigned int row : field.fixed)
     range.include(u.begin()[row]);
@@ -54,7 +62,7 @@ Interval MaximumPrinciple::dirichlet_range(const Vector &u) const {
 
 Interval MaximumPrinciple::advance(Interval allowed, const Interval &times, const Vector &u,
                                    const Interval &reached) {
-  allowed.include(dirichlet_range(u));
+  allowed.include(dirichlet_range(field, u));
   return {move_bound(allowed.low, reached.low, -1, times),
           move_bound(allowed.high, reached.high, 1, times)};
 }

@@ -21,8 +21,12 @@ void report_mesh(Log &log, const MeshParameters &mesh, const MeshFacts &facts) {
                                              "tetrahedra"};
   log.item("Mesh", fmt::format("{}: {} {}, h = {:.4g}", describe_mesh(mesh), facts.cells,
                                cells[2 * (facts.dim - 2) + (facts.simplex ? 1 : 0)], facts.h));
-  log.item("Unknowns", fmt::format("{} in the bulk, {} on the surface; degree {}, {}",
-                                   facts.bulk_dofs, facts.surface_dofs, facts.degree,
+  const std::string unknowns =
+      facts.unknowns == facts.bulk_dofs && facts.fields == 1
+          ? fmt::format("{} in the bulk, {} on the surface", facts.bulk_dofs, facts.surface_dofs)
+          : fmt::format("{} of {} species, on {} nodes in the bulk and {} on surfaces",
+                        facts.unknowns, facts.fields, facts.bulk_dofs, facts.surface_dofs);
+  log.item("Unknowns", fmt::format("{}; degree {}, {}", unknowns, facts.degree,
                                    facts.matrix_free ? "matrix-free" : "assembled"));
 }
 

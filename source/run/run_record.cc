@@ -2,6 +2,18 @@
 
 namespace bulksurf {
 
+namespace {
+
+/// Whether every subsection of its kind has had this key, so that its lack is that of the
+/// subsection.
+bool stands_for_a_subsection(const std::string &key) {
+  const std::string last = key.substr(key.rfind('/') + 1);
+  return key.rfind("Boundary ", 0) == 0 || (key.rfind("Reaction ", 0) == 0 && last == "Equation") ||
+         (key.rfind("Species ", 0) == 0 && (last == "Value" || last == "Source"));
+}
+
+} // namespace
+
 Json to_json(const IterationCounts &iterations) {
   return {{"bulk_cg", iterations.bulk_cg},
           {"surface_cg", iterations.surface_cg},
@@ -9,7 +21,9 @@ Json to_json(const IterationCounts &iterations) {
 }
 
 Json to_json(const RunRecord &record) {
-  return {{"largest_errors", record.largest_errors},
+  const std::vector<ErrorNorms> &errors = record.largest_errors;
+  return {{"largest_errors", errors.at(0)},
+          {"further_errors", std::vector<ErrorNorms>(errors.begin() + 1, errors.end())},
           {"iterations", to_json(record.iterations)},
           {"stepping_seconds", record.stepping_seconds},
           {"frames", record.frames},
@@ -23,7 +37,9 @@ Json to_json(const RunRecord &record) {
 
 RunRecord record_from(const Json &json) {
   const Json &iterations = json.at("iterations");
-  return {json.at("largest_errors").get<ErrorNorms>(),
+  auto errors = json.value("further_errors", std::vector<ErrorNorms>());
+  errors.insert(errors.begin(), json.at("largest_errors").get<ErrorNorms>());
+  return {errors,
           {iterations.at("bulk_cg"), iterations.at("surface_cg"), iterations.at("newton")},
           json.at("stepping_seconds"),
           json.at("frames").get<std::vector<Frame>>(),
@@ -40,7 +56,8 @@ Json solution_parameters(const std::vector<UsedValue> &values) {
   static const std::set<std::string> exceptions = {"Probes", "Sources", "Mass"};
   Json parameters = Json::object();
   for (const UsedValue &value : values)
-    if (aside.count(value.section) == 0 || exceptions.count(value.key.name) != 0)
+    if ((aside.count(value.section) == 0 && value.section.rfind("Quantity ", 0) != 0) ||
+        exceptions.count(value.key.name) != 0)
       parameters[(value.section.empty() ? "" : value.section + "/") + value.key.name] =
           value.key.name == "File" ? Path(value.value).filename().string()
                                    : value.value; // folders may move
@@ -51,7 +68,7 @@ std::vector<std::string> changed_parameters(const Json &before, const Json &now)
   std::set<std::string> changed;
   for (const auto &[one, other] : {std::pair{&before, &now}, {&now, &before}})
     for (const auto &[key, value] : one->items())
-      if (other->contains(key) ? other->at(key) != value : key.rfind("Boundary ", 0) == 0)
+      if (other->contains(key) ? other->at(key) != value : stands_for_a_subsection(key))
         changed.insert(key);
   if (now.value("Time/Scheme", "") == automatic_scheme) // it goes on with the scheme that ran
     changed.erase("Time/Scheme");

@@ -2,6 +2,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/stop_signals.h>
 #include <bulksurf/base/text.h>
+#include <bulksurf/output/columns.h>
 #include <bulksurf/output/progress.h>
 #include <bulksurf/output/summary.h>
 #include <bulksurf/run/interruptions.h>
@@ -15,7 +16,7 @@ namespace bulksurf {
 Simulation::Simulation(const Job &job, Discretization &discretization, const Case &run,
                        Path directory, double started)
     : job(job), discretization(discretization), time(run.time), directory(std::move(directory)),
-      started(started), warnings(job.log), probes(locate_probes(job, discretization)),
+      started(started), warnings(job.log), probes(job, discretization),
       checkpoints(this->directory, discretization.dae(), time.scheme),
       timetable(discretization.make_timetable(time)) {
   Dae &dae = discretization.dae();
@@ -23,7 +24,8 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
   resumed = resumption.has_value();
   if (!resumed)
     state = first_state(dae, discretization.initial_state());
-  record.n_probes = probes.gaps().size();
+  record.n_probes = probes.size();
+  record.largest_errors.resize(dae.fields().size());
   record.parameters = solution_parameters(job.parameters.values);
 
   for (const std::string &sentence : discretization.warnings())
@@ -52,9 +54,9 @@ std::optional<Resumption> Simulation::resume() {
   state = std::move(content->state);
   record = record_from(content->record);
   const bool is_at_end = has_reached_end(time, state.time(), state.step_length);
-  if (record.n_probes != probes.gaps().size())
+  if (record.n_probes != probes.size())
     throw InputError(fmt::format("{}: cannot resume with {} probes, as statistics.csv has {}",
-                                 job.parameters.output.probes_origin, probes.gaps().size(),
+                                 job.parameters.output.probes_origin, probes.size(),
                                  record.n_probes));
   const auto changed =
       changed_parameters(record.parameters, solution_parameters(job.parameters.values));
@@ -119,7 +121,7 @@ void Simulation::march() {
       const bool is_last = steps->is_finished(state);
       const std::vector<Statistics> values =
           observer.observe(state, *steps, *books, iterations, is_last);
-      watch->observe(state, *steps, values.front(), books->imbalance(state, total_mass(values)));
+      watch->observe(state, *steps, values, books->imbalances(state, totals_in(values)));
 
       const Interruptions::Decision decision = interruptions.after_step(step);
       if (is_last ? keeps_last : decision.checkpoint) {
@@ -164,17 +166,35 @@ IterationCounts Simulation::take_step() {
 }
 
 void Simulation::measure_final_errors() {
-  Measures &measures = discretization.measures().front();
-  if (!measures.has_exact_solution() || !stop_reason.empty())
-    return;
   const TimedScope timer(output_seconds);
-  try {
-    if (!job.parameters.problem.errors_every_step)
-      record.largest_errors = measures.error_norms(state.time(), solution());
-  } catch (const InputError &error) {
-    throw SolverError(fmt::format("step {}: {}", state.step, error.what()));
+  for (std::size_t k = 0; k < record.largest_errors.size() && stop_reason.empty(); ++k) {
+    Measures &measures = discretization.measures()[k];
+    if (!measures.has_exact_solution())
+      continue;
+    try {
+      if (!job.parameters.problem.errors_every_step)
+        record.largest_errors[k] = measures.error_norms(state.time(), solution());
+    } catch (const InputError &error) {
+      throw SolverError(fmt::format("step {}: {}", state.step, error.what()));
+    }
+    final_errors[k] = measures.l2_error(state.time(), solution());
   }
-  final_l2 = measures.l2_error(state.time(), solution());
+}
+
+Json Simulation::errors() const {
+  Json all = Json::object();
+  for (std::size_t k = 0; k < record.largest_errors.size(); ++k) {
+    const Field &field = discretization.dae().fields()[k];
+    if (final_errors.count(k) != 0 ||
+        (field.exact_solution && job.parameters.problem.errors_every_step))
+      for (std::size_t norm = 0; norm < record.largest_errors[k].size(); ++norm)
+        if (const bool on_surface = norm % 2 == 1; !on_surface || field.surface)
+          all[norm_name(field.name, on_surface, norm < 2 ? "l2" : "h1")] =
+              record.largest_errors[k][norm];
+    if (final_errors.count(k) != 0)
+      all[output_name(field.name, "final_l2")] = final_errors.at(k);
+  }
+  return all;
 }
 
 void Simulation::summarize(const std::string &status, const std::string &message) {
@@ -182,16 +202,16 @@ void Simulation::summarize(const std::string &status, const std::string &message
   for (const auto &conclusions : {steps->conclusions(), watch->conclusions(steps->entry())})
     sentences.insert(sentences.end(), conclusions.begin(), conclusions.end());
   const MeshFacts &facts = discretization.facts();
-  const Measures &measures = discretization.measures().front();
   outcome = begin_summary(job.comm, status, message, sentences);
   outcome.update({{"scheme", steps->entry().name},
                   {"degree", facts.degree},
                   {"cells", facts.cells},
                   {"bulk_dofs", facts.bulk_dofs},
                   {"surface_dofs", facts.surface_dofs},
+                  {"unknowns", facts.unknowns},
                   {"h", facts.h},
-                  {"volume", measures.volume()},
-                  {"area", measures.area()},
+                  {"volume", facts.volume},
+                  {"area", facts.area},
                   {"step", time.has_fixed_steps() || state.step == 0
                                ? state.step_length
                                : (state.time() - time.start) / state.step},
@@ -201,7 +221,7 @@ void Simulation::summarize(const std::string &status, const std::string &message
                   {"stability", steps->stability().finding},
                   {"peak_mb", memory.total_mb},
                   {"peak_mb_per_rank", memory.largest_rank_mb},
-                  {"errors", Json::object()},
+                  {"errors", errors()},
                   {"iterations", to_json(record.iterations)},
                   {"seconds",
                    {{"setup", setup_seconds},
@@ -210,11 +230,6 @@ void Simulation::summarize(const std::string &status, const std::string &message
                     {"surface_solves", discretization.dae().efforts().surface.seconds},
                     {"output", output_seconds},
                     {"total", job.clock.seconds() - started}}}});
-  if (final_l2 || (measures.has_exact_solution() && job.parameters.problem.errors_every_step))
-    for (std::size_t k = 0; k < error_norm_names.size(); ++k)
-      outcome["errors"][error_norm_names[k]] = record.largest_errors[k];
-  if (final_l2)
-    outcome["errors"]["final_l2"] = *final_l2;
 }
 
 } // namespace bulksurf

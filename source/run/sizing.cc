@@ -4,7 +4,7 @@
 #include <bulksurf/base/memory.h>
 #include <bulksurf/run/sizing.h>
 #include <bulksurf/schemes/scheme.h>
-#include <bulksurf/setup/make_field.h>
+#include <bulksurf/setup/places.h>
 
 #include <fmt/format.h>
 
@@ -25,7 +25,7 @@ double entries_per_row(const MeshSize &size, unsigned int degree) {
 }
 
 /// What is spread over the ranks. The factors are bytes, fitted to measured runs.
-double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
+double scalar_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
   const SchemeEntry &scheme = first_choice(run.time);
   const unsigned int degree = run.mesh.degree;
   const double bulk_systems = scheme.order > 1 && run.time.has_fixed_steps() ? 2 : 1;
@@ -38,7 +38,7 @@ double distributed_mb(const Parameters &parameters, const Case &run, const MeshS
   if (uses_matrix_free(parameters.solver, size.dim, size.simplex, degree))
     operators = std::pow(1 + 1.0 / degree, size.dim) * (8 * size.dim * size.dim + 50) + 100 +
                 size.cells / size.dofs * std::pow(3, size.dim) * per_entry;
-  if (parameters.problem.bulk.source.expression.depends_on(
+  if (parameters.problem.species[0].own.source.expression.depends_on(
           "material")) // assembled, and counted for three materials
     operators += 12 * entries_per_row(size, degree) + 3 * 70;
   const double output =
@@ -47,6 +47,59 @@ double distributed_mb(const Parameters &parameters, const Case &run, const MeshS
   return (size.cells * (per_cell + output) + size.dofs * (vectors + operators) +
           size.surface_dofs * surface) /
          mb;
+}
+
+/// The same for several species. One in some materials is counted as if it lived in all.
+double system_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
+  const ProblemParameters &problem = parameters.problem;
+  const unsigned int degree = run.mesh.degree;
+  const auto nodes_in = [&](Home home) {
+    return home == Home::bulk ? size.dofs : (home == Home::surface ? size.surface_dofs : 0);
+  };
+  const bool is_matrix_free = uses_matrix_free(parameters.solver, size.dim, size.simplex, degree);
+  const double linear_entries = size.dofs / std::pow(degree, size.dim) * entries_per_row(size, 1);
+  const double per_cell = size.dim == 3 ? (size.simplex ? 380 : 650) : 300;
+  const double one_set_of_forms =
+      (degree > 1 ? 20 * linear_entries : 0) +
+      size.dofs * (is_matrix_free
+                       ? std::pow(1 + 1.0 / degree, size.dim) * (8 * size.dim * size.dim + 50)
+                       : 20 * entries_per_row(size, degree));
+
+  double bytes = size.cells * (per_cell + (parameters.output.interval > 0
+                                               ? std::pow(degree + 1, size.dim) * 15 + 60
+                                               : 0)) +
+                 14 * linear_entries + 200 * size.dofs;
+  std::set<std::pair<std::vector<std::string>, std::vector<Expression>>> forms;
+  const auto add_rate = [&](const Formula &rate, std::size_t receivers, Home home) {
+    const auto read = static_cast<double>(fields_in(rate.expression).size());
+    if (rate.expression != 0)
+      bytes += nodes_in(home) * (16 + 16 * read + 8 * read * static_cast<double>(receivers));
+  };
+  for (const SpeciesParameters &species : problem.species) {
+    bytes += nodes_in(species.home) * 8 * (44 + first_choice(run.time).levels);
+    add_rate(species.own.source, 1, species.home);
+    std::vector<Expression> coefficients{species.own.capacity.expression,
+                                         species.own.diffusivity.expression,
+                                         species.own.decay.expression};
+    if (std::all_of(coefficients.begin(), coefficients.end(),
+                    [](const Expression &e) { return e.is_number(); }))
+      coefficients.clear();
+    if (species.home == Home::bulk && forms.emplace(species.place.names, coefficients).second)
+      bytes += one_set_of_forms * (coefficients.empty() ? 1 : 1.4);
+  }
+  for (const ReactionParameters &reaction : problem.reactions) {
+    const auto participants = reaction.participants(problem.species);
+    const bool on_faces =
+        !reaction.boundaries.names.empty() ||
+        std::any_of(participants.begin(), participants.end(),
+                    [](const auto *species) { return species->home == Home::surface; });
+    add_rate(reaction.rate, reaction.factors.size(), on_faces ? Home::surface : Home::bulk);
+  }
+  return (bytes + size.surface_dofs * (1000 + 60 * std::pow(degree + 2, size.dim - 1))) / mb;
+}
+
+double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
+  return (parameters.problem.species.size() > 1 ? system_mb : scalar_mb)(parameters, run, size);
 }
 
 /// What every rank holds whole.

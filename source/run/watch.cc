@@ -1,265 +1,52 @@
 #include <bulksurf/run/watch.h>
 
-#include <fmt/format.h>
-
-#include <cmath>
-
 namespace bulksurf {
-namespace {
-
-constexpr double tolerable_share = 0.01;
-
-/// Polynomials of higher degree ripple beside a front that they follow well on the whole.
-constexpr double tolerable_ripple = 0.03;
-
-} // namespace
 
 Watch::Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
              Timetable &timetable, const State &state, const Json &stored, Warnings &warnings)
-    : job(job), discretization(discretization), field(discretization.dae().fields().front()),
-      warnings(warnings), time(time), timetable(timetable), last_time(state.time()),
-      mass_weights(discretization.dae().mass_weights()),
-      allowed(discretization.initial_state().ranges.front()) {
-  const Vector &u = state.levels[0];
-  const std::vector<Term> &terms = discretization.dae().terms();
-  for (const Term &term : terms)
-    sources.emplace_back(field, term);
-  if (!discretization.problem().derive_sources) // such a run has its errors to go by
-    allowed.include(principle.emplace(field, terms).dirichlet_range(u));
-
-  const Interval reached{u.min(), u.max()};
-  if (!stored.is_null()) {
-    allowed = {stored.at("lowest"), stored.at("highest")};
-    worst = {stored.at("moved"),
-             stored.at("rounding"),
-             stored.at("imbalance"),
-             stored.at("withheld"),
-             stored.at("excess"),
-             stored.at("excess_value"),
-             stored.at("excess_time"),
-             stored.value("outside", 0.0),
-             stored.value("outside_time", 0.0),
-             stored.value("outside_of", "")};
-  } else if (state.step > 0 || time.is_steady()) // whose start is only a guess
-    allowed.include(reached);
-  else if (discretization.facts().degree == 1)
-    check_range(state.time(), reached);
-  else if (principle && reached.width() > (1 + tolerable_ripple) * allowed.width() +
-                                              1e-9 * allowed.largest_size())
-    job.log.item("Notice",
-                 fmt::format("the initial values jump, so at the start the polynomials that "
-                             "keep their mass range from {:.4g} to {:.4g}",
-                             reached.low, reached.high));
-  check_growth(state);
+    : doubts(discretization.doubts()), warnings(warnings) {
+  for (std::size_t k = 0; k < discretization.measures().size(); ++k)
+    fields.emplace_back(job, discretization, k, time, timetable, state,
+                        k == 0 || stored.is_null() ? stored : stored.at("further").at(k - 1),
+                        warnings);
   raise_doubts();
 }
 
 Json Watch::to_json() const {
-  return {{"lowest", allowed.low},
-          {"highest", allowed.high},
-          {"moved", worst.moved},
-          {"rounding", worst.rounding},
-          {"imbalance", worst.imbalance},
-          {"withheld", worst.withheld},
-          {"excess", worst.excess},
-          {"excess_value", worst.excess_value},
-          {"excess_time", worst.excess_time},
-          {"outside", worst.outside},
-          {"outside_time", worst.outside_time},
-          {"outside_of", worst.outside_of}};
+  Json stored = fields.front().to_json();
+  for (auto field = std::next(fields.begin()); field != fields.end(); ++field)
+    stored["further"].push_back(field->to_json());
+  return stored;
 }
 
-void Watch::observe(const State &state, const Integrator &integrator, const Statistics &values,
-                    double imbalance) {
-  const Vector &u = state.levels[0];
-  const double *start = discretization.initial_state().value.begin();
-  const double *weight = mass_weights.begin();
-  std::vector<double> sums{0, 0, withheld_mass(state, integrator)};
-  for (const double value : u) {
-    sums[0] += std::abs(*weight * (value - *start++));
-    sums[1] += std::abs(*weight++ * value);
+void Watch::observe(const State &state, const Integrator &integrator,
+                    const std::vector<Statistics> &values, const Amounts &imbalances) {
+  std::size_t k = 0;
+  for (FieldWatch &field : fields) {
+    field.observe(state, integrator, values[k], imbalances[k]);
+    ++k;
   }
-  dealii::Utilities::MPI::sum(sums, job.comm, sums);
-  worst.moved = std::max(worst.moved, sums[0]);
-  worst.rounding = std::max(worst.rounding, 1e-7 * (sums[1] + std::abs(state.gains[0]).sum()));
-  worst.withheld = std::max(worst.withheld, sums[2]);
-  worst.imbalance = std::max(worst.imbalance, std::abs(imbalance));
-
-  const Interval reached{values.min, values.max};
-  if (principle)
-    allowed = principle->advance(allowed, {last_time, state.time()}, u, reached);
-  else
-    allowed.include(reached);
-  last_time = state.time();
-  check_range(state.time(), reached);
-  check_growth(state);
-  check_domains(state.time(), u, std::max(allowed.width(), reached.width()));
   raise_doubts();
 }
 
 void Watch::raise_doubts() {
-  for (const auto &[key, sentence] : discretization.doubts())
+  for (const auto &[key, sentence] : doubts)
     warnings.raise(key, sentence);
 }
 
-/// This rank's part of τ S Σ (p - q), for the a in S. The sum is p - p₀ for order 1, and else the
-/// backward difference of one order less.
-double Watch::withheld_mass(const State &state, const Integrator &integrator) const {
-  const Vector *capacity = integrator.added_capacity();
-  const unsigned int order = integrator.entry().order;
-  if (capacity == nullptr || state.levels.size() < integrator.entry().levels)
-    return 0;
-  Vector difference = state.levels[0];
-  if (order == 1)
-    difference -= discretization.initial_state().value;
-  else
-    combine(difference, weighted_levels(state, order == 2 ? std::vector<double>{1, -1}
-                                                          : std::vector<double>{1, -2, 1}));
-  Vector p = *capacity;
-  field.trace().extract(p, difference);
-  return std::inner_product(p.begin(), p.end(), capacity->begin(), 0.0, std::plus<>(),
-                            [](double change, double weight) { return std::abs(change * weight); });
-}
-
-/// Just after a jump of u the polynomials ripple on every mesh. Fixed steps stride over that time,
-/// and automatic ones are excused for a hundredth of the run, or until the next switch.
-bool Watch::is_just_after_jump(double t) {
-  constexpr std::size_t most_switches = 1000;
-  if (!time.has_automatic_steps() || t == time.start)
-    return false;
-  const double from = t - 0.01 * time.duration();
-  const auto switches = timetable.switches_in({std::max(from, time.start), t}, most_switches);
-  if (!switches.empty() && switches.back().sides.high >= t - timetable.rounding_at(t))
-    return false;
-  return (from < time.start && discretization.initial_state().has_jump) ||
-         std::any_of(switches.begin(), switches.end(), [](const Timetable::Switch &one) {
-           return one.jump != nullptr && one.jump->is_dirichlet;
-         });
-}
-
-void Watch::check_range(double t, const Interval &reached) {
-  for (const double value : {reached.low, reached.high})
-    if (const double excess = std::max(allowed.low - value, value - allowed.high);
-        principle && excess > worst.excess && !is_just_after_jump(t)) {
-      worst.excess = excess;
-      worst.excess_value = value;
-      worst.excess_time = t;
-    }
-}
-
-void Watch::check_growth(const State &state) {
-  // A root's slope has no bound, and must not bring the steps to a halt.
-  const double least_limit = 1e-4 * time.duration();
-  const double tau = state.step_length;
-  longest = HUGE_VAL;
-  for (SourceChecks &source : sources) {
-    const double rate = source.growth_rate(state.seen_time, state.levels[0], tau);
-    if (rate > 0)
-      longest = std::min(longest, std::max(0.5 / rate, least_limit));
-    const bool is_automatic = time.has_automatic_steps();
-    if (tau * rate >= 1 && !time.is_steady() &&
-        (!is_automatic || (state.step > 0 && least_limit * rate >= 1)))
-      warnings.raise(
-          "growth",
-          fmt::format("{} makes the solution grow at the rate {:.3g} at t = {:.6g}; an implicit "
-                      "step of {:.3g} may damp it or flip its sign instead. Time/{} "
-                      "should be well below {:.3g}{}",
-                      source.origin(), rate, state.time(), tau,
-                      is_automatic ? "Largest step" : "Step", 1 / rate,
-                      is_automatic ? "" : ", or use Time/Step = auto"));
-  }
-}
-
-void Watch::check_domains(double t, const Vector &u, double width) {
-  for (SourceChecks &source : sources) {
-    if (!source.is_outside_domain(t, u, tolerable_share * width))
-      continue;
-    if (source.is_outside_domain(t, u, width / 2))
-      source.require_finite(t, u);
-    for (double distance = std::max(tolerable_share * width, 1.25 * worst.outside);
-         distance > 0 && distance < width && source.is_outside_domain(t, u, distance);
-         distance *= 1.25) {
-      worst.outside = distance;
-      worst.outside_time = t;
-      worst.outside_of = source.origin();
-    }
-  }
-}
-
-std::optional<std::string> Watch::judge_domains() const {
-  if (worst.outside == 0 || worst.outside < tolerable_share * allowed.width())
-    return std::nullopt;
-  return fmt::format(
-      "{} takes the root of a negative number at t = {:.6g}, with u off by more than "
-      "{:.3g}, and the root was taken as 0. Check the source, or use Solver/Mass = "
-      "lumped, or {}",
-      worst.outside_of, worst.outside_time, worst.outside, shorter_steps());
+double Watch::longest_step() const {
+  double longest = HUGE_VAL;
+  for (const FieldWatch &field : fields)
+    longest = std::min(longest, field.longest_step());
+  return longest;
 }
 
 std::vector<std::string> Watch::conclusions(const SchemeEntry &scheme) const {
   std::vector<std::string> sentences;
-  for (const auto &sentence : {judge_balance(scheme), judge_range(scheme), judge_domains()})
-    if (sentence)
-      sentences.push_back(*sentence);
+  for (const FieldWatch &field : fields)
+    for (const std::string &sentence : field.conclusions(scheme))
+      sentences.push_back(sentence);
   return sentences;
-}
-
-std::optional<std::string> Watch::judge_balance(const SchemeEntry &scheme) const {
-  const auto matters = [&](double mass) {
-    constexpr double unsolved = 1e-100; // the solvers pass over residuals that would underflow
-    return mass > tolerable_share * worst.moved + worst.rounding + unsolved;
-  };
-  const auto percent = [&](double mass) { return 100 * mass / worst.moved; };
-  const std::string remedy = scheme.is_monolithic()
-                                 ? "Lower Solver/Tolerance"
-                                 : "Use Time/Scheme = " + monolithic_twin(scheme).name;
-  if (matters(worst.withheld))
-    return fmt::format("the stabilisation of {} adds a capacity to the surface that holds "
-                       "back {:.3g}, which is {:.3g} % of the mass that has moved. {}",
-                       scheme.name, worst.withheld, percent(worst.withheld), remedy);
-  if (matters(worst.imbalance) && scheme.consistent)
-    return fmt::format("the imbalance reaches {:.3g}, which is {:.3g} % of the "
-                       "mass that has moved. {}",
-                       worst.imbalance, percent(worst.imbalance), remedy);
-  return std::nullopt;
-}
-
-std::optional<std::string> Watch::judge_range(const SchemeEntry &scheme) const {
-  const bool is_linear = discretization.facts().degree == 1;
-  if (worst.excess <= (is_linear ? tolerable_share : tolerable_ripple) * allowed.width() +
-                          1e-7 * allowed.largest_size())
-    return std::nullopt;
-  return fmt::format("u reaches {:.6g} at t = {:.6g}, outside the range from {:.6g} "
-                     "to {:.6g} that the maximum principle allows. {}",
-                     worst.excess_value, worst.excess_time, allowed.low, allowed.high,
-                     range_remedy(scheme));
-}
-
-std::string Watch::shorter_steps() const {
-  return time.has_automatic_steps() ? "lower Time/Tolerance" : "shorten Time/Step";
-}
-
-std::string Watch::range_remedy(const SchemeEntry &scheme) const {
-  const std::string lumping =
-      fmt::format("Solver/Mass = lumped{}",
-                  discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
-  const bool is_lumped = job.parameters.solver.lumped;
-  if (!is_lumped &&
-      worst.excess_time ==
-          discretization.initial_state().time) // a jump overshoots alike on every mesh
-    return "Use " + lumping;
-  if (time.is_steady())
-    return "Refine the mesh where u is steep" + (is_lumped ? "" : ", or use " + lumping);
-  if (discretization.dae().lags())
-    return "A switch in u comes up to one step late, so " + shorter_steps() +
-           (is_lumped ? "" : "; if that does not help, use " + lumping);
-  if (!is_lumped)
-    return "Refine the mesh where u is steep, or use " + lumping + "; if that does not help, " +
-           shorter_steps() +
-           (scheme.is_monolithic() ? "" : " or use Time/Scheme = monolithic-bdf1");
-  return scheme.name == "monolithic-bdf1"
-             ? "Use a mesh without obtuse angles or long cells, or " + shorter_steps()
-             : "Use Time/Scheme = monolithic-bdf1, or " + shorter_steps();
 }
 
 } // namespace bulksurf

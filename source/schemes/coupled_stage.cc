@@ -1,11 +1,13 @@
 #include <bulksurf/base/collective.h>
+#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/schemes/coupled_stage.h>
 
 namespace bulksurf {
 
 CoupledStage::CoupledStage(Dae &dae, double delta)
     : dae(dae), delta(delta), rate(dae.zero()), residual(rate) {
-  renew();
+  if (!dae.is_system())
+    renew();
 }
 
 /// After each jump the steps pass through the same lengths again. A small problem spends most of
@@ -21,6 +23,8 @@ void CoupledStage::renew() {
 
 void CoupledStage::change_delta(double new_delta) {
   delta = new_delta;
+  if (dae.is_system())
+    return;
   const auto misfit = [&](const Prepared &one) {
     return std::max(delta / one.delta, one.delta / delta);
   };
@@ -49,15 +53,38 @@ const Vector &CoupledStage::rate_of(const Combination &y, const Vector &u) {
   return rate;
 }
 
-void CoupledStage::solve(double t, const Combination &y, Vector &u,
-                         std::optional<double> tolerance) {
+void CoupledStage::solve(double t, const Combination &y, Vector &u, std::optional<double> tolerance,
+                         const Amounts *negligible) {
   dae.impose_dirichlet(t, u);
+  if (dae.is_system()) {
+    combine(residual, y);
+    return dae.system_solver().solve(
+        {t, delta, residual, tolerance.value_or(dae.solver().tolerance), negligible}, u);
+  }
   dae.residual(residual, t, rate_of(y, u), u);
   Prepared &current = prepared.front();
   current.problem.set_tolerance(tolerance.value_or(dae.solver().tolerance));
   current.last_iterations = current.problem.solve(t, u, residual);
   if (current.first_iterations == 0)
     current.first_iterations = current.last_iterations;
+}
+
+void CoupledStage::limit(double t, const Vector &from, Vector &to) {
+  if (dae.is_system())
+    dae.system_solver().limit(t, delta, from, to);
+  else
+    dae.jacobian().limit_step(t, from, to, system().diagonal);
+}
+
+void CoupledStage::respond(Vector &change, const Vector &load) {
+  if (dae.is_system())
+    dae.system_solver().respond(change, load);
+  else
+    solve_once(system(), change, load, 1e-3);
+}
+
+std::string CoupledStage::solvers() const {
+  return dae.is_system() ? SystemSolver::description : "CG with " + system().method;
 }
 
 } // namespace bulksurf

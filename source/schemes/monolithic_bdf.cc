@@ -18,7 +18,7 @@ public:
   }
 
   Stability stability() const override { return {}; }
-  std::string solvers() const override { return "CG with " + stage.system().method; }
+  std::string solvers() const override { return stage.solvers(); }
 
 private:
   unsigned int k;

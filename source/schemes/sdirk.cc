@@ -44,7 +44,7 @@ void Sdirk::advance(const Span &span, Vector &u, Amounts &gains) {
         y.emplace_back(length * row[j], &rates[j]);
       stage->solve(t, y, u);
       rates[i] = stage->rate_of(y, u);
-      stage_flows[i] = dae.balance(t, rates[i], u);
+      stage_flows[i] = dae.balance_of_step(t, rates[i], u);
       gains += length * tableau.back()[i] * stage_flows[i];
     }
   }

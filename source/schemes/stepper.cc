@@ -70,12 +70,12 @@ void Stepper::attempt(const State &state, const DividedStep &step) {
 void Stepper::integrate_gains(const State &state, bool follows_jump) {
   const unsigned int k = follows_jump ? 1 : std::min<std::size_t>(line.order, state.gains.size());
   const std::vector<double> bdf = weights::bdf(k);
-  if (dae.has_dirichlet()) { // nothing else needs the rate
+  if (dae.needs_rate()) {
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(bdf[0] / tau, &next);
     combine(next_rate, quotient);
   }
-  next_flows = dae.balance(span.last_seen, next_rate, next);
+  next_flows = dae.balance_of_step(span.last_seen, next_rate, next);
   next_gains = gains_after(state, bdf, tau * next_flows);
 }
 

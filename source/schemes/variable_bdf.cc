@@ -18,8 +18,10 @@ CoupledStage &VariableBdf::stage_for(double delta) {
   return *stage;
 }
 
-void VariableBdf::attempt(const State &state, const Span &step, unsigned int k) {
+void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
+                          const Amounts &allowed) {
   span = step;
+  negligible = from_prediction * allowed;
   dae.decide_switches(state.levels[0]);
   if (state.levels.size() == 1)
     return start(state);
@@ -32,14 +34,14 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k) 
   bdf = weights::derivative(times);
   CoupledStage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));
-  dae.jacobian().limit_step(span.last_seen, state.levels[0], next, solver.system().diagonal);
+  solver.limit(span.last_seen, state.levels[0], next);
   solver.solve(span.last_seen, weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]),
-               next, from_prediction);
+               next, from_prediction, &negligible);
 }
 
 void VariableBdf::start(const State &state) {
   const auto take_step = [&](double length, double t, const Vector &from, Vector &to) {
-    stage_for(1 / length).solve(t, {{1, &from}}, to = from, from_level);
+    stage_for(1 / length).solve(t, {{1, &from}}, to = from, from_level, &negligible);
   };
   order = 1;
   const double t = span.from + span.length() / 2;
@@ -69,21 +71,21 @@ const Vector *VariableBdf::error_of_switches(const State &state) {
   dae.jacobian().add_loads(early, 1, span.last_seen, next);
   dae.decide_switches(state.levels[0]);
   dae.jacobian().add_loads(work = 0, 1, span.last_seen, next);
-  zero_rows(early -= work, stage->system().fixed);
+  zero_rows(early -= work, dae.fixed_rows());
   if (early.l2_norm() == 0)
     return nullptr;
-  solve_once(stage->system(), work, early, 1e-3);
+  stage->respond(work, early);
   return &work;
 }
 
 void VariableBdf::accept(State &state, std::size_t most_levels) {
   const auto add = [&](const Span &part, const std::vector<double> &w, Vector &u) {
-    if (dae.has_dirichlet()) { // nothing else needs the rate
+    if (dae.needs_rate()) {
       Combination quotient = weighted_levels(state, {w.begin() + 1, w.end()});
       quotient.emplace_back(w[0], &u);
       combine(work, quotient);
     }
-    state.flows = dae.balance(part.last_seen, work, u);
+    state.flows = dae.balance_of_step(part.last_seen, work, u);
     state.add_level(part, u, gains_after(state, w, state.flows), most_levels);
   };
   if (middle) { // the level before them may hold Dirichlet values from before a jump
@@ -98,7 +100,9 @@ void VariableBdf::accept(State &state, std::size_t most_levels) {
 }
 
 const Vector &VariableBdf::scout(const Vector &u, double t, double length) {
-  stage_for(1 / length).solve(t, {{1, &u}}, work = u, from_level);
+  negligible = Amounts(dae.fields().size());
+  stage_for(1 / length)
+      .solve(t, {{1, &u}}, work = u, dae.is_system() ? 0.01 : from_level, &negligible);
   return work -= u;
 }
 

@@ -15,22 +15,22 @@ std::string column_name(std::string name) {
   return trim(name);
 }
 
-void add_dirichlet_values(Field &u, const ProblemParameters &problem,
-                          const BoundaryLayout &layout) {
-  for (std::size_t i = 0; i < problem.conditions.size(); ++i)
-    if (const BoundaryCondition &condition = problem.conditions[i]; condition.is_dirichlet) {
+void add_dirichlet_values(Field &u, const SpeciesParameters &species, const SpeciesLayout &layout,
+                          bool derives_sources) {
+  for (std::size_t i = 0; i < species.conditions.size(); ++i)
+    if (const BoundaryCondition &condition = species.conditions[i]; condition.is_dirichlet) {
       const Patches &patches = layout.conditions[i];
       u.dirichlet_patches.insert(patches.begin(), patches.end());
       u.dirichlet_values.push_back(std::make_shared<NodalFunction>(
-          problem.derive_sources ? *problem.exact_solution : condition.value, u.nodes(),
+          derives_sources ? *species.exact_solution : condition.value, u.nodes(),
           boundary_rows(u.domain(), patches)));
     }
   u.fixed = boundary_rows(u.domain(), u.dirichlet_patches);
 }
 
-void add_parts(Field &u, const ProblemParameters &problem, const BoundaryLayout &layout) {
+void add_parts(Field &u, const SpeciesParameters &species, const SpeciesLayout &layout) {
   const auto is_dirichlet = [&](const NamedPart &part) {
-    return problem.conditions[part.condition].is_dirichlet;
+    return species.conditions[part.condition].is_dirichlet;
   };
   std::vector<Patches> dirichlet;
   for (const NamedPart &part : layout.parts)
@@ -46,29 +46,18 @@ void add_parts(Field &u, const ProblemParameters &problem, const BoundaryLayout 
 
 } // namespace
 
-Field make_field(const ProblemParameters &problem, const BoundaryLayout &layout,
-                 const std::shared_ptr<const Domain> &bulk, const SolverParameters &solver) {
-  const CellList &cells = bulk->coarse_mesh().cells;
-  const bool matrix_free =
-      uses_matrix_free(solver, cells.dim, cells.simplex, bulk->cells().degree());
-  const bool measures_h1_error = problem.exact_solution.has_value();
-  const auto surface = bulk->boundary(layout.surface);
-  Field u{"u",
-          make_forms(bulk, {problem.bulk, false}, {matrix_free, solver.lumped, measures_h1_error}),
-          make_forms(surface, {problem.surface, true}, {false, solver.lumped, true})};
-  add_dirichlet_values(u, problem, layout);
-  add_parts(u, problem, layout);
-  u.initial_value = problem.bulk.initial_value;
-  u.surface_initial_value = problem.surface.initial_value;
-  u.exact_solution = problem.exact_solution;
+Field make_field(const SpeciesParameters &species, const SpeciesLayout &layout,
+                 bool derives_sources, Places &places) {
+  Field u{species.name, places.forms(places.at(layout.place), species.own)};
+  if (species.surface) {
+    u.surface = places.forms(places.around(u.domain(), layout.surface), *species.surface);
+    u.surface_initial_value = species.surface->initial_value;
+  }
+  add_dirichlet_values(u, species, layout, derives_sources);
+  add_parts(u, species, layout);
+  u.initial_value = species.own.initial_value;
+  u.exact_solution = species.exact_solution;
   return u;
-}
-
-bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex,
-                      unsigned int degree) {
-  if (simplex || degree == 1 || solver.storage == OperatorStorage::assembled)
-    return false;
-  return solver.storage == OperatorStorage::matrix_free || degree >= (dim == 3 ? 2 : 3);
 }
 
 } // namespace bulksurf

@@ -12,6 +12,9 @@ std::optional<Expression> outward_level_set(const CoarseMesh &coarse, const Patc
   for (const BoundaryFace &face : coarse.cells.boundary)
     if (patches.count(face.patch) != 0)
       sides.insert(face.level_set_side);
+  if (std::any_of(coarse.cells.inner.begin(), coarse.cells.inner.end(),
+                  [&](const BoundaryFace &face) { return patches.count(face.patch) != 0; }))
+    sides.insert(0);
   if (sides.size() != 1 || *sides.begin() == 0 ||
       !coarse.level_set->formula().expression.is_smooth())
     return std::nullopt;
@@ -35,38 +38,54 @@ double typical_value(const Field &u, const CellList &cells, double start) {
 
 class TermMaker {
 public:
-  TermMaker(const ProblemParameters &problem, const BoundaryLayout &layout, const Field &u,
-            const LoadMaker::Context &context)
-      : problem(problem), layout(layout), u(u), context(context) {
+  TermMaker(const ProblemParameters &problem, Places &places, LoadMaker::Context context)
+      : problem(problem), places(places), context(std::move(context)) {}
+
+  void add_species(const SpeciesParameters &own, const SpeciesLayout &layout, const Field &field) {
+    species = &own;
+    u = &field;
     if (problem.derive_sources)
-      derived.emplace(problem);
-    add_bulk_source();
-    if (u.has_surface())
-      add_surface_source();
+      derived.emplace(own);
+    add_own_source();
+    if (field.has_surface())
+      add_surface_source(layout.surface);
     for (std::size_t k = 0; k < layout.parts.size(); ++k)
-      if (const BoundaryCondition &condition = problem.conditions[layout.parts[k].condition];
+      if (const BoundaryCondition &condition = own.conditions[layout.parts[k].condition];
           !condition.is_dirichlet)
         add_flux(condition.value, layout.parts[k].patches, first_part_account + k);
     if (derived && !layout.insulated.empty())
       add_flux({}, layout.insulated, own_account);
+  }
 
+  void add_reaction(const ReactionParameters &reaction, const Place &place) {
+    std::vector<Term::Share> shares;
+    for (const auto &[name, factor] : reaction.factors)
+      if (factor != 0)
+        shares.push_back({name, factor});
+    add(places.at(place), reaction.rate, shares);
+    terms.back().is_reaction = true;
+  }
+
+  std::vector<Term> finish() {
     for (const auto &[origin, missed] : misses_the_mesh)
       if (missed)
         context.doubts.emplace(
             origin, origin + " is zero all over the mesh. Check its place and its units");
+    return std::move(terms);
   }
 
-  std::vector<Term> terms;
-
 private:
-  /// With derived sources, the rate counts less its value at the exact solution, and `forcing` is
-  /// added. `forms` are those of u on that domain, or null.
-  void add(const std::shared_ptr<const Domain> &domain, const std::shared_ptr<const Forms> &forms,
-           const Formula &rate, std::size_t account, const Expression &forcing = 0) {
+  /// With derived sources, the rate counts less its value at the exact solutions, and `forcing` is
+  /// added.
+  void add(const std::shared_ptr<const Domain> &domain, const Formula &rate,
+           const std::vector<Term::Share> &shares, const Expression &forcing = 0) {
     const Formula source =
-        derived ? Formula{derived->reaction(rate.expression) + forcing, with_forcing(rate)} : rate;
-    LoadMaker maker(context, domain, forms);
-    terms.push_back({domain, rate, {{u.name, 1, account}}, maker.loads_of(source)});
+        context.is_derived
+            ? Formula{less_exact_value(rate.expression, problem) + forcing, with_forcing(rate)}
+            : rate;
+    LoadMaker maker(context, domain,
+                    [&](LoadMaker::Material material) { return places.mass(domain, material); });
+    terms.push_back({domain, rate, shares, maker.loads_of(source)});
     bool &missed = misses_the_mesh.try_emplace(source.origin, true).first->second;
     missed = missed && maker.misses_the_mesh();
   }
@@ -80,60 +99,85 @@ private:
     term.loads.push_back(integrate_weak_load(*term.domain, forcing, with_forcing(term.rate)));
   }
 
-  void add_bulk_source() {
-    const Formula &source = problem.bulk.source;
-    const bool strong = derived && derived->is_smooth(problem.bulk);
-    add(u.forms->domain(), u.forms, source, own_account, strong ? derived->strong_bulk() : 0);
-    if (!derived || strong)
+  /// Whether the forcing is the strong one, which leaves out what crosses the boundary.
+  bool is_strong() const {
+    return derived && (species->home == Home::mixed ||
+                       (species->home == Home::bulk && derived->is_smooth(species->own)));
+  }
+
+  void add_own_source() {
+    const Formula &source = species->own.source;
+    add(u->forms->domain(), source, {{u->name, 1, own_account}},
+        is_strong() ? derived->strong_bulk() : 0);
+    if (!derived || is_strong())
       return;
     add_to_last(derived->weak_bulk());
-    if (u.has_surface()) { // the flux through the surface belongs to the surface's forcing
-      terms.push_back({u.surface->domain(), {0, source.origin}, {{u.name, 1, own_account}}, {}});
+    if (u->has_surface()) { // the flux through the surface belongs to the surface's forcing
+      terms.push_back({u->surface->domain(), {0, source.origin}, {{u->name, 1, own_account}}, {}});
       add_to_last(derived->weak_flux(-1));
     }
   }
 
-  void add_surface_source() {
-    const auto &surface = u.surface->domain();
+  void add_surface_source(const Patches &patches) {
+    const auto &surface = u->surface->domain();
     const auto level_set =
-        derived ? outward_level_set(surface->coarse_mesh(), layout.surface) : std::nullopt;
-    const bool strong = level_set && derived->is_smooth(problem.bulk) &&
-                        derived->is_smooth(problem.surface) && !surface->has_rim();
-    add(surface, u.surface, problem.surface.source, surface_account,
+        derived ? outward_level_set(surface->coarse_mesh(), patches) : std::nullopt;
+    const bool strong =
+        level_set && is_strong() && derived->is_smooth(*species->surface) && !surface->has_rim();
+    add(surface, species->surface->source, {{u->name, 1, surface_account}},
         strong ? derived->strong_surface(*level_set) : 0);
     if (derived && !strong)
       add_to_last(derived->weak_surface());
   }
 
   void add_flux(const Formula &value, const Patches &patches, std::size_t account) {
-    add(u.domain().boundary(patches), nullptr, value, account);
-    if (derived && derived->is_smooth(problem.bulk))
+    add(places.around(u->domain(), patches), value, {{u->name, 1, account}});
+    if (is_strong())
       add_to_last(derived->weak_flux(1));
   }
 
   const ProblemParameters &problem;
-  const BoundaryLayout &layout;
-  const Field &u;
-  const LoadMaker::Context &context;
-  std::optional<DerivedSources> derived;
+  Places &places;
+  LoadMaker::Context context;
+  std::vector<Term> terms;
   std::map<std::string, bool> misses_the_mesh; ///< By key; a flux may have several parts.
+
+  // The species whose terms are being added.
+  const SpeciesParameters *species = nullptr;
+  const Field *u = nullptr;
+  std::optional<DerivedSources> derived;
 };
 
 } // namespace
 
-std::vector<Term> make_terms(const ProblemParameters &problem, const BoundaryLayout &layout,
-                             const Field &u, const SolverParameters &solver, const Interval &period,
-                             BoundaryGaps &gaps, Doubts &doubts) {
-  const CellList &cells = u.domain().coarse_mesh().cells;
-  const LoadMaker::Context context{solver,
-                                   cells.material_ids(),
-                                   period,
-                                   spread_samples(cells, period),
-                                   typical_value(u, cells, period.low),
-                                   problem.derive_sources,
-                                   doubts,
-                                   gaps};
-  return TermMaker(problem, layout, u, context).terms;
+Terms make_terms(const ProblemParameters &problem, const Layout &layout,
+                 const std::vector<Field> &fields, Places &places, const SolverParameters &solver,
+                 const Interval &period, BoundaryGaps &gaps, Doubts &doubts) {
+  const CellList &cells = places.whole().coarse_mesh().cells;
+  // Lagged, a derived source would no longer make the exact solution exact.
+  LoadMaker::Context context{solver,
+                             cells.material_ids(),
+                             period,
+                             spread_samples(cells, period),
+                             {},
+                             problem.derive_sources,
+                             doubts,
+                             gaps,
+                             !problem.derive_sources};
+  for (const Field &field : fields)
+    context.typical_values[field.name] = typical_value(field, cells, period.low);
+
+  TermMaker equations(problem, places, context);
+  for (std::size_t k = 0; k < fields.size(); ++k)
+    equations.add_species(problem.species[k], layout.species[k], fields[k]);
+  for (std::size_t k = 0; k < problem.reactions.size(); ++k)
+    equations.add_reaction(problem.reactions[k], layout.reactions[k]);
+
+  context.is_derived = context.lags_jumps = false;
+  TermMaker quantities(problem, places, context);
+  for (std::size_t k = 0; k < problem.quantities.size(); ++k)
+    quantities.add_reaction(problem.quantities[k], layout.quantities[k]);
+  return {equations.finish(), quantities.finish()};
 }
 
 } // namespace bulksurf

@@ -1,5 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
+#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/schemes/variable_bdf.h>
 #include <bulksurf/stepping/integrator.h>
 #include <bulksurf/stepping/step_control.h>
@@ -75,6 +76,8 @@ public:
   }
 
   std::string solvers() const override {
+    if (setup.dae.is_system())
+      return SystemSolver::description;
     const Preconditioning choice = setup.dae.solver().preconditioning;
     return choice == Preconditioning::automatic
                ? "CG with Jacobi for short steps and multigrid for long ones"
@@ -114,6 +117,11 @@ private:
       return;
     std::vector<Signal::Climax> climaxes = setup.timetable.climaxes();
     climaxes.resize(std::min(climaxes.size(), most_looks));
+    // The n-th species of a chain starts like tⁿ. A step of an eighth of the run does not overrate
+    // it, for n up to 20.
+    if (setup.dae.is_system())
+      for (const double share : {1.0 / 512, 1.0 / 8})
+        climaxes.push_back({time.start + share * time.duration(), share * time.duration(), 0});
     for (const Signal::Climax &climax : climaxes)
       try {
         const Vector &change = bdf.scout(u, climax.time, std::min(climax.duration, longest));
@@ -147,7 +155,8 @@ private:
       return false;
     };
     try {
-      bdf.attempt(state, span, control.order);
+      bdf.attempt(state, span, control.order,
+                  share_for_a_step(time.tolerance) * larger(variation, expected));
       reached = larger(variation, yardstick.variation_of(bdf.solution()));
       if (const Vector *late = bdf.error_of_switches(state))
         of_switches = share_of(*late);

@@ -1,4 +1,5 @@
 #include <bulksurf/dae/growth_rate.h>
+#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/stepping/error_estimate.h>
 
 #include <fmt/format.h>
@@ -46,8 +47,23 @@ Json ErrorEstimate::to_json() const {
 }
 
 /// Faster growth has a warning of its own.
-double ErrorEstimate::decay_in(const Span &span, const Vector &u, const Vector &direction) {
-  return std::fmax(-span.length() * growth_rate_along(dae, span.last_seen, u, direction), -0.5);
+Yardstick::Sizes ErrorEstimate::decay_in(const Span &span, const Vector &u,
+                                         const Vector &direction) {
+  constexpr double fastest_growth = -0.5;
+  if (!dae.is_system())
+    return {std::fmax(-span.length() * growth_rate_along(dae, span.last_seen, u, direction),
+                      fastest_growth)};
+  // A field that others feed may grow in one step without any instability, and gets their errors by
+  // itself.
+  try {
+    const Vector left =
+        dae.system_solver().propagate(span.last_seen, u, 1 / span.length(), direction);
+    const Yardstick::Sizes decay =
+        yardstick.sizes_of(direction) / (yardstick.sizes_of(left) + 1e-150) - 1.0;
+    return larger(decay, 0.0 * decay);
+  } catch (const SolverError &) { // only growth defeats that solve
+    return Yardstick::Sizes(variation.size());
+  }
 }
 
 void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedStep &step) {
@@ -72,16 +88,18 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
   if (const Yardstick::Sizes excess =
           sizes - tolerable_error / 5 * variation - yardstick.noise(variation);
       excess.max() > 0) {
-    const double factor = 1 / (1 + decay_in(span, u, error));
-    error *= factor;
-    sizes *= factor;
+    const Yardstick::Sizes factors = 1.0 / (1.0 + decay_in(span, u, error));
+    dae.stack().scale(error, factors);
+    sizes *= factors;
   }
   if (!predicts) {
     Vector change = u;
     change -= state.levels[0];
-    error.add(error_over_change(decay_in(step.parts.back(), u, change),
-                                order == 1 && stepper.used_the_scheme()),
-              change);
+    Yardstick::Sizes shares = decay_in(step.parts.back(), u, change);
+    for (double &share : shares)
+      share = error_over_change(share, order == 1 && stepper.used_the_scheme());
+    dae.stack().scale(change, shares);
+    error += change;
     sizes = yardstick.sizes_of(error);
   }
   Worst &worst = span.to < end_of_start ? early : later;

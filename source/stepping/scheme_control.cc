@@ -35,7 +35,9 @@ void SchemeControl::use(const SchemeEntry &entry, const SchemeSetup &with) {
 
 void SchemeControl::choose() {
   const SchemeEntry &lie = find_scheme("lie");
-  if (!has_surface_to_split(setup.dae))
+  if (setup.dae.is_system())
+    why = "a splitting is not for systems";
+  else if (!has_surface_to_split(setup.dae))
     why = "there is no surface to split off";
   else if (!surface_has_capacity(setup.dae))
     why = "a splitting needs a surface with capacity";

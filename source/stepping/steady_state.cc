@@ -1,4 +1,5 @@
 #include <bulksurf/dae/growth_rate.h>
+#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/schemes/coupled_stage.h>
 #include <bulksurf/stepping/steady_state.h>
 #include <bulksurf/stepping/yardstick.h>
@@ -8,13 +9,19 @@
 namespace bulksurf {
 namespace {
 
-/// The time that diffusion takes across a typical cell.
+/// The time that diffusion takes across a typical cell, for the slowest field that has any.
 double time_of_a_cell(Dae &dae) {
   Vector capacity = dae.zero();
   Vector stiffness = capacity;
   dae.jacobian().add_diagonal_to(capacity, Form::of_capacity());
   dae.jacobian().add_diagonal_to(stiffness, Form::of_stiffness());
-  return capacity.l1_norm() / stiffness.l1_norm();
+  double longest = 0;
+  for (std::size_t k = 0; k < dae.fields().size(); ++k)
+    if (const double rate =
+            dae.stack()[k](stiffness).l1_norm() / dae.stack()[k](capacity).l1_norm();
+        rate > 0)
+      longest = std::max(longest, 1 / rate);
+  return longest > 0 ? longest : 1e-3;
 }
 
 /// Whether the sum of the sources is free of the rounding of diffusion, and so can set the level.
@@ -38,8 +45,8 @@ public:
   void run() {
     constexpr unsigned int most_attempts = 500;
     std::string cause = "it keeps changing";
-    double last_change = HUGE_VAL;
-    double last_rate = HUGE_VAL;
+    Yardstick::Sizes last_sizes(HUGE_VAL, variation.size());
+    double last_tau = tau;
     double growth = 100;
     for (unsigned int attempt = 0, calm_steps = 0;
          attempt < most_attempts && tau > 1e-12 * cell_time; ++attempt) {
@@ -53,15 +60,18 @@ public:
       const Yardstick::Sizes sizes = yardstick.sizes_of(change);
       const Yardstick::Sizes excess = sizes - allowed_change();
       // A slow drift shows only in a longer step, so one calm step is not enough.
-      calm_steps = excess.max() <= 0 && sizes.max() <= last_change ? calm_steps + 1 : 0;
+      const Yardstick::Sizes rise =
+          sizes - last_sizes - (dae.is_system() ? 100.0 : 0.0) * yardstick.noise(variation);
+      calm_steps = excess.max() <= 0 && rise.max() <= 0 ? calm_steps + 1 : 0;
       if (calm_steps >= 2 && tau >= 1e6 * cell_time)
         return confirm_level();
       // Soon after, the sources would drown in the rounding of A u.
-      if (tau > 1e11 * cell_time && excess.max() > 0 && sizes.max() > 3 * last_change &&
-          sizes.max() / tau > 0.999 * last_rate)
-        skip_drift();
-      last_change = sizes.max();
-      last_rate = last_change / tau;
+      for (std::size_t k = 0; k < sizes.size(); ++k)
+        if (tau > 1e11 * cell_time && excess[k] > 0 && sizes[k] > 3 * last_sizes[k] &&
+            sizes[k] / tau > 0.999 * last_sizes[k] / last_tau)
+          skip_drift(k);
+      last_sizes = sizes;
+      last_tau = tau;
       tau = std::min(growth * tau, std::max(10 * tau, 1e9 * cell_time));
       tau = std::min(tau, 1e18 * cell_time);
       growth = std::min(2 * growth, 100.0);
@@ -75,6 +85,8 @@ public:
   /// The solvers pass over residuals as small as the rounding of A u. Where the steps have shown
   /// that so little moves u, this is by how much, as a share of its range.
   double uncertainty() {
+    if (dae.is_system()) // its solver goes by the error
+      return 0;
     (next = stage.system().diagonal).scale(u);
     const double range =
         u.max() - u.min() + 1e-5 * u.linfty_norm() + yardstick.noise(variation).max();
@@ -89,17 +101,34 @@ private:
     dae.decide_switches(u);
     stage.change_delta(1 / tau);
     try {
-      stage.solve(t, {{1, &u}}, next = u);
+      const Amounts negligible = 0.01 * allowed_change();
+      stage.solve(t, {{1, &u}}, next = u, dae.is_system() ? std::optional(1e-4) : std::nullopt,
+                  &negligible);
+      combine(change, {{1, &next}, {-1, &u}});
+      // An implicit step that is long beside the growth would turn back to the unstable state.
+      if (dae.is_system() ? turns_back() : tau * growth_rate_along(dae, t, u, change) > 0.5)
+        return "it grows ever faster";
     } catch (const SolverError &error) {
       return error.what();
     }
-    combine(change, {{1, &next}, {-1, &u}});
-    // An implicit step that is long beside the growth would turn back to the unstable state.
-    if (tau * growth_rate_along(dae, t, u, change) > 0.5)
-      return "it grows ever faster";
-    measure_compliance();
+    if (!dae.is_system())
+      measure_compliance();
     u.swap(next);
     return std::nullopt;
+  }
+
+  /// Whether a further step would reverse the change of every field that has one.
+  bool turns_back() {
+    const Yardstick::Sizes sizes = yardstick.sizes_of(change);
+    const Yardstick::Sizes excess = sizes - allowed_change();
+    if (excess.max() <= 0)
+      return false;
+    const Vector again = dae.system_solver().propagate(t, next, 1 / tau, change);
+    const Amounts agreement = dae.stack().products(change, &again);
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      if (excess[k] > 0 && agreement[k] >= 0)
+        return false;
+    return true;
   }
 
   void measure_compliance() {
@@ -143,7 +172,7 @@ private:
   /// Without Dirichlet values only the sources set the level of u. The steps come to rest where
   /// those are lost in rounding, which exp(-u) is without ever being 0.
   void confirm_level() {
-    if (dae.has_dirichlet())
+    if (dae.has_dirichlet() || dae.is_system())
       return;
     const double probe = allowed_change().max();
     const double net = net_inflow();
@@ -153,7 +182,12 @@ private:
   }
 
   /// A drift ends after all if a loss is there, however weak.
-  void skip_drift() {
+  void skip_drift(std::size_t field) {
+    if (dae.is_system())
+      throw SolverError(fmt::format("the problem has no steady state: {} {} without end. Give it a "
+                                    "Dirichlet value, a Decay, or a reaction that grows with it",
+                                    dae.fields()[field].name,
+                                    dae.stack().products(change)[field] > 0 ? "rises" : "falls"));
     if (dae.has_dirichlet() || std::exchange(has_skipped, true) ||
         !shift_to_balance(variation.max()))
       throw SolverError(drifts());

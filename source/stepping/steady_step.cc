@@ -1,3 +1,4 @@
+#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/stepping/integrator.h>
 #include <bulksurf/stepping/steady_state.h>
 
@@ -24,17 +25,24 @@ public:
                                   "range, as the weakest conduction or loss is so far below the "
                                   "strongest. Bring the coefficients closer together",
                                   100 * uncertainty));
-    state.flows = setup.dae.balance(span.to, setup.dae.zero(), u);
+    state.flows = setup.dae.balance_of_step(span.to, setup.dae.zero(), u);
     state.add_level(span, u, Amounts(std::nan(""), state.flows.size()), 1); // no time, so no gains
     ++state.step;
   }
 
   const SchemeEntry &entry() const override { return find_scheme(steady_scheme); }
-  Stability stability() const override { return {true, "there are no steps in time"}; }
+  Stability stability() const override {
+    return {true, setup.dae.is_system() ? "there are no steps in time; a run in time shows whether "
+                                          "the species would oscillate about this state"
+                                        : "there are no steps in time"};
+  }
   std::string plan() const override {
     return fmt::format("for the data at t = {}", setup.time.end);
   }
-  std::string solvers() const override { return "implicit Euler steps of growing length, with CG"; }
+  std::string solvers() const override {
+    return std::string("implicit Euler steps of growing length, with ") +
+           (setup.dae.is_system() ? SystemSolver::description : "CG");
+  }
 
 private:
   RunSetup setup;

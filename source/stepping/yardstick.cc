@@ -13,7 +13,7 @@ Vector shares_of_nodes(const Forms &forms) {
 } // namespace
 
 Yardstick::Yardstick(const Dae &dae, const InitialState &initial)
-    : stack(dae.stack()), own_weights(dae.zero()), surface_weights(own_weights),
+    : dae(dae), stack(dae.stack()), own_weights(dae.zero()), surface_weights(own_weights),
       offsets(dae.fields().size()) {
   for (std::size_t k = 0; k < dae.fields().size(); ++k) {
     const Field &field = dae.fields()[k];

@@ -2,7 +2,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/stop_signals.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/coarse_mesh/named_parts.h>
+#include <bulksurf/coarse_mesh/layout.h>
 #include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/progress.h>
 #include <bulksurf/output/summary.h>
@@ -47,7 +47,7 @@ public:
                     continues ? fmt::format(", resumed after {}", record.rows().size()) : ""));
     if (!is_complete()) { // most mistakes show here, while the old output still stands
       discretize(record.rows().size());
-      locate_probes(job, *discretization);
+      const Probes probes(job, *discretization);
     }
 
     catch_ctrl_c(job.comm);
@@ -177,7 +177,7 @@ private:
       row.update(
           {{"step", simulation.summary()["step"]}, {"steps", simulation.summary()["steps"]}});
     row.update(simulation.summary()["errors"]);
-    if (!discretization->measures().front().has_exact_solution() && stop_reason.empty())
+    if (stop_reason.empty())
       record.sample(*discretization, simulation.solution(), row);
   }
 

@@ -57,7 +57,7 @@ double order_of_differences(double ratio, double x0, double x1, double x2) {
 } // namespace
 
 StudyRecord::StudyRecord(const Parameters &parameters, MeshCache &meshes, MPI_Comm comm)
-    : study(parameters.study), layout(parameters.problem.exact_solution.has_value()),
+    : study(parameters.study), layout(parameters.problem),
       data({{"parameters", solution_parameters(parameters.values)},
             {"cases", Json::array()},
             {"rows", Json::array()},
@@ -167,7 +167,7 @@ void StudyRecord::add_orders(Json &row, const Json &earlier, const std::string &
   for (const std::string &quantity : layout.quantities()) {
     const double ratio = number(row, quantity) / number(earlier, quantity);
     double order = std::nan("");
-    if (!row.contains("values"))
+    if (!layout.is_difference(quantity))
       order = std::log(ratio) / std::log(now / before);
     else if (row["refined"] == direction &&
              earlier.value("refined", "") == direction && // both along one list

@@ -1,3 +1,4 @@
+#include <bulksurf/output/columns.h>
 #include <bulksurf/spaces/point_values.h>
 #include <bulksurf/study/study_samples.h>
 
@@ -28,40 +29,75 @@ bool are_on_mesh(const PointValues &points) {
                      [](double gap) { return gap < 1e-6; });
 }
 
+/// A function on a domain, and the keys of its values and of its points.
+struct Sampled {
+  const Domain &domain;
+  Vector function;
+  std::string key, points_key, column;
+};
+
+std::vector<Sampled> functions_to_sample(Discretization &discretization, const Vector &u) {
+  std::vector<Sampled> all;
+  for (Measures &measures : discretization.measures()) {
+    const Field &field = measures.field();
+    const auto add = [&](const Domain &domain, const Vector &function, bool on_surface) {
+      const std::string key =
+          (field.name == "u" ? "" : field.name + " ") + (on_surface ? "surface" : "bulk");
+      const auto first = std::find_if(
+          all.begin(), all.end(), [&](const Sampled &other) { return &other.domain == &domain; });
+      all.push_back({domain, function, key, first == all.end() ? key : first->key,
+                     norm_name(field.name, on_surface, "difference")});
+    };
+    if (!field.exact_solution)
+      add(field.domain(), measures.values(u), false);
+    if (!field.exact_solution && field.has_surface())
+      add(*field.surface->domain(), field.trace()(measures.values(u)), true);
+  }
+  return all;
+}
+
 } // namespace
 
 void sample_solution(Json &samples, const Case &run, Discretization &discretization,
                      const Vector &u, const Json *earlier, Json &row) {
-  const Field &field = discretization.dae().fields().front();
   const std::string mesh = name_of_mesh(run);
-  row["values"] = {{"mesh", mesh}, {"points_of", mesh}};
-
-  for (const Domain *domain : {&field.domain(), field.surface->domain().get()}) {
-    if (domain->nodes().zero.size() == 0)
+  std::map<std::pair<std::string, std::string>, PointValues> located;
+  for (const Sampled &one : functions_to_sample(discretization, u)) {
+    const auto points_of = [&](const std::string &other_mesh) -> const PointValues & {
+      return located
+          .try_emplace(
+              {other_mesh, one.points_key}, one.domain,
+              samples.at(other_mesh).at(one.points_key).at("points").get<std::vector<Position>>())
+          .first->second;
+    };
+    if (!row.contains("values"))
+      row["values"] = {{"mesh", mesh}, {"points_of", mesh}};
+    const Json *before = earlier != nullptr && earlier->value("values", Json()).contains(one.key)
+                             ? &earlier->at("values")
+                             : nullptr;
+    if (one.domain.is_point()) {
+      const double value = row["values"][one.key] = sum_of(one.function);
+      if (before != nullptr)
+        row[one.column] = std::abs(value - before->at(one.key).get<double>());
       continue;
-    const std::string name = domain->is_bulk() ? "bulk" : "surface";
-    const Vector function = domain->trace()(u);
-    if (!samples[mesh].contains(name)) {
-      const Samples drawn = draw_samples(*domain, samples_per_domain);
-      samples[mesh][name] = {{"points", drawn.points}, {"weights", drawn.weights}};
     }
-    const auto own_points = samples[mesh][name]["points"].get<std::vector<Position>>();
-    PointValues points(*domain, own_points);
-    row["values"][name] = points(function);
-    if (earlier == nullptr || !earlier->value("values", Json()).contains(name))
+    if (!samples[mesh].contains(one.points_key)) {
+      const Samples drawn = draw_samples(one.domain, samples_per_domain);
+      samples[mesh][one.points_key] = {{"points", drawn.points}, {"weights", drawn.weights}};
+    }
+    row["values"][one.key] = points_of(mesh)(one.function);
+    if (before == nullptr)
       continue;
 
-    const Json &before = earlier->at("values");
-    const Json &theirs = samples.at(before.at("points_of").get<std::string>()).at(name);
-    if (before.at("points_of") != mesh)
-      points = PointValues(*domain, theirs.at("points").get<std::vector<Position>>());
-    if (before.at("points_of") == before.at("mesh") || are_on_mesh(points))
-      row[name + "_difference"] =
-          weighted_distance(theirs.at("weights"), points(function), before.at(name));
+    const std::string theirs = before->at("points_of");
+    if (const PointValues &points = points_of(theirs);
+        before->at("mesh") == theirs || are_on_mesh(points))
+      row[one.column] = weighted_distance(samples.at(theirs).at(one.points_key).at("weights"),
+                                          points(one.function), before->at(one.key));
     else
-      row["note"] = fmt::format("{}. There is no {}_difference, as an older version sampled run {} "
-                                "off its mesh; run the study anew for it",
-                                row.value("note", ""), name, earlier->at("run").dump());
+      row["note"] = fmt::format("{}. There is no {}, as an older version sampled run {} off its "
+                                "mesh; run the study anew for it",
+                                row.value("note", ""), one.column, earlier->at("run").dump());
   }
 }
 

@@ -1,4 +1,5 @@
 #include <bulksurf/base/text.h>
+#include <bulksurf/output/columns.h>
 #include <bulksurf/study/study_table.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -45,11 +46,26 @@ std::string aligned(const std::vector<std::vector<std::string>> &cells) {
 
 } // namespace
 
-StudyTable::StudyTable(bool has_exact_solution) {
-  if (has_exact_solution)
-    measured = {"bulk_l2", "surface_l2", "bulk_h1", "surface_h1", "final_l2"};
-  else
-    measured = {"bulk_difference", "surface_difference"};
+StudyTable::StudyTable(const ProblemParameters &problem) {
+  for (const SpeciesParameters &species : problem.species) {
+    const auto add = [&](const std::string &norm, bool is_shown) {
+      for (const bool on_surface : {false, true})
+        if (!on_surface || species.surface) {
+          measured.push_back(norm_name(species.name, on_surface, norm));
+          if (is_shown)
+            shown.push_back(measured.back());
+          if (!species.exact_solution)
+            differences.insert(measured.back());
+        }
+    };
+    if (!species.exact_solution) {
+      add("difference", true);
+      continue;
+    }
+    add("l2", species.is_u());
+    add("h1", false);
+    shown.push_back(measured.emplace_back(output_name(species.name, "final_l2")));
+  }
 }
 
 std::string StudyTable::csv(const Json &rows) const {
@@ -77,9 +93,8 @@ std::string StudyTable::markdown(const Json &rows) const {
   if (std::any_of(rows.begin(), rows.end(),
                   [](const Json &row) { return row.contains("tolerance"); }))
     cells[0].insert(cells[0].end(), {"tolerance", "steps"});
-  for (const std::string &quantity : measured)
-    if (quantity.find("h1") == std::string::npos)
-      cells[0].insert(cells[0].end(), {quantity, "order"});
+  for (const std::string &quantity : shown)
+    cells[0].insert(cells[0].end(), {quantity, "order"});
   cells[0].insert(cells[0].end(), {"seconds", "status"});
 
   for (const Json &row : rows) {

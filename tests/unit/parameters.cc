@@ -34,8 +34,8 @@ void expect_clean_result(const Parameters &parameters) {
   EXPECT_EQ(run.mesh.degree, 2U);
   EXPECT_EQ(run.time.scheme, "split-bdf2");
   EXPECT_EQ(run.time.end, 1.0 / 3);
-  EXPECT_DOUBLE_EQ(parameters.problem.surface.source.expression.substitute({{"u", 2}}).number(),
-                   -4);
+  EXPECT_DOUBLE_EQ(
+      parameters.problem.species[0].surface->source.expression.substitute({{"u", 2}}).number(), -4);
 }
 
 std::string as_utf16(const std::string &text, bool little_endian) {

@@ -18,5 +18,8 @@ constexpr unsigned int steps = 100000000;
 constexpr unsigned int frames = 1000000;
 constexpr std::size_t study_runs = 9999;
 constexpr std::size_t probes = 10000;
+constexpr std::size_t species = 250;
+constexpr std::size_t reactions = 2000;
+constexpr std::size_t quantities = 1000;
 
 } // namespace bulksurf::limits

@@ -8,25 +8,21 @@
 namespace bulksurf {
 
 using Patches = std::set<unsigned int>;
+using Materials = std::set<unsigned int>; ///< The ids that cells carry.
+using Mistakes = std::vector<std::string>;
 
-/// One name of a Boundary subsection. A face with several of its names counts for the first.
-struct NamedPart {
-  std::string name;
-  std::size_t condition;
-  Patches patches;
-};
+/// The outer and inner patches of that name or id; none, and a mistake, if it is unknown.
+Patches find_patches(const std::string &name, const std::string &origin, const CellList &cells,
+                     Mistakes &mistakes);
+/// Whether any faces have that name.
+bool names_faces(const std::string &name, const CellList &cells);
+/// "The boundary has: left (1), right (2)".
+std::string list_boundary(const CellList &cells);
 
-/// Which patches of the boundary carry what.
-struct BoundaryLayout {
-  Patches surface;
-  std::vector<Patches> conditions; ///< In the order of ProblemParameters::conditions.
-  Patches insulated;
-  std::vector<NamedPart> parts;
-};
+Materials find_materials(const PlaceNames &names, const CellList &cells, Mistakes &mistakes);
 
-/// Looks up the boundary names of the problem, and replaces the material names in its formulas by
-/// their ids. Throws one InputError with all wrong names and the right ones.
-BoundaryLayout resolve_names(ProblemParameters &problem, const CellList &cells);
+/// Replaces the material names in the problem's formulas by their ids, and in 2D, z by 0.
+void resolve_formulas(ProblemParameters &problem, const CellList &cells, Mistakes &mistakes);
 
 /// "left (1), right (2), 7".
 std::string list_groups(const std::vector<Group> &groups);

@@ -6,8 +6,10 @@
 
 namespace bulksurf {
 
-/// One number for each account of each field.
+/// One number for each account of each field, or for each field.
 using Amounts = std::valarray<double>;
+
+class SystemSolver;
 
 /// The problem after discretisation in space: a list of fields, and the terms that drive and join
 /// them,
@@ -37,9 +39,17 @@ public:
   void residual(Vector &r, double t, const Vector &rate, const Vector &u,
                 const Rows *rows = nullptr);
 
+  Placement &placed() { return placement; }
   Jacobian &jacobian() { return derivatives; }
 
-  /// The solve whose matrix is this form of all fields, less the slopes of the terms.
+  /// Whether its steps need the system_solver(): with several fields, or a well-stirred one.
+  bool is_system() const { return field_list.size() > 1 || field_list[0].domain().is_point(); }
+  /// Built at the first call, and shared by all schemes and steps.
+  SystemSolver &system_solver();
+  /// For each field, the size that its rounding errors go by, if that is set by other fields.
+  Amounts inherited_magnitudes() const;
+
+  /// For any other DAE, the solve whose matrix is this form, less the slopes of the terms.
   Subproblem subproblem(const Form &form);
   /// The same with another linear part.
   Subproblem subproblem(LinearSystem system, Subproblem::Terms terms = Subproblem::Terms::implicit);
@@ -48,13 +58,24 @@ public:
   /// the equations hold, those of a field add up to the derivative of its mass. `rate` is read only
   /// if has_dirichlet().
   Amounts balance(double t, const Vector &rate, const Vector &u);
+  /// The same for the solution of the last step, where `rate` is read if needs_rate().
+  Amounts balance_of_step(double t, const Vector &rate, const Vector &u);
+  bool needs_rate() const { return is_system() || has_dirichlet(); }
+  /// This rank's share of the terms and the decay in that, for the u of the last residual.
+  Amounts local_balance(const Vector &u);
+  /// Adds this rank's share of the flows through Dirichlet parts that this residual stands for.
+  void add_flows_of_residual(Amounts &sums, const Vector &r) const;
   std::size_t first_account(std::size_t field) const { return placement.first_accounts[field]; }
+  /// The sum of the accounts of each field.
+  Amounts by_field(const Amounts &accounts) const;
   std::size_t n_accounts() const { return placement.first_accounts.back(); }
   /// The vector whose product with u is the mass of all fields.
   Vector mass_weights() const;
 
   bool has_dirichlet() const;
-  /// Sets the fixed rows.
+  /// Of all fields.
+  Rows fixed_rows() const;
+  /// Sets those.
   void impose_dirichlet(double t, Vector &u);
 
   /// Fixes the terms' lagged switches for a step that starts at this value.
@@ -70,7 +91,8 @@ private:
       std::shared_ptr<Efforts> spent);
 
   void evaluate_loads(double t, const Vector &u);
-  void add_dirichlet_flows(Amounts &sums, double t, const Vector &rate, const Vector &u);
+  void add_dirichlet_sums(Amounts &sums, DirichletFlow::Weights DirichletFlow::*which,
+                          const Vector &values) const;
 
   std::vector<Field> field_list;
   std::vector<Term> term_list;
@@ -79,6 +101,7 @@ private:
   Placement placement;
   Jacobian derivatives;
   std::optional<Vector> flow_residual;
+  std::shared_ptr<SystemSolver> solver_of_system;
 };
 
 } // namespace bulksurf

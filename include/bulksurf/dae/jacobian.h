@@ -20,14 +20,14 @@ public:
 
   /// Whether F is not zero.
   bool has_slopes() const { return !loads.empty(); }
-  /// Whether a load acts on one field and reads another, so that F is far from symmetric.
-  bool couples_fields() const { return is_coupled; }
+  /// Whether a load has a pole, or an end of its domain.
+  bool has_singularities() const;
 
   /// Finds F for all that follows.
   void linearize(double t, const Vector &u);
   /// result -= F x.
   void subtract_slopes(Vector &result, const Vector &x);
-  /// result -= (F + Fᵀ) x / 2, if it couples no fields.
+  /// result -= (F + Fᵀ) x / 2, for one field.
   void subtract_symmetric_slopes(Vector &result, const Vector &x);
   /// result += factor times the part of -F that acts on each field like a decay, times x.
   void add_damping(Vector &result, double factor, const Vector &x);
@@ -50,7 +50,6 @@ private:
 
   Placement &placement;
   std::vector<PlacedLoad *> loads;
-  bool is_coupled = false;
 };
 
 } // namespace bulksurf

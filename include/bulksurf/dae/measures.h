@@ -12,13 +12,11 @@ struct Statistics {
   double max = 0;
 };
 
-/// Of all these fields together.
-double total_mass(const std::vector<Statistics> &fields);
+/// Of each field.
+Amounts totals_in(const std::vector<Statistics> &fields);
 
 /// The paper's norms of u less the interpolated exact solution: bulk and surface L2, then H1.
 using ErrorNorms = std::array<double, 4>;
-constexpr std::array<const char *, 4> error_norm_names = {"bulk_l2", "surface_l2", "bulk_h1",
-                                                          "surface_h1"};
 
 /// Quantities derived from one field. Their arguments are vectors of the whole DAE.
 class Measures {

@@ -3,17 +3,22 @@
 #include <bulksurf/algebra/stack.h>
 #include <bulksurf/dae/term.h>
 
+#include <map>
+
 namespace bulksurf {
 
 /// The forms of a field, or of its surface, with the way to their nodes from the DAE's vector.
 struct PlacedForms {
   const Forms &forms;
-  Selection in, out; ///< Alike, so that an argument and a result can be in view at once.
-  std::size_t account;
+  Selection &in, &out;
+  std::size_t field, account;
   /// The loads that share one product with its M°: their factors and nodal values.
   Combination merged_loads{};
   /// Made when they are first needed: room for the sum of those, and ∫ decay φᵢ.
   std::optional<Vector> nodal_sum{}, decay_weights{};
+
+  /// ∫ decay φᵢ; null without a decay.
+  const Vector *weights_of_decay();
 
   /// Those rows of the DAE's vector as its own, or null for all.
   const Rows *own_rows(const Rows *rows) const { return in.is_all() ? rows : nullptr; }
@@ -22,16 +27,22 @@ struct PlacedForms {
 /// A load of a term, with the ways to the fields that it reads and to those that receive it.
 struct PlacedLoad {
   struct Receiver {
-    Selection out;
+    Selection &out;
+    std::size_t field;
     double factor;
     std::size_t account;
     std::optional<std::size_t> argument; ///< Which one the same field is, if the load reads it.
     bool is_merged;                      ///< Whether it is among the merged_loads of that field.
   };
 
+  struct Argument {
+    Selection &in, &out;
+    std::size_t field;
+  };
+
   Load &load;
-  bool is_in_bulk;
-  std::vector<Selection> arguments;
+  const Domain &domain;
+  std::vector<Argument> arguments;
   std::vector<Receiver> receivers;
 
   /// Its arguments in a vector of the DAE, until the next call.
@@ -45,10 +56,26 @@ struct Placement {
   /// A field in a place where it does not live is an InputError.
   Placement(const std::vector<Field> &fields, const std::vector<Term> &terms);
 
+  Placement(const Placement &) = delete;
+  Placement &operator=(const Placement &) = delete;
+
+  /// Two alike, so that an argument and a result can be in view at once.
+  struct Ways {
+    Selection in, out;
+  };
+  /// From the DAE's vector to a field's values on a domain; null if it has none there.
+  Ways *ways_to(std::size_t field, const Domain &domain);
+  /// It does not become one of the `loads`.
+  PlacedLoad place(const Term &term, Load &load);
+
+  const std::vector<Field> &fields;
   Stack stack;
   std::vector<std::size_t> first_accounts; ///< Of each field, and then the number of all.
   std::vector<PlacedForms> forms;
   std::vector<PlacedLoad> loads;
+
+private:
+  std::map<std::pair<std::size_t, const Domain *>, Ways> known_ways;
 };
 
 } // namespace bulksurf

@@ -12,7 +12,7 @@ namespace bulksurf {
 /// its trace rows p, the block 2. It is all that a splitting scheme sees.
 class SplitDae {
 public:
-  /// It refers to the whole. One of several fields is a Refusal.
+  /// It refers to the whole. One of several fields, or with reactions, is a Refusal.
   explicit SplitDae(const Dae &whole);
 
   Dae &bulk() { return bulk_half; }
@@ -40,7 +40,7 @@ private:
   Dae bulk_half, surface_half;
 };
 
-/// Whether it is one field with a surface.
+/// Whether it is u alone, with a surface and without reactions.
 bool has_surface_to_split(const Dae &dae);
 
 /// Whether every node of that surface holds heat too, as a splitting needs.

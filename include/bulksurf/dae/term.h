@@ -20,6 +20,7 @@ struct Term {
   std::vector<Share> shares;
   /// Their sum is the rate on the mesh, with any forcing that is derived from an exact solution.
   Loads loads;
+  bool is_reaction = false;
 };
 
 } // namespace bulksurf

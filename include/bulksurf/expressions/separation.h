@@ -6,8 +6,8 @@ namespace bulksurf {
 
 /// The term place · rest of a source.
 struct Product {
-  Expression place; ///< In x, y and z, and in t only if it moves. It never holds u.
-  Expression rest;  ///< In t and u, and in x, y and z only where they cannot be parted from u.
+  Expression place; ///< In x, y and z, and in t only if it moves. It never holds a field.
+  Expression rest;  ///< In t and the fields, and in x, y and z only where they cannot be parted.
 };
 
 /// The expression as a sum of products, so that each place can be integrated once for all times

@@ -5,18 +5,24 @@
 
 namespace bulksurf {
 
-/// The variable for u at the start of the step. No input can have this name.
-constexpr const char *previous_solution = "previous u";
+/// The variable for a field at the start of the step. No input can have such a name.
+inline std::string previous(const std::string &field) {
+  return "previous " + field;
+}
 
 /// The names of the fields that it depends on: all its variables but t, x, y, z and material.
 std::vector<std::string> fields_in(const Expression &expression);
+
+inline bool holds_field(const Expression &expression) {
+  return !fields_in(expression).empty();
+}
 
 struct PlaceAndTime {
   Position x;
   double t;
 };
 
-/// The source with every switch that makes it jump in u, as a thermostat does, decided by the
+/// The source with every switch that makes it jump in a field, as a thermostat does, decided by the
 /// previous solution: the implicit equation might otherwise have no root.
 ///
 /// A switch stays implicit if, wherever it is seen to switch at the given places and times, the

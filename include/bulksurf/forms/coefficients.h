@@ -14,7 +14,7 @@ public:
     double decay;
   };
 
-  /// Only a surface may have no capacity or no diffusion.
+  /// Only a surface may have no capacity, and only it or a species that may stay put no diffusion.
   Coefficients(const EquationParameters &equation, bool on_surface);
 
   const Formula &capacity() const { return formulas[0]; }
@@ -41,7 +41,7 @@ private:
   void check(unsigned int index, double value, const Position &position,
              unsigned int material) const;
   std::array<Formula, 3> formulas;
-  bool on_surface;
+  bool on_surface, may_stay_put;
   PointFunction function;
 };
 

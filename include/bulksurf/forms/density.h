@@ -18,11 +18,18 @@ public:
   /// ∫ s φᵢ.
   virtual const Vector &weights() = 0;
 
-  /// Whether it is the M° of these forms.
-  virtual bool is_mass_of(const Forms & /*forms*/) const { return false; }
+  /// Whether it changes with the time.
+  virtual bool moves() const { return false; }
+  /// Whether it is the M° of this domain.
+  virtual bool is_mass_of(const Domain & /*domain*/) const { return false; }
 };
 
-/// s = 1: the M° of these forms.
+/// s = 1: the M° of these forms, which cover their whole domain.
 std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass);
+/// s = 1 in the cells of one material, and else 0.
+std::shared_ptr<Density> make_material_density(const std::shared_ptr<const Domain> &domain,
+                                               unsigned int material, bool lumped);
+/// s = the capacity of these forms.
+std::shared_ptr<Density> make_capacity_density(std::shared_ptr<const Forms> forms);
 
 } // namespace bulksurf

@@ -5,19 +5,17 @@
 
 namespace bulksurf {
 
-/// What must be added to the sources so that the exact solution solves the problem.
+/// What must be added to the sources so that a species' exact solution solves its equation.
 ///
 /// The paper's strong form, at the nodes, needs smooth data and a smooth surface without a rim.
 /// Elsewhere the forcing has parts on edges and interfaces, which the weak form takes in.
 class DerivedSources {
 public:
-  explicit DerivedSources(const ProblemParameters &problem);
+  /// It refers to the species.
+  explicit DerivedSources(const SpeciesParameters &species);
 
   /// Whether the solution and the coefficients of an equation have no kink or jump.
   bool is_smooth(const EquationParameters &equation) const;
-
-  /// The source less its value at the exact solution.
-  Expression reaction(const Expression &source) const;
 
   /// ρ u_t - div(κ grad u) + α u.
   Expression strong_bulk() const;
@@ -25,6 +23,7 @@ public:
   /// μ u_t - div_Γ(β grad_Γ u) + α u + κ ∂u/∂n, on the zeros of a level set that grows outward.
   Expression strong_surface(const Expression &level_set) const;
 
+  /// Wherever the species lives, with all that crosses the rim of that place.
   WeakLoad weak_bulk() const;
   WeakLoad weak_surface() const;
 
@@ -34,9 +33,12 @@ public:
 private:
   Expression storage_and_decay(const EquationParameters &equation) const;
 
-  const ProblemParameters &problem;
+  const SpeciesParameters &species;
   Expression u;
   VectorExpression slope;
 };
+
+/// A rate less its value at the exact solutions.
+Expression less_exact_value(const Expression &rate, const ProblemParameters &problem);
 
 } // namespace bulksurf

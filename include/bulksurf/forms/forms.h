@@ -52,6 +52,9 @@ public:
   const Coefficients &coefficients() const { return stated; }
   const Options &options() const { return chosen; }
 
+  /// The forms whose M° and K° these use; they themselves, unless they share another's.
+  virtual const Forms &owner() const { return *this; }
+
   /// The same on the coarser() domain, built at the first call.
   const std::shared_ptr<const Forms> &coarser() const;
 

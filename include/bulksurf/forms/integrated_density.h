@@ -23,6 +23,7 @@ public:
                     Doubts &doubts);
 
   void set_time(double t) override;
+  bool moves() const override { return s.expression.depends_on("t"); }
   void vmult_add(Vector &to, double factor, const Vector &x) override;
   void add_diagonal_to(Vector &diagonal) override;
   const Vector &weights() override { return sums; }

@@ -15,10 +15,12 @@ public:
 
   /// The names of u₁, u₂, ..., in the order of the FieldValues below.
   const std::vector<std::string> &fields() const { return names; }
-  /// Whether a switch in u is decided by the last step's value.
+  /// Whether a switch in a field is decided by the last step's value.
   bool lags() const { return function.lags(); }
   /// Whether it is the M° of these forms times values(), so that it can share a product.
-  bool uses_mass_of(const Forms &forms) const { return mass->is_mass_of(forms); }
+  bool uses_mass_of(const Forms &forms) const { return mass->is_mass_of(*forms.domain()); }
+
+  const std::shared_ptr<Density> &density() const { return mass; }
 
   /// Finds the g for the three functions that follow.
   void evaluate(double t, const FieldValues &u);
@@ -33,14 +35,16 @@ public:
   /// Fixes the lagged switches for a step that starts at these values.
   void decide_switches(const FieldValues &fields);
 
-  /// Whether it depends on one field, and has a pole or an end of its domain in it.
-  bool has_singularities() const { return limiter.has_value(); }
-  /// Pulls `to` back at the nodes where the way from `from` passes one. The field receives the load
-  /// `factor` times, and `diagonal` is that of its system.
-  void limit_step(double t, double factor, const Vector &from, Vector &to, const Vector &diagonal);
+  /// Whether it has a pole, or an end of its domain, in the field k.
+  bool has_singularities(std::size_t k) const { return limiters[k].has_value(); }
+  /// Pulls `to` back at the nodes where the way to it of the field k passes one. That field
+  /// receives the load `factor` times, and `diagonal` is that of its system.
+  void limit_step(double t, std::size_t k, double factor, const FieldValues &from, Vector &to,
+                  const Vector &diagonal);
 
   /// Finds the slopes for all that follows.
   void linearize(double t, const FieldValues &u);
+  const Vector &slope(std::size_t k) const { return slopes[k]; }
   /// result += factor M° Dₖ x.
   void add_slope(Vector &result, double factor, std::size_t k, const Vector &x);
   /// result += factor (M° Dₖ + Dₖ M°) x / 2.
@@ -53,17 +57,19 @@ public:
   double largest_damping(double factor, std::size_t k) const;
 
 private:
+  std::array<Vector, 2> &work();
+
   std::string origin;
   std::vector<std::string> names;
   const Nodes &nodes;
   NodalFunction function;
   std::vector<NodalFunction> slope_functions;
-  std::optional<StepLimiter> limiter;
+  std::vector<std::optional<StepLimiter>> limiters;
   std::shared_ptr<Density> mass;
   Vector g;
-  /// Only a load that depends on a field needs these.
   std::vector<Vector> slopes;
-  Vector scaled, product;
+  std::optional<std::array<Vector, 2>>
+      room; ///< For the products below, which a system does without.
 };
 
 using Loads = std::vector<std::shared_ptr<Load>>;

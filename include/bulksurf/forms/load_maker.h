@@ -17,15 +17,19 @@ public:
     std::vector<unsigned int> materials;
     Interval period;
     std::vector<PlaceAndTime> samples; ///< Spread over the run, and alike on all ranks.
-    double typical_value; ///< Of u, for a source in which it cannot be parted from the place.
+    Scope typical_values; ///< Of the fields, for a source in which they cannot be parted from the
+                          ///< place.
     bool is_derived;      ///< Such sources stay at the nodes unless they are told otherwise.
     Doubts &doubts;
     BoundaryGaps &gaps;
+    bool lags_jumps; ///< As an implicit step needs.
   };
 
-  /// `forms` are any on that domain, whose M° then serves; they may be null.
-  LoadMaker(const Context &context, std::shared_ptr<const Domain> domain,
-            std::shared_ptr<const Forms> forms);
+  using Material = std::optional<unsigned int>;
+  /// Gives the M° of the domain, or of one material in it.
+  using Masses = std::function<std::shared_ptr<Density>(Material)>;
+
+  LoadMaker(const Context &context, std::shared_ptr<const Domain> domain, Masses masses);
 
   Loads loads_of(const Formula &source);
 
@@ -33,8 +37,6 @@ public:
   bool misses_the_mesh() const { return !reaches_the_mesh; }
 
 private:
-  using Material = std::optional<unsigned int>;
-
   void add(const Formula &source, Material material, Loads &loads);
   Formula for_newton(const Expression &source, const std::string &origin) const;
   std::shared_ptr<Load> at_the_nodes(const Formula &source, Material material) const;
@@ -42,8 +44,7 @@ private:
 
   const Context &context;
   std::shared_ptr<const Domain> domain;
-  std::shared_ptr<const Forms> forms;
-  const CubeCells &cells;
+  Masses masses;
   bool reaches_the_mesh = false;
 };
 

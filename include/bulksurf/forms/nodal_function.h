@@ -21,12 +21,12 @@ public:
   NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows = std::nullopt,
                 std::vector<std::string> fields = {"u"});
 
-  /// Whether it has switches that go by the previous value of the field u.
-  bool lags() const { return formula.expression.depends_on(previous_solution); }
-  /// What the lagged switches go by from now on. Until then they go by u.
-  void set_previous(const Vector &u) { previous.assign(u.begin(), u.end()); }
-  double previous_at(std::size_t row, double u) const {
-    return previous.empty() ? u : previous[row];
+  /// Whether it has switches that go by the previous value of a field.
+  bool lags() const { return has_lags; }
+  /// What the lagged switches go by from now on. Until then they go by the present values.
+  void set_previous(const FieldValues &u);
+  double previous_at(std::size_t field, std::size_t row, double value) const {
+    return earlier.empty() ? value : earlier[field][row];
   }
 
   /// Sets its rows of `values`. `u` may be empty if it is not used.
@@ -50,11 +50,11 @@ private:
   const Nodes &nodes;
   std::optional<Rows> rows;
   std::vector<std::string> fields;
-  bool uses_fields;
+  bool uses_fields, has_lags;
   std::vector<Expression> stored_parts;
   std::vector<NodalFunction> parts;
   Evaluator evaluator;
-  std::vector<double> previous;
+  std::vector<std::vector<double>> earlier;
   std::vector<double> results;
   std::optional<double> time_of_results;
 };

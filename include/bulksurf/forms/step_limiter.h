@@ -12,15 +12,17 @@ namespace bulksurf {
 /// only as far as it takes to keep that promise with the true g.
 class StepLimiter {
 public:
-  StepLimiter(const Formula &source, const std::vector<Expression> &singular_sides,
-              const Nodes &nodes, const std::optional<Rows> &rows);
+  /// For steps in the field `own` of those that the source reads, while the others stand still.
+  StepLimiter(const Formula &source, const std::vector<std::string> &fields, std::size_t own,
+              const std::vector<Expression> &singular_sides, const Nodes &nodes,
+              const std::optional<Rows> &rows);
 
   /// The rows at which the step passes a singular point.
-  Rows find_crossings(double t, const Vector &from, const Vector &to);
+  Rows find_crossings(double t, FieldValues from, const Vector &to);
 
   struct Node {
     unsigned int row;
-    double previous; ///< The solution at the start of the time step.
+    std::vector<double> values; ///< Of each field: now, and at the start of the time step.
     double s, m;
   };
 
@@ -33,6 +35,7 @@ private:
   std::vector<double> sides_at(double u);
 
   const Nodes &nodes;
+  std::size_t own;
   std::vector<NodalFunction> parts;
   Evaluator evaluator; ///< Of g, its slope, and the sides.
   Vector before, after;

@@ -9,7 +9,7 @@ namespace bulksurf {
 
 /// One `set` line, or with an empty key, the opening of a subsection.
 struct Setting {
-  std::string section; ///< As typed; empty at the top level.
+  std::string section; ///< As typed; empty at the top level, and "Species A/Surface" if nested.
   std::string key;
   std::string value;
   std::string place; ///< "heat.prm:12" or "--set".

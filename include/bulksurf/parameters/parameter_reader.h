@@ -52,6 +52,10 @@ public:
   /// What follows `prefix` in the names of the subsections that start with it.
   std::vector<std::string> sections_named(const std::string &prefix) const;
 
+  /// Whether the input opens this subsection, or sets a key in it.
+  bool has_section(const std::string &section) const;
+  /// Whether a file opens it, and not only the command line sets a key in it.
+  bool is_opened(const std::string &section) const { return find(section, "") != nullptr; }
   /// Whether the input gives this key a value that is not empty.
   bool is_set(const std::string &section, const std::string &key) const;
 
@@ -74,6 +78,10 @@ public:
   /// "heat.prm:12: Time/Step", for a key that has been read in the present section.
   std::string origin(const std::string &key) const;
 
+  /// "cell.prm:3: Species A", for the present section.
+  std::string origin() const;
+  /// Records a mistake, which begins with its origin.
+  void complain(const std::string &mistake) { file.mistakes.push_back(mistake); }
   /// Records a mistake in a key that has been read in the present section.
   void reject(const std::string &key, const std::string &cause);
 
@@ -88,7 +96,11 @@ private:
                    const std::string &word) const;
   std::string complaint_about(const Setting &setting) const;
 
+  /// A subsection and a key, in the form in which they are compared.
+  using Address = std::pair<std::string, std::string>;
+
   ParameterFile file;
+  std::map<Address, std::size_t> last_settings;
   std::string section;
   Scope constant_values;
   std::vector<UsedValue> used;

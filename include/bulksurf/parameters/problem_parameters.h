@@ -1,46 +1,26 @@
 #pragma once
 
-#include <bulksurf/parameters/parameter_reader.h>
+#include <bulksurf/parameters/reaction_parameters.h>
 
 namespace bulksurf {
 
-/// capacity u_t - div(diffusivity grad u) + decay u = source, in the bulk or on the surface.
-struct EquationParameters {
-  Formula capacity;
-  Formula diffusivity;
-  Formula decay;
-  Formula source;
-  std::optional<Formula> initial_value;
-};
-
-/// Parts of the boundary by name or id, as the user wrote them.
-struct BoundaryNames {
-  std::vector<std::string> names;
-  std::string origin;
-};
-
-struct BoundaryCondition {
-  BoundaryNames parts;
-  bool is_dirichlet = true; ///< Otherwise `value` is the flux κ ∂u/∂n.
-  Formula value;
-};
-
 struct ProblemParameters {
-  EquationParameters bulk;
-  EquationParameters surface;
-  BoundaryNames surface_parts;
-  std::vector<BoundaryCondition> conditions;
-  std::optional<Formula> exact_solution;
+  std::vector<SpeciesParameters> species; ///< With u first, if it exists.
+  std::vector<ReactionParameters> reactions, quantities;
   bool derive_sources = false;
   bool errors_every_step = true;
   unsigned int seed = 0;
   Scope constants;
 
+  /// Null if there is none of that name.
+  const SpeciesParameters *find_species(const std::string &name) const;
+
   /// Every formula above.
   std::vector<Formula *> formulas();
 };
 
-/// Reads the subsections Bulk, Surface, Boundary NAME and Exact solution.
-ProblemParameters read_problem_parameters(ParameterReader &reader);
+/// Reads the subsections Bulk, Surface, Boundary, Species, Reaction, Quantity and Exact solution.
+ProblemParameters read_problem_parameters(ParameterReader &reader,
+                                          std::vector<std::string> &notices);
 
 } // namespace bulksurf

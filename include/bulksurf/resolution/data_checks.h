@@ -6,9 +6,13 @@
 
 namespace bulksurf {
 
-/// Checks the data that enter by their values at fixed points, and so may slip between them:
-/// coefficients, Dirichlet values, and places that miss the mesh.
-void doubt_data(const ProblemParameters &problem, const BoundaryLayout &layout, const Domain &bulk,
-                const Domain &surface, const Interval &period, Doubts &doubts);
+/// Checks a species' data that enter by their values at fixed points, and so may slip between them:
+/// coefficients and Dirichlet values. `surface` is null if it has none.
+void doubt_data(const SpeciesParameters &species, const SpeciesLayout &layout, const Domain &home,
+                const Domain *surface, const Interval &period, Doubts &doubts);
+
+/// Whether a formula has a region or a peak far from the mesh, or one far larger than it, as
+/// millimetres on a mesh in metres give.
+void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts);
 
 } // namespace bulksurf

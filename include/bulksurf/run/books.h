@@ -6,27 +6,27 @@
 
 namespace bulksurf {
 
-/// What each account has put in since the start, set against the change of the total mass.
+/// What each account has put in since the start, set against the change of its field's total.
 class Books {
 public:
   /// `stored` is what a checkpoint has of them, or null. Without it they open at this state.
   Books(Dae &dae, State &state, const Json &stored);
 
-  /// The change of the total mass less all gains.
-  double imbalance(const State &state, double total_mass) const;
+  /// For each field, the change of its total less all its gains.
+  Amounts imbalances(const State &state, const Amounts &totals) const;
 
   /// For statistics.csv.
-  Columns columns(const State &state, double total_mass) const;
-
+  Columns columns(const State &state, const Amounts &totals) const;
   Json to_json(const State &state) const;
 
 private:
+  Amounts totals_of(const Vector &u) const { return dae.stack().products(mass_weights, &u); }
   void make_up_past_gains(State &state) const;
 
   const Dae &dae;
   Vector mass_weights;
   std::vector<std::string> parts;
-  double opening_mass = 0;
+  Amounts opening_totals;
 };
 
 } // namespace bulksurf

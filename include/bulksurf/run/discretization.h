@@ -2,8 +2,10 @@
 
 #include <bulksurf/dae/initial_state.h>
 #include <bulksurf/dae/measures.h>
+#include <bulksurf/output/statistics_file.h>
 #include <bulksurf/parameters/parameters.h>
 #include <bulksurf/resolution/timetable.h>
+#include <bulksurf/setup/make_terms.h>
 
 namespace bulksurf {
 
@@ -14,7 +16,11 @@ struct MeshFacts {
   unsigned int degree = 0;
   unsigned long long cells = 0;
   unsigned long long bulk_dofs = 0;
-  unsigned long long surface_dofs = 0;
+  unsigned long long surface_dofs = 0; ///< Of all surfaces that carry a field.
+  unsigned long long unknowns = 0;
+  std::size_t fields = 0;
+  double volume = 0;
+  double area = 0;
   double h = 0;
   double surface_h = 0;
 };
@@ -28,13 +34,16 @@ public:
 
   /// With the names of materials replaced by their numbers.
   const ProblemParameters &problem() const { return stated; }
-  const Domain &bulk() const { return *body; }
+  const Domain &bulk() const { return places.whole(); }
   const MeshFacts &facts() const { return sizes; }
 
   Dae &dae() { return equations; }
   /// One for each field.
-  std::vector<Measures> &measures() { return quantities; }
+  std::vector<Measures> &measures() { return of_fields; }
   const InitialState &initial_state() const { return initial; }
+
+  /// The problem's quantities, by their names.
+  Columns quantities(double t, const Vector &u);
 
   /// What its data do in the course of a run.
   Timetable make_timetable(const TimeParameters &time) const;
@@ -48,12 +57,13 @@ private:
   Dae make_dae(const Parameters &parameters);
 
   ProblemParameters stated;
-  BoundaryLayout layout;
-  std::shared_ptr<const Domain> body;
+  Layout layout;
+  Places places;
   Doubts data_doubts;
   BoundaryGaps gaps;
+  std::vector<Term> integrals;
   Dae equations;
-  std::vector<Measures> quantities;
+  std::vector<Measures> of_fields;
   InitialState initial;
   MeshFacts sizes;
 };

@@ -10,16 +10,16 @@ namespace bulksurf {
 /// Likewise from above. Interval arithmetic tells that for all places and a whole step at once.
 class MaximumPrinciple {
 public:
-  /// For a field that receives each of these terms once, and is all that they read.
+  /// Whether the field is all that these terms read.
+  static bool holds_for(const Field &field, const std::vector<Term> &terms);
+
+  /// For such a field, which receives each of the terms once.
   MaximumPrinciple(const Field &field, const std::vector<Term> &terms);
 
   /// The range at the end of `times`, from that at their start. Where no value stops the solution,
   /// it is taken to be right in reaching `reached`.
   Interval advance(Interval allowed, const Interval &times, const Vector &u,
                    const Interval &reached);
-
-  /// What the Dirichlet values in `u` span.
-  Interval dirichlet_range(const Vector &u) const;
 
 private:
   /// `direction` is -1 for a lower bound and +1 for an upper one.
@@ -34,5 +34,8 @@ private:
   const Field &field;
   std::vector<Rate> rates;
 };
+
+/// What the Dirichlet values in a field's `u` span.
+Interval dirichlet_range(const Field &field, const Vector &u);
 
 } // namespace bulksurf

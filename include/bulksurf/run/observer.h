@@ -4,20 +4,17 @@
 #include <bulksurf/run/books.h>
 #include <bulksurf/run/discretization.h>
 #include <bulksurf/run/job.h>
+#include <bulksurf/run/probes.h>
 #include <bulksurf/run/run_record.h>
-#include <bulksurf/spaces/point_values.h>
 #include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {
-
-/// Finds the probes in the mesh. One outside it is an InputError.
-PointValues locate_probes(const Job &job, const Discretization &discretization);
 
 /// Looks at the state after each step: statistics, errors and VTU frames.
 class Observer {
 public:
   /// For a resumed run, what was written after `resumed_step` is forgotten.
-  Observer(const Job &job, Discretization &discretization, const PointValues &probes,
+  Observer(const Job &job, Discretization &discretization, const Probes &probes,
            const Path &directory, RunRecord &record, std::optional<unsigned int> resumed_step);
 
   /// Returns the statistics of each field.
@@ -34,7 +31,7 @@ private:
 
   const Job &job;
   Discretization &discretization;
-  const PointValues &probes;
+  const Probes &probes;
   RunRecord &record;
   StatisticsFile statistics;
   Frames frames;

@@ -16,7 +16,7 @@ struct IterationCounts {
 /// What a run gathers as it goes. A checkpoint stores it beside the state.
 // NOLINTNEXTLINE(bugprone-exception-escape): an empty Json cannot throw
 struct RunRecord {
-  ErrorNorms largest_errors{};
+  std::vector<ErrorNorms> largest_errors; ///< Of each field.
   IterationCounts iterations;
   double stepping_seconds = 0;
   std::vector<Frame> frames;
@@ -34,8 +34,8 @@ RunRecord record_from(const Json &json);
 /// The values that bear on the solution, by "Section/Key".
 Json solution_parameters(const std::vector<UsedValue> &values);
 
-/// The keys that both have, with different values, and the boundary conditions that only one has.
-/// Other keys may come with a later version.
+/// The keys that both have, with different values, and the boundary conditions, species and
+/// reactions that only one has. Other keys may come with a later version.
 std::vector<std::string> changed_parameters(const Json &before, const Json &now);
 
 } // namespace bulksurf

@@ -34,6 +34,7 @@ private:
   void save_checkpoint(Observer &observer);
   IterationCounts take_step();
   void measure_final_errors();
+  Json errors() const;
   void summarize(const std::string &status, const std::string &message);
 
   const Job &job;
@@ -42,7 +43,7 @@ private:
   Path directory;
   double started;
   Warnings warnings;
-  PointValues probes;
+  Probes probes;
   Checkpoints checkpoints;
   Timetable timetable;
   State state;
@@ -55,7 +56,7 @@ private:
   std::string stop_reason;
   double setup_seconds = 0;
   double output_seconds = 0;
-  std::optional<double> final_l2;
+  std::map<std::size_t, double> final_errors; ///< By field.
   PeakMemory memory;
   Json outcome;
 };

@@ -4,10 +4,14 @@
 
 namespace bulksurf {
 
-/// What can go wrong with a source that depends on u, as the solution changes.
+/// For each place and account, all that a field receives there as one term, which has no loads.
+std::vector<Term> net_terms_of(const Field &field, const std::vector<Term> &terms);
+
+/// What can go wrong with such a term that depends on its own field u, as the solution changes. The
+/// vectors are those of the whole DAE.
 class SourceChecks {
 public:
-  SourceChecks(const Field &field, const Term &term);
+  SourceChecks(Dae &dae, std::size_t field, const Term &term, const ProblemParameters &problem);
 
   const std::string &origin() const { return term.rate.origin; }
 
@@ -23,8 +27,11 @@ public:
 
 private:
   const Term &term;
+  std::vector<std::string> names; ///< Of u, and of the other fields that it reads.
+  std::vector<Selection *> ways;
   GrowthRate growth;
-  std::optional<NodalFunction> as_stated; ///< Only if its roots are continued.
+  std::optional<NodalFunction>
+      as_stated; ///< Only if it reads u alone, and its roots are continued.
 };
 
 } // namespace bulksurf

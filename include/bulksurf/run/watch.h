@@ -1,28 +1,24 @@
 #pragma once
 
-#include <bulksurf/output/warnings.h>
-#include <bulksurf/run/discretization.h>
-#include <bulksurf/run/job.h>
-#include <bulksurf/run/maximum_principle.h>
-#include <bulksurf/run/source_checks.h>
-#include <bulksurf/stepping/integrator.h>
+#include <bulksurf/run/field_watch.h>
+
+#include <list>
 
 namespace bulksurf {
 
-/// Looks at every step of a DAE with one field for signs that the result is wrong, and turns them
-/// into warnings.
+/// Looks at every step for signs that the result is wrong, and turns them into warnings.
 class Watch {
 public:
   /// `stored` is what a checkpoint has of it, or null. Without that it begins at this state.
   Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
         Timetable &timetable, const State &state, const Json &stored, Warnings &warnings);
 
-  /// After every step.
-  void observe(const State &state, const Integrator &integrator, const Statistics &values,
-               double imbalance);
+  /// After every step, with the statistics and the imbalance of each field.
+  void observe(const State &state, const Integrator &integrator,
+               const std::vector<Statistics> &values, const Amounts &imbalances);
 
   /// The longest next step that follows the growth which the sources may cause.
-  double longest_step() const { return longest; }
+  double longest_step() const;
 
   /// The warnings that are weighed against the whole run so far. Does not communicate.
   std::vector<std::string> conclusions(const SchemeEntry &scheme) const;
@@ -30,44 +26,11 @@ public:
   Json to_json() const;
 
 private:
-  /// The largest values so far.
-  struct Extremes {
-    double moved = 0;     ///< ∫ρ |u - u₀| + ∫μ |p - p₀|.
-    double rounding = 0;  ///< What the imbalance may be by rounding and solver noise.
-    double imbalance = 0; ///< In size.
-    double withheld = 0;  ///< The mass that a stabilisation's added capacity holds.
-    double excess = 0;    ///< How far u is outside the allowed range,
-    double excess_value = 0, excess_time = 0; ///< and where and when.
-    double outside = 0;       ///< How far u is at least outside the domain of a root,
-    double outside_time = 0;  ///< when,
-    std::string outside_of{}; ///< and in which source.
-  };
-
   void raise_doubts();
-  void check_growth(const State &state);
-  void check_domains(double t, const Vector &u, double width);
-  bool is_just_after_jump(double t);
-  void check_range(double t, const Interval &reached);
-  double withheld_mass(const State &state, const Integrator &integrator) const;
-  std::optional<std::string> judge_balance(const SchemeEntry &scheme) const;
-  std::optional<std::string> judge_range(const SchemeEntry &scheme) const;
-  std::optional<std::string> judge_domains() const;
-  std::string shorter_steps() const;
-  std::string range_remedy(const SchemeEntry &scheme) const;
 
-  const Job &job;
-  Discretization &discretization;
-  const Field &field;
+  const Doubts &doubts;
   Warnings &warnings;
-  const TimeParameters &time;
-  Timetable &timetable;
-  double longest = HUGE_VAL;
-  double last_time;
-  Vector mass_weights;
-  std::vector<SourceChecks> sources;
-  std::optional<MaximumPrinciple> principle;
-  Interval allowed;
-  Extremes worst;
+  std::list<FieldWatch> fields;
 };
 
 } // namespace bulksurf

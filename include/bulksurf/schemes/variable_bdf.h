@@ -14,7 +14,8 @@ public:
 
   /// For order k the state needs k + 1 levels, or else only one: then this takes two half steps of
   /// order 1, and compares them with a whole one.
-  void attempt(const State &state, const Span &step, unsigned int k);
+  /// `allowed` is about the time error that each field may have.
+  void attempt(const State &state, const Span &step, unsigned int k, const Amounts &allowed);
 
   const Vector &solution() const { return next; }
   /// The solution after the first half step; null unless it took two.
@@ -43,6 +44,7 @@ private:
 
   // The step that has been attempted.
   Span span;
+  Amounts negligible; ///< What a solve may leave of each field.
   unsigned int order = 1;
   std::vector<double> bdf;
   Vector next, work;

@@ -1,14 +1,19 @@
 #pragma once
 
 #include <bulksurf/dae/term.h>
-#include <bulksurf/parameters/run_parameters.h>
 #include <bulksurf/resolution/boundary_gap.h>
+#include <bulksurf/setup/places.h>
 
 namespace bulksurf {
 
-/// The sources and flux conditions of the problem, as terms that its field u receives.
-std::vector<Term> make_terms(const ProblemParameters &problem, const BoundaryLayout &layout,
-                             const Field &u, const SolverParameters &solver, const Interval &period,
-                             BoundaryGaps &gaps, Doubts &doubts);
+struct Terms {
+  std::vector<Term> of_equations; ///< The sources, flux conditions and reactions.
+  std::vector<Term> quantities;   ///< No field receives these.
+};
+
+/// `fields` are those of the problem's species.
+Terms make_terms(const ProblemParameters &problem, const Layout &layout,
+                 const std::vector<Field> &fields, Places &places, const SolverParameters &solver,
+                 const Interval &period, BoundaryGaps &gaps, Doubts &doubts);
 
 } // namespace bulksurf

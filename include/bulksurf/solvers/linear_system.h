@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bulksurf/algebra/stack.h>
 #include <bulksurf/solvers/krylov.h>
 
 #include <string>
@@ -17,9 +16,6 @@ struct LinearSystem {
   /// For messages, as "in the bulk" and "AMG".
   std::string place, method;
 };
-
-/// The systems side by side, one for each part of the stack.
-LinearSystem block_diagonal(const Stack &stack, std::vector<LinearSystem> systems);
 
 /// Throws a SolverError if the solve has not reached its target.
 void require_convergence(const KrylovSolver::Outcome &outcome, double target,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/algebra/row_matrix.h>
 #include <bulksurf/spaces/domain.h>
 
 namespace bulksurf {
@@ -9,5 +10,8 @@ struct DegreeTransfer {
   Operator prolongate;
   Operator restrict;
 };
+
+/// The same embedding as a matrix, for any domain with cells.
+RowMatrix embedding_matrix(const Domain &fine);
 
 } // namespace bulksurf

@@ -2,7 +2,7 @@
 
 #include <bulksurf/algebra/selection.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
-#include <bulksurf/coarse_mesh/named_parts.h>
+#include <bulksurf/coarse_mesh/layout.h>
 #include <bulksurf/spaces/cube_cells.h>
 
 #include <variant>
@@ -13,24 +13,33 @@ template <int dim, int spacedim>
 class Space;
 struct DegreeTransfer;
 
-/// The bulk or a part of its boundary, with a finite element space on it. It hides the dimension
-/// from all that works with nodes and vectors.
+/// The bulk, some of its materials or some of its faces, with a finite element space on it; or a
+/// point, which has one node and no cells. It hides the dimension from all that works with nodes
+/// and vectors.
 class Domain : public std::enable_shared_from_this<Domain> {
 public:
   virtual ~Domain() = default;
 
+  virtual Home home() const = 0;
+  bool is_bulk() const { return home() == Home::bulk; }
+  bool is_point() const { return home() == Home::mixed; }
+
   virtual const CoarseMesh &coarse_mesh() const = 0;
   virtual const CubeCells &cells() const = 0;
-  const Nodes &nodes() const { return cells().nodes(); }
+  virtual const Nodes &nodes() const { return cells().nodes(); }
 
-  /// Picks its nodes from those of the bulk.
+  /// The domain that it was made from; null for the whole bulk.
+  virtual const Domain *parent() const = 0;
+  const Domain &whole() const { return parent() != nullptr ? parent()->whole() : *this; }
+  /// Picks its nodes from those of that one.
   virtual const Selection &trace() const = 0;
-  bool is_bulk() const { return trace().is_all(); }
   /// Whether it has a boundary of its own, which a closed surface has not. Collective.
   virtual bool has_rim() const = 0;
 
-  /// These patches of the bulk's boundary, which may be none, with the same element degree.
+  /// These patches of a bulk domain, which may be none, with the same element degree.
   virtual std::shared_ptr<const Domain> boundary(const Patches &patches) const = 0;
+  /// The cells of these materials, likewise.
+  virtual std::shared_ptr<const Domain> region(const Materials &materials) const = 0;
   /// The same cells with half the element degree, built at the first call.
   const std::shared_ptr<const Domain> &coarser() const;
   /// Between the bulk and that one, built at the first call.
@@ -63,6 +72,15 @@ private:
 /// Refines and distributes the mesh.
 std::shared_ptr<const Domain> make_bulk(CoarseMesh coarse, unsigned int refinements,
                                         unsigned int degree, MPI_Comm comm);
+
+/// The place of the well-stirred species. Rank 0 owns its node.
+std::shared_ptr<const Domain> make_point(const std::shared_ptr<const Domain> &whole);
+
+/// For each node of a domain other than a point, its index in the whole bulk.
+Vector indices_in_whole(const Domain &domain);
+
+/// Gives each node of `part` its value in a function on `domain`; nothing if it has none there.
+std::optional<Selection> find_way(const Domain &domain, const Domain &part);
 
 /// The bulk's owned nodes on these patches of its boundary.
 Rows boundary_rows(const Domain &bulk, const Patches &patches);

@@ -33,8 +33,8 @@ private:
   bool is_large(const Worst &worst, std::size_t field) const;
   std::string describe(const Worst &worst, std::size_t field) const;
 
-  /// The step's length times the rate at which the direction decays.
-  double decay_in(const Span &span, const Vector &u, const Vector &direction);
+  /// The step's length times the rate at which each field of the direction decays.
+  Yardstick::Sizes decay_in(const Span &span, const Vector &u, const Vector &direction);
 
   Dae &dae;
   Yardstick yardstick;

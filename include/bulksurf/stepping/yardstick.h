@@ -24,12 +24,13 @@ public:
 
   /// The errors that rounding alone gives fields that vary by so much.
   Sizes noise(const Sizes &variation) const {
-    return 1e-12 * (std::abs(offsets) + variation) + 1e-100;
+    return 1e-12 * (std::abs(offsets) + variation + dae.inherited_magnitudes()) + 1e-100;
   }
 
 private:
   Sizes distances(const Vector &v, const Sizes &from) const;
 
+  const Dae &dae;
   const Stack &stack;
   Vector own_weights, surface_weights; ///< Those of a field add up to 1, or to 0.
   Sizes offsets;

@@ -27,8 +27,8 @@ public:
   /// The distinct warnings of the rows, each behind the runs that have it.
   std::vector<std::string> warnings() const;
 
-  /// Without an exact solution: gives the next run's row its values at sample points, and its
-  /// differences from the run that it is compared with.
+  /// For the fields without an exact solution: gives the next run's row its values at sample
+  /// points, and its differences from the run that it is compared with.
   void sample(Discretization &discretization, const Vector &u, Json &row);
 
   /// Adds the next run's row, with the orders that earlier rows give it.

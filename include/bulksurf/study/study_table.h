@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/output/json.h>
+#include <bulksurf/parameters/problem_parameters.h>
 
 #include <string>
 #include <vector>
@@ -11,8 +12,10 @@ namespace bulksurf {
 /// stays empty.
 class StudyTable {
 public:
-  /// With an exact solution the table has errors, without one differences between runs.
-  explicit StudyTable(bool has_exact_solution);
+  /// The table has errors for a species with an exact solution, and else differences between runs.
+  explicit StudyTable(const ProblemParameters &problem);
+
+  bool is_difference(const std::string &quantity) const { return differences.count(quantity) != 0; }
 
   /// The columns that have orders.
   const std::vector<std::string> &quantities() const { return measured; }
@@ -24,6 +27,8 @@ public:
 
 private:
   std::vector<std::string> measured;
+  std::set<std::string> differences;
+  std::vector<std::string> shown; ///< In the printed table.
 };
 
 } // namespace bulksurf

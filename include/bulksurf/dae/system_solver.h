@@ -1,0 +1,61 @@
+#pragma once
+
+#include <bulksurf/dae/system_totals.h>
+
+namespace bulksurf {
+
+/// Solves δ M (u - y) + A u = f(t, u) for several fields, by Newton's method and GMRES.
+///
+/// It goes by the error and not by the residual, which a fast reaction would dominate: a multigrid
+/// cycle turns the one into the other. Each field's error counts against that field's own change.
+class SystemSolver {
+public:
+  static constexpr const char *description =
+      "Newton and GMRES, with multigrid on all species at once";
+
+  explicit SystemSolver(Dae &dae);
+
+  struct Stage {
+    double t, delta;
+    const Vector &y;
+    double tolerance; ///< The error allowed, as a share of the change from the starting value.
+    /// For each field, a further error that does not matter. Who knows that can also shorten a step
+    /// that fails; without it, the solver tries harder.
+    const Amounts *negligible;
+  };
+  /// `u` holds a starting value with its Dirichlet values, and then the solution.
+  void solve(const Stage &stage, Vector &u);
+
+  /// Pulls `to` back where the way from `from` passes a pole of a rate, or the end of its domain.
+  void limit(double t, double delta, const Vector &from, Vector &to);
+  /// Roughly solves J x = load, with the Jacobian of the last solve.
+  void respond(Vector &x, const Vector &load);
+  /// Roughly what a step of 1/δ near u leaves of a small change: (δ M + A - F)⁻¹ δ M change.
+  Vector propagate(double t, const Vector &u, double delta, const Vector &change);
+
+  /// See SystemTotals and SystemJacobian; both are for the last solve.
+  void settle(Amounts &flows, double t, const Vector &rate, const Vector &u) {
+    totals.settle(flows, t, rate, u);
+  }
+  const Amounts &inherited_magnitudes() const { return inherited; }
+
+private:
+  void iterate(const Stage &stage, Vector &u);
+  void creep(const Stage &stage, Vector &u);
+  bool find_residual(const Stage &stage, const Vector &u);
+  /// Turns `correction` from P r into about J⁻¹ r, until its error is `target` times these sizes.
+  void improve(const Amounts &sizes, double target);
+  /// The root mean square of each field.
+  Amounts sizes_of(const Vector &v) const;
+
+  Dae &dae;
+  SystemJacobian jacobian;
+  SystemTotals totals;
+  KrylovSolver krylov;
+  bool has_singularities;
+  Amounts counts, inherited;
+  Vector start, residual, correction, work, next;
+  std::vector<Vector> diagonals; ///< Of M and A, if there are singularities.
+};
+
+} // namespace bulksurf

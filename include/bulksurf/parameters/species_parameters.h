@@ -1,0 +1,60 @@
+#pragma once
+
+#include <bulksurf/parameters/parameter_reader.h>
+
+namespace bulksurf {
+
+/// capacity u_t - div(diffusivity grad u) + decay u = source, in the bulk or on a surface.
+struct EquationParameters {
+  Formula capacity;
+  Formula diffusivity;
+  Formula decay;
+  Formula source;
+  std::optional<Formula> initial_value;
+  bool may_stay_put = false; ///< Whether the diffusivity may be 0 in the bulk too.
+};
+
+/// Boundary parts or materials by name or id, as the user wrote them.
+struct PlaceNames {
+  std::vector<std::string> names;
+  std::string origin;
+};
+
+struct BoundaryCondition {
+  PlaceNames parts;
+  bool is_dirichlet = true; ///< Otherwise `value` is the flux κ ∂u/∂n.
+  Formula value;
+};
+
+/// Where a species lives: in cells, on faces, or as one well-stirred value.
+enum class Home { bulk, surface, mixed };
+
+struct SpeciesParameters {
+  std::string name;
+  std::string origin;
+  Home home = Home::bulk;
+  PlaceNames place; ///< Its materials or its faces; none for all.
+  EquationParameters own;
+  /// The dynamic condition and the other ones of a bulk species.
+  std::optional<EquationParameters> surface;
+  PlaceNames surface_parts;
+  std::vector<BoundaryCondition> conditions;
+  std::optional<Formula> exact_solution;
+  bool may_be_negative = false;
+
+  /// Whether it is the one that the top-level subsections describe.
+  bool is_u() const { return name == "u"; }
+};
+
+/// The variables of a formula that may use these species.
+std::vector<std::string> variables_with(std::vector<std::string> species);
+
+PlaceNames read_place_names(ParameterReader &reader, const Key &key);
+
+/// From the subsections Bulk, Surface and Boundary NAME. `all` names every species.
+SpeciesParameters read_u(ParameterReader &reader, const std::vector<std::string> &all);
+SpeciesParameters read_species(ParameterReader &reader, const std::string &name,
+                               const std::vector<std::string> &all,
+                               std::vector<std::string> &notices);
+
+} // namespace bulksurf

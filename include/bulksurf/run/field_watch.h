@@ -1,0 +1,74 @@
+#pragma once
+
+#include <bulksurf/output/warnings.h>
+#include <bulksurf/run/discretization.h>
+#include <bulksurf/run/job.h>
+#include <bulksurf/run/maximum_principle.h>
+#include <bulksurf/run/sign_watch.h>
+#include <bulksurf/run/source_checks.h>
+#include <bulksurf/stepping/integrator.h>
+
+namespace bulksurf {
+
+/// The Watch's part for one field. Its functions are like that one's.
+class FieldWatch {
+public:
+  FieldWatch(const Job &job, Discretization &discretization, std::size_t index,
+             const TimeParameters &time, Timetable &timetable, const State &state,
+             const Json &stored, Warnings &warnings);
+
+  void observe(const State &state, const Integrator &integrator, const Statistics &values,
+               double imbalance);
+
+  double longest_step() const { return longest; }
+
+  std::vector<std::string> conclusions(const SchemeEntry &scheme) const;
+
+  Json to_json() const;
+
+private:
+  /// The largest values so far.
+  struct Extremes {
+    double moved = 0;     ///< ∫ρ |u - u₀| + ∫μ |p - p₀|.
+    double rounding = 0;  ///< What the imbalance may be by rounding and solver noise.
+    double imbalance = 0; ///< In size.
+    double withheld = 0;  ///< The mass that a stabilisation's added capacity holds.
+    double excess = 0;    ///< How far u is outside the allowed range,
+    double excess_value = 0, excess_time = 0; ///< and where and when.
+    double outside = 0;       ///< How far u is at least outside the domain of a root,
+    double outside_time = 0;  ///< when,
+    std::string outside_of{}; ///< and in which source.
+  };
+
+  void check_growth(const State &state);
+  void check_domains(double t, const Vector &u, double width);
+  bool is_just_after_jump(double t);
+  void check_range(double t, const Interval &reached);
+  double withheld_mass(const State &state, const Integrator &integrator) const;
+  std::optional<std::string> judge_balance(const SchemeEntry &scheme) const;
+  std::optional<std::string> judge_range(const SchemeEntry &scheme) const;
+  std::optional<std::string> judge_sign(const SchemeEntry &scheme) const;
+  std::optional<std::string> judge_domains() const;
+  double tolerable_excess() const;
+  std::string shorter_steps() const;
+  std::string range_remedy(const SchemeEntry &scheme) const;
+
+  const Job &job;
+  Discretization &discretization;
+  std::size_t index;
+  const Field &field;
+  Warnings &warnings;
+  const TimeParameters &time;
+  Timetable &timetable;
+  double longest = HUGE_VAL;
+  double last_time;
+  Vector mass_weights;
+  std::vector<Term> net_terms;
+  std::vector<SourceChecks> sources;
+  std::optional<MaximumPrinciple> principle;
+  std::optional<SignWatch> sign;
+  Interval allowed;
+  Extremes worst;
+};
+
+} // namespace bulksurf

@@ -1,0 +1,180 @@
+#include <bulksurf/base/text.h>
+#include <bulksurf/parameters/species_parameters.h>
+
+#include <fmt/format.h>
+
+namespace bulksurf {
+namespace {
+
+/// What the keys of an equation mean, and which values they may have.
+struct EquationKeys {
+  std::string capacity, diffusivity, source, initial_value;
+  Range capacities, diffusivities;
+  std::vector<std::string> place{"x", "y", "z", "material"};
+};
+
+/// A coefficient that varies in space is checked when it is integrated.
+Formula read_coefficient(ParameterReader &reader, const Key &key, const Range &range,
+                         const std::vector<std::string> &variables) {
+  Formula formula = *reader.formula(key, variables);
+  if (formula.expression.is_number() && formula.expression.number() < range.lowest)
+    reader.reject(key.name, fmt::format("must be {}, not {}", range.description,
+                                        formula.expression.number()));
+  return formula;
+}
+
+EquationParameters read_equation(ParameterReader &reader, const EquationKeys &keys,
+                                 std::vector<std::string> species) {
+  EquationParameters equation;
+  equation.capacity =
+      read_coefficient(reader, {"Capacity", "1", keys.capacity}, keys.capacities, keys.place);
+  equation.diffusivity = read_coefficient(reader, {"Diffusivity", "1", keys.diffusivity},
+                                          keys.diffusivities, keys.place);
+  equation.decay = read_coefficient(reader, {"Decay", "0", "α, in x, y, z, material."},
+                                    Range::any(), keys.place);
+
+  std::vector<std::string> data = keys.place;
+  data.emplace_back("t");
+  species.insert(species.end(), data.begin(), data.end());
+  equation.source = *reader.formula({"Source", "0", keys.source}, species);
+  if (!keys.place.empty())
+    data.emplace_back("random");
+  equation.initial_value = reader.formula(
+      {"Initial value", "", "In x, y, z, material, random. By default " + keys.initial_value},
+      data);
+  return equation;
+}
+
+const std::string source_meaning =
+    "In t, x, y, z, material, and u or any other species that lives there.";
+
+void read_surface(ParameterReader &reader, SpeciesParameters &species,
+                  const std::vector<std::string> &all) {
+  species.surface_parts =
+      read_place_names(reader, {"Boundaries", "",
+                                "Names or ids of the parts that carry the surface equation, or "
+                                "none. By default all that no Boundary subsection names."});
+  species.surface =
+      read_equation(reader,
+                    {"μ ≥ 0, in x, y, z, material.",
+                     "β ≥ 0, in x, y, z, material; 0 gives the Wentzell condition.", source_meaning,
+                     "the bulk's; another is merged with it so that mass is kept.",
+                     Range::non_negative(), Range::non_negative()},
+                    all);
+}
+
+/// `prefix` is empty for u, and else like "Species A/".
+std::vector<BoundaryCondition> read_conditions(ParameterReader &reader, const std::string &prefix,
+                                               const std::vector<std::string> &all) {
+  std::vector<BoundaryCondition> conditions;
+  for (const std::string &names : reader.sections_named(prefix + "Boundary")) {
+    reader.enter(prefix + "Boundary " + names);
+    BoundaryCondition &condition = conditions.emplace_back();
+    condition.is_dirichlet =
+        reader.choice(
+            {"Type", "dirichlet", "dirichlet for u = Value, or flux for κ ∂u/∂n = Value."},
+            {"dirichlet", "flux"}) == "dirichlet";
+    condition.value = *reader.formula(
+        {"Value", "0", "In t, x, y, z, material; a flux may use any species there too."},
+        variables_with(condition.is_dirichlet ? std::vector<std::string>() : all));
+    condition.parts = {split(names, ','), reader.origin()};
+  }
+  return conditions;
+}
+
+void read_home(ParameterReader &reader, SpeciesParameters &species) {
+  const std::string domain =
+      reader.choice({"Domain", "bulk", "bulk, surface, or mixed: one well-stirred value."},
+                    {"bulk", "surface", "mixed"});
+  species.home =
+      domain == "bulk" ? Home::bulk : (domain == "surface" ? Home::surface : Home::mixed);
+  const auto read_place = [&](const Key &key, Home home, const char *word) {
+    const PlaceNames place = read_place_names(reader, key);
+    if (species.home == home)
+      species.place = place;
+    else if (!place.names.empty())
+      reader.reject(key.name, fmt::format("this is for Domain = {}, and {} has Domain = {}", word,
+                                          species.name, domain));
+  };
+  read_place({"Materials", "", "Where a bulk species lives. By default everywhere."}, Home::bulk,
+             "bulk");
+  read_place(
+      {"Boundaries", "",
+       "Where a surface species lives: outer or inner faces. By default the whole boundary."},
+      Home::surface, "surface");
+}
+
+} // namespace
+
+std::vector<std::string> variables_with(std::vector<std::string> species) {
+  species.insert(species.end(), {"t", "x", "y", "z", "material"});
+  return species;
+}
+
+PlaceNames read_place_names(ParameterReader &reader, const Key &key) {
+  return {split(reader.text(key), ','), reader.origin(key.name)};
+}
+
+SpeciesParameters read_u(ParameterReader &reader, const std::vector<std::string> &all) {
+  SpeciesParameters u;
+  u.name = "u";
+  u.may_be_negative = true;
+  reader.enter("Bulk");
+  u.origin = reader.origin();
+  u.own =
+      read_equation(reader,
+                    {"ρ > 0, in x, y, z, material.", "κ > 0, in x, y, z, material.", source_meaning,
+                     "the exact solution, or else 0.", Range::positive(), Range::positive()},
+                    all);
+  reader.enter("Surface");
+  read_surface(reader, u, all);
+  u.conditions = read_conditions(reader, "", all);
+  return u;
+}
+
+SpeciesParameters read_species(ParameterReader &reader, const std::string &name,
+                               const std::vector<std::string> &all,
+                               std::vector<std::string> &notices) {
+  const std::string section = "Species " + name;
+  SpeciesParameters species;
+  species.name = name;
+  reader.enter(section);
+  species.origin = reader.origin();
+  read_home(reader, species);
+
+  EquationKeys keys{
+      "Above 0, in x, y, z, material. For a mixed species, the size of its compartment.",
+      "In x, y, z, material; 0 for a species that stays put.",
+      "In t, x, y, z, material and the species that live there.",
+      "the exact solution, or else 0.",
+      Range::positive(),
+      Range::non_negative()};
+  if (species.home == Home::mixed)
+    keys.place.clear();
+  species.own = read_equation(reader, keys, all);
+  species.own.may_stay_put = true;
+  if (const Expression &given = species.own.diffusivity.expression;
+      species.home == Home::mixed && given != 0 && given != 1)
+    notices.push_back(reader.origin("Diffusivity") + " has no effect with Domain = mixed");
+  keys.place.emplace_back("t");
+  species.exact_solution = reader.formula(
+      {"Exact solution", "",
+       "In t, x, y, z, material; for errors, and for Exact solution/Derive sources."},
+      keys.place);
+  species.may_be_negative =
+      reader.flag({"May be negative", "false",
+                   "true if a value below 0 is no cause for a warning. That holds anyway once its "
+                   "initial or Dirichlet values are negative."});
+
+  if (reader.has_section(section + "/Surface")) {
+    reader.enter(section + "/Surface");
+    read_surface(reader, species, all);
+  }
+  species.conditions = read_conditions(reader, section + "/", all);
+  if (species.home != Home::bulk && (species.surface || !species.conditions.empty()))
+    reader.complain(reader.origin() +
+                    ": only a species with Domain = bulk has a Surface or Boundary subsection");
+  return species;
+}
+
+} // namespace bulksurf

@@ -1,0 +1,301 @@
+#include <bulksurf/output/columns.h>
+#include <bulksurf/run/field_watch.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace bulksurf {
+namespace {
+
+constexpr double tolerable_share = 0.01;
+
+/// Polynomials of higher degree ripple beside a front that they follow well on the whole.
+constexpr double tolerable_ripple = 0.03;
+
+} // namespace
+
+FieldWatch::FieldWatch(const Job &job, Discretization &discretization, std::size_t index,
+                       const TimeParameters &time, Timetable &timetable, const State &state,
+                       const Json &stored, Warnings &warnings)
+    : job(job), discretization(discretization), index(index),
+      field(discretization.dae().fields()[index]), warnings(warnings), time(time),
+      timetable(timetable), last_time(state.time()), mass_weights(field.mass_weights()),
+      net_terms(net_terms_of(field, discretization.dae().terms())),
+      allowed(discretization.initial_state().ranges[index]) {
+  const ProblemParameters &problem = discretization.problem();
+  const Vector &u = discretization.measures()[index].values(state.levels[0]);
+  for (const Term &term : net_terms)
+    if (!field.domain().is_point() || term.domain->is_point())
+      sources.emplace_back(discretization.dae(), index, term, problem);
+  if (!problem.derive_sources &&
+      MaximumPrinciple::holds_for(field, net_terms)) // a derived run has its errors to go by
+  {
+    principle.emplace(field, net_terms);
+    allowed.include(dirichlet_range(field, u));
+  }
+  if (!problem.derive_sources && !problem.species[index].may_be_negative)
+    sign.emplace(discretization.initial_state().ranges[index],
+                 stored.is_null() ? stored : stored.value("sign", Json()));
+
+  const Interval reached{u.min(), u.max()};
+  if (!stored.is_null()) {
+    allowed = {stored.at("lowest"), stored.at("highest")};
+    worst = {stored.at("moved"),
+             stored.at("rounding"),
+             stored.at("imbalance"),
+             stored.at("withheld"),
+             stored.at("excess"),
+             stored.at("excess_value"),
+             stored.at("excess_time"),
+             stored.value("outside", 0.0),
+             stored.value("outside_time", 0.0),
+             stored.value("outside_of", "")};
+  } else if (state.step > 0 || time.is_steady()) // whose start is only a guess
+    allowed.include(reached);
+  else if (discretization.facts().degree == 1)
+    check_range(state.time(), reached);
+  else if (principle && reached.width() > (1 + tolerable_ripple) * allowed.width() +
+                                              1e-9 * allowed.largest_size())
+    job.log.item("Notice",
+                 fmt::format("the initial values{} jump, so at the start the polynomials that "
+                             "keep their mass range from {:.4g} to {:.4g}",
+                             field.name == "u" ? "" : " of " + field.name, reached.low,
+                             reached.high));
+  check_growth(state);
+}
+
+Json FieldWatch::to_json() const {
+  return {{"lowest", allowed.low},
+          {"highest", allowed.high},
+          {"moved", worst.moved},
+          {"rounding", worst.rounding},
+          {"imbalance", worst.imbalance},
+          {"withheld", worst.withheld},
+          {"excess", worst.excess},
+          {"excess_value", worst.excess_value},
+          {"excess_time", worst.excess_time},
+          {"outside", worst.outside},
+          {"outside_time", worst.outside_time},
+          {"outside_of", worst.outside_of},
+          {"sign", sign ? sign->to_json() : Json()}};
+}
+
+void FieldWatch::observe(const State &state, const Integrator &integrator, const Statistics &values,
+                         double imbalance) {
+  const Dae &dae = discretization.dae();
+  const Vector &u = discretization.measures()[index].values(state.levels[0]);
+  const double *start =
+      discretization.initial_state().value.begin() + dae.stack().runs()[index].offset;
+  const double *weight = mass_weights.begin();
+  std::vector<double> sums{0, 0, withheld_mass(state, integrator)};
+  for (const double value : u) {
+    sums[0] += std::abs(*weight * (value - *start++));
+    sums[1] += std::abs(*weight++ * value);
+  }
+  sums.push_back(std::reduce(mass_weights.begin(), mass_weights.end()));
+  dealii::Utilities::MPI::sum(sums, job.comm, sums);
+  const double capacity = sums[3];
+  const double noise = 1e-10 * dae.inherited_magnitudes()[index];
+  worst.moved = std::max(worst.moved, sums[0]);
+  worst.rounding =
+      std::max(worst.rounding,
+               1e-7 * (sums[1] + dae.by_field(std::abs(state.gains[0]))[index]) + noise * capacity);
+  worst.withheld = std::max(worst.withheld, sums[2]);
+  worst.imbalance = std::max(worst.imbalance, std::abs(imbalance));
+
+  const Interval reached{values.min, values.max};
+  if (principle)
+    allowed = principle->advance(allowed, {last_time, state.time()}, u, reached);
+  else
+    allowed.include(reached);
+  last_time = state.time();
+  check_range(state.time(), reached);
+  if (sign)
+    sign->observe(state.time(), values, dirichlet_range(field, u),
+                  values.min < 0 && is_just_after_jump(state.time()), noise);
+  check_growth(state);
+  check_domains(state.time(), state.levels[0], std::max(allowed.width(), reached.width()));
+}
+
+/// This rank's part of τ S Σ (p - q), for the a in S. The sum is p - p₀ for order 1, and else the
+/// backward difference of one order less.
+double FieldWatch::withheld_mass(const State &state, const Integrator &integrator) const {
+  const Vector *capacity = integrator.added_capacity();
+  const unsigned int order = integrator.entry().order;
+  if (capacity == nullptr || state.levels.size() < integrator.entry().levels)
+    return 0;
+  Vector difference = state.levels[0];
+  if (order == 1)
+    difference -= discretization.initial_state().value;
+  else
+    combine(difference, weighted_levels(state, order == 2 ? std::vector<double>{1, -1}
+                                                          : std::vector<double>{1, -2, 1}));
+  Vector p = *capacity;
+  field.trace().extract(p, difference);
+  return std::inner_product(p.begin(), p.end(), capacity->begin(), 0.0, std::plus<>(),
+                            [](double change, double weight) { return std::abs(change * weight); });
+}
+
+/// Just after a jump of u the polynomials ripple on every mesh. Fixed steps stride over that time,
+/// and automatic ones are excused for a hundredth of the run, or until the next switch.
+bool FieldWatch::is_just_after_jump(double t) {
+  constexpr std::size_t most_switches = 1000;
+  if (!time.has_automatic_steps() || t == time.start)
+    return false;
+  const double from = t - 0.01 * time.duration();
+  const auto switches = timetable.switches_in({std::max(from, time.start), t}, most_switches);
+  if (!switches.empty() && switches.back().sides.high >= t - timetable.rounding_at(t))
+    return false;
+  return (from < time.start && discretization.initial_state().has_jump) ||
+         std::any_of(switches.begin(), switches.end(), [](const Timetable::Switch &one) {
+           return one.jump != nullptr && one.jump->is_dirichlet;
+         });
+}
+
+void FieldWatch::check_range(double t, const Interval &reached) {
+  for (const double value : {reached.low, reached.high})
+    if (const double excess = std::max(allowed.low - value, value - allowed.high);
+        principle && excess > worst.excess && !is_just_after_jump(t)) {
+      worst.excess = excess;
+      worst.excess_value = value;
+      worst.excess_time = t;
+    }
+}
+
+void FieldWatch::check_growth(const State &state) {
+  // A root's slope has no bound, and must not bring the steps to a halt.
+  const double least_limit = 1e-4 * time.duration();
+  const double tau = state.step_length;
+  longest = HUGE_VAL;
+  for (SourceChecks &source : sources) {
+    const double rate = source.growth_rate(state.seen_time, state.levels[0], tau);
+    if (rate > 0)
+      longest = std::min(longest, std::max(0.5 / rate, least_limit));
+    const bool is_automatic = time.has_automatic_steps();
+    if (tau * rate >= 1 && !time.is_steady() &&
+        (!is_automatic || (state.step > 0 && least_limit * rate >= 1)))
+      warnings.raise(
+          "growth",
+          fmt::format("{} makes the solution grow at the rate {:.3g} at t = {:.6g}; an implicit "
+                      "step of {:.3g} may damp it or flip its sign instead. Time/{} "
+                      "should be well below {:.3g}{}",
+                      source.origin(), rate, state.time(), tau,
+                      is_automatic ? "Largest step" : "Step", 1 / rate,
+                      is_automatic ? "" : ", or use Time/Step = auto"));
+  }
+}
+
+void FieldWatch::check_domains(double t, const Vector &u, double width) {
+  for (SourceChecks &source : sources) {
+    if (!source.is_outside_domain(t, u, tolerable_share * width))
+      continue;
+    if (source.is_outside_domain(t, u, width / 2))
+      source.require_finite(t, u);
+    for (double distance = std::max(tolerable_share * width, 1.25 * worst.outside);
+         distance > 0 && distance < width && source.is_outside_domain(t, u, distance);
+         distance *= 1.25) {
+      worst.outside = distance;
+      worst.outside_time = t;
+      worst.outside_of = source.origin();
+    }
+  }
+}
+
+std::optional<std::string> FieldWatch::judge_domains() const {
+  if (worst.outside == 0 || worst.outside < tolerable_share * allowed.width())
+    return std::nullopt;
+  return fmt::format(
+      "{} takes the root of a negative number at t = {:.6g}, with {} off by more than "
+      "{:.3g}, and the root was taken as 0. Check the source, or use Solver/Mass = "
+      "lumped, or {}",
+      worst.outside_of, worst.outside_time, field.name, worst.outside, shorter_steps());
+}
+
+std::vector<std::string> FieldWatch::conclusions(const SchemeEntry &scheme) const {
+  std::vector<std::string> sentences;
+  const std::optional<std::string> negative = judge_sign(scheme);
+  for (const auto &sentence :
+       {judge_balance(scheme), negative ? negative : judge_range(scheme), judge_domains()})
+    if (sentence)
+      sentences.push_back(*sentence);
+  return sentences;
+}
+
+std::optional<std::string> FieldWatch::judge_balance(const SchemeEntry &scheme) const {
+  const auto matters = [&](double mass) {
+    constexpr double unsolved = 1e-100; // the solvers pass over residuals that would underflow
+    return mass > tolerable_share * worst.moved + worst.rounding + unsolved;
+  };
+  const auto percent = [&](double mass) { return 100 * mass / worst.moved; };
+  const std::string remedy = scheme.is_monolithic()
+                                 ? "Lower Solver/Tolerance"
+                                 : "Use Time/Scheme = " + monolithic_twin(scheme).name;
+  if (matters(worst.withheld))
+    return fmt::format("the stabilisation of {} adds a capacity to the surface that holds "
+                       "back {:.3g}, which is {:.3g} % of the mass that has moved. {}",
+                       scheme.name, worst.withheld, percent(worst.withheld), remedy);
+  if (matters(worst.imbalance) && scheme.consistent)
+    return fmt::format("the {} reaches {:.3g}, which is {:.3g} % of the mass that has moved. {}",
+                       output_name(field.name, "imbalance"), worst.imbalance,
+                       percent(worst.imbalance), remedy);
+  return std::nullopt;
+}
+
+std::optional<std::string> FieldWatch::judge_range(const SchemeEntry &scheme) const {
+  if (worst.excess <= tolerable_excess() * allowed.width() + 1e-7 * allowed.largest_size())
+    return std::nullopt;
+  return fmt::format("{} reaches {:.6g} at t = {:.6g}, outside the range from {:.6g} "
+                     "to {:.6g} that the maximum principle allows. {}",
+                     field.name, worst.excess_value, worst.excess_time, allowed.low, allowed.high,
+                     range_remedy(scheme));
+}
+
+double FieldWatch::tolerable_excess() const {
+  return discretization.facts().degree == 1 ? tolerable_share : tolerable_ripple;
+}
+
+std::optional<std::string> FieldWatch::judge_sign(const SchemeEntry &scheme) const {
+  // The errors of automatic steps add up to a few tolerances.
+  const double share_of_mean = time.has_automatic_steps() ? 3 * time.tolerance : 1e-3;
+  const auto finding =
+      sign ? sign->judge(field.name, share_of_mean, tolerable_excess()) : std::nullopt;
+  if (!finding)
+    return std::nullopt;
+  return fmt::format("{}. Every rate that takes {} away should vanish with it. {}. If it may be "
+                     "negative, set Species {}/May be negative = true",
+                     *finding, field.name,
+                     sign->loses_its_total(share_of_mean) ? "Otherwise " + shorter_steps()
+                                                          : range_remedy(scheme),
+                     field.name);
+}
+
+std::string FieldWatch::shorter_steps() const {
+  return time.has_automatic_steps() ? "lower Time/Tolerance" : "shorten Time/Step";
+}
+
+std::string FieldWatch::range_remedy(const SchemeEntry &scheme) const {
+  const std::string lumping =
+      fmt::format("Solver/Mass = lumped{}",
+                  discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
+  const std::string refining = "Refine the mesh where " + field.name + " is steep";
+  const bool is_lumped = job.parameters.solver.lumped;
+  if (!is_lumped && principle && worst.excess > 0 &&
+      worst.excess_time ==
+          discretization.initial_state().time) // a jump overshoots alike on every mesh
+    return "Use " + lumping;
+  if (time.is_steady())
+    return refining + (is_lumped ? "" : ", or use " + lumping);
+  if (discretization.dae().lags())
+    return "A switch in " + field.name + " comes up to one step late, so " + shorter_steps() +
+           (is_lumped ? "" : "; if that does not help, use " + lumping);
+  if (!is_lumped)
+    return refining + ", or use " + lumping + "; if that does not help, " + shorter_steps() +
+           (scheme.is_monolithic() ? "" : " or use Time/Scheme = monolithic-bdf1");
+  return scheme.name == "monolithic-bdf1"
+             ? "Use a mesh without obtuse angles or long cells, or " + shorter_steps()
+             : "Use Time/Scheme = monolithic-bdf1, or " + shorter_steps();
+}
+
+} // namespace bulksurf

@@ -1,0 +1,69 @@
+#include <bulksurf/forms/assembled_forms.h>
+#include <bulksurf/forms/uniform_forms.h>
+#include <bulksurf/setup/places.h>
+
+namespace bulksurf {
+
+Places::Places(std::shared_ptr<const Domain> whole, const SolverParameters &solver,
+               bool measures_h1)
+    : body(std::move(whole)), point(make_point(body)), lumped(solver.lumped),
+      measures_h1(measures_h1) {
+  const CellList &cells = body->coarse_mesh().cells;
+  matrix_free = uses_matrix_free(solver, cells.dim, cells.simplex, body->cells().degree());
+  const std::vector<unsigned int> all = cells.material_ids();
+  regions[{all.begin(), all.end()}] = body;
+}
+
+std::shared_ptr<const Domain> Places::at(const Place &place) {
+  if (place.home != Home::bulk)
+    return place.home == Home::mixed ? point : around(*body, place.ids);
+  std::shared_ptr<const Domain> &region = regions[place.ids];
+  return region ? region : region = body->region(place.ids);
+}
+
+std::shared_ptr<const Domain> Places::around(const Domain &bulk, const Patches &patches) {
+  std::shared_ptr<const Domain> &surface = surfaces[{&bulk, patches}];
+  return surface ? surface : surface = bulk.boundary(patches);
+}
+
+std::shared_ptr<const Forms> Places::forms(const std::shared_ptr<const Domain> &domain,
+                                           const EquationParameters &equation) {
+  const Coefficients wanted(equation, domain->home() == Home::surface);
+  if (domain->is_point())
+    return make_point_forms(domain, wanted);
+  for (const std::shared_ptr<const Forms> &known : built[domain.get()]) {
+    const Coefficients &has = known->coefficients();
+    if (!has.vary() && !wanted.vary())
+      return share_forms(known, wanted);
+    if (has.capacity().expression == wanted.capacity().expression &&
+        has.diffusivity().expression == wanted.diffusivity().expression &&
+        has.decay().expression == wanted.decay().expression)
+      return known;
+  }
+  const bool is_bulk = domain->is_bulk();
+  return built[domain.get()].emplace_back(
+      make_forms(domain, wanted, {is_bulk && matrix_free, lumped, !is_bulk || measures_h1}));
+}
+
+std::shared_ptr<Density> Places::mass(const std::shared_ptr<const Domain> &domain,
+                                      std::optional<unsigned int> material) {
+  std::shared_ptr<Density> &density = masses[{domain.get(), material}];
+  if (density)
+    return density;
+  if (material)
+    return density = make_material_density(domain, *material, lumped);
+  if (const auto &known = built[domain.get()]; !known.empty())
+    return density = make_unit_density(known[0]);
+  if (domain->home() == Home::surface)
+    return density = make_unit_density(assemble_mass(domain, std::nullopt, lumped));
+  return density = make_unit_density(forms(domain, {{1, ""}, {1, ""}, {0, ""}, {}, {}}));
+}
+
+bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex,
+                      unsigned int degree) {
+  if (simplex || degree == 1 || solver.storage == OperatorStorage::assembled)
+    return false;
+  return solver.storage == OperatorStorage::matrix_free || degree >= (dim == 3 ? 2 : 3);
+}
+
+} // namespace bulksurf
