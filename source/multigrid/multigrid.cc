@@ -87,8 +87,8 @@ void Multigrid::renew() {
 /// Chebyshev's iteration. The blocks bound the operator, so its eigenvalues relative to them are at
 /// most 1.
 void Multigrid::smooth(Level &level, Parts &x, const Parts &b, bool from_zero) {
-  constexpr unsigned int degree = 3;
-  constexpr double range = 15;
+  constexpr unsigned int degree = 2;
+  constexpr double range = 8;
   constexpr double centre = (1 + 1 / range) / 2;
   constexpr double radius = 1 - centre;
   double rho = radius / centre;
