@@ -132,6 +132,15 @@ private:
       }
   }
 
+  /// A field at rest that another one switches on has only that change to measure its errors by.
+  void expect_to_be_woken(const Vector &change) {
+    const Yardstick::Sizes sizes = yardstick.sizes_of(change);
+    const Yardstick::Sizes unrest = larger(variation, expected) - yardstick.noise(variation);
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      if (unrest[k] <= 0 && setup.dae.is_system())
+        expected[k] = 0.1 * sizes[k];
+  }
+
   bool try_step(State &state, double wanted) {
     if (control.distrusts_past())
       state.keep_levels(1);
@@ -158,9 +167,11 @@ private:
       bdf.attempt(state, span, control.order,
                   share_for_a_step(time.tolerance) * larger(variation, expected));
       reached = larger(variation, yardstick.variation_of(bdf.solution()));
-      if (const Vector *late = bdf.error_of_switches(state))
+      if (const Vector *late = bdf.error_of_switches(state)) {
+        expect_to_be_woken(*late);
         of_switches = share_of(*late);
-      else if (bdf.halfway() != nullptr) // a start like t² has the same relative error for any step
+      } else if (bdf.halfway() !=
+                 nullptr) // a start like t² has the same relative error for any step
         expected = larger(expected, 0.1 * yardstick.variation_of(*bdf.halfway()));
     } catch (const SolverError &error) {
       return give_way(error);
