@@ -33,7 +33,9 @@ public:
       throw InputError("a comma stands where one value is expected; write decimals with a point, "
                        "as in 0.5");
     if (!rest.empty())
-      unexpected("an operator");
+      unexpected(std::isalpha(static_cast<unsigned char>(rest[0])) != 0
+                     ? "an operator, such as '*',"
+                     : "an operator");
     if (!unknown.empty() &&
         (!uses_material || std::any_of(unknown.begin(), unknown.end(), is_reserved)))
       throw InputError(unknown_names());
@@ -171,7 +173,10 @@ private:
   std::string hint_at(const std::string &name, const std::vector<std::string> &known) const {
     if (name == "T" && scope.count("u") != 0)
       return "; the temperature is 'u', and the time 't'";
-    return name.size() > 1 || scope.count(canonical(name)) != 0 ? suggestion(name, known) : "";
+    const bool differs_in_case =
+        std::any_of(known.begin(), known.end(),
+                    [&](const std::string &other) { return canonical(other) == canonical(name); });
+    return name.size() > 1 || differs_in_case ? suggestion(name, known) : "";
   }
 
   std::string unknown_names() const {
