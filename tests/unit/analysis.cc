@@ -88,8 +88,7 @@ TEST(Separation, KeepsTheValueAndTakesThePlaceOutOfTheRest) {
 
 TEST(Switches, LagOnlyWhereTheSourceJumps) {
   const auto lags = [](const char *text) {
-    return with_jumps_lagged(formula_in_xytu(text), {{{0.5, 0.5, 0}, 1}})
-        .depends_on(previous_solution);
+    return with_jumps_lagged(formula_in_xytu(text), {{{0.5, 0.5, 0}, 1}}).depends_on(previous("u"));
   };
   for (const char *text : {"if(u < 350, 1e-3, 0) - 1e6*u", "sign(u)", "floor(u)", "(u > x)*t",
                            "if(abs(u - 300) < 1, 1, 0)"})

@@ -106,7 +106,7 @@ TEST(ParallelFields, ConserveTheirTotalAndBookWhatTheyExchange) {
       const std::vector<Statistics> first = run.statistics();
       for (unsigned int step = 0; step < 8; ++step) {
         run.step();
-        EXPECT_NEAR(total_mass(run.statistics()), total_mass(first), 1e-10);
+        EXPECT_NEAR(totals_in(run.statistics()).sum(), totals_in(first).sum(), 1e-10);
       }
       const std::vector<Statistics> last = run.statistics();
       for (std::size_t k = 0; k < last.size(); ++k) {
@@ -119,7 +119,7 @@ TEST(ParallelFields, ConserveTheirTotalAndBookWhatTheyExchange) {
 
 TEST(ParallelFields, ReachTheEquilibriumOfTheirRates) {
   Binding run("monolithic-bdf1", 20);
-  const double total = total_mass(run.statistics());
+  const double total = totals_in(run.statistics()).sum();
   run.step(12);
   const std::vector<Statistics> last = run.statistics();
   const double A = last[0].mean;
@@ -185,7 +185,7 @@ TEST(ParallelFields, ComeBackFromACheckpointOnAnotherRankCount) {
 
   const Dae fewer({alone.dae.fields()[0], alone.dae.fields()[1]}, {}, {});
   EXPECT_TRUE(mentions(input_error_of([&] { Checkpoints(folder.path, fewer, "auto").load(log); }),
-                       {"its fields were", "S on"}));
+                       {"its species were", "S on"}));
 }
 
 TEST(ParallelFields, AreAllInTheOutput) {
@@ -207,8 +207,7 @@ TEST(ParallelFields, AreAllInTheOutput) {
 TEST(Fields, DoNotDecideEachOthersSwitches) {
   const Dae disk = binding_in_a_disk(MPI_COMM_WORLD, false, 1);
   const Field &A = disk.fields()[0];
-  const Expression was_positive =
-      Expression::call(">", {Expression::variable(previous_solution), 0});
+  const Expression was_positive = Expression::call(">", {Expression::variable(previous("u")), 0});
   Load load({Expression::variable("A") * was_positive, ""}, A.nodes(), make_unit_density(A.forms));
   Vector negative = A.nodes().zero;
   Vector positive = negative;

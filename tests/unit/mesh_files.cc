@@ -72,8 +72,9 @@ TEST(MeshFiles, KeepTheirGroups) {
       EXPECT_EQ(cells.boundary.size(), 4U);
       EXPECT_EQ(list_groups(cells.boundary_groups), boundaries);
       EXPECT_EQ(list_groups(cells.material_groups), materials);
+      const std::vector<unsigned int> &unnamed = cells.boundary_groups[0].patches;
       for (const BoundaryFace &face : cells.boundary)
-        EXPECT_EQ(face.patch != cells.boundary_groups[0].patches[0],
+        EXPECT_EQ(std::count(unnamed.begin(), unnamed.end(), face.patch) == 0,
                   text != square_vtk && face.normal[0] < -0.5);
     }
   const auto materials = cells_in(square_msh2).materials;
