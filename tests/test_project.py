@@ -12,6 +12,9 @@ SMALL = {
     "coating": {"Mesh/Element degree": 1},
     "oscillating_source": {"Mesh/Refinements": 2},
     "refinement_study_3d": {"Study/Refinements": "0, 1"},
+    "systems/min_rod": {"Mesh/Element degree": 1},
+    "systems/polarisation": {"Mesh/Element degree": 1},
+    "systems/turing_ball": {"Mesh/Refinements": 1, "Mesh/Element degree": 2},
     "wentzell": {"Mesh/Refinements": 2, "Time/End": 5},
 }
 
@@ -20,10 +23,12 @@ def example(run, name):
     return run(ROOT / f"prm/{name}.prm", *overrides({**SMALL[name], "Output/Interval": 0}))
 
 
-QUICK = ["coating", "duty_cycle", "gas_reservoir", "oscillating_source", "stirred_bath", "wentzell", "disk"]
+QUICK = ["coating", "duty_cycle", "gas_reservoir", "oscillating_source", "stirred_bath", "wentzell", "disk",
+         "hydrogen_wall", "nucleus"]
 SHOW_FAILURES = {"naive_splittings": "for comparison only", "strang": "could blow up",
                  "strang_comparisons": "for comparison only"}
-EXAMPLES = [*sorted(ROOT.glob("prm/*.prm")), *sorted(ROOT.glob("prm/paper/*.prm"))]
+EXAMPLES = [*sorted(ROOT.glob("prm/*.prm")), *sorted(ROOT.glob("prm/paper/*.prm")),
+            *sorted(ROOT.glob("prm/systems/*.prm"))]
 
 
 @pytest.mark.parametrize("path", [path for path in EXAMPLES if EXHAUSTIVE or path.stem in QUICK],
@@ -58,6 +63,22 @@ def test_the_wentzell_example_decays_at_the_slowest_rate(run):
     steps = example(run, "wentzell").statistics
     before, after = (steps[i]["probe_1"] - steps[i]["probe_2"] for i in (-2, -1))
     assert (before / after - 1) / steps[1]["time"] == pytest.approx(0.7945, rel=0.03)
+
+
+def test_the_turing_example_forms_spots(run):
+    first, *_, last = example(run, "systems/turing_ball").statistics
+    assert first["activator_max"] <= 1.1 and last["activator_max"] > 3 and last["activator_min"] < 0.3
+
+
+def test_the_cell_stays_polarised_after_its_stimulus(run):
+    rows = example(run, "systems/polarisation").statistics
+    assert rows[-1]["polarity"] == pytest.approx(rows[-2]["polarity"], rel=1e-2) and rows[-1]["polarity"] > 0.1
+
+
+def test_the_min_proteins_swing_in_about_40_seconds(run):
+    rows = example(run, "systems/min_rod").statistics
+    turns = [b["time"] for a, b in zip(rows, rows[1:]) if a["offset"] * b["offset"] < 0]
+    assert turns[-1] - turns[-3] == pytest.approx(40, rel=0.1)
 
 
 def test_the_refinement_study_converges(run):
