@@ -114,13 +114,14 @@ void Jacobian::limit_step(double t, const Vector &from, Vector &to, const Vector
       const PlacedLoad::Argument &argument = placed->arguments[k];
       double factor = 0;
       for (const PlacedLoad::Receiver &receiver : placed->receivers)
-        factor += receiver.argument == k && !argument.out.is_spread() ? receiver.factor : 0;
+        factor += receiver.argument == k ? receiver.factor : 0;
       // The fields move one after the other.
       FieldValues start;
       for (std::size_t j = 0; j < placed->arguments.size(); ++j)
         start.push_back(&placed->arguments[j].in.view(j < k ? to : from));
       Vector end = argument.out(to);
-      placed->load.limit_step(t, k, factor, start, end, argument.out.view(diagonal));
+      placed->load.limit_step(t, k, factor, start, end, argument.out.view(diagonal),
+                              argument.out.is_spread());
       if (!argument.out.is_spread())
         argument.out.insert(to, end);
       else // the one value goes as far as all nodes allow

@@ -48,12 +48,15 @@ void Load::decide_switches(const FieldValues &fields) {
 }
 
 void Load::limit_step(double t, std::size_t k, double factor, const FieldValues &from, Vector &to,
-                      const Vector &diagonal) {
+                      const Vector &diagonal, bool is_mixed) {
   const Rows rows = limiters[k]->find_crossings(t, from, to);
   if (dealii::Utilities::MPI::max(rows.size(), nodes.comm) == 0)
     return;
   Vector &weights = work()[0];
-  mass->add_diagonal_to(weights = 0);
+  if (is_mixed)
+    weights = sum_of(mass->weights());
+  else
+    mass->add_diagonal_to(weights = 0);
   for (const unsigned int row : rows) {
     StepLimiter::Node node{row, {}, diagonal.begin()[row], factor * weights.begin()[row]};
     for (std::size_t j = 0; j < from.size(); ++j) {

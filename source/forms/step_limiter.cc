@@ -124,7 +124,7 @@ double StepLimiter::shorten(double t, const Node &node, double from, double to) 
 
     // One that g passes unharmed, as sin(u)/u does at 0, is no obstacle.
     const double ordinary = std::abs(g0) + std::abs(g((from + near) / 2)) +
-                            (node.m != 0 ? std::abs(promised / node.m) : 0);
+                            std::abs(node.m != 0 ? promised / node.m : g(to));
     if (!(std::abs(g(near)) + std::abs(g(far)) <= 1e3 * ordinary))
       return reached + 0.9 * (near - reached);
     reached = far;

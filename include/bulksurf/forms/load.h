@@ -38,9 +38,10 @@ public:
   /// Whether it has a pole, or an end of its domain, in the field k.
   bool has_singularities(std::size_t k) const { return limiters[k].has_value(); }
   /// Pulls `to` back at the nodes where the way to it of the field k passes one. That field
-  /// receives the load `factor` times, and `diagonal` is that of its system.
+  /// receives the load `factor` times, and `diagonal` is that of its system. A mixed field has one
+  /// value, which receives the load of all nodes.
   void limit_step(double t, std::size_t k, double factor, const FieldValues &from, Vector &to,
-                  const Vector &diagonal);
+                  const Vector &diagonal, bool is_mixed);
 
   /// Finds the slopes for all that follows.
   void linearize(double t, const FieldValues &u);
