@@ -75,7 +75,11 @@ public:
     const Vector own = numbers();
     const std::vector<double> number = graph.neighbours.column_values(own);
     return {nodes, coarse, [&](std::size_t node, RowMatrix::Row &row) {
-              const std::vector<Neighbour> near = strong_neighbours_of(node);
+              std::vector<Neighbour> near = strong_neighbours_of(node);
+              near.erase(
+                  std::remove_if(near.begin(), near.end(),
+                                 [](const Neighbour &other) { return !other.has_all_marks; }),
+                  near.end());
               double total = 0;
               for (const Neighbour &other : near)
                 total += other.weight;
@@ -96,35 +100,46 @@ private:
   struct Neighbour {
     int column;
     double weight; ///< The inverse square of its distance.
-    bool is_alike;
+    bool has_all_marks, is_partner;
   };
 
-  /// Those that it may interpolate from, less the far ones: thin cells are coarsened across.
+  /// Less the far ones, so that thin cells are coarsened across. There even nodes with other marks
+  /// are partners, since the smoother cannot move one without the other.
   std::vector<Neighbour> strong_neighbours_of(std::size_t node) const {
     constexpr double strong = 0.2;
+    constexpr double thin = 0.03;
     const RowMatrix::View row = graph.neighbours.row(node);
     const int *self = std::find_if(row.columns, row.columns + row.size, [&](int column) {
       return graph.neighbours.global_column(column) == static_cast<GlobalIndex>(first + node);
     });
     std::vector<Neighbour> near;
     double largest = 0;
+    double largest_alike = 0;
+    double least = HUGE_VAL;
     for (const int *column = row.columns; column != row.columns + row.size; ++column) {
       const auto lacks = [&](int a, int b) {
         return std::any_of(marked.begin(), marked.end(),
                            [&](const std::vector<double> &mark) { return mark[a] < mark[b]; });
       };
-      if (column == self || lacks(*column, *self))
+      if (column == self)
         continue;
       double square = 1e-100; // a closed surface may have its centre where another has
       for (const std::vector<double> &x : positions)
         square += (x[*column] - x[*self]) * (x[*column] - x[*self]);
-      near.push_back({*column, 1 / square, !lacks(*self, *column)});
-      largest = std::max(largest, near.back().is_alike ? 1 / square : 0);
+      const bool has_all = !lacks(*column, *self);
+      const Neighbour &other = near.emplace_back(
+          Neighbour{*column, 1 / square, has_all, has_all && !lacks(*self, *column)});
+      largest = std::max(largest, other.weight);
+      largest_alike = std::max(largest_alike, other.is_partner ? other.weight : 0);
+      least = std::min(least, other.weight);
     }
-    near.erase(
-        std::remove_if(near.begin(), near.end(),
-                       [&](const Neighbour &other) { return other.weight < strong * largest; }),
-        near.end());
+    const bool is_thin = (largest_alike > 0 ? largest_alike : least) < thin * largest;
+    const double limit = strong * (is_thin ? largest : largest_alike);
+    for (Neighbour &other : near)
+      other.is_partner = other.is_partner || is_thin;
+    near.erase(std::remove_if(near.begin(), near.end(),
+                              [&](const Neighbour &other) { return other.weight < limit; }),
+               near.end());
     return near;
   }
 
@@ -138,7 +153,7 @@ private:
     std::vector<std::size_t> partners;
     for (const Neighbour &other : near)
       if (const std::size_t local = graph.neighbours.global_column(other.column) - first;
-          other.is_alike && local < n)
+          other.is_partner && local < n)
         partners.push_back(local);
     return partners;
   }
