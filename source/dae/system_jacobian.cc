@@ -216,6 +216,11 @@ void SystemJacobian::solve_at_nodes(Vector &result, const Vector &r) {
   join(result, in);
 }
 
+double SystemJacobian::stiffness() {
+  return 1 / dealii::Utilities::MPI::min(multigrid->finest().node_blocks().least_pivot_share(),
+                                         dae.stack().comm());
+}
+
 Amounts SystemJacobian::summed_products(const Vector &x) {
   Amounts sums(pairs.size());
   GridOperator &finest = multigrid->finest();

@@ -21,6 +21,7 @@ SystemSolver::SystemSolver(Dae &dae)
       has_singularities(dae.jacobian().has_singularities()), inherited(dae.fields().size()),
       start(dae.zero()), residual(start), correction(start), work(start), next(start) {
   counts = dae.stack().products(work = 1);
+  capacities = dae.stack().products(dae.mass_weights());
   if (has_singularities)
     for (const Form &form : {Form::of_capacity(), Form::of_stiffness()})
       dae.jacobian().add_diagonal_to(diagonals.emplace_back(dae.zero()), form);
@@ -90,61 +91,110 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
 
-  Amounts last_step(counts.size());
   double last_excess = HUGE_VAL;
-  double doubt = 1; // by how much the cycle has underrated the error
+  std::size_t worst = 0;
+  double underrated = 1;
   for (std::size_t steps = 0; steps < most_steps; ++steps) {
     offer_to_give_up(dae.stack().comm());
     jacobian.linearize(stage.t, u, stage.delta);
+    inherited = jacobian.inherited_magnitudes(u);
+    const Amounts sizes = sizes_of(u);
+    const Amounts magnitudes = sizes + inherited;
+    const Amounts rounding = 2e-15 * magnitudes + nothing_at_all;
+    const double doubt = std::max(underrated, doubt_for(stage.delta, rounding));
+
     jacobian.precondition(correction, residual);
     ++effort.cg_iterations;
-
-    inherited = jacobian.inherited_magnitudes(u);
-    const Amounts magnitudes = sizes_of(u) + inherited;
-    const Amounts rounding = 2e-15 * magnitudes + nothing_at_all;
     const Amounts errors = sizes_of(correction);
-    combine(work, {{1, &u}, {1, &correction}, {-1, &start}});
-    Amounts allowed = stage.tolerance * sizes_of(work) + rounding;
-    if (stage.negligible != nullptr)
-      allowed += *stage.negligible;
-    const auto largest_share = [&](const Amounts &of) { return Amounts(errors / of).max(); };
-    const double excess = doubt * largest_share(allowed);
     if (!std::isfinite(errors.sum()))
       break;
+    combine(work, {{1, &u}, {1, &correction}, {-1, &start}});
+    Amounts allowed = stage.tolerance * sizes_of(work);
+    if (stage.negligible != nullptr)
+      allowed += *stage.negligible;
+    const Amounts strict = allowed / doubt + rounding;
+    const Amounts shares = errors / strict;
+    worst = std::max_element(std::begin(shares), std::end(shares)) - std::begin(shares);
+    const double excess = shares[worst];
 
-    // Beside a root the steps are small and growing, far from the solution.
-    const bool contracts = !has_singularities || largest_share(last_step + rounding) <= 1;
     const bool is_rounding =
-        excess > last_excess / 2 && largest_share(allowed + 1e-10 * magnitudes) <= 1;
-    const bool is_done = (excess <= 1 && contracts) || is_rounding;
-    if (!is_done) {
-      improve(allowed, 0.3);
-      ++effort.newton_steps;
-      last_step = sizes_of(correction);
-      doubt = std::max(Amounts(last_step / allowed).max() / largest_share(allowed), 1.0);
-      last_excess = excess;
-    }
-    for (double length = 1;; length /= 4) {
-      combine(next, {{1, &u}, {length, &correction}});
-      if (is_done)
-        totals.close(next, u, residual);
+        excess > last_excess / 2 && Amounts(errors / (strict + 1e-10 * magnitudes)).max() <= 1;
+    if ((excess <= 1 || is_rounding) &&
+        is_clear_of_roots(errors - 1e4 * rounding, sizes, allowed, stage.delta)) {
+      combine(next, {{1, &u}, {1, &correction}});
+      totals.close(next, u, residual);
       limit(stage.t, stage.delta, u, next);
-      if (is_done || find_residual(stage, next))
-        break;
-      if (length < 1e-6)
-        throw NewtonFailure("Newton's method does not converge: it leaves the values at which the "
-                            "rates are finite");
+      return u.swap(next);
     }
-    u.swap(next);
-    if (is_done)
-      return;
+    if (!improve(strict, excess > 1 ? 0.3 : 0))
+      throw NewtonFailure("the linear solver of all species does not converge");
+    ++effort.newton_steps;
+    underrated = Amounts(sizes_of(correction) / strict).max() / excess;
+    last_excess = excess;
+    advance(stage, u);
   }
+  if (const std::optional<std::string> cause = doubt_rounding())
+    throw NewtonFailure("Newton's method does not converge: " + *cause);
   throw NewtonFailure(fmt::format(
-      "Newton's method does not converge: its error stays {:.3g} times too large", last_excess));
+      "Newton's method does not converge, least of all for {}{}", dae.fields()[worst].name,
+      has_singularities ? ", which may have met a pole or a root in a rate" : ""));
+}
+
+std::optional<std::string> SystemSolver::doubt_rounding() {
+  constexpr double tolerable = 1e14;
+  if (jacobian.stiffness() <= tolerable)
+    return std::nullopt;
+  return fmt::format(
+      "a reaction is over {:g} times as fast as the step and the diffusion, so that rounding may "
+      "hide those. Lower its rate constants together, which keeps its equilibrium",
+      tolerable);
+}
+
+/// Beside a root, the slopes make Newton's steps small however far the solution is. There the
+/// residual must be small too.
+bool SystemSolver::is_clear_of_roots(const Amounts &errors, const Amounts &sizes,
+                                     const Amounts &allowed, double delta) {
+  if (!has_singularities)
+    return true;
+  std::transform(residual.begin(), residual.end(), work.begin(),
+                 [](double value) { return std::abs(value); });
+  const Amounts misses = dae.stack().products(work) / (delta * capacities);
+  for (std::size_t k = 0; k < errors.size(); ++k)
+    if (errors[k] > 1e-3 * sizes[k] && misses[k] > allowed[k])
+      return false;
+  return true;
+}
+
+void SystemSolver::advance(const Stage &stage, Vector &u) {
+  for (unsigned int halvings = 0; halvings <= 20; halvings += 2) {
+    combine(next, {{1, &u}, {std::ldexp(1.0, -static_cast<int>(halvings)), &correction}});
+    limit(stage.t, stage.delta, u, next);
+    if (find_residual(stage, next))
+      return u.swap(next);
+  }
+  throw NewtonFailure(
+      "Newton's method does not converge: it leaves the values at which the rates are finite");
+}
+
+/// Coefficients that jump can leave the cycle blind to a few smooth errors. A solve for a random
+/// load shows that.
+double SystemSolver::doubt_for(double delta, const Amounts &sizes) {
+  const auto [entry, is_new] =
+      doubts.try_emplace(static_cast<int>(std::floor(std::log2(delta) / 5)), 1);
+  if (is_new) {
+    fill_randomly(next, 1);
+    dae.stack().scale(next, sizes);
+    dae.jacobian().vmult(work, Form::of_capacity(delta), next);
+    jacobian.precondition(correction, work);
+    const Amounts estimated = sizes_of(correction) + nothing_at_all;
+    if (std::isfinite(estimated.sum()) && improve(estimated, 0))
+      entry->second = std::clamp(Amounts(sizes_of(correction) / estimated).max(), 1.0, 1e6);
+  }
+  return entry->second;
 }
 
 /// GMRES on W P J W⁻¹, where W divides each field by its size.
-void SystemSolver::improve(const Amounts &sizes, double target) {
+bool SystemSolver::improve(const Amounts &sizes, double target) {
   const Stack &stack = dae.stack();
   const Amounts units = sizes * std::sqrt(counts);
   const Amounts weights = 1.0 / units;
@@ -165,26 +215,25 @@ void SystemSolver::improve(const Amounts &sizes, double target) {
   const auto outcome = krylov.gmres(
       matrix, [](Vector &result, const Vector &x) { result = x; }, correction = 0, next, accuracy);
   dae.efforts().bulk.cg_iterations += outcome.iterations;
-  if (!outcome.converged)
-    throw NewtonFailure(fmt::format("the linear solver of all species does not converge: {} "
-                                    "iterations leave {:.3g} of the error, not {:.3g}",
-                                    outcome.iterations, outcome.residual / first,
-                                    accuracy / first));
   stack.scale(correction, units);
+  return outcome.converged;
 }
 
 void SystemSolver::respond(Vector &x, const Vector &load) {
   jacobian.precondition(correction, load);
-  improve(sizes_of(correction) + nothing_at_all, 0.01);
+  if (!improve(sizes_of(correction) + nothing_at_all, 0.03))
+    throw SolverError("the linear solver of all species does not converge");
   x = correction;
 }
 
 Vector SystemSolver::propagate(double t, const Vector &u, double delta, const Vector &change) {
+  // It solves for what the step adds, which may be far smaller than the change.
   Vector result = change;
   jacobian.linearize(t, u, delta);
-  dae.jacobian().vmult(residual, Form::of_capacity(delta), change);
+  dae.jacobian().vmult(residual, Form::of_stiffness(-1), change);
+  dae.jacobian().subtract_slopes(residual, result *= -1);
   respond(result, residual);
-  return result;
+  return result += change;
 }
 
 } // namespace bulksurf

@@ -124,10 +124,13 @@ void NodeBlocks::add(std::size_t place, std::size_t row, std::size_t column, dou
 }
 
 void NodeBlocks::factorize() {
+  least_share = 1;
   for (Kind &kind : kinds)
     for (std::size_t start = 0; start < kind.size(); start += width)
-      kind.pattern.factorize(kind.entries.data() + start * kind.pattern.n_entries(),
-                             std::min(width, kind.size() - start));
+      least_share =
+          std::min(least_share,
+                   kind.pattern.factorize(kind.entries.data() + start * kind.pattern.n_entries(),
+                                          std::min(width, kind.size() - start)));
 }
 
 void NodeBlocks::solve(Parts &x) {

@@ -58,7 +58,9 @@ std::size_t SparseLu::place_of(std::size_t row, std::size_t column) const {
 }
 
 /// The diagonal ends up with the inverse pivots.
-void SparseLu::factorize(double *values, std::size_t width) const {
+double SparseLu::factorize(double *values, std::size_t width) const {
+  constexpr double rounding = 1e-15;
+  double most_lost = rounding;
   std::vector<std::size_t> place(order.size());
   std::vector<double> least(width);
   for (std::size_t i = 0; i < order.size(); ++i) {
@@ -66,7 +68,7 @@ void SparseLu::factorize(double *values, std::size_t width) const {
       place[columns[e]] = e;
     double *pivot = values + diagonals[i] * width;
     for (std::size_t w = 0; w < width; ++w) // a smaller pivot is nothing but rounding
-      least[w] = std::max(1e-15 * std::abs(pivot[w]), std::numeric_limits<double>::min());
+      least[w] = std::max(rounding * std::abs(pivot[w]), std::numeric_limits<double>::min());
 
     for (std::size_t e = starts[i]; e < diagonals[i]; ++e) {
       const std::size_t k = columns[e];
@@ -79,9 +81,12 @@ void SparseLu::factorize(double *values, std::size_t width) const {
           target[w] -= multiple[w] * values[f * width + w];
       }
     }
-    for (std::size_t w = 0; w < width; ++w)
+    for (std::size_t w = 0; w < width; ++w) {
       pivot[w] = 1 / (std::abs(pivot[w]) < least[w] ? least[w] : pivot[w]);
+      most_lost = std::max(most_lost, least[w] * std::abs(pivot[w]));
+    }
   }
+  return rounding / most_lost;
 }
 
 void SparseLu::solve(const double *factors, double *x, std::size_t width) const {

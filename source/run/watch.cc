@@ -1,10 +1,14 @@
+#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/run/watch.h>
+
+#include <fmt/format.h>
 
 namespace bulksurf {
 
 Watch::Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
              Timetable &timetable, const State &state, const Json &stored, Warnings &warnings)
-    : doubts(discretization.doubts()), warnings(warnings) {
+    : dae(discretization.dae()), is_steady(time.is_steady()), doubts(discretization.doubts()),
+      warnings(warnings) {
   for (std::size_t k = 0; k < discretization.measures().size(); ++k)
     fields.emplace_back(job, discretization, k, time, timetable, state,
                         k == 0 || stored.is_null() ? stored : stored.at("further").at(k - 1),
@@ -26,7 +30,18 @@ void Watch::observe(const State &state, const Integrator &integrator,
     field.observe(state, integrator, values[k], imbalances[k]);
     ++k;
   }
+  check_rounding(state);
   raise_doubts();
+}
+
+/// The last steps to the steady state of a closed system are as long as they can be, and change
+/// nothing.
+void Watch::check_rounding(const State &state) {
+  if (!dae.is_system() || (is_steady && !dae.has_dirichlet()))
+    return;
+  if (const std::optional<std::string> doubt = dae.system_solver().doubt_rounding())
+    warnings.raise("rounding",
+                   is_steady ? *doubt : fmt::format("at t = {:.6g}, {}", state.time(), *doubt));
 }
 
 void Watch::raise_doubts() {

@@ -24,6 +24,9 @@ public:
     return carriers[carrier_of_load.at(&placed)].bound;
   }
 
+  /// How far the fastest exchange at a node outweighs all else there.
+  double stiffness();
+
   /// The rows and columns, as fields, of the sums below. A pair may come several times.
   const std::vector<SparseLu::Entry> &couplings() const { return pairs; }
   /// For each, the sum of the row's entries of J times the column's part of x. Diffusion adds

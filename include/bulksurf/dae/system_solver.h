@@ -30,7 +30,8 @@ public:
   void limit(double t, double delta, const Vector &from, Vector &to);
   /// Roughly solves J x = load, with the Jacobian of the last solve.
   void respond(Vector &x, const Vector &load);
-  /// Roughly what a step of 1/δ near u leaves of a small change: (δ M + A - F)⁻¹ δ M change.
+  /// Roughly what an implicit Euler step of 1/δ near u leaves of a small change: (δ M + A - F)⁻¹ δ
+  /// M change.
   Vector propagate(double t, const Vector &u, double delta, const Vector &change);
 
   /// See SystemTotals and SystemJacobian; both are for the last solve.
@@ -38,13 +39,22 @@ public:
     totals.settle(flows, t, rate, u);
   }
   const Amounts &inherited_magnitudes() const { return inherited; }
+  /// A sentence, if a reaction of the last solve was so fast that rounding may have spoilt it.
+  std::optional<std::string> doubt_rounding();
 
 private:
   void iterate(const Stage &stage, Vector &u);
   void creep(const Stage &stage, Vector &u);
   bool find_residual(const Stage &stage, const Vector &u);
-  /// Turns `correction` from P r into about J⁻¹ r, until its error is `target` times these sizes.
-  void improve(const Amounts &sizes, double target);
+  /// Turns `correction` from P r into about J⁻¹ r, until its error is `target` times these sizes,
+  /// or a ten-thousandth of it. Returns whether it has got there.
+  bool improve(const Amounts &sizes, double target);
+  /// By how much the cycle underrates errors, for a step like this.
+  double doubt_for(double delta, const Amounts &sizes);
+  bool is_clear_of_roots(const Amounts &errors, const Amounts &sizes, const Amounts &allowed,
+                         double delta);
+  /// Moves u by the correction, or by as much of it as keeps the rates finite.
+  void advance(const Stage &stage, Vector &u);
   /// The root mean square of each field.
   Amounts sizes_of(const Vector &v) const;
 
@@ -53,7 +63,8 @@ private:
   SystemTotals totals;
   KrylovSolver krylov;
   bool has_singularities;
-  Amounts counts, inherited;
+  Amounts counts, capacities, inherited;
+  std::map<int, double> doubts; ///< By the logarithm of δ.
   Vector start, residual, correction, work, next;
   std::vector<Vector> diagonals; ///< Of M and A, if there are singularities.
 };

@@ -20,6 +20,8 @@ public:
   void add(std::size_t place, std::size_t row, std::size_t column, double factor,
            const Vector &values, const Vector *weights = nullptr);
   void factorize();
+  /// On this rank; see SparseLu.
+  double least_pivot_share() const { return least_share; }
 
   /// Turns the right-hand side into the solution, which is 0 where a field is not free.
   void solve(Parts &x);
@@ -46,6 +48,7 @@ private:
   /// For each place: takes its values to the ranks that own their nodes, in the order of those.
   std::vector<Selection> gather;
   std::vector<Kind> kinds;
+  double least_share = 1;
   Parts gathered; ///< For the fields whose place needs that.
 };
 

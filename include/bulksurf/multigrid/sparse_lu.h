@@ -22,7 +22,8 @@ public:
   std::size_t n_entries() const { return columns.size(); }
   std::size_t place_of(std::size_t row, std::size_t column) const;
 
-  void factorize(double *values, std::size_t width) const;
+  /// Returns the least share of a diagonal entry that is left in its pivot.
+  double factorize(double *values, std::size_t width) const;
   /// Turns the right-hand sides into the solutions.
   void solve(const double *factors, double *x, std::size_t width) const;
 

@@ -28,6 +28,10 @@ public:
 private:
   void raise_doubts();
 
+  void check_rounding(const State &state);
+
+  Dae &dae;
+  bool is_steady;
   const Doubts &doubts;
   Warnings &warnings;
   std::list<FieldWatch> fields;
