@@ -1,4 +1,5 @@
 #include <bulksurf/base/hash.h>
+#include <bulksurf/expressions/singularities.h>
 #include <bulksurf/forms/derived_sources.h>
 #include <bulksurf/forms/load_maker.h>
 #include <bulksurf/setup/make_terms.h>
@@ -36,6 +37,36 @@ double typical_value(const Field &u, const CellList &cells, double start) {
   return *PointFunction({value})(cells.centre_of_cell(0), cells.materials[0]);
 }
 
+bool starts_negative(const Field &u, double start) {
+  const Expression value =
+      u.initial_value.value_or(u.exact_solution.value_or(Formula())).expression;
+  Vector dirichlet_values = u.nodes().zero;
+  u.impose_dirichlet(start, dirichlet_values);
+  return dirichlet_values.min() < 0 ||
+         NodalFunction({-value.substitute({{"random", 0}}), ""}, u.nodes()).largest(start) > 0;
+}
+
+/// Beside a sharp front both partners of a + b -> c dip below 0, where k a b would go on to use
+/// them up, ever faster. So it takes the other sign where both are negative.
+Expression without_runaway(const ReactionParameters &reaction,
+                           const std::set<std::string> &amounts) {
+  const Expression &rate = reaction.rate.expression;
+  std::vector<std::string> partners;
+  for (const auto &[name, factor] : reaction.factors)
+    if (factor < 0 && amounts.count(name) != 0 && rate.depends_on(name) &&
+        singular_sides(rate, name).empty())
+      partners.push_back(name);
+  if (partners.size() != 2)
+    return rate;
+  const Expression backward = rate.substitute({{partners[0], 0}});
+  if (backward != rate.substitute({{partners[1], 0}}))
+    return rate;
+  Scope below_zero;
+  for (const std::string &name : partners)
+    below_zero[name] = Expression::call("min", {Expression::variable(name), 0});
+  return rate - 2 * (rate.substitute(below_zero) - backward);
+}
+
 class TermMaker {
 public:
   TermMaker(const ProblemParameters &problem, Places &places, LoadMaker::Context context)
@@ -57,12 +88,15 @@ public:
       add_flux({}, layout.insulated, own_account);
   }
 
-  void add_reaction(const ReactionParameters &reaction, const Place &place) {
+  /// `amounts` names the species that should never be negative.
+  void add_reaction(const ReactionParameters &reaction, const Place &place,
+                    const std::set<std::string> &amounts) {
     std::vector<Term::Share> shares;
     for (const auto &[name, factor] : reaction.factors)
       if (factor != 0)
         shares.push_back({name, factor});
-    add(places.at(place), reaction.rate, shares);
+    add(places.at(place), {without_runaway(reaction, amounts), reaction.rate.origin}, shares);
+    terms.back().rate = reaction.rate;
     terms.back().is_reaction = true;
   }
 
@@ -164,19 +198,24 @@ Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                              doubts,
                              gaps,
                              !problem.derive_sources};
-  for (const Field &field : fields)
-    context.typical_values[field.name] = typical_value(field, cells, period.low);
+  std::set<std::string> amounts;
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    context.typical_values[fields[k].name] = typical_value(fields[k], cells, period.low);
+    if (!problem.derive_sources && !problem.species[k].may_be_negative &&
+        !starts_negative(fields[k], period.low))
+      amounts.insert(fields[k].name);
+  }
 
   TermMaker equations(problem, places, context);
   for (std::size_t k = 0; k < fields.size(); ++k)
     equations.add_species(problem.species[k], layout.species[k], fields[k]);
   for (std::size_t k = 0; k < problem.reactions.size(); ++k)
-    equations.add_reaction(problem.reactions[k], layout.reactions[k]);
+    equations.add_reaction(problem.reactions[k], layout.reactions[k], amounts);
 
   context.is_derived = context.lags_jumps = false;
   TermMaker quantities(problem, places, context);
   for (std::size_t k = 0; k < problem.quantities.size(); ++k)
-    quantities.add_reaction(problem.quantities[k], layout.quantities[k]);
+    quantities.add_reaction(problem.quantities[k], layout.quantities[k], {});
   return {equations.finish(), quantities.finish()};
 }
 
