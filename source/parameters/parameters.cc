@@ -35,7 +35,9 @@ void check_automatic_steps(Parameters &parameters, ParameterReader &reader) {
   reader.enter("Output");
   if (std::none_of(cases.begin(), cases.end(),
                    [](const Case &run) { return run.time.has_automatic_steps(); })) {
-    if (time.tolerance != TimeParameters().tolerance || std::isfinite(time.largest_step))
+    const bool follows_a_system = time.is_steady() && parameters.problem.species.size() > 1;
+    if ((time.tolerance != TimeParameters().tolerance && !follows_a_system) ||
+        std::isfinite(time.largest_step))
       parameters.notices.emplace_back(
           "Time/Tolerance and Time/Largest step count only with Time/Step = auto");
   } else if (interval > 0 && time.duration() / interval > limits::frames)

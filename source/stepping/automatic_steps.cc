@@ -30,6 +30,26 @@ double share_for_a_step(double tolerance) {
   return tolerance * std::min(std::pow(tolerance / TimeParameters().tolerance, 0.2), 1.0);
 }
 
+/// Those that a rate reads through a comparison, a function or a denominator, and so may ignore but
+/// for a narrow range.
+std::vector<std::size_t> fields_in_gates(const Dae &dae) {
+  std::set<std::string> names;
+  for (const Term &term : dae.terms())
+    term.rate.expression.visit([&](const Expression &e) {
+      static const std::set<std::string> plain{"+", "-", "*", "^"};
+      if (!e.arguments().empty() && plain.count(e.name()) == 0) {
+        const std::set<std::string> &read = (e.name() == "/" ? e.arguments()[1] : e).variables();
+        names.insert(read.begin(), read.end());
+      }
+      return true;
+    });
+  std::vector<std::size_t> gates;
+  for (std::size_t k = 0; k < dae.fields().size(); ++k)
+    if (names.count(dae.fields()[k].name) != 0)
+      gates.push_back(k);
+  return gates;
+}
+
 /// BDF steps whose lengths and orders follow the error.
 class AutomaticSteps : public Integrator {
 public:
@@ -37,6 +57,8 @@ public:
       : setup(setup), time(setup.time), line(highest_scheme(time, resumed)), planner(setup),
         yardstick(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
         variation(yardstick.variation_of(state.levels[0])), expected(variation.size()) {
+    if (setup.dae.is_system())
+      gates = fields_in_gates(setup.dae);
     const double first_length = 1e-3 * time.duration();
     control.length = control.length_after_jump = first_length;
     const bool goes_on = resumed != nullptr && resumed->had_automatic_steps();
@@ -124,7 +146,8 @@ private:
         climaxes.push_back({time.start + share * time.duration(), share * time.duration(), 0});
     for (const Signal::Climax &climax : climaxes)
       try {
-        const Vector &change = bdf.scout(u, climax.time, std::min(climax.duration, longest));
+        const Vector &change = bdf.scout(u, setup.frozen_time.value_or(climax.time),
+                                         std::min(climax.duration, longest));
         if (const Yardstick::Sizes sizes = yardstick.sizes_of(change); std::isfinite(sizes.sum()))
           expected = larger(expected, 0.01 * sizes);
       } catch (const SolverError &) { // the steps will meet the cause in its time
@@ -146,7 +169,9 @@ private:
       state.keep_levels(1);
     const auto levels = static_cast<unsigned int>(state.levels.size());
     control.order = std::max(std::min({control.order, line.order, levels - 1}), 1U);
-    const Span span = planner.next_span(state, wanted);
+    Span span = planner.next_span(state, wanted);
+    if (setup.frozen_time)
+      span.first_seen = span.last_seen = *setup.frozen_time;
 
     Yardstick::Sizes reached;
     double of_switches = 0;
@@ -160,6 +185,10 @@ private:
       if (planner.is_shortest(span))
         throw SolverError(fmt::format("no step is short enough, down to {:.3g}: {}", span.length(),
                                       cause.what()));
+      if (constexpr unsigned int many = 300;
+          setup.dae.is_system() && ++failed_solves > many + state.step / 3)
+        throw SolverError(fmt::format("the steps crawl, as {} solves have failed: {}",
+                                      failed_solves, cause.what()));
       control.give_way(span.length());
       return false;
     };
@@ -211,11 +240,29 @@ private:
     if (levels == 1)
       control.length_after_jump = control.length;
     bdf.accept(state, line.order + 1);
+    if (!is_sliver)
+      limit_stride(state);
     if (is_sliver && state.levels.size() > 2) {
       state.levels.erase(state.levels.begin() + 1);
       state.times.erase(state.times.begin() + 1);
       state.gains.erase(state.gains.begin() + 1);
     }
+  }
+
+  /// A field that rises evenly has no error, and one step would take it through any range in which
+  /// it opens a gate.
+  void limit_stride(const State &state) {
+    constexpr double most = 0.1; // of its variation
+    if (gates.empty())
+      return;
+    Vector change = state.levels[0];
+    const Yardstick::Sizes sizes = yardstick.sizes_of(change -= state.levels[1]);
+    const Yardstick::Sizes scales =
+        larger(variation, 10.0 * expected) + 1e4 * yardstick.noise(variation);
+    for (const std::size_t k : gates)
+      if (sizes[k] > 0)
+        control.length = std::min(control.length, (state.times[0] - state.times[1]) *
+                                                      std::max(most * scales[k] / sizes[k], 0.5));
   }
 
   static std::string too_short(const State &state, const Span &span) {
@@ -233,7 +280,8 @@ private:
   VariableBdf bdf;
 
   StepControl control;
-  unsigned long long rejected = 0;
+  unsigned long long rejected = 0, failed_solves = 0;
+  std::vector<std::size_t> gates;
   unsigned long long flips = 0; ///< Steps of this job in which a switch in u has flipped.
   /// The largest variation so far, and one that is sure to come.
   Yardstick::Sizes variation, expected;

@@ -7,9 +7,7 @@
 #include <fmt/format.h>
 
 namespace bulksurf {
-namespace {
 
-/// The time that diffusion takes across a typical cell, for the slowest field that has any.
 double time_of_a_cell(Dae &dae) {
   Vector capacity = dae.zero();
   Vector stiffness = capacity;
@@ -24,6 +22,8 @@ double time_of_a_cell(Dae &dae) {
   return longest > 0 ? longest : 1e-3;
 }
 
+namespace {
+
 /// Whether the sum of the sources is free of the rounding of diffusion, and so can set the level.
 bool has_exact_balance(const Dae &dae) {
   return !dae.has_dirichlet() &&
@@ -35,11 +35,14 @@ bool has_exact_balance(const Dae &dae) {
 
 class Relaxation {
 public:
-  Relaxation(Dae &dae, const InitialState &initial, double t)
-      : u(initial.value), dae(dae), t(t), cell_time(time_of_a_cell(dae)), tau(1e3 * cell_time),
-        yardstick(dae, initial), stage(dae, 1 / tau), next(u), change(u) {
+  Relaxation(Dae &dae, const InitialState &initial, const Approach &start, double t)
+      : u(start.value), dae(dae), t(t), cell_time(time_of_a_cell(dae)),
+        tau(std::max(1e3 * cell_time, start.step)), yardstick(dae, initial), stage(dae, 1 / tau),
+        next(u), change(u) {
     dae.impose_dirichlet(t, u);
     variation = yardstick.variation_of(u);
+    if (start.step > 0)
+      variation = larger(variation, start.variation);
   }
 
   void run() {
@@ -64,7 +67,7 @@ public:
           sizes - last_sizes - (dae.is_system() ? 100.0 : 0.0) * yardstick.noise(variation);
       calm_steps = excess.max() <= 0 && rise.max() <= 0 ? calm_steps + 1 : 0;
       if (calm_steps >= 2 && tau >= 1e6 * cell_time)
-        return confirm_level();
+        return dae.is_system() ? clear_remnants() : confirm_level();
       // Soon after, the sources would drown in the rounding of A u.
       for (std::size_t k = 0; k < sizes.size(); ++k)
         if (tau > 1e11 * cell_time && excess[k] > 0 && sizes[k] > 3 * last_sizes[k] &&
@@ -119,16 +122,8 @@ private:
 
   /// Whether a further step would reverse the change of every field that has one.
   bool turns_back() {
-    const Yardstick::Sizes sizes = yardstick.sizes_of(change);
-    const Yardstick::Sizes excess = sizes - allowed_change();
-    if (excess.max() <= 0)
-      return false;
-    const Vector again = dae.system_solver().propagate(t, next, 1 / tau, change);
-    const Amounts agreement = dae.stack().products(change, &again);
-    for (std::size_t k = 0; k < sizes.size(); ++k)
-      if (excess[k] > 0 && agreement[k] >= 0)
-        return false;
-    return true;
+    return yardstick.reverses(change, dae.system_solver().propagate(t, next, 1 / tau, change),
+                              allowed_change());
   }
 
   void measure_compliance() {
@@ -169,10 +164,19 @@ private:
     return false;
   }
 
+  /// Of a species that is used up, only errors of either sign are left.
+  void clear_remnants() {
+    Amounts kept = yardstick.sizes_of(u) - 0.01 * allowed_change();
+    for (std::size_t k = 0; k < kept.size(); ++k)
+      kept[k] = kept[k] > 0 || dae.stack()[k](u).min() >= 0 ? 1 : 0;
+    dae.stack().scale(u, kept);
+    dae.impose_dirichlet(t, u);
+  }
+
   /// Without Dirichlet values only the sources set the level of u. The steps come to rest where
   /// those are lost in rounding, which exp(-u) is without ever being 0.
   void confirm_level() {
-    if (dae.has_dirichlet() || dae.is_system())
+    if (dae.has_dirichlet())
       return;
     const double probe = allowed_change().max();
     const double net = net_inflow();
@@ -215,8 +219,9 @@ private:
 
 } // namespace
 
-SteadyState find_steady_state(Dae &dae, const InitialState &initial, double t) {
-  Relaxation relaxation(dae, initial, t);
+SteadyState find_steady_state(Dae &dae, const InitialState &initial, const Approach &start,
+                              double t) {
+  Relaxation relaxation(dae, initial, start, t);
   relaxation.run();
   return {relaxation.u, relaxation.uncertainty()};
 }

@@ -1,6 +1,6 @@
 #include <bulksurf/dae/system_solver.h>
+#include <bulksurf/stepping/approach.h>
 #include <bulksurf/stepping/integrator.h>
-#include <bulksurf/stepping/steady_state.h>
 
 #include <fmt/format.h>
 
@@ -18,7 +18,8 @@ public:
 
   void step(State &state, double /*longest*/) override {
     const Span span{state.time(), setup.time.end};
-    auto [u, uncertainty] = find_steady_state(setup.dae, setup.initial, span.to);
+    auto [u, uncertainty] =
+        find_steady_state(setup.dae, setup.initial, approach_steady_state(setup), span.to);
     if (uncertainty > 0.01)
       setup.warnings.raise(
           "rounding", fmt::format("rounding leaves the steady state uncertain by {:.2g} % of its "
@@ -31,11 +32,8 @@ public:
   }
 
   const SchemeEntry &entry() const override { return find_scheme(steady_scheme); }
-  Stability stability() const override {
-    return {true, setup.dae.is_system() ? "there are no steps in time; a run in time shows whether "
-                                          "the species would oscillate about this state"
-                                        : "there are no steps in time"};
-  }
+  Stability stability() const override { return {true, "there are no steps in time"}; }
+
   std::string plan() const override {
     return fmt::format("for the data at t = {}", setup.time.end);
   }

@@ -57,4 +57,13 @@ Yardstick::Sizes Yardstick::variation_of(const Vector &u) const {
   return sizes;
 }
 
+bool Yardstick::reverses(const Vector &change, const Vector &next, const Sizes &floor) const {
+  const Sizes excess = sizes_of(change) - floor;
+  const Sizes agreement = stack.products(change, &next);
+  for (std::size_t k = 0; k < excess.size(); ++k)
+    if (excess[k] > 0 && agreement[k] >= 0)
+      return false;
+  return excess.max() > 0;
+}
+
 } // namespace bulksurf

@@ -17,6 +17,8 @@ struct RunSetup {
   bool is_derived;       ///< Such a run has its errors to go by, and needs no estimates.
   Log &log;
   Warnings &warnings;
+  std::optional<double>
+      frozen_time{}; ///< At which automatic steps see all data, on the way to a steady state.
 };
 
 /// What a checkpoint has beside its state.

@@ -27,6 +27,10 @@ public:
     return 1e-12 * (std::abs(offsets) + variation + dae.inherited_magnitudes()) + 1e-100;
   }
 
+  /// Whether `next` points against `change` in every field in which that is above the floor, and
+  /// there is one.
+  bool reverses(const Vector &change, const Vector &next, const Sizes &floor) const;
+
 private:
   Sizes distances(const Vector &v, const Sizes &from) const;
 
