@@ -23,7 +23,7 @@ double error_over_change(double z, bool is_first_order) {
 } // namespace
 
 ErrorEstimate::ErrorEstimate(const RunSetup &setup, State &state, const Json &stored)
-    : dae(setup.dae), yardstick(dae, setup.initial),
+    : dae(setup.dae), warnings(setup.warnings), yardstick(dae, setup.initial),
       end_of_start(setup.time.start +
                    0.999 * std::min(setup.time.duration() / 20,
                                     setup.frame_interval > 0 ? setup.frame_interval : HUGE_VAL)),
@@ -66,6 +66,35 @@ Yardstick::Sizes ErrorEstimate::decay_in(const Span &span, const Vector &u,
   }
 }
 
+/// The errors of an oscillation add up only if they swing with it, so those of a system take a step
+/// of its linearised equations. Beyond order 1 that is a θ-method which damps little.
+Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Span &span, const Vector &u,
+                                           unsigned int order) {
+  const double theta = order == 1 ? 1 : 0.6;
+  try {
+    const Vector left =
+        dae.system_solver().propagate(span.last_seen, u, 1 / (theta * span.length()), error);
+    reversals = yardstick.reverses(error, left, 1e-6 * variation + 1e4 * yardstick.noise(variation))
+                    ? reversals + 1
+                    : 0;
+    error.sadd(1 - 1 / theta, 1 / theta, left);
+  } catch (const SolverError &) { // only growth defeats that solve
+  }
+  if (reversals == 2) // a stable mode never changes its sign in an implicit Euler step
+    warnings.raise(
+        "instability",
+        fmt::format(
+            "at t = {:.6g}, the species are unstable together, and grow faster than a step of "
+            "{:.3g} can follow; it may hold them in that state instead. Use Time/Step = auto",
+            span.to, span.length()));
+  const Yardstick::Sizes sizes = yardstick.sizes_of(error);
+  const Yardstick::Sizes shares = sizes / (variation + 1e4 * yardstick.noise(variation));
+  const double excess =
+      std::max(shares.max(), 1.0); // beyond the whole, the linear equations say nothing
+  error /= excess;
+  return sizes / excess;
+}
+
 void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedStep &step) {
   const Vector &u = stepper.attempted();
   const Span span = step.whole();
@@ -85,9 +114,11 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
   }
   // The decay costs two products, and matters only to an error that comes near the limit.
   Yardstick::Sizes sizes = yardstick.sizes_of(error);
-  if (const Yardstick::Sizes excess =
-          sizes - tolerable_error / 5 * variation - yardstick.noise(variation);
-      excess.max() > 0) {
+  if (dae.is_system())
+    sizes = carry_over(error, span, u, order);
+  else if (const Yardstick::Sizes excess =
+               sizes - tolerable_error / 5 * variation - yardstick.noise(variation);
+           excess.max() > 0) {
     const Yardstick::Sizes factors = 1.0 / (1.0 + decay_in(span, u, error));
     dae.stack().scale(error, factors);
     sizes *= factors;

@@ -36,8 +36,13 @@ private:
   /// The step's length times the rate at which each field of the direction decays.
   Yardstick::Sizes decay_in(const Span &span, const Vector &u, const Vector &direction);
 
+  /// Returns the sizes of the new error.
+  Yardstick::Sizes carry_over(Vector &error, const Span &span, const Vector &u, unsigned int order);
+
   Dae &dae;
+  Warnings &warnings;
   Yardstick yardstick;
+  unsigned int reversals = 0;     ///< Of the error, in the last steps.
   unsigned int smooth_levels = 1; ///< How many of the newest levels no jump lies between.
   double end_of_start;
   Yardstick::Sizes variation;
