@@ -130,6 +130,10 @@ ProblemParameters read_problem_parameters(ParameterReader &reader,
   for (const std::string &name : names_up_to(limits::quantities, "Quantity", reader))
     problem.quantities.push_back(read_quantity(reader, name, species));
   read_exact_solution(reader, problem);
+  if (species.size() > 1 && species.back() == "u" && !reader.has_section("Bulk"))
+    notices.emplace_back(
+        "a Surface or Boundary subsection at the top level is that of a further species, u. For "
+        "another species, it belongs inside its Species subsection");
 
   for (const std::string &mistake : find_mistakes(problem))
     reader.complain(mistake);
