@@ -41,9 +41,10 @@ std::valarray<double> Stack::products(const Vector &a, const Vector *b) const {
 }
 
 void Stack::scale(Vector &vector, const std::valarray<double> &factors) const {
-  for (std::size_t part = 0; part < own_runs.size(); ++part)
-    std::for_each_n(vector.begin() + own_runs[part].offset, own_runs[part].length,
-                    [factor = factors[part]](double &value) { value *= factor; });
+  const double *factor = std::begin(factors);
+  for (const auto &run : own_runs)
+    std::for_each_n(vector.begin() + run.offset, run.length,
+                    [own = *factor++](double &value) { value *= own; });
 }
 
 void Stack::append_rows(Rows &to, std::size_t part, const Rows &rows) const {

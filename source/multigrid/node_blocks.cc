@@ -26,8 +26,9 @@ NodeBlocks::NodeBlocks(const Structure &structure, const Grid &grid)
     for (const unsigned int node : nodes) {
       const auto [entry, is_new] = raised.try_emplace(signature_of[node], signatures.size());
       if (is_new) {
-        signatures.push_back(Signature(signatures[entry->first]));
-        signatures.back()[flag] = true;
+        Signature with_flag = signatures[entry->first];
+        with_flag[flag] = true;
+        signatures.push_back(std::move(with_flag));
       }
       signature_of[node] = entry->second;
     }

@@ -41,7 +41,7 @@ struct Range {
 /// its documentation stand in one place. Mistakes are collected until finish().
 class ParameterReader {
 public:
-  explicit ParameterReader(ParameterFile file);
+  explicit ParameterReader(ParameterFile input);
 
   /// Reads `Constants`, which later numbers and formulas may use.
   void read_constants(const Key &key);
