@@ -83,6 +83,59 @@ void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x,
   add_ghost_part(result, factor, x);
 }
 
+template <std::size_t width>
+void SparseMatrix::add_side_by_side(double factor, const MatrixProduct *products,
+                                    std::size_t n) const {
+  std::array<double *, width> in{};
+  std::array<double *, width> out{};
+  std::array<double, width> factors{};
+  for (std::size_t j = 0; j < width; ++j) { // the last one fills the lanes that are left
+    const MatrixProduct &product = products[std::min(j, n - 1)];
+    in[j] = const_cast<double *>(product.x->begin()); // Epetra's view only reads
+    out[j] = product.result->begin();
+    factors[j] = factor * product.factor;
+  }
+  Epetra_MultiVector others(ghosts->Map(), width, false);
+  require_success(others.Import(Epetra_MultiVector(View, matrix->RowMap(), in.data(), width),
+                                *importer, Insert));
+  side_by_side.resize(std::max(side_by_side.size(), width * (n_rows + others.MyLength())));
+  double *next = side_by_side.data();
+  for (int column = 0; column < n_rows; ++column)
+    for (std::size_t j = 0; j < width; ++j)
+      *next++ = in[j][column];
+  for (int column = 0; column < others.MyLength(); ++column)
+    for (std::size_t j = 0; j < width; ++j)
+      *next++ = others[j][column];
+
+  for (int row = 0; row < n_rows; ++row) {
+    std::array<double, width> sums{};
+    for (int k = starts[row]; k < starts[row + 1]; ++k) {
+      const double *x = &side_by_side[width * columns[k]];
+      for (std::size_t j = 0; j < width; ++j)
+        sums[j] += entries[k] * x[j];
+    }
+    for (std::size_t j = 0; j < n; ++j)
+      out[j][row] += factors[j] * sums[j];
+  }
+}
+
+void SparseMatrix::add_products(double factor, const MatrixProducts &products) const {
+  for (std::size_t done = 0, n = 0; done < products.size(); done += n) {
+    n = std::min<std::size_t>(products.size() - done, 12);
+    const MatrixProduct *first = &products[done];
+    if (n == 1)
+      vmult_add(*first->result, factor * first->factor, *first->x, nullptr);
+    else if (n == 2)
+      add_side_by_side<2>(factor, first, n);
+    else if (n <= 4)
+      add_side_by_side<4>(factor, first, n);
+    else if (n <= 8)
+      add_side_by_side<8>(factor, first, n);
+    else
+      add_side_by_side<12>(factor, first, n);
+  }
+}
+
 void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {
   for (int row = 0; row < n_rows; ++row)
     if (starts[row] < starts[row + 1]) // the matrix of one material has empty rows

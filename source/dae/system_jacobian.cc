@@ -124,11 +124,9 @@ std::vector<Grid> SystemJacobian::make_grids() const {
     for (const Forms *forms : operators) {
       const Form form =
           forms->coefficients().stiffness_varies() ? Form::of_stiffness() : Form::of_laplace();
-      Grid::Matrix &matrix = grid.matrices.emplace_back(
-          Grid::Matrix{[forms, form](Vector &result, double factor, const Vector &x) {
-                         forms->vmult_add(result, factor * form, x, nullptr);
-                       },
-                       forms->nodes().zero});
+      Grid::Matrix &matrix = grid.matrices.emplace_back(Grid::Matrix{
+          [forms, form](const MatrixProducts &products) { forms->add_products(form, products); },
+          forms->nodes().zero});
       forms->add_diagonal_to(matrix.diagonal, form);
       if (is_linear)
         matrix.entries.emplace(forms->matrix(form));
@@ -156,15 +154,15 @@ std::vector<Grid> SystemJacobian::make_grids() const {
 void SystemJacobian::renew_carrier(std::size_t index) {
   Density &density = *densities[index];
   Carrier &carrier = carriers[index];
-  carrier.add_product = [&density](Vector &result, double factor, const Vector &x) {
-    density.vmult_add(result, factor, x);
+  carrier.add_products = [&density](const MatrixProducts &products) {
+    density.add_products(products);
   };
   Vector &diagonal = carrier.lumped = density.weights();
   density.add_diagonal_to(diagonal = 0);
   Vector signs = diagonal;
   for (double &entry : signs)
     entry = std::copysign(1.0, entry);
-  carrier.bound = bounding_diagonal(carrier.add_product, diagonal);
+  carrier.bound = bounding_diagonal(carrier.add_products, diagonal);
   carrier.bound.scale(signs);
   if (const double size = diagonal * signs; size > 0)
     diagonal *= density.weights() * signs / size;
@@ -173,7 +171,7 @@ void SystemJacobian::renew_carrier(std::size_t index) {
 void SystemJacobian::linearize(double t, const Vector &u, double delta) {
   dae.jacobian().linearize(t, u);
   for (std::size_t index = 0; index < carriers.size(); ++index)
-    if (!carriers[index].add_product || densities[index]->moves())
+    if (!carriers[index].add_products || densities[index]->moves())
       renew_carrier(index);
   for (std::size_t index = 0; index < recipes.size(); ++index) {
     const Recipe &recipe = recipes[index];

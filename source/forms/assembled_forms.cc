@@ -25,6 +25,12 @@ public:
     });
   }
 
+  void add_products(const Form &form, const MatrixProducts &products) const override {
+    for_each_term(form, [&](double factor, const SparseMatrix &term) {
+      term.add_products(factor, products);
+    });
+  }
+
   void add_diagonal_to(Vector &diagonal, const Form &form) const override {
     for_each_term(form, [&](double factor, const SparseMatrix &term) {
       term.add_diagonal_to(diagonal, factor);

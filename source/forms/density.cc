@@ -13,6 +13,10 @@ public:
     forms->vmult_add(result, factor * form, x, nullptr);
   }
 
+  void add_products(const MatrixProducts &products) override {
+    forms->add_products(form, products);
+  }
+
   void add_diagonal_to(Vector &diagonal) override {
     if (!own_diagonal)
       forms->add_diagonal_to(own_diagonal.emplace(sums) = 0, form);
@@ -33,6 +37,11 @@ private:
 };
 
 } // namespace
+
+void Density::add_products(const MatrixProducts &products) {
+  for (const auto &[result, factor, x] : products)
+    vmult_add(*result, factor, *x);
+}
 
 std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass) {
   return std::make_shared<FormDensity>(std::move(mass), Form::of_mass(), true);

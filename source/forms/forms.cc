@@ -13,6 +13,11 @@ const std::shared_ptr<const Forms> &Forms::coarser() const {
   return next_coarser;
 }
 
+void Forms::add_products(const Form &form, const MatrixProducts &products) const {
+  for (const auto &[result, factor, x] : products)
+    vmult_add(*result, factor * form, *x, nullptr);
+}
+
 Vector Forms::row_sums(const Form &form) const {
   Vector sums = nodes().zero;
   Vector ones = sums;

@@ -23,6 +23,11 @@ public:
       plain->vmult_add(result, sum, x, rows);
   }
 
+  void add_products(const Form &form, const MatrixProducts &products) const override {
+    if (const Form sum = in_plain_terms(form, coefficients()); !sum.is_zero())
+      plain->add_products(sum, products);
+  }
+
   void add_diagonal_to(Vector &diagonal, const Form &form) const override {
     plain->add_diagonal_to(diagonal, in_plain_terms(form, coefficients()));
   }

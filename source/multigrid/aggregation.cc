@@ -209,12 +209,14 @@ Grid grid_below(const Structure &structure, Grid &fine, const RowMatrix &whole,
     const std::size_t place = structure.matrix_places[m];
     const RowMatrix entries =
         std::exchange(fine.matrices[m].entries, {})->between(*fine.prolongations[place]);
-    const auto add_product = [entries, product = coarse.places[place]](
-                                 Vector &result, double factor, const Vector &x) mutable {
-      entries.vmult(product, x);
-      result.add(factor, product);
-    };
-    coarse.matrices.push_back({add_product, entries.diagonal(coarse.places[place]), entries});
+    const auto add_products =
+        [entries, work = coarse.places[place]](const MatrixProducts &products) mutable {
+          for (const auto &[result, factor, x] : products) {
+            entries.vmult(work, *x);
+            result->add(factor, work);
+          }
+        };
+    coarse.matrices.push_back({add_products, entries.diagonal(coarse.places[place]), entries});
   }
   return coarse;
 }

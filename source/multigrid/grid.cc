@@ -26,7 +26,7 @@ void inherit_fixed_rows(const Structure &structure, const Grid &fine, Grid &coar
 }
 
 /// By the power method on D^(-1/2) A D^(-1/2), which a singular matrix does not upset.
-Vector bounding_diagonal(const AddProduct &matrix, Vector diagonal) {
+Vector bounding_diagonal(const AddProducts &matrix, Vector diagonal) {
   constexpr unsigned int iterations = 15;
   constexpr double margin = 1.15;
   Vector scale = diagonal;
@@ -42,7 +42,7 @@ Vector bounding_diagonal(const AddProduct &matrix, Vector diagonal) {
   double growth = x.l2_norm();
   for (unsigned int k = 0; k < iterations && growth > 0; ++k) {
     x.scale(scale);
-    matrix(product = 0, 1 / growth, x);
+    matrix({{&(product = 0), 1 / growth, &x}});
     product.scale(scale);
     x.swap(product);
     growth = x.l2_norm();

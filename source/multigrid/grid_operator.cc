@@ -4,10 +4,9 @@ namespace bulksurf {
 
 GridOperator::GridOperator(const Structure &structure, const Grid &grid,
                            const std::vector<Carrier> *carriers)
-    : structure(structure), grid(grid), carriers(carriers), sums(grid.places),
-      blocks(structure, grid) {
+    : structure(structure), grid(grid), carriers(carriers), blocks(structure, grid) {
   for (const Grid::Matrix &matrix : grid.matrices)
-    matrix_bounds.push_back(bounding_diagonal(matrix.add_product, matrix.diagonal));
+    matrix_bounds.push_back(bounding_diagonal(matrix.add_products, matrix.diagonal));
   for (const Structure::Diffusion &diffusion : structure.diffusions)
     diffusion_sites.push_back(site_of(diffusion.field, structure.matrix_places[diffusion.matrix]));
 
@@ -16,7 +15,10 @@ GridOperator::GridOperator(const Structure &structure, const Grid &grid,
     const std::size_t place = structure.carrier_places[link.carrier];
     const auto [entry, is_new] = bundle_of.try_emplace({link.carrier, link.row}, bundles.size());
     if (is_new)
-      bundles.push_back({link.carrier, site_of(link.row, place), {}});
+      bundles.push_back({link.carrier,
+                         site_of(link.row, place),
+                         {},
+                         carriers != nullptr ? grid.places[place] : Vector()});
     bundles[entry->second].links.push_back(link_values.size());
     link_values.push_back(grid.places[place]);
     column_sites.push_back(site_of(link.column, place));
@@ -48,23 +50,40 @@ void GridOperator::vmult(Parts &result, const Parts &x) {
   read(x);
   for (Vector &part : result)
     part = 0;
+  // Products on a field's own place wait, so that all with one matrix share a pass over it.
+  std::vector<MatrixProducts> for_matrix(grid.matrices.size());
+  std::vector<MatrixProducts> for_carrier(carriers != nullptr ? carriers->size() : 0);
+  const auto add_product = [&](Site &site, const AddProducts &matrix, MatrixProducts &waiting,
+                               double factor, const Vector &x) {
+    if (site.out.is_all())
+      waiting.push_back({&result[site.field], factor, &x});
+    else
+      site.out.update(result[site.field], [&](Vector &part) { matrix({{&part, factor, &x}}); });
+  };
   for (std::size_t d = 0; d < structure.diffusions.size(); ++d) {
-    const Structure::Diffusion &diffusion = structure.diffusions[d];
+    const auto &[field, matrix, factor] = structure.diffusions[d];
     Site &site = sites[diffusion_sites[d]];
-    site.out.update(result[site.field], [&](Vector &part) {
-      grid.matrices[diffusion.matrix].add_product(part, diffusion.factor, *site.values);
-    });
+    add_product(site, grid.matrices[matrix].add_products, for_matrix[matrix], factor, *site.values);
   }
-  for (const Bundle &bundle : bundles) {
+  for (Bundle &bundle : bundles) {
     Site &site = sites[bundle.site];
-    site.out.update(result[site.field], [&](Vector &part) {
-      Vector &sum = carriers != nullptr ? sums[structure.carrier_places[bundle.carrier]] = 0 : part;
+    const auto add_links = [&](Vector &sum) {
       for (const std::size_t link : bundle.links)
         add_scaled(sum, 1, link_values[link], *sites[column_sites[link]].values);
-      if (carriers != nullptr)
-        (*carriers)[bundle.carrier].add_product(part, 1, sum);
-    });
+    };
+    if (carriers == nullptr)
+      site.out.update(result[site.field], add_links);
+    else {
+      add_links(bundle.sum = 0);
+      add_product(site, (*carriers)[bundle.carrier].add_products, for_carrier[bundle.carrier], 1,
+                  bundle.sum);
+    }
   }
+
+  for (std::size_t matrix = 0; matrix < for_matrix.size(); ++matrix)
+    grid.matrices[matrix].add_products(for_matrix[matrix]);
+  for (std::size_t carrier = 0; carrier < for_carrier.size(); ++carrier)
+    (*carriers)[carrier].add_products(for_carrier[carrier]);
   for (std::size_t field = 0; field < result.size(); ++field)
     zero_rows(result[field], grid.fixed[field]);
 }

@@ -169,6 +169,27 @@ TEST(ParallelFields, HaveTheJacobianOfTheirResidual) {
   EXPECT_LT(sum.linfty_norm(), 1e-11 * without_slopes);
 }
 
+TEST(ParallelFields, ShareAPassOverTheirMatrixWhateverTheirNumber) {
+  const Dae dae = binding_in_a_disk(MPI_COMM_WORLD, true, 2);
+  const Forms &forms = *dae.fields()[1].forms;
+  const Form form = Form::implicit(7);
+  for (const unsigned int n : {1, 2, 3, 4, 5, 8, 9, 12, 13, 27}) {
+    std::vector<Vector> x(n, forms.nodes().zero);
+    std::vector<Vector> results = x;
+    MatrixProducts products;
+    for (unsigned int k = 0; k < n; ++k) {
+      fill_randomly(x[k], k);
+      products.push_back({&(results[k] = x[k]), 1.0 + k, &x[k]});
+    }
+    forms.add_products(form, products);
+    for (unsigned int k = 0; k < n; ++k) {
+      Vector alone = x[k];
+      forms.vmult_add(alone, (1.0 + k) * form, x[k], nullptr);
+      EXPECT_LT((results[k] -= alone).l2_norm(), 1e-14 * alone.l2_norm()) << k << " of " << n;
+    }
+  }
+}
+
 TEST(ParallelFields, ComeBackFromACheckpointOnAnotherRankCount) {
   const SharedScratch folder;
   Binding shared("monolithic-bdf2", 0.05);

@@ -34,6 +34,8 @@ public:
 
   /// result += factor A x. If `rows` is not null, only those rows of the result are meaningful.
   void vmult_add(Vector &result, double factor, const Vector &x, const Rows *rows) const;
+  /// The same for several vectors, each with this further factor.
+  void add_products(double factor, const MatrixProducts &products) const;
 
   void add_diagonal_to(Vector &diagonal, double factor) const;
 
@@ -75,6 +77,10 @@ private:
   /// result += factor A x, for the columns of other ranks alone.
   void add_ghost_part(Vector &result, double factor, const Vector &x) const;
 
+  /// Up to `width` products in one pass.
+  template <std::size_t width>
+  void add_side_by_side(double factor, const MatrixProduct *products, std::size_t n) const;
+
   /// The vector's entries for all local columns.
   std::vector<double> column_values(const Vector &x) const;
 
@@ -88,6 +94,7 @@ private:
   Rows shared_rows;              ///< Those that have some.
   std::unique_ptr<Epetra_Vector> ghosts;
   std::unique_ptr<Epetra_Import> importer;
+  mutable std::vector<double> side_by_side; ///< Several vectors, column by column.
 };
 
 } // namespace bulksurf

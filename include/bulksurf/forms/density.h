@@ -13,6 +13,7 @@ public:
   virtual void set_time(double /*t*/) {}
 
   virtual void vmult_add(Vector &result, double factor, const Vector &x) = 0;
+  virtual void add_products(const MatrixProducts &products);
   virtual void add_diagonal_to(Vector &diagonal) = 0;
 
   /// ∫ s φᵢ.

@@ -61,6 +61,8 @@ public:
   /// result += form x. If `rows` is not null, only those rows of the result are meaningful.
   virtual void vmult_add(Vector &result, const Form &form, const Vector &x,
                          const Rows *rows) const = 0;
+  /// The same for several vectors.
+  virtual void add_products(const Form &form, const MatrixProducts &products) const;
 
   virtual void add_diagonal_to(Vector &diagonal, const Form &form) const = 0;
 

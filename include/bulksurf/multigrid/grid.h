@@ -10,8 +10,8 @@ namespace bulksurf {
 /// One vector for each field.
 using Parts = std::vector<Vector>;
 
-/// Adds a factor times a matrix times the last argument to the first.
-using AddProduct = std::function<void(Vector &, double, const Vector &)>;
+/// A matrix, as far as the multigrid needs it.
+using AddProducts = std::function<void(const MatrixProducts &)>;
 
 /// The pattern of an operator on several fields, which is the same on all grids. Row k is
 ///     Σ factor K xₖ  +  Σ C diag(d) xₗ,
@@ -40,7 +40,7 @@ struct Structure {
 /// The nodes of one level, and the matrices K on them.
 struct Grid {
   struct Matrix {
-    AddProduct add_product;
+    AddProducts add_products;
     Vector diagonal;
     std::optional<RowMatrix> entries{};
   };
@@ -60,6 +60,6 @@ Selection way_to_place(const Structure &structure, const Grid &grid, std::size_t
 void inherit_fixed_rows(const Structure &structure, const Grid &fine, Grid &coarse);
 
 /// A multiple of |diagonal| that is no less than the symmetric matrix, and not much more.
-Vector bounding_diagonal(const AddProduct &matrix, Vector diagonal);
+Vector bounding_diagonal(const AddProducts &matrix, Vector diagonal);
 
 } // namespace bulksurf

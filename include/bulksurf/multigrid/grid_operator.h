@@ -6,7 +6,7 @@ namespace bulksurf {
 
 /// A mass matrix, with the diagonals that stand for it.
 struct Carrier {
-  AddProduct add_product;
+  AddProducts add_products;
   Vector bound;  ///< For the smoother: no less than the matrix.
   Vector lumped; ///< For coarser grids: of the same sum, and with no change of sign.
 };
@@ -44,6 +44,7 @@ private:
   struct Bundle {
     std::size_t carrier, site;
     std::vector<std::size_t> links;
+    Vector sum; ///< On the finest grid: what the carrier multiplies.
   };
 
   std::size_t site_of(std::size_t field, std::size_t place);
@@ -57,7 +58,6 @@ private:
   std::vector<Site> sites;
   std::vector<std::size_t> column_sites, diffusion_sites;
   std::vector<Bundle> bundles;
-  std::vector<Vector> sums; ///< Room on each place.
   NodeBlocks blocks;
 };
 
