@@ -57,9 +57,12 @@ void SparseMatrix::add_ghost_part(Vector &result, double factor, const Vector &x
   require_success(ghosts->Import(x.trilinos_vector(), *importer, Insert));
   const double *in = ghosts->Values();
   double *out = result.begin();
-  for (const unsigned int row : shared_rows)
+  for (const unsigned int row : shared_rows) {
+    double sum = 0;
     for (int k = ghost_starts[row]; k < starts[row + 1]; ++k)
-      out[row] += factor * entries[k] * in[columns[k] - n_rows];
+      sum += entries[k] * in[columns[k] - n_rows];
+    out[row] += factor * sum;
+  }
 }
 
 void SparseMatrix::vmult(Vector &result, const Vector &x) const {
