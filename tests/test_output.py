@@ -107,6 +107,14 @@ def test_progress_is_one_updating_line_only_on_a_terminal(run):
     assert b"\x1b" not in subprocess.check_output(command, cwd=run.directory, env=ENVIRONMENT)
 
 
+def test_the_first_automatic_step_gives_no_time_left(run):
+    command = run.command({**mesh("disk", 1), "Bulk/Initial value": "x", "Time/Step": "auto"})
+    reader, terminal = pty.openpty()
+    subprocess.run(command, cwd=run.directory, env=ENVIRONMENT, stdin=subprocess.DEVNULL, stdout=terminal, check=True)
+    first = next(line for line in os.read(reader, 10000).split(b"\r") if b"step 1, t = " in line)
+    assert b"left" not in first
+
+
 def test_a_study_marks_refused_and_diverged_runs_and_goes_on(run):
     result = run({**mesh("disk", 3), "Bulk/Initial value": 1, "Surface/Source": "u^2", "Time/End": 0.5,
                   "Study/Schemes": "strang, monolithic-bdf1", "Study/Time steps": "0.5, 0.004"}, ranks=2)

@@ -37,13 +37,16 @@ Progress::Progress(Log &log, const Interval &times, std::optional<unsigned int> 
 void Progress::update(unsigned int step, double time, const std::string &printed_time) {
   const double elapsed = watch.seconds();
   forecast.add(elapsed, time);
+  ++steps_seen;
   if (elapsed < next_report)
     return;
   const std::string left = format_duration(forecast.seconds_left());
-  const std::string text =
-      last_step
-          ? fmt::format("step {} of {}, t = {}, {} left", step, *last_step, printed_time, left)
-          : fmt::format("step {}, t = {}, about {} left", step, printed_time, left);
+  std::string text = last_step ? fmt::format("step {} of {}, t = {}, {} left", step, *last_step,
+                                             printed_time, left)
+                               : fmt::format("step {}, t = {}", step, printed_time);
+  // The first automatic steps are tiny, and a trend needs two in each third of the work.
+  if (!last_step && steps_seen >= 6)
+    text += fmt::format(", about {} left", left);
   if (log.is_terminal())
     log.transient(text);
   else

@@ -39,6 +39,7 @@ private:
   Forecast forecast;
   Stopwatch watch;
   double next_report;
+  unsigned int steps_seen = 0;
 };
 
 /// "0.42 s", "3 min 20 s", "5 h 12 min".
