@@ -1,4 +1,5 @@
 #include <bulksurf/base/collective.h>
+#include <bulksurf/base/launch.h>
 #include <bulksurf/base/stop_signals.h>
 #include <bulksurf/commands/command_line.h>
 
@@ -6,6 +7,7 @@
 
 int main(int argc, char **argv) {
   const bulksurf::Stopwatch clock;
+  bulksurf::skip_network_if_alone();
   bulksurf::end_with_launcher();
   bulksurf::catch_stop_signals();
   int no_options = 1; // PETSc, which deal.II starts too, would read ours
