@@ -128,7 +128,8 @@ def test_high_degrees_on_hexahedra_of_any_orientation(run, gmsh):
 def test_overlapping_and_interior_groups(run, gmsh):
     model = {**ONE_STEP, "Mesh/File": gmsh(LAYERS)}
     assert run({**model, "Surface/Boundaries": "ends"}).summary["area"] == pytest.approx(2)
-    assert "inside the mesh" in run({**model, "Surface/Boundaries": "joint"}, status=2).err
+    assert run({**model, "Surface/Boundaries": "joint"}).summary["area"] == pytest.approx(1)
+    assert "inside the mesh" in run({**model, "Boundary joint/Value": 1}, status=2).err
     assert "smaller group" in run({**model, "Bulk/Decay": "material == all"}, status=2).err
 
 

@@ -93,14 +93,25 @@ private:
     return result;
   }
 
-  /// The named patches that lie around a bulk species.
+  /// The named patches that lie around a bulk species. Without any, a surface takes those within
+  /// it.
   Patches find_around(const SpeciesParameters &species, const Place &home, const std::string &name,
-                      const std::string &origin) {
+                      const std::string &origin, bool is_condition) {
     const Patches named = find_patches(name, origin, cells, mistakes);
     Patches patches = intersection_of(named, around(home.ids));
-    if (patches.empty() && !intersection_of(named, touching(home.ids)).empty())
+    const Patches reached = intersection_of(named, touching(home.ids));
+    if (!is_condition && patches.empty())
+      patches = reached;
+    if (!is_condition && patches != reached)
+      layout.warnings.push_back(
+          fmt::format("{}: '{}' has faces on the boundary and inside the mesh, and the surface "
+                      "lies on the former alone. To have it on both, put the inner faces in a "
+                      "group of their own, and name that too",
+                      origin, excerpt(name)));
+    if (patches.empty() && !reached.empty())
       mistakes.push_back(
-          fmt::format("{}: '{}' names only faces inside the mesh, with {} on both sides. {}",
+          fmt::format("{}: '{}' names only faces inside the mesh, with {} on both sides, which can "
+                      "carry a Surface but no boundary condition. {}",
                       origin, excerpt(name), species.name, list_boundary(cells)));
     else if (patches.empty() && !named.empty())
       mistakes.push_back(fmt::format("{}: '{}' is out of reach, as {} lives {}", origin,
@@ -115,7 +126,8 @@ private:
       std::set<std::string> rivals;
       for (const std::string &name : parts.names) {
         NamedPart part{name, result.conditions.size(), {}};
-        for (const unsigned int patch : find_around(species, result.place, name, parts.origin))
+        for (const unsigned int patch :
+             find_around(species, result.place, name, parts.origin, is_condition))
           if (const auto [entry, is_new] = claims.emplace(patch, &parts); is_new)
             part.patches.insert(patch);
           else if (entry->second != &parts)
@@ -138,6 +150,8 @@ private:
     for (const unsigned int patch : around(result.place.ids))
       if (claims.count(patch) == 0)
         (species.surface && names.empty() ? result.surface : result.insulated).insert(patch);
+    result.has_buried_surface =
+        intersection_of(result.surface, around(result.place.ids)) != result.surface;
   }
 
   void check_formula(const Formula &formula, const Place &place) {

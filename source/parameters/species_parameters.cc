@@ -50,10 +50,10 @@ const std::string source_meaning =
 
 void read_surface(ParameterReader &reader, SpeciesParameters &species,
                   const std::vector<std::string> &all) {
-  species.surface_parts =
-      read_place_names(reader, {"Boundaries", "",
-                                "Names or ids of the parts that carry the surface equation, or "
-                                "none. By default all that no Boundary subsection names."});
+  species.surface_parts = read_place_names(
+      reader, {"Boundaries", "",
+               "Names or ids of the outer or inner faces that carry the surface equation, or "
+               "none. By default all of the boundary that no Boundary subsection names."});
   species.surface =
       read_equation(reader,
                     {"μ ≥ 0, in x, y, z, material.",

@@ -144,6 +144,7 @@ Timetable Discretization::make_timetable(const TimeParameters &time) const {
 
 std::vector<std::string> Discretization::warnings() const {
   std::vector<std::string> all = bulk().coarse_mesh().cells.warnings;
+  all.insert(all.end(), layout.warnings.begin(), layout.warnings.end());
   for (std::size_t k = 0; k < stated.species.size(); ++k) {
     const SpeciesParameters &species = stated.species[k];
     const Field &field = equations.fields()[k];

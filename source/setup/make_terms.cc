@@ -75,6 +75,7 @@ public:
   void add_species(const SpeciesParameters &own, const SpeciesLayout &layout, const Field &field) {
     species = &own;
     u = &field;
+    allows_strong = !layout.has_buried_surface;
     if (problem.derive_sources)
       derived.emplace(own);
     add_own_source();
@@ -135,8 +136,9 @@ private:
 
   /// Whether the forcing is the strong one, which leaves out what crosses the boundary.
   bool is_strong() const {
-    return derived && (species->home == Home::mixed ||
-                       (species->home == Home::bulk && derived->is_smooth(species->own)));
+    return derived &&
+           (species->home == Home::mixed ||
+            (species->home == Home::bulk && allows_strong && derived->is_smooth(species->own)));
   }
 
   void add_own_source() {
@@ -179,6 +181,7 @@ private:
   // The species whose terms are being added.
   const SpeciesParameters *species = nullptr;
   const Field *u = nullptr;
+  bool allows_strong = true;
   std::optional<DerivedSources> derived;
 };
 

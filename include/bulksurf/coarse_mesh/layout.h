@@ -24,12 +24,14 @@ struct SpeciesLayout {
   std::vector<Patches> conditions{}; ///< In the order of SpeciesParameters::conditions.
   Patches insulated{};
   std::vector<NamedPart> parts{};
+  bool has_buried_surface = false; ///< With the species on both sides.
 };
 
 /// The places of a problem's lists, in their order.
 struct Layout {
   std::vector<SpeciesLayout> species;
   std::vector<Place> reactions, quantities;
+  std::vector<std::string> warnings;
 };
 
 /// Finds the place of everything in the problem, and replaces the material names in its formulas by
