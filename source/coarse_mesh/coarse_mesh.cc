@@ -1,6 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
+#include <bulksurf/coarse_mesh/axial_symmetry.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
 #include <bulksurf/coarse_mesh/shapes.h>
 
@@ -34,6 +35,12 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm, Mes
     }
   });
   mesh.cells.broadcast_from_root(comm);
+  try {
+    if (parameters.axial)
+      turn_about_axis(mesh.cells);
+  } catch (const InputError &error) {
+    throw InputError(parameters.symmetry_origin + ": " + error.what());
+  }
 
   if (auto formula = from_file ? parameters.level_set : level_set_of(parameters)) {
     if (mesh.cells.dim == 2)

@@ -55,6 +55,8 @@ ElementList generate(const MeshParameters &shape) {
   }
   const ElementType &lexicographic = vtk_element_type(dim == 2 ? 8 : 11);
   for (const auto &cell : mesh.active_cell_iterators()) {
+    if (shape.axial && cell->center()[0] < 0)
+      continue;
     std::vector<long> nodes;
     for (const unsigned int v : cell->vertex_indices())
       nodes.push_back(cell->vertex_index(v));

@@ -24,7 +24,7 @@ public:
     const std::vector<unsigned int> ids = cells.material_ids();
     all_materials.insert(ids.begin(), ids.end());
     for (const BoundaryFace &face : cells.boundary)
-      if (sides.try_emplace(face.patch, face.materials).second)
+      if (face.patch != cells.axis && sides.try_emplace(face.patch, face.materials).second)
         outer.insert(face.patch);
     for (const BoundaryFace &face : cells.inner)
       sides.try_emplace(face.patch, face.materials);
@@ -121,10 +121,14 @@ private:
 
   void lay_out_boundary(const SpeciesParameters &species, SpeciesLayout &result) {
     std::map<unsigned int, const PlaceNames *> claims;
-    const auto claim = [&](const PlaceNames &parts, bool is_condition) {
+    const auto claim = [&](const PlaceNames &parts, const BoundaryCondition *condition) {
+      const bool is_condition = condition != nullptr;
       Patches all;
       std::set<std::string> rivals;
       for (const std::string &name : parts.names) {
+        if (is_condition && !condition->is_dirichlet && condition->value.expression == 0 &&
+            names_axis(name, cells))
+          continue; // that is what symmetry means
         NamedPart part{name, result.conditions.size(), {}};
         for (const unsigned int patch :
              find_around(species, result.place, name, parts.origin, is_condition))
@@ -144,9 +148,9 @@ private:
 
     const std::vector<std::string> &names = species.surface_parts.names;
     if (names.size() != 1 || canonical(names[0]) != "none" || names_faces(names[0], cells))
-      result.surface = claim(species.surface_parts, false);
+      result.surface = claim(species.surface_parts, nullptr);
     for (const BoundaryCondition &condition : species.conditions)
-      result.conditions.push_back(claim(condition.parts, true));
+      result.conditions.push_back(claim(condition.parts, &condition));
     for (const unsigned int patch : around(result.place.ids))
       if (claims.count(patch) == 0)
         (species.surface && names.empty() ? result.surface : result.insulated).insert(patch);

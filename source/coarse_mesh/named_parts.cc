@@ -217,7 +217,11 @@ Patches find_patches(const std::string &name, const std::string &origin, const C
   for (const Group *group : find_groups(find_groups(outer, name).empty() ? all : outer, name))
     for (const auto *some : {&group->patches, &group->inner_patches})
       patches.insert(some->begin(), some->end());
-  if (patches.empty())
+  if (patches.empty() && names_axis(name, cells))
+    mistakes.push_back(fmt::format("{}: '{}' lies on the axis of symmetry, which has no area and "
+                                   "needs no condition; leave it out. {}",
+                                   origin, excerpt(name), list_boundary(cells)));
+  else if (patches.empty())
     mistakes.push_back(fmt::format(
         "{}: '{}' {}. {}{}", origin, excerpt(name),
         names_faces(name, cells) ? "names only elements that are no faces of the cells"
@@ -228,6 +232,12 @@ Patches find_patches(const std::string &name, const std::string &origin, const C
 
 bool names_faces(const std::string &name, const CellList &cells) {
   return !find_groups(cells.boundary_groups, name).empty();
+}
+
+bool names_axis(const std::string &name, const CellList &cells) {
+  const std::vector<const Group *> groups = find_groups(cells.boundary_groups, name);
+  return !groups.empty() && std::all_of(groups.begin(), groups.end(),
+                                        [](const Group *group) { return group->is_on_axis; });
 }
 
 std::string list_boundary(const CellList &cells) {

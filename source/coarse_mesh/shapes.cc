@@ -78,7 +78,7 @@ double volume_of(const MeshParameters &shape) {
     return dealii::numbers::PI * r * r * (spherical ? 4 * r / 3 : 1);
   };
   return (inside(shape.radius) - inside(is_hollow(shape.shape) ? shape.inner_radius : 0)) *
-         (shape.shape == Shape::cylinder ? shape.height : 1);
+         (shape.shape == Shape::cylinder ? shape.height : 1) / (shape.axial ? 2 : 1);
 }
 
 } // namespace bulksurf

@@ -40,6 +40,13 @@ void add_geometry(const MeshParameters &shape, double unit) {
     std::vector<gmsh::vectorpair> origins;
     occ::cut({{dim, outer}}, {{dim, round(shape.inner_radius)}}, result, origins);
   }
+  if (shape.axial && shape.shape != Shape::rectangle) {
+    gmsh::vectorpair whole;
+    gmsh::vectorpair half;
+    std::vector<gmsh::vectorpair> origins;
+    occ::getEntities(whole, dim);
+    occ::cut(whole, {{dim, occ::addRectangle(-2, -2, 0, 2, 4)}}, half, origins);
+  }
   occ::synchronize();
 }
 

@@ -53,7 +53,8 @@ std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients 
           const auto &x = values.quadrature_point(q);
           const Position inside = to_position(x + 1e-6 * (cell->center() - x));
           const double weight = coefficients.diffusivity_at(inside, cell->material_id()) *
-                                values.shape_value(i, q) * values.JxW(q);
+                                values.shape_value(i, q) * values.JxW(q) *
+                                (space.is_axial() ? circumference(to_position(x)) : 1);
           for (unsigned int j = 0; j < dofs.size(); ++j)
             weights[j] += weight * (values.shape_grad(j, q) * values.normal_vector(q));
         }

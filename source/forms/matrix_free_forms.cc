@@ -63,11 +63,11 @@ public:
   MatrixFreeForms(const Space<dim> &space, const std::shared_ptr<const Domain> &domain,
                   Coefficients coefficients, const Options &options)
       : Forms(domain, coefficients, options), degree(space.element().degree),
-        uniform(coefficients.uniform()) {
+        axial(space.is_axial()), uniform(coefficients.uniform()) {
     typename dealii::MatrixFree<dim>::AdditionalData settings;
     settings.tasks_parallel_scheme = dealii::MatrixFree<dim>::AdditionalData::none;
     settings.mapping_update_flags = dealii::update_gradients | dealii::update_JxW_values;
-    if (coefficients.vary())
+    if (coefficients.vary() || axial)
       settings.mapping_update_flags |= dealii::update_quadrature_points;
     dealii::AffineConstraints<double> none;
     none.close();
@@ -157,12 +157,12 @@ private:
     for (unsigned int batch = 0; batch < data.n_cell_batches(); ++batch) {
       cell.reinit(batch);
       for (unsigned int q = 0; q < cell.n_q_points; ++q) {
-        if (coefficients.vary())
-          varying.push_back({Lanes(0.0), Lanes(0.0), Lanes(0.0)});
+        if (coefficients.vary() || axial)
+          varying.push_back({Lanes(0.0), Lanes(0.0), Lanes(0.0), Lanes(0.0)});
         for (unsigned int lane = 0; lane < data.n_active_entries_per_cell_batch(batch); ++lane) {
           if (!(cell.JxW(q)[lane] > 0))
             fail_on_inverted_cell(to_position(data.get_cell_iterator(batch, lane)->center()));
-          if (!coefficients.vary())
+          if (varying.empty())
             continue;
           Position x{};
           for (unsigned int d = 0; d < dim; ++d)
@@ -172,6 +172,7 @@ private:
           varying.back()[0][lane] = capacity;
           varying.back()[1][lane] = diffusivity;
           varying.back()[2][lane] = decay;
+          varying.back()[3][lane] = axial ? circumference(x) : 1;
         }
       }
     }
@@ -179,11 +180,12 @@ private:
 
   /// What multiplies the values and the gradients at a quadrature point.
   std::pair<Lanes, Lanes> weights(const Form &form, std::size_t point) const {
-    const std::array<Lanes, 3> c =
-        varying.empty() ? std::array<Lanes, 3>{uniform.capacity, uniform.diffusivity, uniform.decay}
-                        : varying[point];
-    return {form.capacity * c[0] + form.stiffness * c[2] + form.mass,
-            form.stiffness * c[1] + form.laplace};
+    const std::array<Lanes, 4> c =
+        varying.empty()
+            ? std::array<Lanes, 4>{uniform.capacity, uniform.diffusivity, uniform.decay, 1.0}
+            : varying[point];
+    return {c[3] * (form.capacity * c[0] + form.stiffness * c[2] + form.mass),
+            c[3] * (form.stiffness * c[1] + form.laplace)};
   }
 
   /// Adds to `result` what `work` sums into `output`, cell by cell.
@@ -203,8 +205,10 @@ private:
   }
 
   unsigned int degree;
+  bool axial;
   Coefficients::Values uniform;
-  std::vector<std::array<Lanes, 3>> varying; ///< By quadrature point; empty if all are uniform.
+  /// The three coefficients and the circumference, by quadrature point; empty if all are uniform.
+  std::vector<std::array<Lanes, 4>> varying;
   dealii::MatrixFree<dim> data;
   mutable GhostedVector input, output;
   mutable std::array<std::optional<Vector>, 4> diagonals; ///< Of the terms of a Form.

@@ -73,6 +73,14 @@ MeshParameters read_mesh_parameters(ParameterReader &reader, std::vector<std::st
     notices.push_back(reader.origin("Scale") + " has no effect with Shape = " + shape);
 
   read_dimensions(reader, mesh);
+  mesh.axial = reader.choice({"Symmetry", "none",
+                              "none, or axial: a 2D mesh is turned about the y axis, with x ≥ 0 as "
+                              "the radius. A disk or annulus gives its right half."},
+                             {"none", "axial"}) == "axial";
+  mesh.symmetry_origin = reader.origin("Symmetry");
+  if (mesh.axial && !from_file && dimension_of(mesh.shape) == 3)
+    reader.reject("Symmetry", "axial needs a 2D mesh: a rectangle turns into a cylinder, a disk "
+                              "into a ball, and an annulus into a shell");
   mesh.simplex =
       reader.choice({"Cells", "hypercube",
                      "hypercube, or simplex to have Gmsh mesh the shape. A file brings its own."},

@@ -13,6 +13,8 @@ std::string describe_mesh(const MeshParameters &mesh) {
   if (mesh.refinements > 0)
     text +=
         fmt::format(" with {} refinement{}", mesh.refinements, mesh.refinements == 1 ? "" : "s");
+  if (mesh.axial)
+    text += ", turned about the y axis";
   return text;
 }
 

@@ -75,7 +75,7 @@ public:
   void add_species(const SpeciesParameters &own, const SpeciesLayout &layout, const Field &field) {
     species = &own;
     u = &field;
-    allows_strong = !layout.has_buried_surface;
+    allows_strong = !layout.has_buried_surface && !places.whole().coarse_mesh().cells.axis;
     if (problem.derive_sources)
       derived.emplace(own);
     add_own_source();

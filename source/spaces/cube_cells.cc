@@ -54,7 +54,7 @@ LineRule LineRule::gauss(unsigned int n_points) {
 template <int dim, int spacedim>
 CubeCells::CubeCells(const Space<dim, spacedim> &space)
     : owned_nodes(space.nodes()), n_cells(space.owned_cells().size()), dimension(dim),
-      order(space.element().degree + 1), selected(n_cells) {
+      order(space.element().degree + 1), axial(space.is_axial()), selected(n_cells) {
   read_cell = [&space](std::size_t index, std::vector<Position> &nodes) {
     const auto &cell = space.owned_cells()[index];
     nodes.clear();
@@ -189,8 +189,8 @@ void CubeCells::map(const BoxRule &rule, std::vector<Position> &points,
         const Position area =
             dimension == 1 ? tangents[0][q] : cross(tangents[0][q], tangents[1][q]);
         const double size = dimension == 3 ? std::abs(dot(area, tangents[2][q])) : norm(area);
-        measures.push_back(wx * wy * wz * size);
         points[q] = points[q] + positions[0];
+        measures.push_back(wx * wy * wz * size * (axial ? circumference(points[q]) : 1));
       }
 }
 

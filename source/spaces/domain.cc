@@ -32,12 +32,14 @@ public:
   BulkDomain(std::shared_ptr<const CoarseMesh> coarse, std::shared_ptr<const BulkMesh<dim>> mesh,
              unsigned int degree)
       : coarse(std::move(coarse)), mesh(std::move(mesh)),
-        elements(make_bulk_space(*this->mesh, degree)), cubes(*elements) {}
+        elements(make_bulk_space(*this->mesh, degree, this->coarse->cells.axis.has_value())),
+        cubes(*elements) {}
 
   BulkDomain(const std::shared_ptr<const Domain> &of,
              const std::shared_ptr<const SubMesh<dim>> &part)
       : around(std::static_pointer_cast<const BulkDomain>(of)), coarse(around->coarse), mesh(part),
-        elements(make_bulk_space(*part, of->cells().degree())), cubes(*elements),
+        elements(make_bulk_space(*part, of->cells().degree(), coarse->cells.axis.has_value())),
+        cubes(*elements),
         picked(of->nodes().zero, find_twins(*part, *elements, around->bulk_space())) {}
 
   Home home() const override { return Home::bulk; }

@@ -244,8 +244,9 @@ Samples samples_of(const Space<dim, spacedim> &space, unsigned int count) {
       const CellMap<dim, spacedim> map(space, space.owned_cells()[cell - first]);
       const Point<dim> xi = evenly_spread<dim>(s, simplex);
       std::copy_n(to_position(map(xi)).begin(), 3, &table[4 * s]);
-      table[4 * s + 3] =
-          map.jacobian(xi).determinant() * reference_volume * static_cast<double>(n_cells) / count;
+      table[4 * s + 3] = map.jacobian(xi).determinant() *
+                         (space.is_axial() ? circumference(to_position(map(xi))) : 1) *
+                         reference_volume * static_cast<double>(n_cells) / count;
     }
   }
   dealii::Utilities::MPI::sum(table, comm, table);

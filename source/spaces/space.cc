@@ -42,9 +42,9 @@ private:
 template <int dim, int spacedim>
 Space<dim, spacedim>::Space(
     const dealii::parallel::TriangulationBase<dim, spacedim> &mesh, std::vector<Cell> owned_cells,
-    bool simplex, unsigned int degree,
+    bool simplex, unsigned int degree, bool axial,
     const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes)
-    : cells(std::move(owned_cells)), dof_handler(mesh) {
+    : cells(std::move(owned_cells)), axial(axial), dof_handler(mesh) {
   owned_nodes.comm = mesh.get_communicator();
   if (simplex && dim > 1) {
     dof_handler.distribute_dofs(dealii::FE_SimplexP<dim, spacedim>(degree));
@@ -135,9 +135,10 @@ Vector Space<dim, spacedim>::with_ghosts(const Vector &vector) const {
 }
 
 template <int dim>
-std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree) {
+std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree,
+                                            bool axial) {
   return std::make_unique<Space<dim>>(
-      mesh.triangulation(), mesh.owned_cells(), mesh.is_simplex(), degree,
+      mesh.triangulation(), mesh.owned_cells(), mesh.is_simplex(), degree, axial,
       [&](const dealii::FiniteElement<dim> &element) { return mesh.curved_nodes(element); });
 }
 
@@ -145,7 +146,7 @@ template class Space<2>;
 template class Space<3>;
 template class Space<1, 2>;
 template class Space<2, 3>;
-template std::unique_ptr<Space<2>> make_bulk_space(const BulkMesh<2> &, unsigned int);
-template std::unique_ptr<Space<3>> make_bulk_space(const BulkMesh<3> &, unsigned int);
+template std::unique_ptr<Space<2>> make_bulk_space(const BulkMesh<2> &, unsigned int, bool);
+template std::unique_ptr<Space<3>> make_bulk_space(const BulkMesh<3> &, unsigned int, bool);
 
 } // namespace bulksurf

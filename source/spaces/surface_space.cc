@@ -92,7 +92,7 @@ template <int dim>
 SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk)
     : Space<dim - 1, dim>(
           mesh.triangulation(), mesh.owned_cells(),
-          !bulk.element().reference_cell().is_hyper_cube(), bulk.element().degree,
+          !bulk.element().reference_cell().is_hyper_cube(), bulk.element().degree, bulk.is_axial(),
           [&](const auto &element) { return nodes_from_bulk(mesh, bulk, element); }),
       map(bulk.nodes().zero, find_twins(mesh, *this, bulk)) {}
 

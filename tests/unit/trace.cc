@@ -18,7 +18,7 @@ struct Spaces {
   Spaces(const CoarseMesh &coarse, unsigned int refinements, unsigned int degree,
          const std::set<unsigned int> &patches)
       : mesh(make_bulk_mesh<dim>(coarse, refinements, MPI_COMM_WORLD)),
-        surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree)),
+        surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree, false)),
         surface(surface_mesh, *bulk) {}
 
   std::unique_ptr<BulkMesh<dim>> mesh;

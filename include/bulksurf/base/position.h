@@ -24,6 +24,8 @@ inline Position cross(const Position &a, const Position &b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 double norm(const Position &a);
+/// Of the circle that a point draws about the y axis.
+double circumference(const Position &a);
 
 /// "(x, y, z)", for messages.
 std::string to_text(const Position &position);

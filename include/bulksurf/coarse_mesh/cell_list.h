@@ -6,6 +6,7 @@
 
 #include <array>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -39,6 +40,7 @@ struct Group {
   /// Another name for it, which says whose it is: "Bolt-1.Head". May be empty.
   std::string scoped_name = {};
   std::vector<unsigned int> inner_patches = {};
+  bool is_on_axis = false; ///< Whether it has lost all its faces to an axis of symmetry.
 
   template <typename Archive>
   void serialize(Archive &archive, unsigned int /*version*/) {
@@ -81,6 +83,8 @@ struct CellList {
   std::string material_hint = {};
   /// The faces between two cells that are in a group, or between two materials. Sorted likewise.
   std::vector<BoundaryFace> inner = {};
+  /// If it is turned about the y axis: the patch of the faces on that axis, which is in no group.
+  std::optional<unsigned int> axis = {};
 
   std::size_t n_cells() const { return materials.size(); }
   unsigned int vertices_per_cell() const { return simplex ? dim + 1 : 1U << dim; }

@@ -16,6 +16,8 @@ Patches find_patches(const std::string &name, const std::string &origin, const C
                      Mistakes &mistakes);
 /// Whether any faces have that name.
 bool names_faces(const std::string &name, const CellList &cells);
+/// Whether all its faces lie on an axis of symmetry.
+bool names_axis(const std::string &name, const CellList &cells);
 /// "The boundary has: left (1), right (2)".
 std::string list_boundary(const CellList &cells);
 

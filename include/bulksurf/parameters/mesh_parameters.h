@@ -10,6 +10,7 @@ struct MeshParameters {
   Shape shape = Shape::disk;
   Path file;
   double scale = 1;
+  bool axial = false;
   double radius = 1;
   double inner_radius = 0.5;
   double height = 1;
@@ -24,6 +25,7 @@ struct MeshParameters {
   std::string file_origin;
   std::string size_origin;
   std::string degree_origin;
+  std::string symmetry_origin;
 };
 
 const std::string &name_of(Shape shape);

@@ -21,8 +21,11 @@ public:
   /// Selects the point for all that follows. The points are to be visited in order.
   void move_to(unsigned int point);
 
-  /// The quadrature weight times the Jacobian determinant, which in the bulk has a sign.
-  double measure() const { return weights[q] * determinant; }
+  /// The quadrature weight times the Jacobian determinant, which in the bulk has a sign, and with
+  /// axial symmetry times the circumference.
+  double measure() const {
+    return weights[q] * determinant * (space.is_axial() ? circumference(position()) : 1);
+  }
 
   Position position() const;
 

@@ -60,7 +60,7 @@ public:
   };
   Enclosure enclose(const SubBox &box);
 
-  /// The images of the rule's points, and its weights times the Jacobian determinants.
+  /// The images of the rule's points, and their shares of the volume or the area.
   void map(const BoxRule &rule, std::vector<Position> &points, std::vector<double> &measures);
 
 private:
@@ -73,6 +73,7 @@ private:
   std::size_t n_cells;
   unsigned int dimension;
   unsigned int order;
+  bool axial;
   std::function<unsigned int(std::size_t, std::vector<Position> &)> read_cell;
   std::function<void(std::size_t, std::vector<dealii::types::global_dof_index> &)> read_dofs;
   std::function<dealii::IndexSet()> find_relevant_dofs;

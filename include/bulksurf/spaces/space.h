@@ -20,7 +20,7 @@ public:
 
   /// `curved_nodes` makes the NodeFunction for the element, and is not called for degree 1.
   Space(const dealii::parallel::TriangulationBase<dim, spacedim> &mesh,
-        std::vector<Cell> owned_cells, bool simplex, unsigned int degree,
+        std::vector<Cell> owned_cells, bool simplex, unsigned int degree, bool axial,
         const std::function<NodeFunction<dim, spacedim>(const Element &)> &curved_nodes);
 
   const Element &element() const { return dof_handler.get_fe(); }
@@ -28,6 +28,8 @@ public:
   const dealii::Mapping<dim, spacedim> &mapping() const { return *isoparametric; }
   const Nodes &nodes() const { return owned_nodes; }
   const std::vector<Cell> &owned_cells() const { return cells; }
+  /// Whether it is turned about the y axis, so that all measures carry the circumference().
+  bool is_axial() const { return axial; }
 
   /// Integrates the mass matrix of a straight cell exactly; `extra` adds points.
   dealii::Quadrature<dim> quadrature(unsigned int extra = 0) const;
@@ -43,6 +45,7 @@ private:
   void number_nodes();
 
   std::vector<Cell> cells;
+  bool axial;
   dealii::DoFHandler<dim, spacedim> dof_handler;
   std::vector<dealii::Point<spacedim>> cached_nodes;
   std::unique_ptr<dealii::Mapping<dim, spacedim>> isoparametric;
@@ -50,6 +53,7 @@ private:
 };
 
 template <int dim>
-std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree);
+std::unique_ptr<Space<dim>> make_bulk_space(const BulkMesh<dim> &mesh, unsigned int degree,
+                                            bool axial);
 
 } // namespace bulksurf

@@ -1,0 +1,53 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/coarse_mesh/axial_symmetry.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+namespace bulksurf {
+namespace {
+
+/// Puts the points that only rounding keeps from the axis on it.
+void snap_to_axis(std::vector<Position> &points) {
+  const auto [left, right] = std::minmax_element(points.begin(), points.end());
+  const double rounding = 1e-7 * ((*right)[0] - (*left)[0]);
+  if ((*left)[0] < -rounding)
+    throw InputError(
+        fmt::format("x is the radius and must not be negative, but in the mesh it runs from {:.6g} "
+                    "to {:.6g}. Mesh only the half on the right of the y axis",
+                    (*left)[0], (*right)[0]));
+  for (Position &point : points)
+    if (point[0] <= rounding)
+      point[0] = 0;
+}
+
+} // namespace
+
+void turn_about_axis(CellList &cells) {
+  if (cells.dim != 2)
+    throw InputError("axial needs a 2D mesh, and this one is 3D");
+  snap_to_axis(cells.points);
+
+  unsigned int axis = 0;
+  for (const auto *faces : {&cells.boundary, &cells.inner})
+    for (const BoundaryFace &face : *faces)
+      axis = std::max(axis, face.patch + 1);
+  cells.axis = axis;
+  std::set<unsigned int> remaining;
+  for (BoundaryFace &face : cells.boundary) {
+    if (cells.centre_of(face.vertices)[0] == 0)
+      face.patch = axis;
+    remaining.insert(face.patch);
+  }
+  for (Group &group : cells.boundary_groups) {
+    std::vector<unsigned int> &own = group.patches;
+    const auto lost = std::remove_if(
+        own.begin(), own.end(), [&](unsigned int patch) { return remaining.count(patch) == 0; });
+    group.is_on_axis = !own.empty() && lost == own.begin() && group.inner_patches.empty();
+    own.erase(lost, own.end());
+  }
+}
+
+} // namespace bulksurf
