@@ -237,6 +237,16 @@ private:
   std::map<unsigned int, std::array<unsigned int, 2>> sides; ///< The materials of each patch.
 };
 
+/// On a 2D mesh the direction z gets a copy of x, which leaves the tensor as definite as it is.
+void flatten_tensor(Symmetric<Formula> &tensor, std::vector<std::string> &warnings) {
+  for (const unsigned int e : {2, 4, 5}) {
+    if (const std::string &origin = tensor[e].origin; !origin.empty() && origin.back() == 'z')
+      warnings.push_back(origin + " has no effect, as the mesh is 2D. Its directions are x and y, "
+                                  "and an axis of symmetry is y");
+    tensor[e] = {e == 2 ? tensor[0].expression : 0, ""};
+  }
+}
+
 } // namespace
 
 Layout resolve_names(ProblemParameters &problem, const CellList &cells) {
@@ -245,6 +255,9 @@ Layout resolve_names(ProblemParameters &problem, const CellList &cells) {
   Layout layout = LayoutMaker(problem, cells, mistakes).layout;
   if (!mistakes.empty())
     throw InputError(join(mistakes, "\n  "));
+  for (SpeciesParameters &species : problem.species)
+    if (species.own.tensor && cells.dim == 2)
+      flatten_tensor(*species.own.tensor, layout.warnings);
   return layout;
 }
 

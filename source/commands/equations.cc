@@ -49,6 +49,14 @@ public:
     log.item("Species", fmt::format("{}, {}: {} = {}", name, describe_place(own.place, cells),
                                     left_side(name, species.own), right.str()));
 
+    if (const auto &tensor = species.own.tensor) {
+      std::vector<std::string> entries;
+      for (std::size_t e = 0; e < tensor->size(); ++e)
+        if (!(*tensor)[e].origin.empty())
+          entries.push_back(
+              fmt::format("K{} = {}", tensor_entries[e], to_text((*tensor)[e].expression)));
+      log.item("", "with " + join(entries));
+    }
     const auto on = [&](const Patches &patches) {
       return describe_place({Home::surface, patches}, cells);
     };
@@ -103,7 +111,9 @@ private:
     const Expression &diffusivity = equation.diffusivity.expression;
     const char *along = home == Home::surface ? "Γ " : "";
     Sum right;
-    if (home != Home::mixed && diffusivity.is_number())
+    if (equation.tensor)
+      right.add(1, fmt::format("div(K ∇{})", name));
+    else if (home != Home::mixed && diffusivity.is_number())
       right.add(diffusivity, fmt::format("Δ{}{}", along, name));
     else if (home != Home::mixed)
       right.add(1, fmt::format("div{0}(({1}) ∇{0}{2})", along, to_text(diffusivity), name));

@@ -142,6 +142,14 @@ void Expression::visit(const std::function<bool(const Expression &)> &visitor) c
   }
 }
 
+std::vector<Expression> expressions_in(const std::vector<Formula> &formulas) {
+  std::vector<Expression> expressions;
+  expressions.reserve(formulas.size());
+  for (const Formula &formula : formulas)
+    expressions.push_back(formula.expression);
+  return expressions;
+}
+
 bool is_switch(const Expression &expression) {
   const std::string &name = expression.name();
   return is_comparison(expression) || name == "sign" || name == "floor" || name == "ceil";

@@ -122,8 +122,21 @@ private:
       if (matrices[plain_laplace] || matrices[weighted_stiffness]) {
         const dealii::Tensor<1, spacedim> *gradients = values.gradients();
         add_products(local[plain_laplace], dx, gradients);
-        add_products(local[weighted_stiffness], dx * c.diffusivity, gradients);
+        if (coefficients.is_anisotropic())
+          add_conduction(local[weighted_stiffness], dx, gradients);
+        else
+          add_products(local[weighted_stiffness], dx * c.diffusivity, gradients);
       }
+    }
+  }
+
+  void add_conduction(std::vector<double> &matrix, double weight,
+                      const dealii::Tensor<1, spacedim> *gradients) const {
+    for (std::size_t i = 0; i < n; ++i) {
+      const auto flux =
+          to_point<spacedim>(weight * (coefficients.tensor() * to_position(gradients[i])));
+      for (std::size_t j = 0; j <= i; ++j)
+        matrix[i * n + j] += flux * gradients[j];
     }
   }
 

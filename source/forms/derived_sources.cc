@@ -28,8 +28,8 @@ DerivedSources::DerivedSources(const SpeciesParameters &species)
     : species(species), u(normal_form(species.exact_solution->expression)), slope(gradient(u)) {}
 
 bool DerivedSources::is_smooth(const EquationParameters &equation) const {
-  const std::array all{u, equation.capacity.expression, equation.diffusivity.expression,
-                       equation.decay.expression};
+  std::vector<Expression> all = expressions_in(equation.diffusivities());
+  all.insert(all.end(), {u, equation.capacity.expression, equation.decay.expression});
   return std::all_of(all.begin(), all.end(), [](const Expression &e) {
     return e.is_smooth() && !e.depends_on("material");
   });
@@ -39,9 +39,18 @@ Expression DerivedSources::storage_and_decay(const EquationParameters &equation)
   return equation.capacity.expression * derivative(u, "t") + equation.decay.expression * u;
 }
 
+VectorExpression DerivedSources::flux(const EquationParameters &equation) const {
+  if (!equation.tensor)
+    return scaled(equation.diffusivity.expression, slope);
+  VectorExpression result;
+  for (unsigned int d = 0; d < 3; ++d)
+    for (unsigned int e = 0; e < 3; ++e)
+      result[d] = result[d] + (*equation.tensor)[entry_at(d, e)].expression * slope[e];
+  return result;
+}
+
 Expression DerivedSources::strong_bulk() const {
-  return storage_and_decay(species.own) -
-         divergence(scaled(species.own.diffusivity.expression, slope));
+  return storage_and_decay(species.own) - divergence(flux(species.own));
 }
 
 Expression DerivedSources::strong_surface(const Expression &level_set) const {
@@ -56,21 +65,19 @@ Expression DerivedSources::strong_surface(const Expression &level_set) const {
   const VectorExpression beta_slope = gradient(beta);
   const Expression diffusion =
       beta * beltrami + inner(beta_slope, slope) - inner(beta_slope, n) * normal_slope;
-  return storage_and_decay(*species.surface) - diffusion +
-         species.own.diffusivity.expression * normal_slope;
+  return storage_and_decay(*species.surface) - diffusion + inner(flux(species.own), n);
 }
 
 WeakLoad DerivedSources::weak_bulk() const {
-  return {storage_and_decay(species.own), {}, scaled(species.own.diffusivity.expression, slope)};
+  return {storage_and_decay(species.own), {}, flux(species.own)};
 }
 
 WeakLoad DerivedSources::weak_surface() const {
-  return {storage_and_decay(*species.surface), weak_flux(1).normal_flux,
-          scaled(species.surface->diffusivity.expression, slope)};
+  return {storage_and_decay(*species.surface), weak_flux(1).normal_flux, flux(*species.surface)};
 }
 
 WeakLoad DerivedSources::weak_flux(double factor) const {
-  return {0, scaled(factor * species.own.diffusivity.expression, slope), {}};
+  return {0, scaled(factor, flux(species.own)), {}};
 }
 
 Expression less_exact_value(const Expression &rate, const ProblemParameters &problem) {

@@ -52,11 +52,12 @@ std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients 
           // From inside, where the diffusivity is the cell's own.
           const auto &x = values.quadrature_point(q);
           const Position inside = to_position(x + 1e-6 * (cell->center() - x));
-          const double weight = coefficients.diffusivity_at(inside, cell->material_id()) *
-                                values.shape_value(i, q) * values.JxW(q) *
+          const auto conormal = to_point<dim>(coefficients.conduct(
+              inside, cell->material_id(), to_position(values.normal_vector(q))));
+          const double weight = values.shape_value(i, q) * values.JxW(q) *
                                 (space.is_axial() ? circumference(to_position(x)) : 1);
           for (unsigned int j = 0; j < dofs.size(); ++j)
-            weights[j] += weight * (values.shape_grad(j, q) * values.normal_vector(q));
+            weights[j] += weight * (values.shape_grad(j, q) * conormal);
         }
         flows.push_back({static_cast<std::size_t>(part - parts.begin()), dofs[i], dofs, weights});
       }

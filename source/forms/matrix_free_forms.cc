@@ -127,7 +127,8 @@ private:
         for (unsigned int e = 0; e <= d; ++e)
           add_term(d, e, [&](const auto &w, unsigned int q) {
             const auto inverse = dealii::transpose(cell.inverse_jacobian(q));
-            return (d == e ? 1.0 : 2.0) * w.second * (inverse[d] * inverse[e]);
+            return (d == e ? 1.0 : 2.0) *
+                   (inverse[d] * flux(form, batch * term.size() + q, w.second, inverse[e]));
           });
       cell.distribute_local_to_global(output);
     });
@@ -146,7 +147,9 @@ private:
             varying.empty() ? everywhere : weights(form, batch * std::size_t{cell.n_q_points} + q);
         cell.submit_value(on_values * cell.get_value(q), q);
         if constexpr (with_gradients)
-          cell.submit_gradient(on_gradients * cell.get_gradient(q), q);
+          cell.submit_gradient(flux(form, batch * std::size_t{cell.n_q_points} + q, on_gradients,
+                                    cell.get_gradient(q)),
+                               q);
       }
       cell.integrate_scatter(wanted, output);
     });
@@ -159,6 +162,8 @@ private:
       for (unsigned int q = 0; q < cell.n_q_points; ++q) {
         if (coefficients.vary() || axial)
           varying.push_back({Lanes(0.0), Lanes(0.0), Lanes(0.0), Lanes(0.0)});
+        if (coefficients.is_anisotropic())
+          tensors.emplace_back();
         for (unsigned int lane = 0; lane < data.n_active_entries_per_cell_batch(batch); ++lane) {
           if (!(cell.JxW(q)[lane] > 0))
             fail_on_inverted_cell(to_position(data.get_cell_iterator(batch, lane)->center()));
@@ -170,9 +175,13 @@ private:
           const auto [capacity, diffusivity, decay] =
               coefficients.at(x, data.get_cell_iterator(batch, lane)->material_id());
           varying.back()[0][lane] = capacity;
-          varying.back()[1][lane] = diffusivity;
+          varying.back()[1][lane] = tensors.empty() ? diffusivity : 0;
           varying.back()[2][lane] = decay;
           varying.back()[3][lane] = axial ? circumference(x) : 1;
+          for (unsigned int d = 0; !tensors.empty() && d < dim; ++d)
+            for (unsigned int e = 0; e <= d; ++e)
+              tensors.back()[d][e][lane] =
+                  varying.back()[3][lane] * coefficients.tensor()[entry_at(d, e)];
         }
       }
     }
@@ -186,6 +195,13 @@ private:
             : varying[point];
     return {c[3] * (form.capacity * c[0] + form.stiffness * c[2] + form.mass),
             c[3] * (form.stiffness * c[1] + form.laplace)};
+  }
+
+  dealii::Tensor<1, dim, Lanes> flux(const Form &form, std::size_t point, const Lanes &isotropic,
+                                     const dealii::Tensor<1, dim, Lanes> &gradient) const {
+    if (tensors.empty())
+      return isotropic * gradient;
+    return isotropic * gradient + form.stiffness * (tensors[point] * gradient);
   }
 
   /// Adds to `result` what `work` sums into `output`, cell by cell.
@@ -209,6 +225,8 @@ private:
   Coefficients::Values uniform;
   /// The three coefficients and the circumference, by quadrature point; empty if all are uniform.
   std::vector<std::array<Lanes, 4>> varying;
+  /// Likewise for an anisotropic bulk, whose diffusivity above is 0.
+  std::vector<dealii::SymmetricTensor<2, dim, Lanes>> tensors;
   dealii::MatrixFree<dim> data;
   mutable GhostedVector input, output;
   mutable std::array<std::optional<Vector>, 4> diagonals; ///< Of the terms of a Form.

@@ -98,6 +98,9 @@ std::vector<Formula *> ProblemParameters::formulas() {
                {&equation.capacity, &equation.diffusivity, &equation.decay, &equation.source});
     if (equation.initial_value)
       all.push_back(&*equation.initial_value);
+    if (equation.tensor)
+      for (Formula &entry : *equation.tensor)
+        all.push_back(&entry);
   };
   for (SpeciesParameters &one : species) {
     add_equation(one.own);

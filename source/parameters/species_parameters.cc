@@ -45,6 +45,32 @@ EquationParameters read_equation(ParameterReader &reader, const EquationKeys &ke
   return equation;
 }
 
+void read_tensor(ParameterReader &reader, EquationParameters &equation,
+                 const std::vector<std::string> &variables, bool is_bulk) {
+  Symmetric<std::optional<Formula>> stated;
+  std::string origin;
+  for (unsigned int e = 0; e < stated.size(); ++e) {
+    const std::string key = std::string("Diffusivity ") + tensor_entries[e];
+    stated[e] = reader.formula({key, "",
+                                e == 0   ? "For an anisotropic bulk: an entry of the symmetric "
+                                           "tensor. By default the Diffusivity."
+                                : e < 3  ? "Likewise."
+                                : e == 3 ? "Likewise, but by default 0."
+                                         : "As xy."},
+                               variables);
+    if (stated[e] && !is_bulk)
+      reader.reject(key, "only a species with Domain = bulk has a tensor");
+    if (stated[e])
+      origin = stated[e]->origin;
+  }
+  if (origin.empty())
+    return;
+  Symmetric<Formula> &tensor = equation.tensor.emplace();
+  for (unsigned int e = 0; e < stated.size(); ++e)
+    tensor[e] = stated[e].value_or(e < 3 ? equation.diffusivity : Formula{0, ""});
+  equation.diffusivity = {tensor[0].expression, origin.substr(0, origin.size() - 3) + " tensor"};
+}
+
 const std::string source_meaning =
     "In t, x, y, z, material, and u or any other species that lives there.";
 
@@ -106,6 +132,10 @@ void read_home(ParameterReader &reader, SpeciesParameters &species) {
 
 } // namespace
 
+std::vector<Formula> EquationParameters::diffusivities() const {
+  return tensor ? std::vector<Formula>(tensor->begin(), tensor->end()) : std::vector{diffusivity};
+}
+
 std::vector<std::string> variables_with(std::vector<std::string> species) {
   species.insert(species.end(), {"t", "x", "y", "z", "material"});
   return species;
@@ -126,6 +156,7 @@ SpeciesParameters read_u(ParameterReader &reader, const std::vector<std::string>
                     {"ρ > 0, in x, y, z, material.", "κ > 0, in x, y, z, material.", source_meaning,
                      "the exact solution, or else 0.", Range::positive(), Range::positive()},
                     all);
+  read_tensor(reader, u.own, EquationKeys{{}, {}, {}, {}, Range::any(), Range::any()}.place, true);
   reader.enter("Surface");
   read_surface(reader, u, all);
   u.conditions = read_conditions(reader, "", all);
@@ -153,6 +184,7 @@ SpeciesParameters read_species(ParameterReader &reader, const std::string &name,
     keys.place.clear();
   species.own = read_equation(reader, keys, all);
   species.own.may_stay_put = true;
+  read_tensor(reader, species.own, keys.place, species.home == Home::bulk);
   if (const Expression &given = species.own.diffusivity.expression;
       species.home == Home::mixed && given != 0 && given != 1)
     notices.push_back(reader.origin("Diffusivity") + " has no effect with Domain = mixed");

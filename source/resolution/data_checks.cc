@@ -51,9 +51,13 @@ Interval bounds_in(const std::array<Interval, 3> &box, const Expression &express
 /// diffusivity's resistance.
 void doubt_coefficients(const Domain &domain, const EquationParameters &equation, Doubts &doubts) {
   const CubeCells &cells = domain.cells();
-  for (const Formula *formula : {&equation.capacity, &equation.diffusivity, &equation.decay}) {
+  std::vector<Formula> formulas = equation.diffusivities();
+  const std::size_t n_diagonal = std::min<std::size_t>(formulas.size(), 3);
+  formulas.insert(formulas.end(), {equation.capacity, equation.decay});
+  for (std::size_t k = 0; k < formulas.size(); ++k) {
+    const Formula *formula = &formulas[k];
     const Expression &c = formula->expression;
-    if (coordinates_of(c) == 0)
+    if (coordinates_of(c) == 0 || formula->origin.empty())
       continue;
     const auto compare = [&](const char *name, const Expression &integrand, double on_the_mesh) {
       const Resolution exact = judge_resolution(cells, integrand, std::nullopt);
@@ -67,7 +71,7 @@ void doubt_coefficients(const Domain &domain, const EquationParameters &equation
     const GaussSums sums =
         domain.with_space([&](const auto &space) { return gauss_sums(space, c); });
     // One that vanishes, as on an axis of symmetry, has no finite resistance.
-    if (formula == &equation.diffusivity && bounds_in(bounding_box(cells.nodes()), c).low > 0)
+    if (k < n_diagonal && bounds_in(bounding_box(cells.nodes()), c).low > 0)
       compare("the integral of its inverse", 1 / c,
               jumps_in_space(c) ? sums.inverse_of_means : sums.inverse);
     compare("its integral", c, sums.amount);

@@ -35,9 +35,7 @@ std::shared_ptr<const Forms> Places::forms(const std::shared_ptr<const Domain> &
     const Coefficients &has = known->coefficients();
     if (!has.vary() && !wanted.vary())
       return share_forms(known, wanted);
-    if (has.capacity().expression == wanted.capacity().expression &&
-        has.diffusivity().expression == wanted.diffusivity().expression &&
-        has.decay().expression == wanted.decay().expression)
+    if (has == wanted)
       return known;
   }
   const bool is_bulk = domain->is_bulk();

@@ -69,4 +69,6 @@ struct Formula {
   std::string origin;
 };
 
+std::vector<Expression> expressions_in(const std::vector<Formula> &formulas);
+
 } // namespace bulksurf

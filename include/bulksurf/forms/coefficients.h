@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/expressions/point_function.h>
-#include <bulksurf/parameters/problem_parameters.h>
+#include <bulksurf/parameters/species_parameters.h>
 
 namespace bulksurf {
 
@@ -18,31 +18,39 @@ public:
   Coefficients(const EquationParameters &equation, bool on_surface);
 
   const Formula &capacity() const { return formulas[0]; }
+  /// Of a tensor, the mean of its diagonal.
   const Formula &diffusivity() const { return formulas[1]; }
   const Formula &decay() const { return formulas[2]; }
 
+  bool is_anisotropic() const { return formulas.size() > first_entry; }
   bool capacity_varies() const { return !formulas[0].expression.is_number(); }
   bool decay_varies() const { return !formulas[2].expression.is_number(); }
-  bool stiffness_varies() const { return !formulas[1].expression.is_number() || decay_varies(); }
+  /// Whether A is no sum of M° and K°.
+  bool stiffness_varies() const {
+    return !formulas[1].expression.is_number() || decay_varies() || is_anisotropic();
+  }
   bool vary() const { return capacity_varies() || stiffness_varies(); }
+  bool operator==(const Coefficients &other) const;
 
   /// Meaningful for those that do not vary.
   Values uniform() const;
-
   /// A value out of range is an InputError that names the key and the place.
   Values at(const Position &position, unsigned int material);
-
-  /// Without that check.
-  double diffusivity_at(const Position &position, unsigned int material) {
-    return function(position, material)[1];
-  }
+  /// Of an anisotropic bulk, where at() was last called.
+  const Symmetric<double> &tensor() const { return entries; }
+  /// The diffusivity times a vector, without a check.
+  Position conduct(const Position &position, unsigned int material, const Position &slope);
 
 private:
+  static constexpr unsigned int first_entry = 3;
+
   void check(unsigned int index, double value, const Position &position,
              unsigned int material) const;
-  std::array<Formula, 3> formulas;
+
+  std::vector<Formula> formulas; ///< The three, and then those of a tensor.
   bool on_surface, may_stay_put;
   PointFunction function;
+  Symmetric<double> entries{};
 };
 
 } // namespace bulksurf

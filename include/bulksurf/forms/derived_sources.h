@@ -32,6 +32,8 @@ public:
 
 private:
   Expression storage_and_decay(const EquationParameters &equation) const;
+  /// κ grad u.
+  VectorExpression flux(const EquationParameters &equation) const;
 
   const SpeciesParameters &species;
   Expression u;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/parameters/diffusivity_tensor.h>
 #include <bulksurf/parameters/parameter_reader.h>
 
 namespace bulksurf {
@@ -12,6 +13,11 @@ struct EquationParameters {
   Formula source;
   std::optional<Formula> initial_value;
   bool may_stay_put = false; ///< Whether the diffusivity may be 0 in the bulk too.
+  /// In an anisotropic bulk. It replaces the diffusivity, which is then its entry xx.
+  std::optional<Symmetric<Formula>> tensor{};
+
+  /// The tensor's entries, or else the diffusivity alone.
+  std::vector<Formula> diffusivities() const;
 };
 
 /// Boundary parts or materials by name or id, as the user wrote them.
