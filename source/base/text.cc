@@ -6,9 +6,11 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <numeric>
 #include <optional>
+#include <utility>
 
 namespace bulksurf {
 namespace {
@@ -30,18 +32,20 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }
 
 std::optional<std::string> convert_to_utf8(std::string bytes, const char *encoding) {
-  std::string text(2 * bytes.size(), '\0');
+  std::string text;
+  text.reserve(bytes.size());
   char *in = bytes.data();
-  char *out = text.data();
   std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
   iconv_t converter = iconv_open("UTF-8", encoding);
-  iconv(converter, &in, &in_left, &out, &out_left);
+  for (std::size_t before = 0; in_left != 0 && std::exchange(before, in_left) != in_left;) {
+    std::array<char, 4096> piece;
+    char *out = piece.data();
+    std::size_t out_left = piece.size();
+    iconv(converter, &in, &in_left, &out, &out_left);
+    text.append(piece.data(), out);
+  }
   iconv_close(converter);
-  if (in_left != 0)
-    return std::nullopt;
-  text.resize(text.size() - out_left);
-  return text;
+  return in_left == 0 ? std::optional(std::move(text)) : std::nullopt;
 }
 
 /// Told by the byte-order mark, or by the zero bytes of an ASCII first character.
@@ -127,7 +131,14 @@ std::string excerpt(std::string_view text) {
 }
 
 bool is_utf8(std::string_view text) {
-  return convert_to_utf8(std::string(text), "UTF-8").has_value();
+  const auto is_ascii = [](unsigned char c) { return c < 128; };
+  while (!text.empty() && is_ascii(text.back())) // a long table has its °C in the header alone
+    text.remove_suffix(1);
+  return text.empty() || convert_to_utf8(std::string(text), "UTF-8").has_value();
+}
+
+std::string as_utf8(std::string text) {
+  return is_utf8(text) ? std::move(text) : convert_to_utf8(text, "WINDOWS-1252").value_or(text);
 }
 
 std::string decode_text(std::string bytes) {

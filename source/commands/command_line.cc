@@ -42,7 +42,8 @@ void declare(CLI::App &app, Options &options) {
 }
 
 void add_one_of_each_subsection(ParameterFile &file) {
-  for (const char *section : {"Boundary NAME", "Species NAME"})
+  file.only_declares = true;
+  for (const char *section : {"Boundary NAME", "Species NAME", "Table NAME"})
     file.settings.push_back({section, "", "", "", ""});
   for (const char *assignment :
        {"Reaction NAME/Equation=NAME -> 0", "Reaction NAME/Rate=0", "Quantity NAME/Integral=0"})
@@ -62,7 +63,9 @@ Parameters read_input(const Options &options, MPI_Comm comm) {
     add_override(file, "Output/Directory=" + options.output);
   if (options.print_reference)
     add_one_of_each_subsection(file);
-  Parameters parameters = read_parameters(file, scheme_names());
+  Parameters parameters;
+  fail_together(comm,
+                [&] { parameters = read_parameters(file, scheme_names()); }); // it reads tables
   if (sets_nothing)
     parameters.notices.push_back(
         fmt::format("{} is empty: it sets no parameter, so all {}have their defaults", options.file,

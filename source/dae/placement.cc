@@ -69,19 +69,21 @@ Placement::Ways *Placement::ways_to(std::size_t field, const Domain &domain) {
   return &(known_ways[{field, &domain}] = {whole_way, whole_way});
 }
 
+PlacedLoad::Argument Placement::find(const std::string &name, const Domain &domain,
+                                     const std::string &origin) {
+  for (std::size_t k = 0; k < fields.size(); ++k)
+    if (Ways *ways = fields[k].name == name ? ways_to(k, domain) : nullptr)
+      return {ways->in, ways->out, k};
+  throw InputError(origin + ": no field " + name + " lives there");
+}
+
 PlacedLoad Placement::place(const Term &term, Load &load) {
-  const auto find = [&](const std::string &name) -> PlacedLoad::Argument {
-    for (std::size_t k = 0; k < fields.size(); ++k)
-      if (Ways *ways = fields[k].name == name ? ways_to(k, *term.domain) : nullptr)
-        return {ways->in, ways->out, k};
-    throw InputError(term.rate.origin + ": no field " + name + " lives there");
-  };
   PlacedLoad placed{load, *term.domain, {}, {}};
   const std::vector<std::string> &names = load.fields();
   for (const std::string &name : names)
-    placed.arguments.push_back(find(name));
+    placed.arguments.push_back(find(name, *term.domain, term.rate.origin));
   for (const Term::Share &share : term.shares) {
-    const PlacedLoad::Argument found = find(share.field);
+    const PlacedLoad::Argument found = find(share.field, *term.domain, term.rate.origin);
     const std::size_t k = std::find(names.begin(), names.end(), share.field) - names.begin();
     placed.receivers.push_back({found.out, found.field, share.factor,
                                 first_accounts[found.field] + share.account,

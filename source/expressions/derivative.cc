@@ -38,6 +38,18 @@ ex error_function(const std::string &name, const ex &x) {
   return GiNaC::function(name == "erf" ? erf : erfc, x);
 }
 
+/// table(value, slope, x) stands for the first of two functions at x, and its derivative for the
+/// second. A slope is constant between the rows, and so has 0 for its own.
+ex look_up(const ex &function, const ex &slope, const ex &x) {
+  static const unsigned int serial = GiNaC::function::register_new(
+      GiNaC::function_options("table", 3)
+          .expl_derivative_func(
+              +[](const ex &, const ex &next, const ex &a, const GiNaC::symbol &variable) {
+                return look_up(next, 0, a) * a.diff(variable);
+              }));
+  return function.is_zero() ? function : ex(GiNaC::function(serial, function, slope, x));
+}
+
 /// Carries expressions to GiNaC and back.
 class Translator {
 public:
@@ -94,6 +106,14 @@ private:
       return branch(symbol(condition), to_ginac(a), to_ginac(b));
     };
     const std::vector<Expression> &x = e.arguments();
+    if (const Table *table = table_of(e)) {
+      const auto aspect = [&](Aspect which) {
+        return symbol(Expression::variable(aspect_of(*table, which).name));
+      };
+      return find_operation(e.name())->aspect == Aspect::value
+                 ? look_up(aspect(Aspect::value), aspect(Aspect::slope), to_ginac(x[0]))
+                 : look_up(aspect(Aspect::slope), 0, to_ginac(x[0]));
+    }
     if (e.name() == "if")
       return choose(x[0].is_smooth() ? Expression::call("!=", {x[0], 0}) : x[0], x[1], x[2]);
     if (e.name() == "abs")
@@ -113,6 +133,8 @@ private:
       x.push_back(from_ginac(operand));
     if (GiNaC::is_a<GiNaC::power>(e))
       return x[1] == 0.5 ? Expression::call("sqrt", {x[0]}) : Expression::call("^", x);
+    if (GiNaC::is_a<GiNaC::function>(e) && GiNaC::ex_to<GiNaC::function>(e).get_name() == "table")
+      return Expression::call(x[0].name(), {x[2]});
     if (GiNaC::is_a<GiNaC::function>(e))
       return Expression::call(GiNaC::ex_to<GiNaC::function>(e).get_name(), x);
 

@@ -46,6 +46,8 @@ private:
       return e.arguments()[1] == 2 ? Kind::square : Kind::cube;
     if (const auto kind = kinds.find(e.name()); kind != kinds.end())
       return kind->second;
+    if (table_of(e) != nullptr)
+      return Kind::look_up;
     return e.arguments().size() == 1 ? Kind::unary : Kind::binary;
   }
 
@@ -130,6 +132,9 @@ void Evaluator::execute(const std::vector<Instruction> &program) {
       break;
     case Kind::unary:
       each([&, f = instruction.operation->unary](std::size_t i) { return f(a[i]); });
+      break;
+    case Kind::look_up:
+      each([&](std::size_t i) { return instruction.operation->of(a[i]); });
       break;
     case Kind::binary:
       each([&, f = instruction.operation->binary](std::size_t i) { return f(a[i], b[i]); });

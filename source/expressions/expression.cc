@@ -1,5 +1,6 @@
 #include <bulksurf/expressions/expression.h>
 #include <bulksurf/expressions/operations.h>
+#include <bulksurf/expressions/table.h>
 
 #include <algorithm>
 #include <cstdint>
@@ -23,9 +24,13 @@ namespace {
 std::optional<Expression> simplified(const std::string &name, const std::vector<Expression> &x) {
   if (std::all_of(x.begin(), x.end(), [](const Expression &e) { return e.is_number(); })) {
     const auto value = [&](std::size_t i) { return i < x.size() ? x[i].number() : 0.0; };
+    const Operation &operation = *find_operation(name);
+    // A table that is read beyond its ends stays in sight, for the warning.
+    if (const Table *table = operation.table;
+        table != nullptr && !(value(0) >= table->domain().low && value(0) <= table->domain().high))
+      return std::nullopt;
     if (name != "if")
-      return x.size() == 1 ? find_operation(name)->unary(value(0))
-                           : find_operation(name)->binary(value(0), value(1));
+      return x.size() == 1 ? operation.of(value(0)) : operation.binary(value(0), value(1));
   }
   if (name == "if" && x[0].is_number())
     return x[0].number() != 0 ? x[1] : x[2];
@@ -157,6 +162,28 @@ bool is_switch(const Expression &expression) {
 
 bool is_condition(const Expression &expression) {
   return is_comparison(expression) || expression.name() == "&&" || expression.name() == "||";
+}
+
+const Table *table_of(const Expression &expression) {
+  return expression.arguments().size() == 1 ? find_operation(expression.name())->table : nullptr;
+}
+
+Expression with_tables_outlined(const Expression &expression) {
+  static std::map<const Table *, const Table *> outlines;
+  std::map<Expression, Expression> replacements;
+  expression.visit([&](const Expression &e) {
+    const Table *table = table_of(e);
+    if (table == nullptr)
+      return !e.is_smooth();
+    const auto [entry, is_new] = outlines.try_emplace(table, table);
+    if (std::optional<Table> outline = is_new ? table->outline() : std::nullopt)
+      entry->second = add_table(std::move(*outline)).table;
+    replacements[e] =
+        Expression::call(aspect_of(*entry->second, find_operation(e.name())->aspect).name,
+                         {with_tables_outlined(e.arguments()[0])});
+    return false;
+  });
+  return expression.replace(replacements);
 }
 
 Expression operator+(const Expression &a, const Expression &b) {

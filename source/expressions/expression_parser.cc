@@ -131,13 +131,19 @@ private:
     static const std::map<std::string, std::string> aliases = {{"ln", "log"}, {"pow", "^"}};
     const auto alias = aliases.find(canonical(typed));
     const bool is_mod = canonical(typed) == "mod";
+    const auto table = scope.find(typed + "()");
     const Operation *operation =
-        find_operation(is_mod ? "/" : (alias != aliases.end() ? alias->second : canonical(typed)));
+        find_operation(table != scope.end() ? table->second.name()
+                       : is_mod             ? "/"
+                                : (alias != aliases.end() ? alias->second : canonical(typed)));
     if (operation == nullptr) {
       std::vector<std::string> known{"mod"};
       for (const Operation &candidate : operations())
         if (candidate.is_function())
           known.push_back(candidate.name);
+      for (const auto &entry : scope)
+        if (entry.first.back() == ')')
+          known.push_back(entry.first.substr(0, entry.first.size() - 2));
       throw InputError(
           "unknown function '" + excerpt(typed) + "'" +
           (scope.count(typed) != 0 ? "; a product needs '*'" : suggestion(typed, known)));
@@ -171,6 +177,8 @@ private:
   }
 
   std::string hint_at(const std::string &name, const std::vector<std::string> &known) const {
+    if (scope.count(name + "()") != 0)
+      return "; a table needs an argument, as in " + name + "(t)";
     if (name == "T" && scope.count("u") != 0)
       return "; the temperature is 'u', and the time 't'";
     const bool differs_in_case =
@@ -209,6 +217,11 @@ Expression parse_expression(const std::string &text, const Scope &scope) {
 bool is_reserved(const std::string &name) {
   static const std::set<std::string> reserved = {"t", "x", "y", "z", "u", "material", "random"};
   return reserved.count(name) != 0;
+}
+
+bool is_function_name(const std::string &name) {
+  const std::string plain = canonical(name);
+  return find_operation(plain) != nullptr || plain == "mod" || plain == "ln" || plain == "pow";
 }
 
 bool is_identifier(const std::string &text) {

@@ -1,5 +1,6 @@
 #include <bulksurf/expressions/expression_text.h>
 #include <bulksurf/expressions/operations.h>
+#include <bulksurf/expressions/table.h>
 
 #include <fmt/format.h>
 
@@ -20,6 +21,13 @@ int binding_of(const Expression &e) {
   return known != operators.end() ? known->second : 2;
 }
 
+std::string function_name(const Expression &e) {
+  const Operation &operation = *find_operation(e.name());
+  return operation.table == nullptr
+             ? e.name()
+             : operation.table->name() + (operation.aspect == Aspect::slope ? "'" : "");
+}
+
 /// In parentheses if it binds less tightly than `needed`.
 void append_text(std::string &text, const Expression &e, int needed) {
   if (text.size() > longest_text)
@@ -31,7 +39,7 @@ void append_text(std::string &text, const Expression &e, int needed) {
     text += e.is_number() ? fmt::format("{:.6g}", e.number()) : e.name();
   else if (find_operation(e.name())->is_function()) {
     for (const Expression &argument : x)
-      append_text(text += &argument == x.data() ? e.name() + "(" : ", ", argument, 0);
+      append_text(text += &argument == x.data() ? function_name(e) + "(" : ", ", argument, 0);
     text += ")";
   } else if (e.name() == "*" && x[0] == -1)
     append_text(text += "-", x[1], binding);

@@ -1,4 +1,5 @@
 #include <bulksurf/expressions/intervals.h>
+#include <bulksurf/expressions/table.h>
 
 #include <algorithm>
 #include <cmath>
@@ -36,8 +37,8 @@ Interval truth(const Interval &a) {
 
 /// Right for whatever is monotone in each argument.
 Interval at_corners(const Operation &f, const Interval &a, const Interval &b) {
-  if (f.unary != nullptr)
-    return hull({f.unary(a.low), f.unary(a.high)});
+  if (f.arity() == 1)
+    return hull({f.of(a.low), f.of(a.high)});
   return hull({f.binary(a.low, b.low), f.binary(a.low, b.high), f.binary(a.high, b.low),
                f.binary(a.high, b.high)});
 }
@@ -78,6 +79,12 @@ Interval wave(const Operation &f, const Interval &a, double crest) {
 Interval equality(const Operation &f, const Interval &a, const Interval &b) {
   const bool apart = a.high < b.low || b.high < a.low;
   return apart || (a.is_point() && b.is_point()) ? at_corners(f, a, b) : undecided;
+}
+
+Interval in_table(const Operation &f, const Interval &a, const Interval &b) {
+  if (f.aspect == Aspect::row)
+    return at_corners(f, a, b);
+  return f.aspect == Aspect::value ? f.table->values_on(a) : f.table->slopes_on(a);
 }
 
 auto rule_for(const std::string &name) {
@@ -155,7 +162,7 @@ std::size_t IntervalEvaluator::compile(const Expression &expression,
     return slot;
 
   Instruction instruction{find_operation(expression.name()),
-                          rule_for(expression.name()),
+                          table_of(expression) != nullptr ? in_table : rule_for(expression.name()),
                           {},
                           slot,
                           is_switch(expression) ? coordinates_of(expression) : 0};

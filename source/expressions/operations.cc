@@ -1,8 +1,35 @@
 #include <bulksurf/expressions/operations.h>
+#include <bulksurf/expressions/table.h>
+
+#include <fmt/format.h>
 
 #include <cmath>
+#include <deque>
+#include <map>
 
 namespace bulksurf {
+
+namespace {
+
+/// By their names, which no input can spell, and which differ for tables of one name.
+std::map<std::string, Operation> &table_operations() {
+  static std::map<std::string, Operation> all;
+  return all;
+}
+
+std::string operation_name(const Table &table, Aspect aspect) {
+  return fmt::format("table {} {}", fmt::ptr(&table), static_cast<int>(aspect));
+}
+
+} // namespace
+
+double Operation::of(double a) const {
+  if (table == nullptr)
+    return unary(a);
+  if (aspect == Aspect::row)
+    return static_cast<double>(table->rows_up_to(a));
+  return aspect == Aspect::value ? table->value(a) : table->slope(a);
+}
 
 const std::vector<Operation> &operations() {
   using D = double;
@@ -53,7 +80,22 @@ const Operation *find_operation(const std::string &name) {
   for (const Operation &operation : operations())
     if (operation.name == name)
       return &operation;
-  return nullptr;
+  const auto found = table_operations().find(name);
+  return found == table_operations().end() ? nullptr : &found->second;
+}
+
+const Operation &add_table(Table table) {
+  static std::deque<Table> tables;
+  const Table &kept = tables.emplace_back(std::move(table));
+  for (const Aspect aspect : {Aspect::value, Aspect::slope, Aspect::row}) {
+    const std::string name = operation_name(kept, aspect);
+    table_operations()[name] = {name, false, nullptr, nullptr, &kept, aspect};
+  }
+  return aspect_of(kept, Aspect::value);
+}
+
+const Operation &aspect_of(const Table &table, Aspect aspect) {
+  return table_operations().at(operation_name(table, aspect));
 }
 
 } // namespace bulksurf

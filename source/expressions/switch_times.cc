@@ -1,3 +1,4 @@
+#include <bulksurf/expressions/operations.h>
 #include <bulksurf/expressions/switch_times.h>
 
 #include <cmath>
@@ -49,6 +50,8 @@ SwitchTimes::SwitchTimes(const std::vector<Expression> &expressions) {
         return true;
       if (is_switch(e))
         found.insert(e);
+      else if (const Table *table = table_of(e))
+        found.insert(Expression::call(aspect_of(*table, Aspect::row).name, e.arguments()));
       else if (e.name() == "abs")
         found.insert(Expression::call("<", {e.arguments()[0], 0}));
       else if (e.name() == "min" || e.name() == "max")

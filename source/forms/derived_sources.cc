@@ -28,8 +28,8 @@ DerivedSources::DerivedSources(const SpeciesParameters &species)
     : species(species), u(normal_form(species.exact_solution->expression)), slope(gradient(u)) {}
 
 bool DerivedSources::is_smooth(const EquationParameters &equation) const {
-  std::vector<Expression> all = expressions_in(equation.diffusivities());
-  all.insert(all.end(), {u, equation.capacity.expression, equation.decay.expression});
+  std::vector<Expression> all = expressions_in(equation.coefficients());
+  all.push_back(u);
   return std::all_of(all.begin(), all.end(), [](const Expression &e) {
     return e.is_smooth() && !e.depends_on("material");
   });

@@ -142,4 +142,15 @@ double NodalFunction::largest(double t, const FieldValues &u) {
   return dealii::Utilities::MPI::max(largest, nodes.comm);
 }
 
+std::vector<std::pair<Expression, std::optional<Rows>>> by_material(const Expression &expression,
+                                                                    const Domain &domain) {
+  if (!expression.depends_on("material"))
+    return {{expression, std::nullopt}};
+  std::vector<std::pair<Expression, std::optional<Rows>>> parts;
+  for (const unsigned int id : domain.coarse_mesh().cells.material_ids())
+    parts.emplace_back(expression.substitute({{"material", static_cast<double>(id)}}),
+                       material_rows(domain, id));
+  return parts;
+}
+
 } // namespace bulksurf

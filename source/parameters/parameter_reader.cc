@@ -44,7 +44,7 @@ void refuse_decimal_commas(const std::string &list) {
 }
 
 /// Those whose names the user chooses. Like variables, the names mind their letter case.
-const std::array<std::string, 3> named_kinds{"Species ", "Reaction ", "Quantity "};
+const std::array<std::string, 4> named_kinds{"Species ", "Reaction ", "Quantity ", "Table "};
 
 /// The length of the "Species A" that a tidy section begins with, or 0.
 std::size_t named_length(const std::string &section) {
@@ -118,6 +118,10 @@ void ParameterReader::read_constants(const Key &key) {
     reject(key.name, mistake);
 }
 
+void ParameterReader::add_function(const std::string &name, const Operation &operation) {
+  constant_values[name + "()"] = Expression::call(operation.name, {Expression::variable("s")});
+}
+
 void ParameterReader::enter(const std::string &section) {
   this->section = section;
 }
@@ -179,7 +183,10 @@ bool ParameterReader::flag(const Key &key) {
 }
 
 double ParameterReader::evaluate(const std::string &text, const Range &range) const {
-  const double value = parse_expression(text, constant_values).number();
+  const Expression parsed = parse_expression(text, constant_values);
+  if (!parsed.is_number())
+    throw InputError("it reads a table beyond its rows");
+  const double value = parsed.number();
   if (!(value >= range.lowest && value <= range.highest) ||
       (range.whole && value != std::floor(value)))
     throw InputError(fmt::format("must be {}, not {}", range.description, value));
@@ -301,6 +308,12 @@ void ParameterReader::reject(const std::string &key, const std::string &cause) {
   complain(origin(key) + ": " + cause);
 }
 
+void ParameterReader::set_checksum(const std::string &key, const std::string &checksum) {
+  for (UsedValue &value : used)
+    if (value.section == section && value.key.name == key)
+      value.checksum = checksum;
+}
+
 void ParameterReader::attempt(const std::string &key, const std::function<void()> &conversion) {
   try {
     conversion();
@@ -311,7 +324,7 @@ void ParameterReader::attempt(const std::string &key, const std::function<void()
 
 std::string ParameterReader::complaint_about(const Setting &setting) const {
   std::vector<std::string> sections{"Boundary NAME", "Species NAME", "Reaction NAME",
-                                    "Quantity NAME"};
+                                    "Quantity NAME", "Table NAME"};
   std::vector<std::string> keys;
   std::string elsewhere;
   for (const UsedValue &value : used) {

@@ -1,6 +1,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/parameters/parameters.h>
+#include <bulksurf/parameters/table_parameters.h>
 
 #include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
@@ -79,6 +80,7 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
       {"Constants", "", "Names for use in any number or expression, as in k = 1/3, w = 2*pi*k."});
   if (reader.constants().count("h") != 0)
     parameters.notices.emplace_back("the constant h hides the mesh size h in time steps");
+  read_tables(reader, parameters.notices);
   const MeshParameters mesh = read_mesh_parameters(reader, parameters.notices);
   parameters.problem = read_problem_parameters(reader, parameters.notices);
   const TimeParameters time = read_time_parameters(reader, schemes);

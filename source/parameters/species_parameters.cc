@@ -136,6 +136,12 @@ std::vector<Formula> EquationParameters::diffusivities() const {
   return tensor ? std::vector<Formula>(tensor->begin(), tensor->end()) : std::vector{diffusivity};
 }
 
+std::vector<Formula> EquationParameters::coefficients() const {
+  std::vector<Formula> all = diffusivities();
+  all.insert(all.end(), {capacity, decay});
+  return all;
+}
+
 std::vector<std::string> variables_with(std::vector<std::string> species) {
   species.insert(species.end(), {"t", "x", "y", "z", "material"});
   return species;

@@ -51,9 +51,8 @@ Interval bounds_in(const std::array<Interval, 3> &box, const Expression &express
 /// diffusivity's resistance.
 void doubt_coefficients(const Domain &domain, const EquationParameters &equation, Doubts &doubts) {
   const CubeCells &cells = domain.cells();
-  std::vector<Formula> formulas = equation.diffusivities();
-  const std::size_t n_diagonal = std::min<std::size_t>(formulas.size(), 3);
-  formulas.insert(formulas.end(), {equation.capacity, equation.decay});
+  const std::vector<Formula> formulas = equation.coefficients();
+  const std::size_t n_diagonal = equation.tensor ? 3 : 1;
   for (std::size_t k = 0; k < formulas.size(); ++k) {
     const Formula *formula = &formulas[k];
     const Expression &c = formula->expression;

@@ -69,8 +69,8 @@ std::vector<Datum> factors_in_time(const std::vector<Datum> &data,
       continue;
     std::set<Expression> seen;
     for (const double material : materials)
-      for (const Product &term :
-           separate(datum.formula.expression.substitute({{"material", material}})))
+      for (const Product &term : separate(
+               with_tables_outlined(datum.formula.expression).substitute({{"material", material}})))
         for (const Expression &factor : carriers_of_time(term, typical_value))
           if (factor.depends_on("t") && seen.insert(factor).second)
             factors.push_back({{factor, datum.formula.origin}, datum.nodes, datum.is_dirichlet});

@@ -142,6 +142,42 @@ Timetable Discretization::make_timetable(const TimeParameters &time) const {
       bulk().nodes().comm};
 }
 
+std::vector<PlacedFormula> Discretization::formulas_with_tables() const {
+  std::vector<PlacedFormula> found;
+  const auto add = [&](const Formula &formula, const Domain &domain,
+                       const Patches *patches = nullptr) {
+    bool has_table = false;
+    formula.expression.visit(
+        [&](const Expression &e) { return !(has_table = has_table || table_of(e) != nullptr); });
+    if (has_table && patches != nullptr)
+      found.push_back({formula, &domain, boundary_rows(domain, *patches)});
+    else if (has_table)
+      for (auto &[own, rows] : by_material(formula.expression, domain))
+        found.push_back({{own, formula.origin}, &domain, std::move(rows)});
+  };
+  const auto add_equation = [&](const EquationParameters &equation, const Domain &domain) {
+    for (const Formula &formula : equation.coefficients())
+      add(formula, domain);
+    if (const auto &value = equation.initial_value)
+      add({value->expression.substitute({{"t", initial.time}, {"random", 0.5}}), value->origin},
+          domain);
+  };
+  for (const auto *terms : {&equations.terms(), &integrals})
+    for (const Term &term : *terms)
+      add(term.rate, *term.domain);
+  for (std::size_t k = 0; k < stated.species.size(); ++k) {
+    const SpeciesParameters &species = stated.species[k];
+    const Field &field = equations.fields()[k];
+    add_equation(species.own, field.domain());
+    if (field.has_surface())
+      add_equation(*species.surface, *field.surface->domain());
+    for (std::size_t i = 0; i < species.conditions.size(); ++i)
+      if (species.conditions[i].is_dirichlet)
+        add(species.conditions[i].value, field.domain(), &layout.species[k].conditions[i]);
+  }
+  return found;
+}
+
 std::vector<std::string> Discretization::warnings() const {
   std::vector<std::string> all = bulk().coarse_mesh().cells.warnings;
   all.insert(all.end(), layout.warnings.begin(), layout.warnings.end());

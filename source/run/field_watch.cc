@@ -66,6 +66,10 @@ FieldWatch::FieldWatch(const Job &job, Discretization &discretization, std::size
   check_growth(state);
 }
 
+Interval FieldWatch::true_range() const {
+  return {sign && sign->is_an_amount() ? std::max(allowed.low, 0.0) : allowed.low, allowed.high};
+}
+
 Json FieldWatch::to_json() const {
   return {{"lowest", allowed.low},
           {"highest", allowed.high},

@@ -59,7 +59,7 @@ Json solution_parameters(const std::vector<UsedValue> &values) {
     if ((aside.count(value.section) == 0 && value.section.rfind("Quantity ", 0) != 0) ||
         exceptions.count(value.key.name) != 0)
       parameters[(value.section.empty() ? "" : value.section + "/") + value.key.name] =
-          value.key.name == "File" ? Path(value.value).filename().string()
+          value.key.name == "File" ? Path(value.value).filename().string() + value.checksum
                                    : value.value; // folders may move
   return parameters;
 }

@@ -8,12 +8,25 @@ namespace bulksurf {
 Watch::Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
              Timetable &timetable, const State &state, const Json &stored, Warnings &warnings)
     : dae(discretization.dae()), is_steady(time.is_steady()), doubts(discretization.doubts()),
-      warnings(warnings) {
+      warnings(warnings), tables(discretization.formulas_with_tables(), dae, warnings) {
   for (std::size_t k = 0; k < discretization.measures().size(); ++k)
     fields.emplace_back(job, discretization, k, time, timetable, state,
                         k == 0 || stored.is_null() ? stored : stored.at("further").at(k - 1),
                         warnings);
+  if (!tables.is_idle() && !is_steady)
+    tables.observe(state.seen_time, without_ripples(state.levels[0]));
   raise_doubts();
+}
+
+Vector Watch::without_ripples(Vector u) const {
+  auto run = dae.stack().runs().begin();
+  for (const FieldWatch &field : fields) {
+    const Interval range = field.true_range();
+    double *values = u.begin() + run->offset;
+    std::transform(values, values + run++->length, values,
+                   [&](double value) { return std::max(std::min(value, range.high), range.low); });
+  }
+  return u;
 }
 
 Json Watch::to_json() const {
@@ -30,6 +43,8 @@ void Watch::observe(const State &state, const Integrator &integrator,
     field.observe(state, integrator, values[k], imbalances[k]);
     ++k;
   }
+  if (!tables.is_idle())
+    tables.observe(state.seen_time, without_ripples(state.levels[0]));
   check_rounding(state);
   raise_doubts();
 }

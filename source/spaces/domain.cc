@@ -224,6 +224,22 @@ Rows boundary_rows(const Domain &bulk, const Patches &patches) {
   return bulk.with_bulk_space([&](const auto &space) { return rows_on(space, patches); });
 }
 
+Rows material_rows(const Domain &domain, unsigned int material) {
+  Vector marks = domain.nodes().zero;
+  std::vector<dealii::types::global_dof_index> dofs;
+  domain.with_space([&](const auto &space) {
+    for (const auto &cell : space.dofs().active_cell_iterators()) {
+      if (cell->is_artificial() || cell->material_id() != material)
+        continue;
+      space.get_dofs(cell, dofs);
+      for (const auto dof : dofs)
+        if (space.nodes().owns(dof))
+          marks.begin()[dof - space.nodes().first] = 1;
+    }
+  });
+  return nonzero_rows(marks);
+}
+
 unsigned long long n_cells(const Domain &bulk) {
   return bulk.with_bulk_space(
       [](const auto &space) { return space.dofs().get_triangulation().n_global_active_cells(); });

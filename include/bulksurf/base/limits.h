@@ -7,6 +7,8 @@ namespace bulksurf::limits {
 
 constexpr std::size_t parameter_file_bytes = 1U << 20U;
 constexpr std::size_t mesh_file_bytes = std::size_t{16} << 30U;
+constexpr std::size_t table_file_bytes = std::size_t{2} << 30U;
+constexpr std::size_t table_rows = 20000000;
 constexpr unsigned int include_depth = 16;
 constexpr unsigned int included_files = 256;
 constexpr std::size_t expression_length = 20000;

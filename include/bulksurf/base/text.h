@@ -28,4 +28,7 @@ bool is_utf8(std::string_view text);
 /// Bytes of any other encoding pass through.
 std::string decode_text(std::string bytes);
 
+/// A text that is no UTF-8 is taken for Windows-1252, which includes Latin-1.
+std::string as_utf8(std::string text);
+
 } // namespace bulksurf

@@ -65,6 +65,9 @@ struct Placement {
   };
   /// From the DAE's vector to a field's values on a domain; null if it has none there.
   Ways *ways_to(std::size_t field, const Domain &domain);
+  /// The same by its name, for a formula of this origin.
+  PlacedLoad::Argument find(const std::string &name, const Domain &domain,
+                            const std::string &origin);
   /// It does not become one of the `loads`.
   PlacedLoad place(const Term &term, Load &load);
 

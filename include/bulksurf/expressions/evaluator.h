@@ -26,7 +26,7 @@ public:
   const double *output(std::size_t index = 0) const { return &values[results[index]]; }
 
 private:
-  enum class Kind { add, subtract, multiply, divide, square, cube, choose, unary, binary };
+  enum class Kind { add, subtract, multiply, divide, square, cube, choose, unary, binary, look_up };
   struct Instruction {
     Kind kind;
     const Operation *operation;

@@ -8,6 +8,8 @@
 
 namespace bulksurf {
 
+class Table;
+
 /// An immutable formula: a number, a variable, or an operation on other formulas.
 ///
 /// Equal formulas share one node, so comparing them is free and every common subexpression is
@@ -62,6 +64,11 @@ bool is_switch(const Expression &expression);
 
 /// Whether its outermost operation gives only 0 or 1.
 bool is_condition(const Expression &expression);
+
+/// The table that its outermost operation reads, or null.
+const Table *table_of(const Expression &expression);
+/// The expression with each long table replaced by its outline.
+Expression with_tables_outlined(const Expression &expression);
 
 /// An expression with its origin, such as "heat.prm:12: Bulk/Source", for messages.
 struct Formula {

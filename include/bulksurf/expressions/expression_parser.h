@@ -7,7 +7,8 @@
 
 namespace bulksurf {
 
-/// The names that an expression may use besides `pi`, and what they stand for.
+/// The names that an expression may use besides `pi`, and what they stand for. A table
+/// is there as "NAME()", and stands for a call of it.
 using Scope = std::map<std::string, Expression>;
 
 /// Reads an expression, or throws an InputError that names the mistake.
@@ -21,5 +22,8 @@ bool is_identifier(const std::string &text);
 
 /// Whether it is one of t, x, y, z, u, material and random, which no constant or material can be.
 bool is_reserved(const std::string &name);
+
+/// Whether a function of the language has this name, in any letter case.
+bool is_function_name(const std::string &name);
 
 } // namespace bulksurf

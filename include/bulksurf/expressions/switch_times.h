@@ -7,8 +7,8 @@
 
 namespace bulksurf {
 
-/// Finds where the comparisons, `sign`, `floor`, `ceil`, `abs`, `min` and `max` that depend on t
-/// alone change their branch. Interval arithmetic finds the shortest pulse too.
+/// Finds where the comparisons, `sign`, `floor`, `ceil`, `abs`, `min`, `max` and tables that depend
+/// on t alone change their branch. Interval arithmetic finds the shortest pulse too.
 class SwitchTimes {
 public:
   explicit SwitchTimes(const std::vector<Expression> &expressions);

@@ -2,6 +2,7 @@
 
 #include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/expressions/switches.h>
+#include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/nodes.h>
 
 #include <optional>
@@ -58,5 +59,10 @@ private:
   std::vector<double> results;
   std::optional<double> time_of_results;
 };
+
+/// A node between materials has a value for each. This gives the expression for each material with
+/// its rows, or if they are all alike, once for all rows.
+std::vector<std::pair<Expression, std::optional<Rows>>> by_material(const Expression &expression,
+                                                                    const Domain &domain);
 
 } // namespace bulksurf

@@ -24,6 +24,7 @@ struct ParameterFile {
 
   /// The run may go on from a checkpoint, so its steps cannot be counted from t = 0.
   bool resumes = false;
+  bool only_declares = false; ///< For the reference of all keys.
 };
 
 /// Reads deal.II's .prm syntax. dealii::ParameterHandler does not serve: it stops at the first

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/expressions/expression_parser.h>
+#include <bulksurf/expressions/operations.h>
 #include <bulksurf/parameters/parameter_file.h>
 
 #include <functional>
@@ -22,6 +23,7 @@ struct UsedValue {
   std::string section;
   Key key;
   std::string value;
+  std::string checksum{}; ///< Of the numbers in a file that the value names.
 };
 
 /// The values that a number may take.
@@ -46,6 +48,10 @@ public:
   /// Reads `Constants`, which later numbers and formulas may use.
   void read_constants(const Key &key);
   const Scope &constants() const { return constant_values; }
+  /// Lets later numbers and formulas call it.
+  void add_function(const std::string &name, const Operation &operation);
+  /// Whether the keys are read only to be listed, so that no file is needed.
+  bool only_declares() const { return file.only_declares; }
 
   void enter(const std::string &section);
 
@@ -84,6 +90,7 @@ public:
   void complain(const std::string &mistake) { file.mistakes.push_back(mistake); }
   /// Records a mistake in a key that has been read in the present section.
   void reject(const std::string &key, const std::string &cause);
+  void set_checksum(const std::string &key, const std::string &checksum);
 
   /// Throws an InputError with all mistakes and unknown keys, or returns the values in force.
   std::vector<UsedValue> finish();

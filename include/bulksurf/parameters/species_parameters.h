@@ -18,6 +18,8 @@ struct EquationParameters {
 
   /// The tensor's entries, or else the diffusivity alone.
   std::vector<Formula> diffusivities() const;
+  /// Those, the capacity and the decay.
+  std::vector<Formula> coefficients() const;
 };
 
 /// Boundary parts or materials by name or id, as the user wrote them.

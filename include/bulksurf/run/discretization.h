@@ -25,6 +25,13 @@ struct MeshFacts {
   double surface_h = 0;
 };
 
+/// A formula with the nodes at which it is taken.
+struct PlacedFormula {
+  Formula formula;
+  const Domain *domain;
+  std::optional<Rows> rows{};
+};
+
 /// The problem on one mesh: all that does not depend on the time step or the scheme, and that the
 /// runs of a study can share.
 class Discretization {
@@ -47,6 +54,8 @@ public:
 
   /// What its data do in the course of a run.
   Timetable make_timetable(const TimeParameters &time) const;
+  /// The coefficients, terms, quantities, initial and Dirichlet values that read a table.
+  std::vector<PlacedFormula> formulas_with_tables() const;
 
   /// What is doubtful about the mesh and the way it is used.
   std::vector<std::string> warnings() const;

@@ -21,6 +21,8 @@ public:
                double imbalance);
 
   double longest_step() const { return longest; }
+  /// The values that the true solution may have had so far. Others are ripples.
+  Interval true_range() const;
 
   std::vector<std::string> conclusions(const SchemeEntry &scheme) const;
 

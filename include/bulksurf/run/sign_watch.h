@@ -19,6 +19,7 @@ public:
   /// value, or a node by more than the second.
   std::optional<std::string> judge(const std::string &name, double share_of_mean,
                                    double share_at_node) const;
+  bool is_an_amount() const { return !has_negative_data; }
   bool loses_its_total(double share) const { return -mean.value > share * highest + noise; }
 
   Json to_json() const;

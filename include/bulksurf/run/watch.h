@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/run/field_watch.h>
+#include <bulksurf/run/table_watch.h>
 
 #include <list>
 
@@ -29,12 +30,14 @@ private:
   void raise_doubts();
 
   void check_rounding(const State &state);
+  Vector without_ripples(Vector u) const;
 
   Dae &dae;
   bool is_steady;
   const Doubts &doubts;
   Warnings &warnings;
   std::list<FieldWatch> fields;
+  TableWatch tables;
 };
 
 } // namespace bulksurf

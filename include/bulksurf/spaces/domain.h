@@ -85,6 +85,9 @@ std::optional<Selection> find_way(const Domain &domain, const Domain &part);
 /// The bulk's owned nodes on these patches of its boundary.
 Rows boundary_rows(const Domain &bulk, const Patches &patches);
 
+/// The owned nodes of the cells of one material.
+Rows material_rows(const Domain &domain, unsigned int material);
+
 /// Over all ranks.
 unsigned long long n_cells(const Domain &bulk);
 

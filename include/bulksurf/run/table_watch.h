@@ -1,0 +1,37 @@
+#pragma once
+
+#include <bulksurf/output/warnings.h>
+#include <bulksurf/run/discretization.h>
+
+#include <list>
+
+namespace bulksurf {
+
+/// Warns when a run reads a table beyond its rows. Only the solution counts, not what the solvers
+/// try, and only the branches of a formula that are taken.
+class TableWatch {
+public:
+  TableWatch(const std::vector<PlacedFormula> &formulas, Dae &dae, Warnings &warnings);
+
+  bool is_idle() const { return lookups.empty(); }
+  void observe(double t, const Vector &u);
+
+private:
+  /// One end of a table, as one formula reads it.
+  struct Lookup {
+    const Table &table;
+    std::string origin;
+    double side;         ///< -1 for the first row, and 1 for the last.
+    double slack;        ///< How far beyond it does not count.
+    NodalFunction reach; ///< The argument times the side.
+    std::vector<Selection *> arguments;
+  };
+
+  void add(const PlacedFormula &placed, const Expression &call, const Expression &is_taken,
+           Dae &dae);
+
+  std::list<Lookup> lookups;
+  Warnings &warnings;
+};
+
+} // namespace bulksurf
