@@ -168,9 +168,11 @@ private:
   }
 
   void check_formulas(const SpeciesParameters &species, const SpeciesLayout &own) {
-    check_formula(species.own.source, own.place);
+    for (const Formula &formula : species.own.formulas())
+      check_formula(formula, own.place);
     if (species.surface)
-      check_formula(species.surface->source, {Home::surface, own.surface});
+      for (const Formula &formula : species.surface->formulas())
+        check_formula(formula, {Home::surface, own.surface});
     for (std::size_t i = 0; i < own.conditions.size(); ++i)
       check_formula(species.conditions[i].value, {Home::surface, own.conditions[i]});
   }

@@ -63,6 +63,14 @@ Amounts Dae::by_field(const Amounts &accounts) const {
   return sums;
 }
 
+Vector Dae::content_weights() const {
+  Vector weights = mass_weights();
+  for (std::size_t k = 0; k < field_list.size(); ++k)
+    if (field_list[k].has_storage())
+      std::fill_n(weights.begin() + stack().runs()[k].offset, stack().runs()[k].length, 1.0);
+  return weights;
+}
+
 Vector Dae::mass_weights() const {
   Vector weights = zero();
   for (std::size_t k = 0; k < field_list.size(); ++k)

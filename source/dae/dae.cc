@@ -8,14 +8,20 @@ namespace bulksurf {
 namespace {
 
 /// r += the merged loads - M rate - A u, for one set of forms.
-void add_residual(Vector &r, PlacedForms &placed, const Vector &rate, const Vector &u,
+void add_residual(Vector &r, PlacedForms &placed, double t, const Vector &rate, const Vector &u,
                   const Rows *rows) {
   const Forms &forms = placed.forms;
-  forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
+  if (placed.laws.conduction)
+    placed.laws.conduction->add_to(r, -1, t, read_arguments(placed.arguments, u));
+  else
+    forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
 
   // All that M° multiplies shares one product.
   Combination nodal;
-  if (forms.coefficients().capacity_varies())
+  if (placed.laws.storage) {
+    if (!placed.is_of_a_trace)
+      r -= placed.in.view(rate); // with that of its surface
+  } else if (forms.coefficients().capacity_varies())
     forms.vmult_add(r, Form::of_capacity(-1), placed.in.view(rate), rows);
   else
     nodal.emplace_back(-forms.coefficients().uniform().capacity, &placed.in.view(rate));
@@ -52,11 +58,58 @@ void Dae::residual(Vector &r, double t, const Vector &rate, const Vector &u, con
   r = 0;
   for (PlacedForms &placed : placement.forms)
     placed.out.update(
-        r, [&](Vector &part) { add_residual(part, placed, rate, u, placed.own_rows(rows)); });
+        r, [&](Vector &part) { add_residual(part, placed, t, rate, u, placed.own_rows(rows)); });
   for (PlacedLoad &placed : placement.loads)
     for (PlacedLoad::Receiver &receiver : placed.receivers)
       if (!receiver.is_merged)
         placed.add_to(r, receiver, 1);
+}
+
+bool Dae::has_storage() const {
+  return std::any_of(field_list.begin(), field_list.end(), std::mem_fn(&Field::has_storage));
+}
+
+Combination Dae::contents_of(const Combination &levels) {
+  if (!has_storage())
+    return levels;
+  combine(contents ? *contents : contents.emplace(zero()), levels);
+  for (std::size_t k = 0; k < field_list.size(); ++k)
+    if (const Field &field = field_list[k]; field.has_storage()) {
+      Placement::Ways &ways = *placement.ways_to(k, field.domain());
+      ways.out.update(*contents, [&](Vector &part) {
+        part = 0;
+        for (const auto &[weight, level] : levels)
+          field.add_content(part, weight, ways.in.view(*level));
+      });
+    }
+  return {{1, &*contents}};
+}
+
+Vector Dae::rate_at(const Vector &u, const Vector &slope) {
+  Vector rate = slope;
+  for (PlacedForms &placed : placement.forms)
+    if (placed.laws.storage)
+      placed.out.update(rate, [&](Vector &part) {
+        if (!placed.is_of_a_trace)
+          part = 0;
+        placed.laws.storage->add_derivative(part, placed.in(u), placed.in(slope));
+      });
+  return rate;
+}
+
+bool Dae::has_laws() const {
+  return std::any_of(placement.forms.begin(), placement.forms.end(),
+                     [](const PlacedForms &placed) { return placed.laws.replace_forms(); });
+}
+
+void Dae::require_positive_coefficients(double t, const Vector &u) {
+  for (const PlacedForms &placed : placement.forms)
+    for (const auto &check : placed.laws.checks) {
+      std::vector<Argument> arguments;
+      for (const std::string &name : check->fields())
+        arguments.push_back(placement.find(name, check->domain(), {}));
+      check->require_positive(t, read_arguments(arguments, u));
+    }
 }
 
 Subproblem Dae::subproblem(const Form &form) {

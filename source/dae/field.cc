@@ -26,6 +26,20 @@ void Field::add_capacity_product(Vector &result, const Vector &u) const {
   trace().add(result, product);
 }
 
+void Field::add_content(Vector &result, double factor, const Vector &u) const {
+  laws.storage->add_to(result, factor, u);
+  if (!surface_laws.storage)
+    return;
+  Vector content = surface->nodes().zero;
+  surface_laws.storage->add_to(content, factor, trace()(u));
+  trace().add(result, content);
+}
+
+double Field::total_content(const Vector &u) const {
+  return laws.storage->total(u) +
+         (surface_laws.storage ? surface_laws.storage->total(trace()(u)) : 0);
+}
+
 Vector Field::mass_weights() const {
   Vector weights = nodes().zero;
   Vector ones = weights;

@@ -24,7 +24,8 @@ Impedance::Impedance(const Field &field, const Mode &mode, double factor)
 
 std::shared_ptr<const SparseMatrix> Impedance::assemble() const {
   const std::string origin = "the stabilisation";
-  const Coefficients coefficients({{1, origin}, {sigma, origin}, {a, origin}, {}, {}}, true);
+  const Coefficients coefficients(
+      EquationParameters{{1, origin}, {sigma, origin}, {a, origin}, {}, {}}, true);
   return make_forms(surface.domain(), coefficients, {false, surface.options().lumped, false})
       ->matrix(Form::of_stiffness());
 }

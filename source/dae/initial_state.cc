@@ -4,6 +4,7 @@
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/forms/integrated_density.h>
+#include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/resolution.h>
 
 #include <fmt/format.h>
@@ -75,6 +76,18 @@ public:
     return density.weights();
   }
 
+  /// ∫ H(value), after take_integrals() if it is integrated.
+  double content_in(Storage &storage, bool is_integrated) const {
+    if (!is_integrated)
+      return storage.total(nodal);
+    AdaptiveIntegral excess(forms.domain()->cells(), formula.expression - background, std::nullopt);
+    excess.integrate(0, 2e-4);
+    return storage.total(nodal) + excess.integral_of([&](const Position &x, unsigned int material,
+                                                         double value) {
+      return storage.at(x, material, background + value) - storage.at(x, material, background);
+    });
+  }
+
   Formula formula;
   const Forms &forms;
 
@@ -104,11 +117,17 @@ public:
     if (differs)
       range.include(surface->range);
 
+    const Vector at_nodes = own.nodal;
     Vector load = integrates_own ? own.take_integrals(doubts) : field.nodes().zero;
     if (integrates_surface)
       field.trace().add(load, surface->take_integrals(doubts));
     u = own.nodal;
     const bool projects = integrates_own || integrates_surface;
+    std::optional<double> content;
+    if (field.has_storage() && (projects || differs))
+      content =
+          own.content_in(*field.laws.storage, integrates_own) +
+          (surface ? surface->content_in(*field.surface_laws.storage, integrates_surface) : 0);
     if (!projects)
       field.impose_dirichlet(time, u);
     if (surface && (projects || differs)) {
@@ -120,6 +139,8 @@ public:
       project_within_range(load, (integrates_own ? own : *surface).formula.origin);
     else if (differs)
       add_projection(load);
+    if (content)
+      restore_content(*content, at_nodes, given.origin);
 
     // Whatever has changed the nodal values so much is a jump.
     Vector change = u;
@@ -131,6 +152,37 @@ public:
   bool has_jump = false;
 
 private:
+  /// The projection has kept the mass for the capacity of the start. The nodes that it has moved go
+  /// on
+  /// together until H(u) is right too. As there, Dirichlet values come on top.
+  void restore_content(double wanted, const Vector &at_nodes, const std::string &origin) {
+    Vector moved = u;
+    copy_rows(u, at_nodes, field.fixed);
+    std::transform(u.begin(), u.end(), at_nodes.begin(), moved.begin(),
+                   [](double now, double before) { return std::abs(now - before); });
+    Vector trial = u;
+    const auto excess = [&](double factor) {
+      combine(trial, {{1, &u}, {factor, &moved}});
+      return field.total_content(trial) - wanted;
+    };
+    Interval factors{-1, 1};
+    while (factors.high < 16 && (excess(factors.low) > 0 || excess(factors.high) < 0))
+      factors = {2 * factors.low, 2 * factors.high};
+    if (const double off = excess(0);
+        std::abs(off) > 1e-12 * std::abs(wanted) && factors.high < 16) {
+      for (unsigned int halvings = 0; halvings < 55; ++halvings)
+        if (const double middle = (factors.low + factors.high) / 2; excess(middle) > 0)
+          factors.high = middle;
+        else
+          factors.low = middle;
+      u.add(factors.high, moved);
+    } else if (std::abs(off) > 0.01 * std::abs(wanted))
+      doubts.emplace(origin, fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. "
+                                         "Refine the mesh where it jumps",
+                                         origin, wanted, wanted + off));
+    field.impose_dirichlet(time, u);
+  }
+
   /// u += (M + MΓ)⁻¹ load, outside the Dirichlet rows.
   void add_projection(const Vector &load) {
     Vector change = u;

@@ -32,7 +32,9 @@ bool Jacobian::has_singularities() const {
 void Jacobian::vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows) {
   for (PlacedForms &placed : placement.forms)
     placed.out.update(result, [&](Vector &part) {
-      placed.forms.vmult_add(part, form, placed.in.view(x), placed.own_rows(rows));
+      Form own = form;
+      own.stiffness = placed.laws.conduction ? 0 : form.stiffness;
+      placed.forms.vmult_add(part, own, placed.in.view(x), placed.own_rows(rows));
     });
 }
 
@@ -44,9 +46,17 @@ void Jacobian::add_diagonal_to(Vector &diagonal, const Form &form) {
 void Jacobian::linearize(double t, const Vector &u) {
   for (PlacedLoad *placed : loads)
     placed->load.linearize(t, placed->read(u));
+  for (PlacedForms &placed : placement.forms)
+    if (placed.laws.conduction)
+      placed.laws.conduction->linearize(t, read_arguments(placed.arguments, u));
 }
 
 void Jacobian::subtract_slopes(Vector &result, const Vector &x) {
+  for (PlacedForms &placed : placement.forms)
+    if (placed.laws.conduction)
+      placed.out.update(result, [&](Vector &part) {
+        placed.laws.conduction->add_derivative(part, read_arguments(placed.arguments, x));
+      });
   for (PlacedLoad *placed : loads) {
     const FieldValues directions = placed->read(x);
     for (PlacedLoad::Receiver &receiver : placed->receivers)
@@ -111,7 +121,7 @@ void Jacobian::limit_step(double t, const Vector &from, Vector &to, const Vector
     for (std::size_t k = 0; k < placed->arguments.size(); ++k) {
       if (!placed->load.has_singularities(k))
         continue;
-      const PlacedLoad::Argument &argument = placed->arguments[k];
+      const Argument &argument = placed->arguments[k];
       double factor = 0;
       for (const PlacedLoad::Receiver &receiver : placed->receivers)
         factor += receiver.argument == k ? receiver.factor : 0;

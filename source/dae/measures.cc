@@ -38,7 +38,8 @@ Statistics Measures::statistics(const Vector &u) {
     maxima = {-*low, *high};
   dealii::Utilities::MPI::sum(sums, measured.nodes().comm, sums);
   dealii::Utilities::MPI::max(maxima, measured.nodes().comm, maxima);
-  return {sums[0] / own_size, sums[1] / surface_size, sums[2], -maxima[0], maxima[1]};
+  return {sums[0] / own_size, sums[1] / surface_size,
+          measured.has_storage() ? measured.total_content(v) : sums[2], -maxima[0], maxima[1]};
 }
 
 const Vector &Measures::error(double t, const Vector &u) {
@@ -78,12 +79,13 @@ Vector measure_flux(const Dae &dae, double t, const Vector &rate, const Vector &
   SplitDae halves(dae);
   const Selection &trace = halves.trace();
   Vector bulk_residual = dae.zero();
-  halves.bulk().residual(bulk_residual, t, rate, u, &trace.rows());
+  halves.bulk().residual(bulk_residual, t, halves.bulk().rate_at(u, rate), u, &trace.rows());
   Vector load = trace(bulk_residual);
   load *= -1;
   if (!is_initial) {
     Vector received = load;
-    halves.surface().residual(received, t, trace(rate), trace(u));
+    const Vector p = trace(u);
+    halves.surface().residual(received, t, halves.surface().rate_at(p, trace(rate)), p);
     copy_rows(received, load, halves.fixed_surface_rows());
     load.swap(received);
   }

@@ -26,7 +26,7 @@ const Vector *PlacedForms::weights_of_decay() {
   return decay_weights ? &*decay_weights : nullptr;
 }
 
-FieldValues PlacedLoad::read(const Vector &u) {
+FieldValues read_arguments(const std::vector<Argument> &arguments, const Vector &u) {
   FieldValues values;
   for (const Argument &argument : arguments)
     values.push_back(&argument.in.view(u));
@@ -40,13 +40,18 @@ void PlacedLoad::add_to(Vector &result, Receiver &receiver, double factor) {
 Placement::Placement(const std::vector<Field> &fields, const std::vector<Term> &terms)
     : fields(fields), stack(prototypes_of(fields)), first_accounts{0} {
   for (std::size_t k = 0; k < fields.size(); ++k) {
-    const auto add = [&](const Forms &own, Account account) {
+    const auto add = [&](const Forms &own, const Laws &laws, Account account) {
       Ways &ways = *ways_to(k, *own.domain());
-      forms.push_back({own, ways.in, ways.out, k, first_accounts[k] + account});
+      forms.push_back({own, ways.in, ways.out, k, first_accounts[k] + account, laws,
+                       account == surface_account});
+      if (laws.conduction)
+        for (const std::string &name : laws.conduction->fields())
+          forms.back().arguments.push_back(
+              find(name, *own.domain(), own.coefficients().diffusivity().origin));
     };
-    add(*fields[k].forms, own_account);
+    add(*fields[k].forms, fields[k].laws, own_account);
     if (fields[k].has_surface())
-      add(*fields[k].surface, surface_account);
+      add(*fields[k].surface, fields[k].surface_laws, surface_account);
     first_accounts.push_back(first_accounts[k] + first_part_account + fields[k].parts.size());
   }
   for (const Term &term : terms)
@@ -69,8 +74,7 @@ Placement::Ways *Placement::ways_to(std::size_t field, const Domain &domain) {
   return &(known_ways[{field, &domain}] = {whole_way, whole_way});
 }
 
-PlacedLoad::Argument Placement::find(const std::string &name, const Domain &domain,
-                                     const std::string &origin) {
+Argument Placement::find(const std::string &name, const Domain &domain, const std::string &origin) {
   for (std::size_t k = 0; k < fields.size(); ++k)
     if (Ways *ways = fields[k].name == name ? ways_to(k, domain) : nullptr)
       return {ways->in, ways->out, k};
@@ -83,7 +87,7 @@ PlacedLoad Placement::place(const Term &term, Load &load) {
   for (const std::string &name : names)
     placed.arguments.push_back(find(name, *term.domain, term.rate.origin));
   for (const Term::Share &share : term.shares) {
-    const PlacedLoad::Argument found = find(share.field, *term.domain, term.rate.origin);
+    const Argument found = find(share.field, *term.domain, term.rate.origin);
     const std::size_t k = std::find(names.begin(), names.end(), share.field) - names.begin();
     placed.receivers.push_back({found.out, found.field, share.factor,
                                 first_accounts[found.field] + share.account,

@@ -23,7 +23,14 @@ const Field &only_field(const Dae &dae) {
 
 Field without_surface(Field field) {
   field.surface = nullptr;
+  field.surface_laws = {};
   return field;
+}
+
+Field surface_alone(const Field &field) {
+  Field surface{field.name, field.surface, nullptr, {}, fixed_surface_rows(field)};
+  surface.laws = field.surface_laws;
+  return surface;
 }
 
 std::vector<Term> terms_of_half(const Dae &whole, bool on_surface) {
@@ -40,9 +47,7 @@ std::vector<Term> terms_of_half(const Dae &whole, bool on_surface) {
 SplitDae::SplitDae(const Dae &whole)
     : field(only_field(whole)),
       bulk_half(whole.sibling({without_surface(field)}, terms_of_half(whole, false))),
-      surface_half(whole.sibling(
-          {{field.name, field.surface, nullptr, {}, bulksurf::fixed_surface_rows(field)}},
-          terms_of_half(whole, true))) {}
+      surface_half(whole.sibling({surface_alone(field)}, terms_of_half(whole, true))) {}
 
 LinearSystem SplitDae::coupled_system(const Form &bulk, const Form &surface) const {
   return make_system(field, bulk, surface, bulk_half.solver().preconditioning);

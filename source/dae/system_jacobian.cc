@@ -29,7 +29,8 @@ NodeGraph graph_of(const Domain &whole) {
 } // namespace
 
 SystemJacobian::SystemJacobian(Dae &dae)
-    : dae(dae), places{&dae.fields()[0].domain().whole()}, diffusion_sums(dae.fields().size()) {
+    : dae(dae), places{&dae.fields()[0].domain().whole()}, diffusion_sums(dae.fields().size()),
+      stored(diffusion_sums) {
   for (const Field &field : dae.fields())
     structure.field_places.push_back(place_of(field.domain()));
   for (const PlacedLoad &placed : dae.placed().loads)
@@ -48,10 +49,23 @@ SystemJacobian::SystemJacobian(Dae &dae)
   for (const PlacedForms *placed : decaying)
     pairs.emplace_back(placed->field, placed->field);
 
+  carriers.resize(densities.size());
+  if (frozen.empty())
+    renew_multigrid();
+}
+
+void SystemJacobian::renew_multigrid() {
+  multigrid.reset();
+  for (Frozen &copy : frozen) {
+    copy.forms = copy.placed->laws.conduction->freeze();
+    matrices[copy.matrix] = copy.forms.get();
+  }
+  largest_drift = 1;
+  cycles_at_renewal = dae.efforts().bulk.cg_iterations;
   std::vector<Grid> grids = make_grids();
+  diffusion_sums = 0;
   for (const auto &[field, matrix, factor] : structure.diffusions)
     diffusion_sums[field] += factor * grids[0].matrices[matrix].diagonal.l1_norm();
-  carriers.resize(densities.size());
   multigrid.emplace(structure, std::move(grids), carriers);
   in = out = multigrid->finest().zero();
 }
@@ -85,10 +99,9 @@ SystemJacobian::Recipe &SystemJacobian::link(std::size_t carrier, std::size_t ro
 }
 
 /// Fields with uniform coefficients share M° and K°, and others share what is equal.
-void SystemJacobian::add_forms(const PlacedForms &placed) {
+void SystemJacobian::add_forms(PlacedForms &placed) {
   const Field &field = dae.fields()[placed.field];
-  const std::shared_ptr<const Forms> &forms =
-      &placed.forms == field.forms.get() ? field.forms : field.surface;
+  const std::shared_ptr<const Forms> &forms = placed.is_of_a_trace ? field.surface : field.forms;
   const Domain &domain = *forms->domain();
   const Coefficients &coefficients = forms->coefficients();
   const auto [capacity, diffusivity, decay] = coefficients.uniform();
@@ -96,11 +109,21 @@ void SystemJacobian::add_forms(const PlacedForms &placed) {
     return link(carrier_of(domain, density), placed.field, placed.field);
   };
 
-  if (coefficients.capacity_varies())
+  if (placed.laws.storage)
+    for (const Storage::Part &part : placed.laws.storage->parts())
+      own_link(part.density).slopes_of_delta.emplace_back(1, &part.slopes);
+  else if (coefficients.capacity_varies())
     own_link(make_capacity_density(forms)).of_delta += 1;
   else
     own_link(make_unit_density(forms)).of_delta += capacity;
 
+  if (placed.laws.conduction) {
+    frozen.push_back({&placed, matrices.size()});
+    structure.diffusions.push_back({placed.field, matrices.size(), 1});
+    matrices.push_back(nullptr);
+    structure.matrix_places.push_back(place_of(domain));
+    return;
+  }
   const bool varies = coefficients.stiffness_varies();
   if (!varies && decay != 0)
     own_link(make_unit_density(forms)).constant += decay;
@@ -170,13 +193,28 @@ void SystemJacobian::renew_carrier(std::size_t index) {
 
 void SystemJacobian::linearize(double t, const Vector &u, double delta) {
   dae.jacobian().linearize(t, u);
+  stored = 0;
+  for (PlacedForms &placed : dae.placed().forms)
+    if (placed.laws.storage)
+      stored[placed.field] += delta * placed.laws.storage->linearize(placed.in.view(u));
+
+  // A renewal costs as much as some dozens of cycles.
+  largest_drift = multigrid ? 1 : HUGE_VAL;
+  for (std::size_t k = 0; multigrid && k < frozen.size(); ++k)
+    largest_drift = std::max(largest_drift, frozen[k].placed->laws.conduction->drift());
+  if (largest_drift > (dae.efforts().bulk.cg_iterations - cycles_at_renewal > 100 ? 1.5 : 10))
+    renew_multigrid();
+
   for (std::size_t index = 0; index < carriers.size(); ++index)
     if (!carriers[index].add_products || densities[index]->moves())
       renew_carrier(index);
   for (std::size_t index = 0; index < recipes.size(); ++index) {
     const Recipe &recipe = recipes[index];
     Vector &values = multigrid->finest().links()[index];
-    combine(values, recipe.slopes);
+    Combination slopes = recipe.slopes;
+    for (const auto &[factor, of_storage] : recipe.slopes_of_delta)
+      slopes.emplace_back(delta * factor, of_storage);
+    combine(values, slopes);
     if (const double uniform = recipe.constant + delta * recipe.of_delta; uniform != 0)
       values.add(uniform);
   }
@@ -202,8 +240,25 @@ void SystemJacobian::precondition(Vector &result, const Vector &r) {
   join(result, out);
 }
 
+/// In `out`, for the argument `in`.
+void SystemJacobian::replace_frozen_products() {
+  Vector x = dae.zero();
+  Vector product = x;
+  join(x, in);
+  join(product, out);
+  for (const Frozen &copy : frozen)
+    copy.placed->out.update(product, [&](Vector &part) {
+      const FieldValues directions = read_arguments(copy.placed->arguments, x);
+      copy.forms->vmult_add(part, Form::of_stiffness(-1), *directions[0], nullptr);
+      copy.placed->laws.conduction->add_derivative(part, directions);
+    });
+  out = split(product);
+}
+
 void SystemJacobian::precondition_product(Vector &result, const Vector &x) {
   multigrid->finest().vmult(out, split(x));
+  if (!frozen.empty())
+    replace_frozen_products();
   multigrid->cycle(in, out);
   join(result, in);
 }
@@ -239,6 +294,7 @@ Amounts SystemJacobian::summed_products(const Vector &x) {
 Amounts SystemJacobian::inherited_magnitudes(const Vector &u) {
   const std::size_t n = in.size();
   Amounts sums(2 * n); // what feeds each field, and then its diagonal
+  sums[std::slice(0, n, 1)] = stored;
   GridOperator &finest = multigrid->finest();
   finest.for_each_link(split(u, true), [&](std::size_t link, const Vector &values) {
     const auto [carrier, row, column] = structure.links[link];

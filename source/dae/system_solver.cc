@@ -31,11 +31,31 @@ Amounts SystemSolver::sizes_of(const Vector &v) const {
   return std::sqrt(dae.stack().products(v, &v) / counts);
 }
 
-void SystemSolver::limit(double t, double delta, const Vector &from, Vector &to) {
-  if (!has_singularities)
-    return;
-  combine(work, {{delta, &diagonals[0]}, {1, &diagonals[1]}});
-  dae.jacobian().limit_step(t, from, to, work);
+bool SystemSolver::limit(double t, double delta, const Vector &from, Vector &to) {
+  if (has_singularities) {
+    combine(work, {{delta, &diagonals[0]}, {1, &diagonals[1]}});
+    dae.jacobian().limit_step(t, from, to, work);
+  }
+  if (!dae.has_storage())
+    return false;
+  bool meets_peak = false;
+  for (PlacedForms &placed : dae.placed().forms)
+    if (placed.laws.storage)
+      placed.out.update(to, [&](Vector &part) {
+        meets_peak = placed.laws.storage->limit_step(placed.in.view(from), part) || meets_peak;
+      });
+  return dealii::Utilities::MPI::max(meets_peak ? 1 : 0, dae.stack().comm()) != 0;
+}
+
+void SystemSolver::fail(const std::string &cause, double t, const Vector &u) {
+  try {
+    if (std::isfinite(u * u))
+      dae.require_positive_coefficients(t, u);
+  } catch (const InputError &error) {
+    throw NewtonFailure(
+        fmt::format("{}: at its last try, {}, and must be positive", cause, error.what()));
+  }
+  throw NewtonFailure(cause);
 }
 
 void SystemSolver::solve(const Stage &stage, Vector &u) {
@@ -73,7 +93,9 @@ void SystemSolver::creep(const Stage &stage, Vector &u) {
 }
 
 bool SystemSolver::find_residual(const Stage &stage, const Vector &u) {
-  combine(work, {{1, &u}, {-1, &stage.y}});
+  Combination change = dae.contents_of({{1, &u}});
+  change.emplace_back(-1, &stage.y);
+  combine(work, change);
   dae.residual(residual, stage.t, work *= stage.delta, u);
   totals.clean(residual, work, u);
   zero_rows(residual, dae.fixed_rows());
@@ -82,12 +104,17 @@ bool SystemSolver::find_residual(const Stage &stage, const Vector &u) {
 
 void SystemSolver::iterate(const Stage &stage, Vector &u) {
   // In a cascade that starts from 0, each step may wake only one more field.
-  const std::size_t most_steps = (stage.negligible != nullptr ? 12 : 40) + counts.size();
+  std::size_t most_steps =
+      (stage.negligible != nullptr ? 12 : 40) + counts.size() + (dae.has_laws() ? 20 : 0);
+  // A melting front goes one node at a time.
+  const std::size_t most_with_fronts = most_steps + 200;
   Effort &effort = dae.efforts().bulk;
   start = u;
   if (!find_residual(stage, u)) {
-    if (std::isfinite(u * u))
+    if (std::isfinite(u * u)) {
       dae.jacobian().require_finite(stage.t, u);
+      dae.require_positive_coefficients(stage.t, u);
+    }
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
 
@@ -101,7 +128,7 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
     const Amounts sizes = sizes_of(u);
     const Amounts magnitudes = sizes + inherited;
     const Amounts rounding = 2e-15 * magnitudes + nothing_at_all;
-    const double doubt = std::max(underrated, doubt_for(stage.delta, rounding));
+    const double doubt = std::max({underrated, jacobian.drift(), doubt_for(stage.delta, rounding)});
 
     jacobian.precondition(correction, residual);
     ++effort.cg_iterations;
@@ -127,17 +154,19 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
       return u.swap(next);
     }
     if (!improve(strict, excess > 1 ? 0.3 : 0))
-      throw NewtonFailure("the linear solver of all species does not converge");
+      fail("the linear solver of all species does not converge", stage.t, u);
     ++effort.newton_steps;
     underrated = Amounts(sizes_of(correction) / strict).max() / excess;
     last_excess = excess;
-    advance(stage, u);
+    if (advance(stage, u))
+      most_steps = std::min(most_steps + 2, most_with_fronts);
   }
   if (const std::optional<std::string> cause = doubt_rounding())
     throw NewtonFailure("Newton's method does not converge: " + *cause);
-  throw NewtonFailure(fmt::format(
-      "Newton's method does not converge, least of all for {}{}", dae.fields()[worst].name,
-      has_singularities ? ", which may have met a pole or a root in a rate" : ""));
+  fail(fmt::format("Newton's method does not converge, least of all for {}{}",
+                   dae.fields()[worst].name,
+                   has_singularities ? ", which may have met a pole or a root in a rate" : ""),
+       stage.t, u);
 }
 
 std::optional<std::string> SystemSolver::doubt_rounding() {
@@ -165,15 +194,17 @@ bool SystemSolver::is_clear_of_roots(const Amounts &errors, const Amounts &sizes
   return true;
 }
 
-void SystemSolver::advance(const Stage &stage, Vector &u) {
+bool SystemSolver::advance(const Stage &stage, Vector &u) {
   for (unsigned int halvings = 0; halvings <= 20; halvings += 2) {
     combine(next, {{1, &u}, {std::ldexp(1.0, -static_cast<int>(halvings)), &correction}});
-    limit(stage.t, stage.delta, u, next);
-    if (find_residual(stage, next))
-      return u.swap(next);
+    const bool meets_peak = limit(stage.t, stage.delta, u, next);
+    if (find_residual(stage, next)) {
+      u.swap(next);
+      return meets_peak;
+    }
   }
-  throw NewtonFailure(
-      "Newton's method does not converge: it leaves the values at which the rates are finite");
+  fail("Newton's method does not converge: it leaves the values at which the rates are finite",
+       stage.t, next);
 }
 
 /// Coefficients that jump can leave the cycle blind to a few smooth errors. A solve for a random

@@ -114,7 +114,8 @@ private:
       const double dx = values.measure();
       if (!(dx > 0))
         fail_on_inverted_cell(values.position());
-      const auto c = weighted ? coefficients.at(values.position(), cell->material_id())
+      const auto c = weighted ? coefficients.at(values.position(), cell->material_id(),
+                                                cell->active_cell_index())
                               : Coefficients::Values{};
       add_mass(local[plain_mass], dx);
       add_mass(local[weighted_mass], dx * c.capacity);
@@ -203,7 +204,7 @@ std::shared_ptr<const Forms> assemble_forms(const std::shared_ptr<const Domain> 
 
 std::shared_ptr<const Forms> assemble_mass(const std::shared_ptr<const Domain> &domain,
                                            std::optional<unsigned int> material, bool lumped) {
-  const Coefficients all_zero({}, true);
+  const Coefficients all_zero(EquationParameters(), true);
   return assemble_some(domain, all_zero, {false, lumped, false}, {plain_mass}, material);
 }
 

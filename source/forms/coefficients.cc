@@ -30,6 +30,12 @@ Coefficients::Coefficients(const EquationParameters &equation, bool on_surface)
       check(i, formulas[i].expression.number(), {}, 0);
 }
 
+Coefficients::Coefficients(std::vector<Symmetric<double>> diffusivities, bool is_anisotropic)
+    : Coefficients(EquationParameters(), true) {
+  formulas.resize(first_entry + (is_anisotropic ? entries.size() : 0));
+  by_cell = std::make_shared<std::vector<Symmetric<double>>>(std::move(diffusivities));
+}
+
 void Coefficients::check(unsigned int index, double value, const Position &position,
                          unsigned int material) const {
   const bool must_be_positive = !on_surface && (index == 0 || (index == 1 && !may_stay_put));
@@ -45,7 +51,12 @@ Coefficients::Values Coefficients::uniform() const {
           formulas[2].expression.number()};
 }
 
-Coefficients::Values Coefficients::at(const Position &position, unsigned int material) {
+Coefficients::Values Coefficients::at(const Position &position, unsigned int material,
+                                      unsigned int cell) {
+  if (by_cell) {
+    entries = (*by_cell)[cell];
+    return {0, entries[0], 0};
+  }
   const double *values = function(position, material);
   if (is_anisotropic()) {
     std::copy_n(values + first_entry, entries.size(), entries.begin());

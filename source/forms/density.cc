@@ -36,6 +36,20 @@ private:
   std::optional<Vector> own_diagonal;
 };
 
+class LumpedDensity : public Density {
+public:
+  explicit LumpedDensity(Vector weights) : sums(std::move(weights)) {}
+
+  void vmult_add(Vector &result, double factor, const Vector &x) override {
+    add_scaled(result, factor, sums, x);
+  }
+  void add_diagonal_to(Vector &diagonal) override { diagonal += sums; }
+  const Vector &weights() override { return sums; }
+
+private:
+  Vector sums;
+};
+
 } // namespace
 
 void Density::add_products(const MatrixProducts &products) {
@@ -48,9 +62,13 @@ std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass) {
 }
 
 std::shared_ptr<Density> make_material_density(const std::shared_ptr<const Domain> &domain,
-                                               unsigned int material, bool lumped) {
+                                               std::optional<unsigned int> material, bool lumped) {
   return std::make_shared<FormDensity>(assemble_mass(domain, material, lumped), Form::of_mass(),
                                        false);
+}
+
+std::shared_ptr<Density> make_lumped_density(Vector weights) {
+  return std::make_shared<LumpedDensity>(std::move(weights));
 }
 
 std::shared_ptr<Density> make_capacity_density(std::shared_ptr<const Forms> forms) {

@@ -24,8 +24,21 @@ Expression tangential_trace(const VectorExpression &slope, const VectorExpressio
 
 } // namespace
 
-DerivedSources::DerivedSources(const SpeciesParameters &species)
-    : species(species), u(normal_form(species.exact_solution->expression)), slope(gradient(u)) {}
+DerivedSources::DerivedSources(SpeciesParameters stated, const ProblemParameters &problem)
+    : species(std::move(stated)), u(normal_form(species.exact_solution->expression)),
+      slope(gradient(u)) {
+  Scope exact;
+  for (const SpeciesParameters &one : problem.species)
+    exact[one.name] = normal_form(one.exact_solution->expression);
+  const auto insert_solutions = [&](EquationParameters &equation) {
+    if (equation.decay_is_a_term())
+      equation.decay.expression = 0;
+    equation = equation.with_coefficients_at(exact);
+  };
+  insert_solutions(species.own);
+  if (species.surface)
+    insert_solutions(*species.surface);
+}
 
 bool DerivedSources::is_smooth(const EquationParameters &equation) const {
   std::vector<Expression> all = expressions_in(equation.coefficients());

@@ -172,8 +172,9 @@ private:
           Position x{};
           for (unsigned int d = 0; d < dim; ++d)
             x[d] = cell.quadrature_point(q)[d][lane];
+          const auto own = data.get_cell_iterator(batch, lane);
           const auto [capacity, diffusivity, decay] =
-              coefficients.at(x, data.get_cell_iterator(batch, lane)->material_id());
+              coefficients.at(x, own->material_id(), own->active_cell_index());
           varying.back()[0][lane] = capacity;
           varying.back()[1][lane] = tensors.empty() ? diffusivity : 0;
           varying.back()[2][lane] = decay;

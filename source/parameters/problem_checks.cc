@@ -86,7 +86,8 @@ std::vector<std::string> find_mistakes(const ProblemParameters &problem) {
   OutputNames names(mistakes);
   for (const SpeciesParameters &species : problem.species) {
     names.add(species);
-    check_homes(problem, species.own.source, species.home, mistakes);
+    for (const Formula &formula : species.own.formulas())
+      check_homes(problem, formula, species.home, mistakes);
   }
   for (const ReactionParameters &quantity : problem.quantities)
     names.add(quantity);

@@ -1,7 +1,10 @@
 #include <bulksurf/base/text.h>
+#include <bulksurf/expressions/switches.h>
 #include <bulksurf/parameters/species_parameters.h>
 
 #include <fmt/format.h>
+
+#include <algorithm>
 
 namespace bulksurf {
 namespace {
@@ -24,18 +27,20 @@ Formula read_coefficient(ParameterReader &reader, const Key &key, const Range &r
 }
 
 EquationParameters read_equation(ParameterReader &reader, const EquationKeys &keys,
-                                 std::vector<std::string> species) {
-  EquationParameters equation;
-  equation.capacity =
-      read_coefficient(reader, {"Capacity", "1", keys.capacity}, keys.capacities, keys.place);
-  equation.diffusivity = read_coefficient(reader, {"Diffusivity", "1", keys.diffusivity},
-                                          keys.diffusivities, keys.place);
-  equation.decay = read_coefficient(reader, {"Decay", "0", "α, in x, y, z, material."},
-                                    Range::any(), keys.place);
-
+                                 const std::string &own, std::vector<std::string> species) {
+  std::vector<std::string> of_capacity = keys.place;
+  of_capacity.push_back(own);
   std::vector<std::string> data = keys.place;
   data.emplace_back("t");
   species.insert(species.end(), data.begin(), data.end());
+
+  EquationParameters equation;
+  equation.capacity =
+      read_coefficient(reader, {"Capacity", "1", keys.capacity}, keys.capacities, of_capacity);
+  equation.diffusivity =
+      read_coefficient(reader, {"Diffusivity", "1", keys.diffusivity}, keys.diffusivities, species);
+  equation.decay = read_coefficient(reader, {"Decay", "0", "α, in the variables of the Source."},
+                                    Range::any(), species);
   equation.source = *reader.formula({"Source", "0", keys.source}, species);
   if (!keys.place.empty())
     data.emplace_back("random");
@@ -71,6 +76,10 @@ void read_tensor(ParameterReader &reader, EquationParameters &equation,
   equation.diffusivity = {tensor[0].expression, origin.substr(0, origin.size() - 3) + " tensor"};
 }
 
+bool changes(const Formula &coefficient) {
+  return coefficient.expression.depends_on("t") || holds_field(coefficient.expression);
+}
+
 const std::string source_meaning =
     "In t, x, y, z, material, and u or any other species that lives there.";
 
@@ -82,11 +91,11 @@ void read_surface(ParameterReader &reader, SpeciesParameters &species,
                "none. By default all of the boundary that no Boundary subsection names."});
   species.surface =
       read_equation(reader,
-                    {"μ ≥ 0, in x, y, z, material.",
-                     "β ≥ 0, in x, y, z, material; 0 gives the Wentzell condition.", source_meaning,
-                     "the bulk's; another is merged with it so that mass is kept.",
+                    {"μ ≥ 0, in x, y, z, material and the species itself.",
+                     "β ≥ 0, in the variables of the Source; 0 gives the Wentzell condition.",
+                     source_meaning, "the bulk's; another is merged with it so that mass is kept.",
                      Range::non_negative(), Range::non_negative()},
-                    all);
+                    species.name, all);
 }
 
 /// `prefix` is empty for u, and else like "Species A/".
@@ -142,6 +151,41 @@ std::vector<Formula> EquationParameters::coefficients() const {
   return all;
 }
 
+std::vector<Formula> EquationParameters::formulas() const {
+  std::vector<Formula> all = coefficients();
+  all.push_back(source);
+  return all;
+}
+
+EquationParameters EquationParameters::with_coefficients_at(const Scope &values) const {
+  EquationParameters result = *this;
+  std::vector<Formula *> all{&result.capacity, &result.diffusivity, &result.decay};
+  if (result.tensor)
+    for (Formula &entry : *result.tensor)
+      all.push_back(&entry);
+  for (Formula *formula : all)
+    formula->expression = formula->expression.substitute(values);
+  return result;
+}
+
+bool EquationParameters::capacity_changes() const {
+  return changes(capacity);
+}
+
+bool EquationParameters::diffusivity_changes() const {
+  const std::vector<Formula> entries = diffusivities();
+  return std::any_of(entries.begin(), entries.end(), changes);
+}
+
+bool EquationParameters::decay_changes() const {
+  return changes(decay);
+}
+
+Expression SpeciesParameters::start(double time) const {
+  return own.initial_value.value_or(exact_solution.value_or(Formula()))
+      .expression.substitute({{"random", 0.5}, {"t", time}});
+}
+
 std::vector<std::string> variables_with(std::vector<std::string> species) {
   species.insert(species.end(), {"t", "x", "y", "z", "material"});
   return species;
@@ -157,12 +201,12 @@ SpeciesParameters read_u(ParameterReader &reader, const std::vector<std::string>
   u.may_be_negative = true;
   reader.enter("Bulk");
   u.origin = reader.origin();
-  u.own =
-      read_equation(reader,
-                    {"ρ > 0, in x, y, z, material.", "κ > 0, in x, y, z, material.", source_meaning,
-                     "the exact solution, or else 0.", Range::positive(), Range::positive()},
-                    all);
-  read_tensor(reader, u.own, EquationKeys{{}, {}, {}, {}, Range::any(), Range::any()}.place, true);
+  u.own = read_equation(reader,
+                        {"ρ > 0, in x, y, z, material, u.",
+                         "κ > 0, in the variables of the Source.", source_meaning,
+                         "the exact solution, or else 0.", Range::positive(), Range::positive()},
+                        u.name, all);
+  read_tensor(reader, u.own, variables_with(all), true);
   reader.enter("Surface");
   read_surface(reader, u, all);
   u.conditions = read_conditions(reader, "", all);
@@ -179,18 +223,18 @@ SpeciesParameters read_species(ParameterReader &reader, const std::string &name,
   species.origin = reader.origin();
   read_home(reader, species);
 
-  EquationKeys keys{
-      "Above 0, in x, y, z, material. For a mixed species, the size of its compartment.",
-      "In x, y, z, material; 0 for a species that stays put.",
-      "In t, x, y, z, material and the species that live there.",
-      "the exact solution, or else 0.",
-      Range::positive(),
-      Range::non_negative()};
+  EquationKeys keys{"Above 0, in x, y, z, material and the species itself. For a mixed species, "
+                    "the size of its compartment.",
+                    "In the variables of the Source; 0 for a species that stays put.",
+                    "In t, x, y, z, material and the species that live there.",
+                    "the exact solution, or else 0.",
+                    Range::positive(),
+                    Range::non_negative()};
   if (species.home == Home::mixed)
     keys.place.clear();
-  species.own = read_equation(reader, keys, all);
+  species.own = read_equation(reader, keys, name, all);
   species.own.may_stay_put = true;
-  read_tensor(reader, species.own, keys.place, species.home == Home::bulk);
+  read_tensor(reader, species.own, variables_with(all), species.home == Home::bulk);
   if (const Expression &given = species.own.diffusivity.expression;
       species.home == Home::mixed && given != 0 && given != 1)
     notices.push_back(reader.origin("Diffusivity") + " has no effect with Domain = mixed");

@@ -284,6 +284,18 @@ AdaptiveIntegral::Comparison AdaptiveIntegral::compare_with_nodes() {
   return {sums[0], sums[1], dealii::Utilities::MPI::sum(variation, cells.nodes().comm)};
 }
 
+double AdaptiveIntegral::integral_of(
+    const std::function<double(const Position &, unsigned int, double)> &f) {
+  double sum = 0;
+  for (const Piece &piece : pieces) {
+    cells.select(piece.cell);
+    sample(piece, piece.is_cut ? coarse_rule : fine_rule);
+    for (std::size_t q = 0; q < samples.size(); ++q)
+      sum += measures[q] * f(points[q], cells.material(), samples[q]);
+  }
+  return dealii::Utilities::MPI::sum(sum, cells.nodes().comm);
+}
+
 void AdaptiveIntegral::fit_weights(const BoxRule &rule, const CellWeights &use) {
   std::vector<double> weights;
   std::vector<double> table;

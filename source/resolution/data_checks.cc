@@ -127,12 +127,13 @@ void doubt_places(const Nodes &bulk, ProblemParameters problem, Doubts &doubts) 
 }
 
 void doubt_data(const SpeciesParameters &species, const SpeciesLayout &layout, const Domain &home,
-                const Domain *surface, const Interval &period, Doubts &doubts) {
+                const Domain *surface, const Interval &period, const Scope &typical,
+                Doubts &doubts) {
   if (home.is_point())
     return;
-  doubt_coefficients(home, species.own, doubts);
+  doubt_coefficients(home, species.own.with_coefficients_at(typical), doubts);
   if (surface != nullptr)
-    doubt_coefficients(*surface, *species.surface, doubts);
+    doubt_coefficients(*surface, species.surface->with_coefficients_at(typical), doubts);
   for (std::size_t i = 0; i < species.conditions.size(); ++i)
     if (const BoundaryCondition &condition = species.conditions[i];
         condition.is_dirichlet && coordinates_of(condition.value.expression) != 0)

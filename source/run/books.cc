@@ -24,7 +24,7 @@ std::vector<std::string> names_of_parts(const Dae &dae) {
 } // namespace
 
 Books::Books(Dae &dae, State &state, const Json &stored)
-    : dae(dae), mass_weights(dae.mass_weights()), parts(names_of_parts(dae)) {
+    : dae(dae), content_weights(dae.content_weights()), parts(names_of_parts(dae)) {
   state.gains = {Amounts(dae.n_accounts())};
   Amounts so_far(dae.fields().size());
   bool has_past = false;
@@ -47,10 +47,15 @@ Books::Books(Dae &dae, State &state, const Json &stored)
     std::transform(imbalances.begin(), imbalances.end(), std::begin(so_far), number_of);
   }
   if (!has_past && state.step > 0) {
-    state.flows = dae.balance(state.time(), state.rate(), state.levels[0]);
+    state.flows =
+        dae.balance(state.time(), dae.rate_at(state.levels[0], state.rate()), state.levels[0]);
     make_up_past_gains(state);
   }
   opening_totals = totals_of(state.levels[0]) - dae.by_field(state.gains[0]) - so_far;
+}
+
+Amounts Books::totals_of(const Vector &u) const {
+  return dae.stack().products(content_weights, dae.contents_of({{1, &u}})[0].second);
 }
 
 /// A multistep formula needs the gains at its earlier levels. They follow from the present flows,

@@ -90,17 +90,19 @@ Dae Discretization::make_dae(const Parameters &parameters) {
   std::vector<Field> fields;
   for (std::size_t k = 0; k < stated.species.size(); ++k)
     fields.push_back(
-        make_field(stated.species[k], layout.species[k], stated.derive_sources, places));
+        make_field(stated.species[k], layout.species[k], stated, time.start, places, data_doubts));
   Terms terms =
       make_terms(stated, layout, fields, places, parameters.solver, period, gaps, data_doubts);
   integrals = std::move(terms.quantities);
 
   if (!stated.derive_sources) { // such a run has its errors to go by
     doubt_places(bulk().nodes(), stated, data_doubts);
+    Scope typical = typical_values(stated, bulk().coarse_mesh().cells, time.start);
+    typical["t"] = time.end;
     for (std::size_t k = 0; k < fields.size(); ++k)
       doubt_data(stated.species[k], layout.species[k], fields[k].domain(),
                  fields[k].has_surface() ? fields[k].surface->domain().get() : nullptr, period,
-                 data_doubts);
+                 typical, data_doubts);
   }
   return {std::move(fields), std::move(terms.of_equations), parameters.solver};
 }
@@ -126,6 +128,10 @@ Timetable Discretization::make_timetable(const TimeParameters &time) const {
     data.push_back({term.rate, &term.domain->nodes(), false});
   for (std::size_t k = 0; k < stated.species.size(); ++k) {
     const Nodes *nodes = &equations.fields()[k].nodes();
+    for (const Formula &entry : stated.species[k].own.diffusivities())
+      data.push_back({entry, nodes, false});
+    if (const Field &field = equations.fields()[k]; field.has_surface())
+      data.push_back({stated.species[k].surface->diffusivity, &field.surface->nodes(), false});
     for (const BoundaryCondition &condition : stated.species[k].conditions)
       if (condition.is_dirichlet && !stated.derive_sources)
         data.push_back({condition.value, nodes, true});

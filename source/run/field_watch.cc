@@ -98,6 +98,13 @@ void FieldWatch::observe(const State &state, const Integrator &integrator, const
     sums[0] += std::abs(*weight * (value - *start++));
     sums[1] += std::abs(*weight++ * value);
   }
+  if (field.has_storage()) {
+    Vector change = field.nodes().zero;
+    field.add_content(change, 1, u);
+    field.add_content(change, -1, dae.stack()[index](discretization.initial_state().value));
+    sums[0] = std::accumulate(change.begin(), change.end(), 0.0,
+                              [](double sum, double part) { return sum + std::abs(part); });
+  }
   sums.push_back(std::reduce(mass_weights.begin(), mass_weights.end()));
   dealii::Utilities::MPI::sum(sums, job.comm, sums);
   const double capacity = sums[3];

@@ -1,18 +1,24 @@
+#include <bulksurf/base/errors.h>
 #include <bulksurf/dae/system_solver.h>
 #include <bulksurf/run/watch.h>
 
 #include <fmt/format.h>
+
+#include <cmath>
 
 namespace bulksurf {
 
 Watch::Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
              Timetable &timetable, const State &state, const Json &stored, Warnings &warnings)
     : dae(discretization.dae()), is_steady(time.is_steady()), doubts(discretization.doubts()),
-      warnings(warnings), tables(discretization.formulas_with_tables(), dae, warnings) {
+      warnings(warnings), tables(discretization.formulas_with_tables(), dae, warnings),
+      sound_time(state.seen_time) {
   for (std::size_t k = 0; k < discretization.measures().size(); ++k)
     fields.emplace_back(job, discretization, k, time, timetable, state,
                         k == 0 || stored.is_null() ? stored : stored.at("further").at(k - 1),
                         warnings);
+  if (dae.has_laws())
+    sound = without_ripples(state.levels[0]);
   if (!tables.is_idle() && !is_steady)
     tables.observe(state.seen_time, without_ripples(state.levels[0]));
   raise_doubts();
@@ -45,8 +51,41 @@ void Watch::observe(const State &state, const Integrator &integrator,
   }
   if (!tables.is_idle())
     tables.observe(state.seen_time, without_ripples(state.levels[0]));
+  if (sound)
+    check_coefficients(state.seen_time, without_ripples(state.levels[0]));
   check_rounding(state);
   raise_doubts();
+}
+
+/// A step may be long, so the time is sought between its two ends.
+void Watch::check_coefficients(double t, const Vector &u) {
+  std::string fault;
+  const auto holds = [&](double share) {
+    Vector between = u;
+    between.sadd(share, 1 - share, *sound);
+    try {
+      dae.require_positive_coefficients(t - (1 - share) * (t - sound_time), between);
+      return true;
+    } catch (const InputError &error) {
+      fault = fault.empty() ? error.what() : fault;
+      return false;
+    }
+  };
+  if (holds(1)) {
+    sound = u;
+    sound_time = t;
+    return;
+  }
+  if (is_steady)
+    throw SolverError(
+        fmt::format("in the steady state at t = {:.6g}, {}, and must be positive", t, fault));
+  double share = 0;
+  for (int halvings = 1; halvings <= 20; ++halvings)
+    if (const double further = share + std::ldexp(1.0, -halvings); holds(further))
+      share = further;
+  throw SolverError(fmt::format(
+      "at t = {:.6g}, {}. It must be positive, and stopped being so at about t = {:.4g}", t, fault,
+      sound_time + share * (t - sound_time)));
 }
 
 /// The last steps to the steady state of a closed system are as long as they can be, and change

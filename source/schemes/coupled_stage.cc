@@ -46,7 +46,8 @@ void CoupledStage::change_delta(double new_delta) {
 }
 
 const Vector &CoupledStage::rate_of(const Combination &y, const Vector &u) {
-  Combination quotient{{delta, &u}};
+  Combination quotient = dae.contents_of({{1, &u}});
+  quotient[0].first = delta;
   for (const auto &[weight, vector] : y)
     quotient.emplace_back(-delta * weight, vector);
   combine(rate, quotient);

@@ -9,18 +9,20 @@ namespace {
 class MonolithicBdf : public Scheme {
 public:
   MonolithicBdf(const SchemeSetup &setup, unsigned int k)
-      : k(k), stage(setup.dae, weights::bdf(k)[0] / setup.tau) {}
+      : dae(setup.dae), k(k), stage(setup.dae, weights::bdf(k)[0] / setup.tau) {}
 
   void advance(const State &state, const Span &span, Vector &u) override {
     u = state.levels[0];
-    stage.solve(span.last_seen,
-                weighted_levels(state, weights::bdf_past(k), -1 / weights::bdf(k)[0]), u);
+    stage.solve(
+        span.last_seen,
+        dae.contents_of(weighted_levels(state, weights::bdf_past(k), -1 / weights::bdf(k)[0])), u);
   }
 
   Stability stability() const override { return {}; }
   std::string solvers() const override { return stage.solvers(); }
 
 private:
+  Dae &dae;
   unsigned int k;
   CoupledStage stage;
 };

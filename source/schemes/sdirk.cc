@@ -34,7 +34,9 @@ void Sdirk::advance(const Span &span, Vector &u, Amounts &gains) {
       stage.emplace(dae, delta);
   }
   for (unsigned int substep = 0; substep < substeps; ++substep) {
-    old = u;
+    combine(old, dae.contents_of({{1, &u}}));
+    if (dae.has_storage())
+      slope = u;
     for (std::size_t i = 0; i < tableau.size(); ++i) {
       const std::vector<double> &row = tableau[i];
       const double c = i + 1 == tableau.size() ? 1 : std::accumulate(row.begin(), row.end(), 0.0);
@@ -47,6 +49,8 @@ void Sdirk::advance(const Span &span, Vector &u, Amounts &gains) {
       stage_flows[i] = dae.balance_of_step(t, rates[i], u);
       gains += length * tableau.back()[i] * stage_flows[i];
     }
+    if (slope)
+      slope->sadd(-1 / length, 1 / length, u);
   }
 }
 

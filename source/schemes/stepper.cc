@@ -17,6 +17,11 @@ Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)
         "a negative Decay makes the solution grow at the rate {:.3g}, which an implicit "
         "step of {:.3g} cannot follow; Time/Step must be below {:.3g}",
         growth, tau, 1 / growth));
+  if (!entry.is_monolithic() && dae.has_laws())
+    throw Refusal(fmt::format(
+        "{} is a splitting, which is known to be stable only if Capacity and Diffusivity depend "
+        "neither on t nor on the solution. Use Time/Scheme = auto or {}",
+        entry.name, monolithic_twin(entry).name));
   const bool splits = !entry.is_monolithic() && has_surface_to_split(dae);
   if (splits && !surface_has_capacity(dae))
     throw Refusal(
@@ -73,7 +78,7 @@ void Stepper::integrate_gains(const State &state, bool follows_jump) {
   if (dae.needs_rate()) {
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(bdf[0] / tau, &next);
-    combine(next_rate, quotient);
+    combine(next_rate, dae.contents_of(quotient));
   }
   next_flows = dae.balance_of_step(span.last_seen, next_rate, next);
   next_gains = gains_after(state, bdf, tau * next_flows);

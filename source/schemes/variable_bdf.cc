@@ -35,13 +35,15 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   CoupledStage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));
   solver.limit(span.last_seen, state.levels[0], next);
-  solver.solve(span.last_seen, weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]),
+  solver.solve(span.last_seen,
+               dae.contents_of(weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0])),
                next, from_prediction, &negligible);
 }
 
 void VariableBdf::start(const State &state) {
   const auto take_step = [&](double length, double t, const Vector &from, Vector &to) {
-    stage_for(1 / length).solve(t, {{1, &from}}, to = from, from_level, &negligible);
+    stage_for(1 / length)
+        .solve(t, dae.contents_of({{1, &from}}), to = from, from_level, &negligible);
   };
   order = 1;
   const double t = span.from + span.length() / 2;
@@ -51,7 +53,7 @@ void VariableBdf::start(const State &state) {
   take_step(span.to - t, span.last_seen, *middle, next);
 }
 
-const Vector &VariableBdf::error(const State &state, unsigned int k) {
+Combination VariableBdf::error(const State &state, unsigned int k) const {
   Combination terms = whole ? Combination{{1, &*whole}} : predicted_level(state, k, span.to);
   terms.emplace_back(-1, &next);
   // A step far shorter than those before it would make light of a corner within it.
@@ -59,8 +61,7 @@ const Vector &VariableBdf::error(const State &state, unsigned int k) {
       whole ? 1 : std::max(span.length() / (span.to - state.times[k]), 0.5 / (k + 1));
   for (auto &term : terms)
     term.first *= factor;
-  combine(work, terms);
-  return work;
+  return terms;
 }
 
 const Vector *VariableBdf::error_of_switches(const State &state) {
@@ -83,7 +84,7 @@ void VariableBdf::accept(State &state, std::size_t most_levels) {
     if (dae.needs_rate()) {
       Combination quotient = weighted_levels(state, {w.begin() + 1, w.end()});
       quotient.emplace_back(w[0], &u);
-      combine(work, quotient);
+      combine(work, dae.contents_of(quotient));
     }
     state.flows = dae.balance_of_step(part.last_seen, work, u);
     state.add_level(part, u, gains_after(state, w, state.flows), most_levels);
@@ -102,7 +103,8 @@ void VariableBdf::accept(State &state, std::size_t most_levels) {
 const Vector &VariableBdf::scout(const Vector &u, double t, double length) {
   negligible = Amounts(dae.fields().size());
   stage_for(1 / length)
-      .solve(t, {{1, &u}}, work = u, dae.is_system() ? 0.01 : from_level, &negligible);
+      .solve(t, dae.contents_of({{1, &u}}), work = u, dae.is_system() ? 0.01 : from_level,
+             &negligible);
   return work -= u;
 }
 

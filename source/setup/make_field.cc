@@ -2,6 +2,8 @@
 #include <bulksurf/forms/dirichlet_flows.h>
 #include <bulksurf/setup/make_field.h>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace bulksurf {
@@ -44,16 +46,84 @@ void add_parts(Field &u, const SpeciesParameters &species, const SpeciesLayout &
         {column_name(part.name), is_dirichlet(part) ? std::optional(*flow++) : std::nullopt});
 }
 
+double typical_value(const SpeciesParameters &species, const CellList &cells, double start) {
+  return *PointFunction({species.start(start)})(cells.centre_of_cell(0), cells.materials[0]);
+}
+
+/// What the forms hold: the coefficients at the initial values.
+EquationParameters at_start(const EquationParameters &equation, const SpeciesParameters &species,
+                            const ProblemParameters &problem, double start) {
+  Scope values{{"t", start}};
+  for (const SpeciesParameters &other : problem.species)
+    values[other.name] = other.start(start);
+  if (equation.initial_value)
+    values[species.name] =
+        equation.initial_value->expression.substitute({{"random", 0.5}, {"t", start}});
+  EquationParameters result = equation.with_coefficients_at(values);
+  const std::string when = fmt::format(" at t = {:.6g}", start);
+  result.capacity.origin += equation.capacity_changes() ? when : "";
+  result.diffusivity.origin += equation.diffusivity_changes() ? when : "";
+  if (equation.decay_is_a_term())
+    result.decay.expression = 0;
+  return result;
+}
+
+/// Of a field's own equation, or of its surface's.
+Laws make_laws(const EquationParameters &equation, const EquationParameters &initially,
+               const Forms &forms, const std::string &field) {
+  const Domain &domain = *forms.domain();
+  const bool on_surface = domain.home() == Home::surface;
+  Laws laws;
+  laws.decay_changes = equation.decay_changes();
+  if (equation.capacity_changes())
+    laws.checks.push_back(std::make_shared<CoefficientCheck>(
+        domain, std::vector{equation.capacity}, std::vector{initially.capacity},
+        equation.capacity.origin, on_surface && !equation.may_stay_put));
+  if (equation.diffusivity_changes() && !domain.is_point()) {
+    laws.conduction = std::make_shared<Conduction>(forms, equation.diffusivities(), field);
+    laws.checks.push_back(std::make_shared<CoefficientCheck>(
+        domain, equation.diffusivities(), initially.diffusivities(), equation.diffusivity.origin,
+        on_surface || equation.may_stay_put));
+  }
+  return laws;
+}
+
+/// The trace's rows hold the content of bulk and surface in one, so both need a storage if one
+/// does.
+void add_storage(Field &u, const SpeciesParameters &species, double typical, Doubts &doubts) {
+  if (!species.own.capacity_changes() && !(u.has_surface() && species.surface->capacity_changes()))
+    return;
+  u.laws.storage =
+      std::make_shared<Storage>(*u.forms, species.own.capacity, u.name, typical, doubts);
+  if (u.has_surface())
+    u.surface_laws.storage =
+        std::make_shared<Storage>(*u.surface, species.surface->capacity, u.name, typical, doubts);
+}
+
 } // namespace
 
+Scope typical_values(const ProblemParameters &problem, const CellList &cells, double start) {
+  Scope values;
+  for (const SpeciesParameters &species : problem.species)
+    values[species.name] = typical_value(species, cells, start);
+  return values;
+}
+
 Field make_field(const SpeciesParameters &species, const SpeciesLayout &layout,
-                 bool derives_sources, Places &places) {
-  Field u{species.name, places.forms(places.at(layout.place), species.own)};
+                 const ProblemParameters &problem, double start, Places &places, Doubts &doubts) {
+  const EquationParameters own = at_start(species.own, species, problem, start);
+  Field u{species.name, places.forms(places.at(layout.place), own)};
+  u.laws = make_laws(species.own, own, *u.forms, u.name);
   if (species.surface) {
-    u.surface = places.forms(places.around(u.domain(), layout.surface), *species.surface);
+    const EquationParameters surface = at_start(*species.surface, species, problem, start);
+    u.surface = places.forms(places.around(u.domain(), layout.surface), surface);
     u.surface_initial_value = species.surface->initial_value;
+    if (u.has_surface())
+      u.surface_laws = make_laws(*species.surface, surface, *u.surface, u.name);
   }
-  add_dirichlet_values(u, species, layout, derives_sources);
+  const CellList &cells = places.whole().coarse_mesh().cells;
+  add_storage(u, species, typical_value(species, cells, start), doubts);
+  add_dirichlet_values(u, species, layout, problem.derive_sources);
   add_parts(u, species, layout);
   u.initial_value = species.own.initial_value;
   u.exact_solution = species.exact_solution;

@@ -2,6 +2,7 @@
 #include <bulksurf/expressions/singularities.h>
 #include <bulksurf/forms/derived_sources.h>
 #include <bulksurf/forms/load_maker.h>
+#include <bulksurf/setup/make_field.h>
 #include <bulksurf/setup/make_terms.h>
 
 namespace bulksurf {
@@ -28,13 +29,6 @@ std::vector<PlaceAndTime> spread_samples(const CellList &cells, const Interval &
     samples[k] = {cells.centre_of_cell(k * cells.n_cells() / samples.size()),
                   period.low + period.width() * random_at(0, k)};
   return samples;
-}
-
-/// The initial value in the middle of the first cell.
-double typical_value(const Field &u, const CellList &cells, double start) {
-  const Expression value = u.initial_value.value_or(u.exact_solution.value_or(Formula()))
-                               .expression.substitute({{"random", 0.5}, {"t", start}});
-  return *PointFunction({value})(cells.centre_of_cell(0), cells.materials[0]);
 }
 
 bool starts_negative(const Field &u, double start) {
@@ -77,10 +71,13 @@ public:
     u = &field;
     allows_strong = !layout.has_buried_surface && !places.whole().coarse_mesh().cells.axis;
     if (problem.derive_sources)
-      derived.emplace(own);
+      derived.emplace(own, problem);
     add_own_source();
-    if (field.has_surface())
+    add_decay(own.own, field.forms->domain(), own_account);
+    if (field.has_surface()) {
       add_surface_source(layout.surface);
+      add_decay(*own.surface, field.surface->domain(), surface_account);
+    }
     for (std::size_t k = 0; k < layout.parts.size(); ++k)
       if (const BoundaryCondition &condition = own.conditions[layout.parts[k].condition];
           !condition.is_dirichlet)
@@ -138,7 +135,7 @@ private:
   bool is_strong() const {
     return derived &&
            (species->home == Home::mixed ||
-            (species->home == Home::bulk && allows_strong && derived->is_smooth(species->own)));
+            (species->home == Home::bulk && allows_strong && derived->is_smooth_in_the_bulk()));
   }
 
   void add_own_source() {
@@ -159,11 +156,18 @@ private:
     const auto level_set =
         derived ? outward_level_set(surface->coarse_mesh(), patches) : std::nullopt;
     const bool strong =
-        level_set && is_strong() && derived->is_smooth(*species->surface) && !surface->has_rim();
+        level_set && is_strong() && derived->is_smooth_on_the_surface() && !surface->has_rim();
     add(surface, species->surface->source, {{u->name, 1, surface_account}},
         strong ? derived->strong_surface(*level_set) : 0);
     if (derived && !strong)
       add_to_last(derived->weak_surface());
+  }
+
+  void add_decay(const EquationParameters &equation, const std::shared_ptr<const Domain> &domain,
+                 Account account) {
+    if (const Formula &decay = equation.decay; equation.decay_is_a_term() && decay.expression != 0)
+      add(domain, {-decay.expression * Expression::variable(u->name), decay.origin},
+          {{u->name, 1, account}});
   }
 
   void add_flux(const Formula &value, const Patches &patches, std::size_t account) {
@@ -196,18 +200,16 @@ Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                              cells.material_ids(),
                              period,
                              spread_samples(cells, period),
-                             {},
+                             typical_values(problem, cells, period.low),
                              problem.derive_sources,
                              doubts,
                              gaps,
                              !problem.derive_sources};
   std::set<std::string> amounts;
-  for (std::size_t k = 0; k < fields.size(); ++k) {
-    context.typical_values[fields[k].name] = typical_value(fields[k], cells, period.low);
+  for (std::size_t k = 0; k < fields.size(); ++k)
     if (!problem.derive_sources && !problem.species[k].may_be_negative &&
         !starts_negative(fields[k], period.low))
       amounts.insert(fields[k].name);
-  }
 
   TermMaker equations(problem, places, context);
   for (std::size_t k = 0; k < fields.size(); ++k)

@@ -64,6 +64,15 @@ const dealii::Tensor<1, spacedim> *CellValues<dim, spacedim>::gradients() {
   return mapped_slopes.data();
 }
 
+template <int dim, int spacedim>
+std::array<Position, 3> CellValues<dim, spacedim>::reference_gradients() const {
+  const auto rows = jacobian.covariant_form().transpose();
+  std::array<Position, 3> result{};
+  for (unsigned int d = 0; d < dim; ++d)
+    result[d] = to_position(rows[d]);
+  return result;
+}
+
 template class CellValues<2>;
 template class CellValues<3>;
 template class CellValues<1, 2>;

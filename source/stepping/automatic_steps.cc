@@ -2,6 +2,7 @@
 #include <bulksurf/base/limits.h>
 #include <bulksurf/dae/system_solver.h>
 #include <bulksurf/schemes/variable_bdf.h>
+#include <bulksurf/stepping/heat_scale.h>
 #include <bulksurf/stepping/integrator.h>
 #include <bulksurf/stepping/step_control.h>
 #include <bulksurf/stepping/step_planner.h>
@@ -56,7 +57,10 @@ public:
   AutomaticSteps(const RunSetup &setup, State &state, const Resumption *resumed)
       : setup(setup), time(setup.time), line(highest_scheme(time, resumed)), planner(setup),
         yardstick(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
-        variation(yardstick.variation_of(state.levels[0])), expected(variation.size()) {
+        variation(yardstick.variation_of(state.levels[0])), expected(variation.size()),
+        difference(setup.dae.zero()) {
+    if (setup.dae.has_storage())
+      heat.emplace(setup.dae, yardstick, setup.initial.value);
     if (setup.dae.is_system())
       gates = fields_in_gates(setup.dae);
     const double first_length = 1e-3 * time.duration();
@@ -208,7 +212,15 @@ private:
       return give_way(error);
     }
 
-    const double error = share_of(bdf.error(state, control.order)) + of_switches;
+    const auto error_of = [&](unsigned int order) {
+      const Combination terms = bdf.error(state, order);
+      combine(difference, terms);
+      return std::max(share_of(difference), heat ? share_of(heat->as_values(terms)) : 0) +
+             of_switches;
+    };
+    if (heat)
+      heat->calibrate(bdf.solution());
+    const double error = error_of(control.order);
     if (!(error <= 1)) {
       if (planner.is_shortest(span))
         throw SolverError(too_short(state, span));
@@ -223,7 +235,7 @@ private:
                       "switch, as by tanh, or a larger Time/Tolerance is faster",
                       many));
     accept(state, span, wanted, [&, used = control.order](unsigned int order) {
-      return order == used ? error : share_of(bdf.error(state, order)) + of_switches;
+      return order == used ? error : error_of(order);
     });
     return true;
   }
@@ -285,6 +297,8 @@ private:
   unsigned long long flips = 0; ///< Steps of this job in which a switch in u has flipped.
   /// The largest variation so far, and one that is sure to come.
   Yardstick::Sizes variation, expected;
+  Vector difference;
+  std::optional<HeatScale> heat;
 };
 
 } // namespace

@@ -35,7 +35,10 @@ void SchemeControl::use(const SchemeEntry &entry, const SchemeSetup &with) {
 
 void SchemeControl::choose() {
   const SchemeEntry &lie = find_scheme("lie");
-  if (setup.dae.is_system())
+  const Field &first = setup.dae.fields().front();
+  if (setup.dae.has_laws() || first.laws.decay_changes || first.surface_laws.decay_changes)
+    why = "a coefficient depends on t or on the solution";
+  else if (setup.dae.is_system())
     why = "a splitting is not for systems";
   else if (!has_surface_to_split(setup.dae))
     why = "there is no surface to split off";

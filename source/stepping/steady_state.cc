@@ -105,8 +105,8 @@ private:
     stage.change_delta(1 / tau);
     try {
       const Amounts negligible = 0.01 * allowed_change();
-      stage.solve(t, {{1, &u}}, next = u, dae.is_system() ? std::optional(1e-4) : std::nullopt,
-                  &negligible);
+      stage.solve(t, dae.contents_of({{1, &u}}), next = u,
+                  dae.is_system() ? std::optional(1e-4) : std::nullopt, &negligible);
       combine(change, {{1, &next}, {-1, &u}});
       // An implicit step that is long beside the growth would turn back to the unstable state.
       if (dae.is_system() ? turns_back() : tau * growth_rate_along(dae, t, u, change) > 0.5)

@@ -15,6 +15,10 @@ class SystemSolver;
 /// them,
 ///     M u' + A u = f(t, u),    u = given values in the fixed rows.
 /// It is all that a time scheme sees. A vector holds the values of all fields.
+///
+/// A field whose capacity depends on it has S(u)' in place of M u'. Schemes therefore step the
+/// *contents*, which are S(u) for such a field and u for any other, and a `rate` is their
+/// derivative.
 class Dae {
 public:
   /// What the solves have cost, apart for those on a surface alone.
@@ -39,11 +43,27 @@ public:
   void residual(Vector &r, double t, const Vector &rate, const Vector &u,
                 const Rows *rows = nullptr);
 
+  bool has_storage() const;
+  /// The same combination of the contents of these vectors, until the next call.
+  Combination contents_of(const Combination &levels);
+  /// The rate at u, from u'.
+  Vector rate_at(const Vector &u, const Vector &slope);
+  /// The vector whose product with the contents is the mass of all fields.
+  Vector content_weights() const;
+
+  /// Whether a field has Laws in place of its forms.
+  bool has_laws() const;
+  /// Throws an InputError that names a capacity or diffusivity which is not positive, and the
+  /// place.
+  void require_positive_coefficients(double t, const Vector &u);
+
   Placement &placed() { return placement; }
   Jacobian &jacobian() { return derivatives; }
 
-  /// Whether its steps need the system_solver(): with several fields, or a well-stirred one.
-  bool is_system() const { return field_list.size() > 1 || field_list[0].domain().is_point(); }
+  /// Whether its steps need the system_solver(): with several fields, a well-stirred one, or laws.
+  bool is_system() const {
+    return field_list.size() > 1 || field_list[0].domain().is_point() || has_laws();
+  }
   /// Built at the first call, and shared by all schemes and steps.
   SystemSolver &system_solver();
   /// For each field, the size that its rounding errors go by, if that is set by other fields.
@@ -100,7 +120,7 @@ private:
   std::shared_ptr<Efforts> spent;
   Placement placement;
   Jacobian derivatives;
-  std::optional<Vector> flow_residual;
+  std::optional<Vector> flow_residual, contents;
   std::shared_ptr<SystemSolver> solver_of_system;
 };
 

@@ -3,6 +3,7 @@
 #include <bulksurf/forms/boundary_part.h>
 #include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/nodal_function.h>
+#include <bulksurf/materials/laws.h>
 
 namespace bulksurf {
 
@@ -24,6 +25,7 @@ struct Field {
   std::vector<BoundaryPart> parts{};
 
   std::optional<Formula> initial_value{}, surface_initial_value{}, exact_solution{};
+  Laws laws{}, surface_laws{};
 
   const Domain &domain() const { return *forms->domain(); }
   const Nodes &nodes() const { return forms->nodes(); }
@@ -41,6 +43,12 @@ struct Field {
 
   /// The vector whose product with u is its total mass.
   Vector mass_weights() const;
+
+  /// Whether its capacity depends on it, so that the two above are only those of the start.
+  bool has_storage() const { return laws.storage != nullptr; }
+  /// For such a field: result += factor (S(u) + Eᵀ SΓ(E u)), and the sum of that.
+  void add_content(Vector &result, double factor, const Vector &u) const;
+  double total_content(const Vector &u) const;
 };
 
 } // namespace bulksurf

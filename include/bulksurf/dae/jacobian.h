@@ -6,6 +6,7 @@ namespace bulksurf {
 
 /// The derivatives of a DAE's residual f(t, u) - M u' - A u. Those of the last two terms are
 /// forms, and constant. That of f is F = Σ M° D, with the slopes D of the loads that read a field.
+/// A conduction counts with f, and leaves no A.
 class Jacobian {
 public:
   explicit Jacobian(Placement &placement);

@@ -52,7 +52,7 @@ private:
 
 /// κ ∂u/∂n on the surface of a DAE of one field, as the surface's equation receives it. Where that
 /// equation does not hold, at Dirichlet nodes and before the first step, it is what the bulk's
-/// gives off.
+/// gives off. `rate` is u'.
 Vector measure_flux(const Dae &dae, double t, const Vector &rate, const Vector &u, bool is_initial);
 
 } // namespace bulksurf

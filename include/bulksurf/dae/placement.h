@@ -7,11 +7,23 @@
 
 namespace bulksurf {
 
+/// The ways to a field that an operator reads.
+struct Argument {
+  Selection &in, &out;
+  std::size_t field;
+};
+
+/// Their values in a vector of the DAE, until the next call.
+FieldValues read_arguments(const std::vector<Argument> &arguments, const Vector &u);
+
 /// The forms of a field, or of its surface, with the way to their nodes from the DAE's vector.
 struct PlacedForms {
   const Forms &forms;
   Selection &in, &out;
   std::size_t field, account;
+  const Laws &laws;
+  bool is_of_a_trace;
+  std::vector<Argument> arguments{}; ///< Of its conduction.
   /// The loads that share one product with its M°: their factors and nodal values.
   Combination merged_loads{};
   /// Made when they are first needed: room for the sum of those, and ∫ decay φᵢ.
@@ -35,18 +47,13 @@ struct PlacedLoad {
     bool is_merged;                      ///< Whether it is among the merged_loads of that field.
   };
 
-  struct Argument {
-    Selection &in, &out;
-    std::size_t field;
-  };
-
   Load &load;
   const Domain &domain;
   std::vector<Argument> arguments;
   std::vector<Receiver> receivers;
 
   /// Its arguments in a vector of the DAE, until the next call.
-  FieldValues read(const Vector &u);
+  FieldValues read(const Vector &u) const { return read_arguments(arguments, u); }
   void add_to(Vector &result, Receiver &receiver, double factor);
 };
 
@@ -66,8 +73,7 @@ struct Placement {
   /// From the DAE's vector to a field's values on a domain; null if it has none there.
   Ways *ways_to(std::size_t field, const Domain &domain);
   /// The same by its name, for a formula of this origin.
-  PlacedLoad::Argument find(const std::string &name, const Domain &domain,
-                            const std::string &origin);
+  Argument find(const std::string &name, const Domain &domain, const std::string &origin);
   /// It does not become one of the `loads`.
   PlacedLoad place(const Term &term, Load &load);
 

@@ -36,19 +36,32 @@ public:
   /// nothing cancelled.
   Amounts inherited_magnitudes(const Vector &u);
 
+  /// By which factor a diffusivity differs from that in the multigrid, at most.
+  double drift() const { return largest_drift; }
+
 private:
   /// A link's values are a constant, a multiple of δ, and multiples of loads' slopes.
   struct Recipe {
     double constant = 0;
     double of_delta = 0;
     Combination slopes{};
+    Combination slopes_of_delta{}; ///< Those of a storage.
+  };
+
+  /// The forms that stand for a conduction in the multigrid.
+  struct Frozen {
+    PlacedForms *placed;
+    std::size_t matrix;
+    std::shared_ptr<const Forms> forms{};
   };
 
   std::size_t place_of(const Domain &domain);
   std::size_t carrier_of(const Domain &domain, const std::shared_ptr<Density> &density);
   Recipe &link(std::size_t carrier, std::size_t row, std::size_t column);
-  void add_forms(const PlacedForms &placed);
+  void add_forms(PlacedForms &placed);
   std::vector<Grid> make_grids() const;
+  void renew_multigrid();
+  void replace_frozen_products();
   void renew_carrier(std::size_t index);
   const Parts &split(const Vector &x, bool keeps_fixed = false);
   void join(Vector &result, const Parts &parts) const;
@@ -66,6 +79,10 @@ private:
   std::vector<SparseLu::Entry> pairs;
   Amounts diffusion_sums; ///< Of each field's diagonal.
   std::optional<Multigrid> multigrid;
+  std::vector<Frozen> frozen;
+  double largest_drift = 1;
+  unsigned long long cycles_at_renewal = 0;
+  Amounts stored; ///< δ |S(u)| in this rank's rows of each field.
   Parts in, out;
 };
 

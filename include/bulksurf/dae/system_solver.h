@@ -4,7 +4,8 @@
 
 namespace bulksurf {
 
-/// Solves δ M (u - y) + A u = f(t, u) for several fields, by Newton's method and GMRES.
+/// Solves δ M (u - y) + A u = f(t, u) for several fields, or with laws, by Newton's method and
+/// GMRES.
 ///
 /// It goes by the error and not by the residual, which a fast reaction would dominate: a multigrid
 /// cycle turns the one into the other. Each field's error counts against that field's own change.
@@ -17,7 +18,7 @@ public:
 
   struct Stage {
     double t, delta;
-    const Vector &y;
+    const Vector &y;  ///< Contents.
     double tolerance; ///< The error allowed, as a share of the change from the starting value.
     /// For each field, a further error that does not matter. Who knows that can also shorten a step
     /// that fails; without it, the solver tries harder.
@@ -26,8 +27,9 @@ public:
   /// `u` holds a starting value with its Dirichlet values, and then the solution.
   void solve(const Stage &stage, Vector &u);
 
-  /// Pulls `to` back where the way from `from` passes a pole of a rate, or the end of its domain.
-  void limit(double t, double delta, const Vector &from, Vector &to);
+  /// Pulls `to` back where the way from `from` passes a pole of a rate, the end of its domain, or a
+  /// peak of a capacity. Returns whether it has met such a peak.
+  bool limit(double t, double delta, const Vector &from, Vector &to);
   /// Roughly solves J x = load, with the Jacobian of the last solve.
   void respond(Vector &x, const Vector &load);
   /// Roughly what an implicit Euler step of 1/δ near u leaves of a small change: (δ M + A - F)⁻¹ δ
@@ -44,6 +46,8 @@ public:
 
 private:
   void iterate(const Stage &stage, Vector &u);
+  /// Adds to the cause what the coefficients are at u, if they are not positive.
+  [[noreturn]] void fail(const std::string &cause, double t, const Vector &u);
   void creep(const Stage &stage, Vector &u);
   bool find_residual(const Stage &stage, const Vector &u);
   /// Turns `correction` from P r into about J⁻¹ r, until its error is `target` times these sizes,
@@ -53,8 +57,9 @@ private:
   double doubt_for(double delta, const Amounts &sizes);
   bool is_clear_of_roots(const Amounts &errors, const Amounts &sizes, const Amounts &allowed,
                          double delta);
-  /// Moves u by the correction, or by as much of it as keeps the rates finite.
-  void advance(const Stage &stage, Vector &u);
+  /// Moves u by the correction, or by as much of it as keeps the rates finite. Returns what limit()
+  /// does.
+  bool advance(const Stage &stage, Vector &u);
   /// The root mean square of each field.
   Amounts sizes_of(const Vector &v) const;
 

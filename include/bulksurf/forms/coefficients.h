@@ -3,6 +3,8 @@
 #include <bulksurf/expressions/point_function.h>
 #include <bulksurf/parameters/species_parameters.h>
 
+#include <memory>
+
 namespace bulksurf {
 
 /// The capacity, diffusivity and decay of an equation, checked wherever they are evaluated.
@@ -16,6 +18,8 @@ public:
 
   /// Only a surface may have no capacity, and only it or a species that may stay put no diffusion.
   Coefficients(const EquationParameters &equation, bool on_surface);
+  /// A diffusivity for each active cell index, and nothing else.
+  Coefficients(std::vector<Symmetric<double>> diffusivities, bool is_anisotropic);
 
   const Formula &capacity() const { return formulas[0]; }
   /// Of a tensor, the mean of its diagonal.
@@ -27,7 +31,7 @@ public:
   bool decay_varies() const { return !formulas[2].expression.is_number(); }
   /// Whether A is no sum of M° and K°.
   bool stiffness_varies() const {
-    return !formulas[1].expression.is_number() || decay_varies() || is_anisotropic();
+    return !formulas[1].expression.is_number() || decay_varies() || is_anisotropic() || by_cell;
   }
   bool vary() const { return capacity_varies() || stiffness_varies(); }
   bool operator==(const Coefficients &other) const;
@@ -35,7 +39,7 @@ public:
   /// Meaningful for those that do not vary.
   Values uniform() const;
   /// A value out of range is an InputError that names the key and the place.
-  Values at(const Position &position, unsigned int material);
+  Values at(const Position &position, unsigned int material, unsigned int cell);
   /// Of an anisotropic bulk, where at() was last called.
   const Symmetric<double> &tensor() const { return entries; }
   /// The diffusivity times a vector, without a check.
@@ -51,6 +55,7 @@ private:
   bool on_surface, may_stay_put;
   PointFunction function;
   Symmetric<double> entries{};
+  std::shared_ptr<const std::vector<Symmetric<double>>> by_cell;
 };
 
 } // namespace bulksurf

@@ -11,11 +11,12 @@ namespace bulksurf {
 /// Elsewhere the forcing has parts on edges and interfaces, which the weak form takes in.
 class DerivedSources {
 public:
-  /// It refers to the species.
-  explicit DerivedSources(const SpeciesParameters &species);
+  /// A decay that is a term is left to less_exact_value().
+  DerivedSources(SpeciesParameters stated, const ProblemParameters &problem);
 
   /// Whether the solution and the coefficients of an equation have no kink or jump.
-  bool is_smooth(const EquationParameters &equation) const;
+  bool is_smooth_in_the_bulk() const { return is_smooth(species.own); }
+  bool is_smooth_on_the_surface() const { return is_smooth(*species.surface); }
 
   /// ρ u_t - div(κ grad u) + α u.
   Expression strong_bulk() const;
@@ -31,11 +32,12 @@ public:
   WeakLoad weak_flux(double factor) const;
 
 private:
+  bool is_smooth(const EquationParameters &equation) const;
   Expression storage_and_decay(const EquationParameters &equation) const;
   /// κ grad u.
   VectorExpression flux(const EquationParameters &equation) const;
 
-  const SpeciesParameters &species;
+  SpeciesParameters species; ///< With the exact solutions in its coefficients.
   Expression u;
   VectorExpression slope;
 };

@@ -20,6 +20,18 @@ struct EquationParameters {
   std::vector<Formula> diffusivities() const;
   /// Those, the capacity and the decay.
   std::vector<Formula> coefficients() const;
+  /// Those and the source.
+  std::vector<Formula> formulas() const;
+  /// With values for some variables in those.
+  EquationParameters with_coefficients_at(const Scope &values) const;
+
+  // These three ask whether it depends on t or on a species, once the materials' names are
+  // resolved.
+  bool capacity_changes() const;
+  bool diffusivity_changes() const;
+  bool decay_changes() const;
+  /// Whether the decay is a term, and no part of the forms.
+  bool decay_is_a_term() const { return decay_changes() || diffusivity_changes(); }
 };
 
 /// Boundary parts or materials by name or id, as the user wrote them.
@@ -52,6 +64,8 @@ struct SpeciesParameters {
 
   /// Whether it is the one that the top-level subsections describe.
   bool is_u() const { return name == "u"; }
+  /// Its initial value at this time, with `random` at its mean.
+  Expression start(double time) const;
 };
 
 /// The variables of a formula that may use these species.

@@ -43,6 +43,10 @@ public:
   };
   Comparison compare_with_nodes();
 
+  /// The integral of f(position, material, integrand), where f(·, ·, 0) = 0, by the points of the
+  /// last result.
+  double integral_of(const std::function<double(const Position &, unsigned int, double)> &f);
+
   /// For each cell in which the integrand is not zero: the weights with which the points of `rule`
   /// integrate it times any polynomial that they determine.
   using CellWeights = std::function<void(std::size_t cell, const std::vector<double> &weights)>;

@@ -7,9 +7,11 @@
 namespace bulksurf {
 
 /// Checks a species' data that enter by their values at fixed points, and so may slip between them:
-/// coefficients and Dirichlet values. `surface` is null if it has none.
+/// coefficients and Dirichlet values. `surface` is null if it has none. Coefficients that change
+/// are taken at the `typical` values of t and the species.
 void doubt_data(const SpeciesParameters &species, const SpeciesLayout &layout, const Domain &home,
-                const Domain *surface, const Interval &period, Doubts &doubts);
+                const Domain *surface, const Interval &period, const Scope &typical,
+                Doubts &doubts);
 
 /// Whether a formula has a region or a peak far from the mesh, or one far larger than it, as
 /// millimetres on a mesh in metres give.

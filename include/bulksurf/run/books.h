@@ -20,11 +20,11 @@ public:
   Json to_json(const State &state) const;
 
 private:
-  Amounts totals_of(const Vector &u) const { return dae.stack().products(mass_weights, &u); }
+  Amounts totals_of(const Vector &u) const;
   void make_up_past_gains(State &state) const;
 
-  const Dae &dae;
-  Vector mass_weights;
+  Dae &dae;
+  Vector content_weights;
   std::vector<std::string> parts;
   Amounts opening_totals;
 };

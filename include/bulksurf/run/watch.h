@@ -14,7 +14,8 @@ public:
   Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
         Timetable &timetable, const State &state, const Json &stored, Warnings &warnings);
 
-  /// After every step, with the statistics and the imbalance of each field.
+  /// After every step, with the statistics and the imbalance of each field. A coefficient that has
+  /// stopped being positive is a SolverError.
   void observe(const State &state, const Integrator &integrator,
                const std::vector<Statistics> &values, const Amounts &imbalances);
 
@@ -30,6 +31,7 @@ private:
   void raise_doubts();
 
   void check_rounding(const State &state);
+  void check_coefficients(double t, const Vector &u);
   Vector without_ripples(Vector u) const;
 
   Dae &dae;
@@ -38,6 +40,9 @@ private:
   Warnings &warnings;
   std::list<FieldWatch> fields;
   TableWatch tables;
+  /// If coefficients change: the last solution at which they were positive, and its time.
+  std::optional<Vector> sound;
+  double sound_time;
 };
 
 } // namespace bulksurf

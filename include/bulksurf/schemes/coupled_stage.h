@@ -8,6 +8,7 @@ namespace bulksurf {
 
 /// One implicit solve of the whole DAE, of which the monolithic methods are made:
 ///     δ M (u - y) + A u = f(t, u)
+/// Here y is a combination of contents; see Dae.
 class CoupledStage {
 public:
   CoupledStage(Dae &dae, double delta);

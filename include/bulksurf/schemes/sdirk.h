@@ -17,7 +17,7 @@ public:
   void advance(const Span &span, Vector &u, Amounts &gains);
 
   /// u' and the flows at the end of the last span.
-  const Vector &rate() const { return rates.back(); }
+  const Vector &rate() const { return slope ? *slope : rates.back(); }
   const Amounts &flows() const { return stage_flows.back(); }
 
 private:
@@ -29,6 +29,7 @@ private:
   double length = 0; ///< Of the substeps that the stage is set for.
   Vector old;
   std::vector<Vector> rates;
+  std::optional<Vector> slope; ///< Roughly u', if the rates are those of other contents.
   std::vector<Amounts> stage_flows;
 };
 

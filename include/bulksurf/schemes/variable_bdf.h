@@ -21,10 +21,11 @@ public:
   /// The solution after the first half step; null unless it took two.
   const Vector *halfway() const { return middle ? &*middle : nullptr; }
 
-  /// What a step of order k adds to the error. Like the next one, it lasts until the next call.
-  const Vector &error(const State &state, unsigned int k);
+  /// What a step of order k adds to the error.
+  Combination error(const State &state, unsigned int k) const;
 
   /// What it costs that the switches in u were decided at the start of the step; null if nothing.
+  /// It lasts until the next call.
   const Vector *error_of_switches(const State &state);
 
   /// The state keeps `most_levels`.

@@ -1,12 +1,16 @@
 #pragma once
 
 #include <bulksurf/dae/field.h>
+#include <bulksurf/resolution/doubts.h>
 #include <bulksurf/setup/places.h>
 
 namespace bulksurf {
 
 /// The field of a species, with its surface, its Dirichlet values and its boundary parts.
 Field make_field(const SpeciesParameters &species, const SpeciesLayout &layout,
-                 bool derives_sources, Places &places);
+                 const ProblemParameters &problem, double start, Places &places, Doubts &doubts);
+
+/// Each species' initial value in the middle of the first cell.
+Scope typical_values(const ProblemParameters &problem, const CellList &cells, double start);
 
 } // namespace bulksurf

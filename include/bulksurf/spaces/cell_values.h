@@ -36,6 +36,8 @@ public:
 
   /// Tangential, on a surface.
   const dealii::Tensor<1, spacedim> *gradients();
+  /// Those of the reference coordinates.
+  std::array<Position, 3> reference_gradients() const;
 
 private:
   const Space<dim, spacedim> &space;

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <bulksurf/materials/coefficient_check.h>
+#include <bulksurf/materials/conduction.h>
+#include <bulksurf/materials/storage.h>
+
+namespace bulksurf {
+
+/// What takes the place of an equation's forms where its coefficients change. The forms then have
+/// those of the start, and serve as a scale.
+struct Laws {
+  std::shared_ptr<Storage> storage{};       ///< For M, or null.
+  std::shared_ptr<Conduction> conduction{}; ///< For A, or null.
+  std::vector<std::shared_ptr<CoefficientCheck>> checks{};
+  bool decay_changes = false; ///< It is then one of the terms.
+
+  bool replace_forms() const { return storage || conduction; }
+};
+
+} // namespace bulksurf

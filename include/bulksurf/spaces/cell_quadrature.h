@@ -1,0 +1,68 @@
+#pragma once
+
+#include <bulksurf/spaces/domain.h>
+
+#include <deal.II/lac/la_parallel_vector.h>
+
+namespace bulksurf {
+
+/// The quadrature points of a domain with their geometry, for integrands that change with the
+/// solution. The ghost cells are among its cells, so a rank's rows need no communication.
+///
+/// Gradients and fluxes are in reference coordinates, until in_space() or after in_reference().
+class CellQuadrature {
+public:
+  struct Sample {
+    double value;
+    Position gradient;
+  };
+
+  explicit CellQuadrature(const Domain &domain);
+
+  std::size_t size() const { return points.size(); }
+  /// How many points a cell has in each direction.
+  double points_across() const { return across; }
+  const Position &position(std::size_t point) const { return points[point].position; }
+  unsigned int material(std::size_t point) const { return cells[point / per_cell].material; }
+  /// The active cell index, and how many of those there are.
+  unsigned int cell_of(std::size_t point) const { return cells[point / per_cell].index; }
+  std::size_t n_indices() const { return indices; }
+  double share_of_cell() const { return 1.0 / static_cast<double>(per_cell); }
+
+  Position in_space(std::size_t point, const Position &gradient) const {
+    const auto &g = points[point].gradients;
+    return gradient[0] * g[0] + gradient[1] * g[1] + gradient[2] * g[2];
+  }
+  /// Times the point's share of the volume.
+  Position in_reference(std::size_t point, const Position &flux) const {
+    const auto &g = points[point].gradients;
+    return points[point].measure * Position{dot(g[0], flux), dot(g[1], flux), dot(g[2], flux)};
+  }
+
+  void sample(const Vector &u, std::vector<Sample> &samples);
+  /// result += factor ∫ flux · ∇φᵢ.
+  void integrate(Vector &result, double factor, const std::vector<Position> &fluxes) const;
+
+private:
+  struct Point {
+    Position position;
+    double measure;
+    std::array<Position, 3> gradients; ///< Of the reference coordinates.
+  };
+  struct Cell {
+    unsigned int index, material;
+  };
+
+  template <int dim, int spacedim>
+  void fill(const Space<dim, spacedim> &space);
+
+  std::size_t per_cell = 0, dofs_per_cell = 0, indices = 0;
+  double across = 1;
+  std::vector<Cell> cells;
+  std::vector<Point> points;
+  std::vector<Sample> shapes;     ///< Of all functions, for one point after the other.
+  std::vector<unsigned int> rows; ///< Of one cell after the other, in the vector below.
+  dealii::LinearAlgebra::distributed::Vector<double> ghosted;
+};
+
+} // namespace bulksurf
