@@ -121,6 +121,7 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
   double last_excess = HUGE_VAL;
   std::size_t worst = 0;
   double underrated = 1;
+  unsigned int heat_misses = 0;
   for (std::size_t steps = 0; steps < most_steps; ++steps) {
     offer_to_give_up(dae.stack().comm());
     jacobian.linearize(stage.t, u, stage.delta);
@@ -139,7 +140,7 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
     Amounts allowed = stage.tolerance * sizes_of(work);
     if (stage.negligible != nullptr)
       allowed += *stage.negligible;
-    const Amounts strict = allowed / doubt + rounding;
+    const Amounts strict = std::pow(0.01, heat_misses) * allowed / doubt + rounding;
     const Amounts shares = errors / strict;
     worst = std::max_element(std::begin(shares), std::end(shares)) - std::begin(shares);
     const double excess = shares[worst];
@@ -151,10 +152,15 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
       combine(next, {{1, &u}, {1, &correction}});
       totals.close(next, u, residual);
       limit(stage.t, stage.delta, u, next);
-      return u.swap(next);
+      u.swap(next);
+      if (!dae.has_storage() || heat_misses == 3 || !misses_heat(stage, u))
+        return;
+      ++heat_misses;
+      last_excess = HUGE_VAL;
+      continue;
     }
     if (!improve(strict, excess > 1 ? 0.3 : 0))
-      fail("the linear solver of all species does not converge", stage.t, u);
+      fail("the linear solver does not converge", stage.t, u);
     ++effort.newton_steps;
     underrated = Amounts(sizes_of(correction) / strict).max() / excess;
     last_excess = excess;
@@ -167,6 +173,22 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
                    dae.fields()[worst].name,
                    has_singularities ? ", which may have met a pole or a root in a rate" : ""),
        stage.t, u);
+}
+
+/// In a peak of the capacity, an error of u that does not matter is one of the heat that does.
+bool SystemSolver::misses_heat(const Stage &stage, const Vector &u) {
+  find_residual(stage, u);
+
+  std::transform(work.begin(), work.end(), stage.y.begin(), next.begin(),
+                 [&](double rate, double content) {
+                   return 0.1 * dae.solver().tolerance * std::abs(rate) +
+                          1e-15 * stage.delta * std::abs(content);
+                 });
+  const Amounts excess = std::abs(dae.stack().products(residual)) - dae.stack().products(next);
+  for (std::size_t k = 0; k < excess.size(); ++k)
+    if (dae.fields()[k].has_storage() && excess[k] > 0)
+      return true;
+  return false;
 }
 
 std::optional<std::string> SystemSolver::doubt_rounding() {
@@ -253,7 +275,7 @@ bool SystemSolver::improve(const Amounts &sizes, double target) {
 void SystemSolver::respond(Vector &x, const Vector &load) {
   jacobian.precondition(correction, load);
   if (!improve(sizes_of(correction) + nothing_at_all, 0.03))
-    throw SolverError("the linear solver of all species does not converge");
+    throw SolverError("the linear solver does not converge");
   x = correction;
 }
 

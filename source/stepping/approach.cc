@@ -46,8 +46,8 @@ Approach approach_steady_state(const RunSetup &setup) {
   for (unsigned int calm_steps = 0; calm_steps < 3 && state.time() < time.end;) {
     if (state.step == most_steps)
       throw SolverError(fmt::format(
-          "no steady state was found: after a time of {:.3g} and {} steps, the species still "
-          "change. They may swing for ever; a run in time with Time/Step = auto shows that",
+          "no steady state was found: after a time of {:.3g} and {} steps, the solution still "
+          "changes. It may swing for ever; a run in time with Time/Step = auto shows that",
           state.time(), most_steps));
     try {
       steps->step(state, std::max(10 * state.time(), 100 * cell_time));

@@ -50,6 +50,8 @@ private:
   [[noreturn]] void fail(const std::string &cause, double t, const Vector &u);
   void creep(const Stage &stage, Vector &u);
   bool find_residual(const Stage &stage, const Vector &u);
+  /// Finds the residual too.
+  bool misses_heat(const Stage &stage, const Vector &u);
   /// Turns `correction` from P r into about J⁻¹ r, until its error is `target` times these sizes,
   /// or a ten-thousandth of it. Returns whether it has got there.
   bool improve(const Amounts &sizes, double target);
