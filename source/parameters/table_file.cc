@@ -166,6 +166,12 @@ private:
     columns = {filled_from(0), filled_from(filled_from(0) + 1)};
     if (width <= columns[1] + 1)
       return;
+    if (const auto words = std::find_if(columns.begin(), columns.end(),
+                                        [&](std::size_t k) { return is_words(first_row.cell(k)); });
+        words != columns.end())
+      fail_in_line(first_row.number(),
+                   fmt::format("column {} has text, '{}'. Choose two columns of numbers in Columns",
+                               *words + 1, excerpt(first_row.cell(*words))));
     if (named_width > 0 && header.back().cell(columns[0]).empty() &&
         !header.back().cell(columns[1] + 1).empty() && header.size() == 1)
       fail_in_line(
@@ -180,17 +186,28 @@ private:
                                                    width));
   }
 
-  /// A first row with a typing error would pass for a header.
-  void refuse_broken_first_row() const {
+  /// A first row with a typing error would pass for a header, and a title such as "Rate, 100" for a
+  /// row.
+  void refuse_broken_first_row() {
     if (header.empty() || is_comment(header.back().cells()) ||
         (separator == ' ' && header.back().cells().size() > width))
       return;
     const TableLines &last = header.back();
-    if (is_number(last.cell(columns[0])) ||
-        (is_number(last.cell(columns[1])) && !is_words(last.cell(columns[0]))))
+    if (!is_number(last.cell(columns[0])) && !is_number(last.cell(columns[1])))
+      return;
+    const bool follows_names =
+        std::any_of(header.begin(), header.end() - 1, [&](const TableLines &line) {
+          return std::none_of(columns.begin(), columns.end(), [&](std::size_t k) {
+            return line.cell(k).empty() || is_number(line.cell(k));
+          });
+        });
+    if (follows_names || !is_words(last.cell(columns[0])))
       for (const std::size_t column : columns)
         if (!is_number(last.cell(column)))
           refuse_cell(last, column);
+    if (!is_number(last.cell(columns[0])))
+      rows.notices.push_back(fmt::format("line {}, '{}', is taken for a title", last.number(),
+                                         excerpt(last.cell(columns[0]))));
   }
 
   /// The first number that has only one reading tells the mark. 1,234 and 1.234 have two.
@@ -266,17 +283,30 @@ private:
                                    : "With blanks between the columns, a number must hold none"));
   }
 
-  double number_in(const TableLines &row, std::size_t column) const {
-    const std::optional<double> value = read_number(row.cell(column), decimal_mark);
+  /// Of the argument, or with k = 1 of the value.
+  double number_in(const TableLines &row, std::size_t k) {
+    const std::string_view cell = row.cell(columns[k]);
+    const std::optional<double> value = read_number(cell, decimal_mark);
     if (!value)
-      refuse_cell(row, column);
+      refuse_cell(row, columns[k]);
+    // A program that groups thousands gives all of a column its decimals, so 1.125 among 0,5 and
+    // 2,5 is a slip.
+    Marks &seen = marks[k];
+    if (cell.find(decimal_mark) != std::string_view::npos)
+      seen.has_decimals = true;
+    else if (const char other = decimal_mark == '.' ? ',' : '.';
+             !seen.grouped && cell.find(other) != std::string_view::npos &&
+             read_number(cell, other))
+      seen.grouped = row;
+    if (seen.has_decimals && seen.grouped && format.decimal_mark == 0)
+      refuse_doubtful(*seen.grouped, seen.grouped->cell(columns[k]));
     return *value;
   }
 
   void add(const TableLines &row) {
     std::vector<double> &arguments = rows.arguments;
-    const double argument = number_in(row, columns[0]);
-    const double value = number_in(row, columns[1]);
+    const double argument = number_in(row, 0);
+    const double value = number_in(row, 1);
     const std::size_t n = arguments.size();
     if (n > 0 && argument == arguments.back() && value == rows.values.back())
       return;
@@ -305,6 +335,11 @@ private:
   std::vector<TableLines> header;
   std::size_t width = 0, named_width = 0; ///< Of the first row, and of the header if there is one.
   std::array<std::size_t, 2> columns{};
+  struct Marks {
+    bool has_decimals = false;
+    std::optional<TableLines> grouped; ///< The first row with a number such as 1,125 that has none.
+  };
+  std::array<Marks, 2> marks;
   double direction = 0;
   TableRows rows;
 };
