@@ -49,7 +49,19 @@ double scalar_mb(const Parameters &parameters, const Case &run, const MeshSize &
          mb;
 }
 
-/// The same for several species. One in some materials is counted as if it lived in all.
+/// What a changing diffusivity keeps at the quadrature points.
+double conduction_bytes(const EquationParameters &equation, const MeshSize &size,
+                        unsigned int degree) {
+  const double points = !size.simplex ? std::pow(degree + 1, size.dim)
+                        : degree == 1 ? 1
+                                      : 7 * (size.dim - 1);
+  const auto read = static_cast<double>(fields_in(equation.diffusivity.expression).size());
+  return size.cells *
+         (100 + points * (140 + 56 * std::max(read, 1.0) + (equation.tensor ? 40 : 0)));
+}
+
+/// The counterpart of scalar_mb for several species, or for coefficients that change. One in some
+/// materials is counted as if it lived in all.
 double system_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
   const ProblemParameters &problem = parameters.problem;
   const unsigned int degree = run.mesh.degree;
@@ -84,6 +96,10 @@ double system_mb(const Parameters &parameters, const Case &run, const MeshSize &
     if (std::all_of(coefficients.begin(), coefficients.end(),
                     [](const Expression &e) { return e.is_number(); }))
       coefficients.clear();
+    if (species.home == Home::bulk && problem.any_changes(species.own.diffusivities()))
+      bytes += one_set_of_forms + conduction_bytes(species.own, size, degree);
+    if (problem.any_changes({species.own.capacity}))
+      bytes += nodes_in(species.home) * 8 * 16;
     if (species.home == Home::bulk && forms.emplace(species.place.names, coefficients).second)
       bytes += one_set_of_forms * (coefficients.empty() ? 1 : 1.4);
   }
@@ -99,7 +115,7 @@ double system_mb(const Parameters &parameters, const Case &run, const MeshSize &
 }
 
 double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
-  return (parameters.problem.species.size() > 1 ? system_mb : scalar_mb)(parameters, run, size);
+  return (parameters.problem.is_system() ? system_mb : scalar_mb)(parameters, run, size);
 }
 
 /// What every rank holds whole.

@@ -15,6 +15,11 @@ struct ProblemParameters {
   /// Null if there is none of that name.
   const SpeciesParameters *find_species(const std::string &name) const;
 
+  /// Whether one of these depends on t or on a species. The materials' names need not be resolved.
+  bool any_changes(const std::vector<Formula> &formulas) const;
+  /// Whether there are several species, or a capacity or diffusivity changes.
+  bool is_system() const;
+
   /// Every formula above.
   std::vector<Formula *> formulas();
 };
