@@ -10,6 +10,7 @@
 #include <array>
 #include <cctype>
 #include <functional>
+#include <regex>
 
 namespace bulksurf {
 namespace {
@@ -18,9 +19,16 @@ namespace {
   throw InputError(fmt::format("line {}: {}", line, cause));
 }
 
+/// Such as #DIV/0!, #N/A and ####, in any language.
+bool is_spreadsheet_error(std::string_view cell) {
+  static const std::regex error(R"(#([A-Z/0_]{2,12}[!?]|[A-Z]/[A-Z]|NV|#{3,}))");
+  return cell.size() < 30 && std::regex_match(cell.begin(), cell.end(), error);
+}
+
 bool is_comment(const Cells &cells) {
-  return cells[0].substr(0, 1) == "#" || cells[0].substr(0, 1) == "%" ||
-         cells[0].substr(0, 2) == "//";
+  return (cells[0].substr(0, 1) == "#" &&
+          !(cells.size() > 1 && is_number(cells[1]) && is_spreadsheet_error(cells[0]))) ||
+         cells[0].substr(0, 1) == "%" || cells[0].substr(0, 2) == "//";
 }
 
 /// "# Time [s]" and "time / s" are "time".
@@ -69,6 +77,7 @@ public:
       check_width(row);
       add(row);
     } while (row.next());
+    refuse_stray_marks();
     if (footer)
       rows.notices.push_back(
           fmt::format("the table ends before line {}, '{}'", footer->first, footer->second));
@@ -289,18 +298,25 @@ private:
     const std::optional<double> value = read_number(cell, decimal_mark);
     if (!value)
       refuse_cell(row, columns[k]);
-    // A program that groups thousands gives all of a column its decimals, so 1.125 among 0,5 and
-    // 2,5 is a slip.
     Marks &seen = marks[k];
-    if (cell.find(decimal_mark) != std::string_view::npos)
-      seen.has_decimals = true;
-    else if (const char other = decimal_mark == '.' ? ',' : '.';
-             !seen.grouped && cell.find(other) != std::string_view::npos &&
-             read_number(cell, other))
-      seen.grouped = row;
-    if (seen.has_decimals && seen.grouped && format.decimal_mark == 0)
-      refuse_doubtful(*seen.grouped, seen.grouped->cell(columns[k]));
+    const char other = decimal_mark == '.' ? ',' : '.';
+    const bool has_decimals = cell.find(decimal_mark) != std::string_view::npos;
+    seen.has_decimals = seen.has_decimals || has_decimals;
+    if (other != separator && cell.find(other) != std::string_view::npos) {
+      if (has_decimals || !read_number(cell, other))
+        groups_thousands = true;
+      else if (!seen.doubtful)
+        seen.doubtful = row;
+    }
     return *value;
+  }
+
+  /// 1.125 among 0,5 and 2,5 is more likely a slip than a thousand.
+  void refuse_stray_marks() const {
+    for (std::size_t k = 0; k < marks.size(); ++k)
+      if (const auto &row = marks[k].doubtful;
+          row && marks[k].has_decimals && !groups_thousands && format.decimal_mark == 0)
+        refuse_doubtful(*row, row->cell(columns[k]));
   }
 
   void add(const TableLines &row) {
@@ -337,9 +353,11 @@ private:
   std::array<std::size_t, 2> columns{};
   struct Marks {
     bool has_decimals = false;
-    std::optional<TableLines> grouped; ///< The first row with a number such as 1,125 that has none.
+    std::optional<TableLines>
+        doubtful; ///< The first row with a number such as 1,125 that has none.
   };
   std::array<Marks, 2> marks;
+  bool groups_thousands = false; ///< Whether a number leaves no doubt of that.
   double direction = 0;
   TableRows rows;
 };

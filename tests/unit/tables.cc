@@ -67,6 +67,8 @@ TEST(TableFile, WhatHasTwoReadingsIsRefusedWithItsLine) {
       {"t,p\n0,1\n1,\n2,3\n", {"line 3", "no value"}},
       {"t,p\n0,1\n1,NaN\n2,3\n", {"line 3", "'NaN'"}},
       {"t,p\nNaN,1\n1,2\n2,3\n", {"line 2", "'NaN'"}},
+      {"t,p\n#DIV/0!,1\n1,2\n2,3\n", {"line 2", "'#DIV/0!'"}},
+      {"t,p\n0,1\n#N/A,2\n2,3\n", {"line 3", "'#N/A'"}},
       {"t,p\n0,n/a\n1,2\n2,3\n", {"line 2", "'n/a'"}},
       {"t,p\n0,1\nbreak,\n2,3\n", {"line 3", "more rows follow"}},
       {"t,p\n0,1\n1,1\n1,2\n1,3\n", {"line 5", "third value"}},
@@ -79,9 +81,10 @@ TEST(TableFile, WhatHasTwoReadingsIsRefusedWithItsLine) {
         << entry.first;
 }
 
-TEST(TableFile, AStatedMarkSettlesTheDoubt) {
+TEST(TableFile, AStatedMarkOrAnotherNumberSettlesTheDoubt) {
   EXPECT_EQ(read_table("0\t1,250\n1\t2,500\n", {{}, ','}).values, Numbers({1.25, 2.5}));
   EXPECT_EQ(read_table("0\t1,250\n1\t2,500\n", {{}, '.'}).values, Numbers({1250, 2500}));
+  EXPECT_EQ(read_table("0;1.000\n1;1.250,5\n", {}).values, Numbers({1000, 1250.5}));
 }
 
 TEST(TableFile, LinesWithNumbersThatAreLeftOutGetANotice) {
