@@ -129,6 +129,12 @@ def test_element_types_and_warnings(run, save):
         assert [cause in sentence for sentence in mesh_warnings(summary)] == ([True] if cause else [])
 
 
+def test_axisymmetric_elements_get_no_warning_on_a_turned_mesh(run, save):
+    summary, = summaries(run, [save(PLATE.replace("DC2D4", "DCAX4"))], {"Mesh/Symmetry": "axial"})
+    assert summary["volume"] == pytest.approx(math.pi * 7**2 * 3)
+    assert not mesh_warnings(summary)
+
+
 @pytest.mark.parametrize("solid", [False, True], ids=["quadrilaterals", "hexahedra"])
 def test_gmsh_gives_the_same_curved_mesh_as_in_its_own_format(run, solid):
     geometry = '''SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Disk(2) = {3, 0, 0, 0.5}; Disk(3) = {6, 0, 0, 1};

@@ -1,5 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/coarse_mesh/axial_symmetry.h>
+#include <bulksurf/mesh_files/element_list.h>
 
 #include <fmt/format.h>
 
@@ -29,6 +30,11 @@ void turn_about_axis(CellList &cells) {
   if (cells.dim != 2)
     throw InputError("axial needs a 2D mesh, and this one is 3D");
   snap_to_axis(cells.points);
+  const auto is_settled = [](const std::string &warning) {
+    return warning.find(remedy_for_axial_elements) != std::string::npos;
+  };
+  cells.warnings.erase(std::remove_if(cells.warnings.begin(), cells.warnings.end(), is_settled),
+                       cells.warnings.end());
 
   unsigned int axis = 0;
   for (const auto *faces : {&cells.boundary, &cells.inner})

@@ -65,11 +65,9 @@ void warn_of_axial_symmetry(const AbaqusCards &cards, std::vector<std::string> &
     return c.keyword == "element" && abaqus_type_of(c).axisymmetric;
   });
   if (card != cards.end())
-    warnings.push_back(fmt::format(
-        "The mesh file's elements are axisymmetric ({}), but the run takes them as a plane body, "
-        "which lacks the weight 2*pi*x; for a body of revolution, multiply all capacities, "
-        "diffusivities, decays, sources and fluxes by that.",
-        excerpt(card->option("type"))));
+    warnings.push_back(fmt::format("The mesh file's elements are axisymmetric ({}), but the run "
+                                   "takes them as a plane body. {}",
+                                   excerpt(card->option("type")), remedy_for_axial_elements));
 }
 
 void warn_of_constraints(const AbaqusCards &cards, std::vector<std::string> &warnings) {

@@ -72,4 +72,8 @@ private:
   std::unordered_map<long, unsigned int> node_indices;
 };
 
+/// It ends the warning that this setting settles.
+constexpr const char *remedy_for_axial_elements =
+    "For a body of revolution, set Mesh/Symmetry = axial.";
+
 } // namespace bulksurf
