@@ -1,4 +1,5 @@
 """The examples, the manual and the checks on the source."""
+import math
 import re
 import shutil
 import subprocess
@@ -11,6 +12,8 @@ from harness import ENVIRONMENT, EXHAUSTIVE, PROGRAM, ROOT, overrides
 SMALL = {
     "allen_cahn_ball": {"Mesh/Refinements": 1},
     "coating": {"Mesh/Element degree": 1},
+    "materials/board": {"Mesh/Refinements": 0},
+    "materials/capsule": {"Mesh/Refinements": 3},
     "oscillating_source": {"Mesh/Refinements": 2},
     "refinement_study_3d": {"Study/Refinements": "0, 1"},
     "systems/min_rod": {"Mesh/Element degree": 1},
@@ -29,7 +32,7 @@ QUICK = ["coating", "duty_cycle", "gas_reservoir", "oscillating_source", "stirre
 SHOW_FAILURES = {"naive_splittings": "for comparison only", "strang": "could blow up",
                  "strang_comparisons": "for comparison only"}
 EXAMPLES = [*sorted(ROOT.glob("prm/*.prm")), *sorted(ROOT.glob("prm/paper/*.prm")),
-            *sorted(ROOT.glob("prm/systems/*.prm"))]
+            *sorted(ROOT.glob("prm/systems/*.prm")), *sorted(ROOT.glob("prm/materials/*.prm"))]
 
 
 @pytest.mark.parametrize("path", [path for path in EXAMPLES if EXHAUSTIVE or path.stem in QUICK],
@@ -50,6 +53,24 @@ def test_the_coating_warms_the_ceramic(run):
         **SMALL["coating"], "Surface/Diffusivity": 0})).statistics[-1]
     assert 493 > coated["probe_1"] > bare["probe_1"] + 10 > 293
     assert coated["probe_1"] > coated["probe_2"]
+
+
+def test_the_board_receives_its_logged_load_and_the_plane_cools_it(run):
+    rows = [line.split(",") for line in (ROOT / "prm/materials/board_load.csv").read_text().splitlines()[3:]]
+    energy = sum((float(b[0]) - float(a[0])) * (float(a[2]) + float(b[2])) / 2 for a, b in zip(rows, rows[1:]))
+    last = example(run, "materials/board").statistics[-1]
+    assert last["gain_chip"] == pytest.approx(energy, rel=1e-3)
+    bare = run(ROOT / "prm/materials/board.prm", *overrides({
+        **SMALL["materials/board"], "Surface/Diffusivity": 0, "Time/Step": 1})).statistics[-1]
+    assert bare["probe_1"] > last["probe_1"] + 50
+
+
+def test_the_capsule_waits_at_its_melting_point_and_takes_up_the_latent_heat(run):
+    rows = example(run, "materials/capsule").statistics
+    assert all(41 < row["probe_1"] < 45 for row in rows if 400 < row["time"] < 900)
+    volume, area, last = 4e-6 * math.pi / 3, 4e-4 * math.pi, rows[-1]
+    assert last["surface_gain"] == pytest.approx(
+        volume * (1.7e8 + 1.7e6 * (last["bulk_mean"] - 20)) + 240 * area * (last["surface_mean"] - 20), rel=1e-2)
 
 
 def test_the_oscillating_source_stays_near_the_boundary(run):
