@@ -7,12 +7,15 @@
 namespace bulksurf {
 namespace {
 
-/// The errors of the steps add up, so each aims well below what it is allowed.
-constexpr double aim = 0.2;
+/// The errors of the steps add up, so each aims well below what it is allowed. Those of order 1,
+/// with which every start begins, all have one sign, and would else be the largest of the run.
+double aim(unsigned int order) {
+  return order == 1 ? 0.05 : 0.2;
+}
 
 /// The error of order k goes with the power k + 1 of the length.
 double ideal_growth(double error, unsigned int order) {
-  return std::pow(aim / std::max(error, 1e-10), 1.0 / (order + 1));
+  return std::pow(aim(order) / std::max(error, 1e-10), 1.0 / (order + 1));
 }
 
 } // namespace
