@@ -86,6 +86,23 @@ void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x,
   add_ghost_part(result, factor, x);
 }
 
+void SparseMatrix::vmult_add_with(Vector &result, double factor, double other_factor,
+                                  const SparseMatrix &other, const Vector &x) const {
+  const double *in = x.begin();
+  double *out = result.begin();
+  for (int row = 0; row < n_rows; ++row) {
+    double own_sum = 0;
+    double other_sum = 0;
+    for (int k = starts[row]; k < ghost_starts[row]; ++k) {
+      own_sum += entries[k] * in[columns[k]];
+      other_sum += other.entries[k] * in[columns[k]];
+    }
+    out[row] += factor * own_sum + other_factor * other_sum;
+  }
+  add_ghost_part(result, factor, x);
+  other.add_ghost_part(result, other_factor, x);
+}
+
 template <std::size_t width>
 void SparseMatrix::add_side_by_side(double factor, const MatrixProduct *products,
                                     std::size_t n) const {

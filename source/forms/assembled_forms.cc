@@ -20,9 +20,14 @@ public:
 
   void vmult_add(Vector &result, const Form &form, const Vector &x,
                  const Rows *rows) const override {
-    for_each_term(form, [&](double factor, const SparseMatrix &term) {
-      term.vmult_add(result, factor, x, rows);
-    });
+    std::vector<std::pair<double, const SparseMatrix *>> terms;
+    for_each_term(
+        form, [&](double factor, const SparseMatrix &term) { terms.emplace_back(factor, &term); });
+    if (terms.size() == 2 && rows == nullptr)
+      return terms[0].second->vmult_add_with(result, terms[0].first, terms[1].first,
+                                             *terms[1].second, x);
+    for (const auto &[factor, term] : terms)
+      term->vmult_add(result, factor, x, rows);
   }
 
   void add_products(const Form &form, const MatrixProducts &products) const override {

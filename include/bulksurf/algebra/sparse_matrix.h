@@ -34,7 +34,10 @@ public:
 
   /// result += factor A x. If `rows` is not null, only those rows of the result are meaningful.
   void vmult_add(Vector &result, double factor, const Vector &x, const Rows *rows) const;
-  /// The same for several vectors, each with this further factor.
+  /// result += (factor A + other_factor B) x in one pass, for a B on the same graph.
+  void vmult_add_with(Vector &result, double factor, double other_factor, const SparseMatrix &other,
+                      const Vector &x) const;
+  /// result += factor A x for several vectors, each with a further factor.
   void add_products(double factor, const MatrixProducts &products) const;
 
   void add_diagonal_to(Vector &diagonal, double factor) const;
