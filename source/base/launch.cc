@@ -1,6 +1,9 @@
 #include <bulksurf/base/launch.h>
 
 #include <cstdlib>
+#include <filesystem>
+#include <random>
+#include <string>
 
 namespace bulksurf {
 
@@ -11,6 +14,15 @@ void skip_network_if_alone() {
       return;
   ::setenv("OMPI_MCA_pml", "ob1", 0);
   ::setenv("OMPI_MCA_btl", "self", 0);
+
+  // Without a daemon all jobs have one number, and each would remove the others' directory.
+  std::error_code error;
+  const std::filesystem::path directory =
+      std::filesystem::temp_directory_path(error) /
+      ("ompi.bulksurf." + std::to_string(std::random_device()()));
+  if (error)
+    return;
+  ::setenv("OMPI_MCA_orte_top_session_dir", directory.c_str(), 0);
   ::setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
 }
 
