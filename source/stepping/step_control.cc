@@ -41,6 +41,9 @@ void StepControl::accept(double taken, unsigned int highest_order,
       best_merit = merit;
     }
   }
+  // Orders 4 and 5 ring after a sudden rise, so they take only a part of a modest one.
+  if (order >= 4 && growth > 1 && growth < 3)
+    growth = std::pow(growth, 0.7);
   // A step that was cut to fit may double, or two steps a frame would never become one.
   const double most = most_growth.at(order - 1);
   const double limit = std::max(most, std::min(most * length / taken, 2.001));
