@@ -133,6 +133,8 @@ std::optional<double> read_number(std::string_view cell, char decimal_mark) {
     boost::replace_all(number, "\u2019", "'");
     number = without_blanks(number);
   }
+  if (number.size() > 1 && (number[0] == '+' || number[0] == '-')) // a logger's padding
+    number.erase(1, number.find_first_not_of(' ', 1) - 1);
   if (number.size() > 1 && number[0] == '+' && number[1] != '-')
     number.erase(0, 1);
   if (number.empty() || number.back() == ',' || number[0] == ',' ||

@@ -26,9 +26,26 @@ bool is_spreadsheet_error(std::string_view cell) {
 }
 
 bool is_comment(const Cells &cells) {
-  return (cells[0].substr(0, 1) == "#" &&
-          !(cells.size() > 1 && is_number(cells[1]) && is_spreadsheet_error(cells[0]))) ||
-         cells[0].substr(0, 1) == "%" || cells[0].substr(0, 2) == "//";
+  if (cells[0].substr(0, 1) != "#")
+    return cells[0].substr(0, 1) == "%" || cells[0].substr(0, 2) == "//";
+  return cells.size() == 1 || !is_spreadsheet_error(cells[0]) ||
+         !(is_number(cells[1]) || (is_spreadsheet_error(cells[1]) && cells[1].back() != '#'));
+}
+
+/// Up to the last number, as a remark may follow it.
+std::size_t numeric_width(const Cells &cells) {
+  return cells.rend() - std::find_if(cells.rbegin(), cells.rend(), is_number);
+}
+
+[[noreturn]] void refuse_without_numbers(std::string_view text) {
+  std::string example;
+  TableLines line(text, '\n');
+  for (std::size_t k = 0; k < 20 && line.next(); ++k)
+    example = fmt::format(" Line {} is '{}'.", line.number(), excerpt(line.cell(0)));
+  throw InputError("it has no row with two numbers, between commas, semicolons, tabs or blanks." +
+                   example +
+                   " Numbers take no units or % signs, and dates and times of day must be given as "
+                   "numbers, such as seconds");
 }
 
 /// "# Time [s]" and "time / s" are "time".
@@ -51,8 +68,7 @@ public:
   TableReader(std::string_view text, const TableFormat &format)
       : format(format), separator(find_separator(text)), first_row(text, separator) {
     if (separator == 0)
-      throw InputError("it has no row with two numbers, between commas, semicolons, tabs or "
-                       "blanks. Dates and times of day must be given as numbers, such as seconds");
+      refuse_without_numbers(text);
     skip_header(typical_row());
     choose_columns();
     refuse_broken_first_row();
@@ -124,14 +140,30 @@ private:
             !is_number(first_row.cell(numeric[1]))))
       header.push_back(first_row);
     width = first_row.cells().size();
+    if (separator == ' ')
+      least_width = std::max(numeric_width(typical), numeric_width(first_row.cells()));
     for (auto line = header.rbegin(); line != header.rend() && line < header.rbegin() + 3; ++line)
       named_width = std::max(named_width, line->cells().size() > 1 ? line->cells().size() : 0);
   }
 
-  std::size_t find_column(const std::string &wanted) const {
-    if (wanted.size() < 7 && wanted.find_first_not_of("0123456789") == std::string::npos &&
-        std::stoul(wanted) > 0)
-      return std::stoul(wanted) - 1;
+  /// A logger may name its channels by numbers.
+  void note_other_reading(const std::string &wanted, std::size_t column) {
+    if (header.empty() || header.back().cell(column) == wanted)
+      return;
+    const Cells &names = header.back().cells();
+    if (const auto name = std::find(names.begin(), names.end(), wanted); name != names.end())
+      rows.notices.push_back(
+          fmt::format("{0} in Columns is taken as a place; the column named '{0}' is number {1}",
+                      wanted, name - names.begin() + 1));
+  }
+
+  std::size_t find_column(const std::string &wanted) {
+    if (wanted.size() < 7 && wanted.find_first_not_of("0123456789") == std::string::npos)
+      if (const std::size_t place = std::stoul(wanted);
+          place > 0 && place <= std::max(width, named_width)) {
+        note_other_reading(wanted, place - 1);
+        return place - 1;
+      }
     std::vector<std::string> known;
     // As it is spelt, else in any letter case, else without its unit.
     const std::array<std::function<std::string(std::string_view)>, 3> spellings{trim, canonical,
@@ -153,11 +185,12 @@ private:
       if (line < header.rbegin() + 2)
         std::transform(names.begin(), names.end(), std::back_inserter(known), excerpt);
     }
-    throw InputError(fmt::format(
-        "no column is named '{}'. {}", excerpt(wanted),
-        known.empty()
-            ? "It has no header with one name for each column, so give Columns as numbers, from 1"
-            : "The header has: " + join(known)));
+    throw InputError(
+        fmt::format("no column is named '{}'. {}", excerpt(wanted),
+                    known.empty() ? fmt::format("It has no header with one name for each column, "
+                                                "so give Columns as numbers, from 1 to {}",
+                                                width)
+                                  : "The header has: " + join(known)));
   }
 
   void choose_columns() {
@@ -279,9 +312,14 @@ private:
                        [&](const TableLines &line) { return line.cells() == cells; });
   }
 
-  /// A decimal comma among commas, or a thousands' blank among blanks, would shift the columns.
+  /// A decimal comma among commas would shift the columns, and so would a thousands' blank or an
+  /// empty cell among blanks.
   void check_width(const TableLines &row) const {
     const Cells &cells = row.cells();
+    if (cells.size() < least_width)
+      fail_in_line(row.number(), fmt::format("it has {} of {} values, and blanks do not show which "
+                                             "is missing. Fill it in, or remove the row",
+                                             cells.size(), least_width));
     const std::size_t most = separator == ',' && named_width > 0 ? named_width : width;
     if ((separator == ',' || separator == ' ') && cells.size() > most && is_number(cells[most]))
       fail_in_line(row.number(),
@@ -350,6 +388,7 @@ private:
   TableLines first_row;
   std::vector<TableLines> header;
   std::size_t width = 0, named_width = 0; ///< Of the first row, and of the header if there is one.
+  std::size_t least_width = 0;            ///< Of a row, where an empty cell would not show.
   std::array<std::size_t, 2> columns{};
   struct Marks {
     bool has_decimals = false;

@@ -1,3 +1,4 @@
+#include <bulksurf/base/text.h>
 #include <bulksurf/expressions/antiderivative.h>
 #include <bulksurf/expressions/expression_parser.h>
 #include <bulksurf/expressions/table.h>
@@ -69,6 +70,9 @@ TEST(TableFile, WhatHasTwoReadingsIsRefusedWithItsLine) {
       {"t,p\nNaN,1\n1,2\n2,3\n", {"line 2", "'NaN'"}},
       {"t,p\n#DIV/0!,1\n1,2\n2,3\n", {"line 2", "'#DIV/0!'"}},
       {"t,p\n0,1\n#N/A,2\n2,3\n", {"line 3", "'#N/A'"}},
+      {"t,p\n0,1\n#N/A,#N/A\n2,3\n", {"line 3", "'#N/A'"}},
+      {"t A P\n0 1 2\n1   3\n2 1 4\n", {"line 3", "2 of 3 values"}},
+      {"t,p\n0,0%\n1,50%\n", {"Line 3 is '1,50%'", "% signs"}},
       {"t,p\n0,n/a\n1,2\n2,3\n", {"line 2", "'n/a'"}},
       {"t,p\n0,1\nbreak,\n2,3\n", {"line 3", "more rows follow"}},
       {"t,p\n0,1\n1,1\n1,2\n1,3\n", {"line 5", "third value"}},
@@ -85,6 +89,14 @@ TEST(TableFile, AStatedMarkOrAnotherNumberSettlesTheDoubt) {
   EXPECT_EQ(read_table("0\t1,250\n1\t2,500\n", {{}, ','}).values, Numbers({1.25, 2.5}));
   EXPECT_EQ(read_table("0\t1,250\n1\t2,500\n", {{}, '.'}).values, Numbers({1250, 2500}));
   EXPECT_EQ(read_table("0;1.000\n1;1.250,5\n", {}).values, Numbers({1000, 1250.5}));
+}
+
+TEST(TableFile, ALoggerMayPadItsSignsAndNumberItsChannels) {
+  EXPECT_EQ(read_table("Time,101,102\n+ 0,1,-  2.5\n+10,1,+ 30.5\n", {{"Time", "102"}}).values,
+            Numbers({-2.5, 30.5}));
+  const TableRows rows = read_table("Time,1,2\n0,5,7\n1,6,8\n", {{"1", "2"}});
+  EXPECT_EQ(rows.values, Numbers({5, 6}));
+  EXPECT_NE(join(rows.notices).find("named '2' is number 3"), std::string::npos);
 }
 
 TEST(TableFile, LinesWithNumbersThatAreLeftOutGetANotice) {
