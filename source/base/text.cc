@@ -112,6 +112,9 @@ std::string suggestion(std::string_view word, const std::vector<std::string> &ca
     if (std::min(typed.size(), known.size()) >= 3 &&
         (known.find(typed) != std::string::npos || typed.find(known) != std::string::npos))
       distance = std::min<std::size_t>(distance, 2);
+    if (distance == 2 &&
+        std::is_permutation(typed.begin(), typed.end(), known.begin(), known.end()))
+      distance = 0; // two letters have changed places
     if (distance < nearest) {
       nearest = distance;
       best = candidate;

@@ -49,8 +49,11 @@ std::vector<Statistics> Observer::observe(const State &state, const Integrator &
   std::vector<Statistics> values;
   for (Measures &measures : discretization.measures())
     values.push_back(measures.statistics(u));
-  if (!std::isfinite(totals_in(values).sum()))
+  if (!std::isfinite(totals_in(values).sum())) {
+    if (std::isfinite(u * u))
+      discretization.dae().require_positive_coefficients(state.seen_time, u);
     throw SolverError("the solution has blown up: its values are no longer finite");
+  }
   add_row(state, values, books, iterations);
 
   for (std::size_t field = 0; field < values.size(); ++field)

@@ -61,8 +61,14 @@ EquationParameters at_start(const EquationParameters &equation, const SpeciesPar
         equation.initial_value->expression.substitute({{"random", 0.5}, {"t", start}});
   EquationParameters result = equation.with_coefficients_at(values);
   const std::string when = fmt::format(" at t = {:.6g}", start);
-  result.capacity.origin += equation.capacity_changes() ? when : "";
-  result.diffusivity.origin += equation.diffusivity_changes() ? when : "";
+  const std::string with_values = when + ", with the initial values";
+  const std::vector<Formula> entries = equation.diffusivities();
+  const bool reads_values = std::any_of(entries.begin(), entries.end(), [](const Formula &entry) {
+    return holds_field(entry.expression);
+  });
+  result.capacity.origin += equation.capacity_changes() ? with_values : "";
+  if (equation.diffusivity_changes())
+    result.diffusivity.origin += reads_values ? with_values : when;
   if (equation.decay_is_a_term())
     result.decay.expression = 0;
   return result;
