@@ -39,6 +39,18 @@ def test_steady_conduction_follows_kirchhoff(run, operator, law, integral, accur
     assert result.warnings == ""
 
 
+@pytest.mark.parametrize("scale, flux", [(300, 1e3), (100, 1e4), (50, 3e4)])
+@pytest.mark.parametrize("time", [{"Time/Scheme": "steady"}, {"Time/Step": 10, "Time/End": 200}], ids=str)
+def test_a_diffusivity_that_grows_exponentially_is_not_overshot(run, scale, flux, time):
+    """The first Newton step leads to κ = 1e100 and more."""
+    result = run({**slab(3, 1), **INSULATED, **time, "Bulk/Diffusivity": f"0.01*exp(u/{scale})",
+                  "Boundary left/Type": "flux", "Boundary left/Value": flux, "Boundary right/Value": 0}, ranks=2)
+    last = result.statistics[-1]
+    assert last["max"] == pytest.approx(scale * math.log(1 + 100 * flux / scale), rel=5e-3)
+    assert last["flow_right"] == pytest.approx(-0.25 * flux, rel=1e-6)
+    assert "unstable" not in result.warnings
+
+
 def test_a_ripple_beside_a_hot_wall_does_not_end_the_run(run):
     """1 + u is negative in the ripple, and nowhere in the true solution."""
     result = run({**slab(2, 1), **INSULATED, **automatic(2), "Bulk/Diffusivity": "1 + u", "Boundary left/Value": 0,

@@ -118,6 +118,7 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
 
+  first_norm = residual.l2_norm();
   double last_excess = HUGE_VAL;
   std::size_t worst = 0;
   double underrated = 1;
@@ -217,10 +218,13 @@ bool SystemSolver::is_clear_of_roots(const Amounts &errors, const Amounts &sizes
 }
 
 bool SystemSolver::advance(const Stage &stage, Vector &u) {
+  // Where κ grows like exp(u), a whole step may land so far out that rounding hides the way back.
+  const double most =
+      jacobian.has_conduction() ? 100 * std::max(first_norm, residual.l2_norm()) : HUGE_VAL;
   for (unsigned int halvings = 0; halvings <= 20; halvings += 2) {
     combine(next, {{1, &u}, {std::ldexp(1.0, -static_cast<int>(halvings)), &correction}});
     const bool meets_peak = limit(stage.t, stage.delta, u, next);
-    if (find_residual(stage, next)) {
+    if (find_residual(stage, next) && (halvings == 20 || residual.l2_norm() <= most)) {
       u.swap(next);
       return meets_peak;
     }
@@ -283,6 +287,9 @@ Vector SystemSolver::propagate(double t, const Vector &u, double delta, const Ve
   // It solves for what the step adds, which may be far smaller than the change.
   Vector result = change;
   jacobian.linearize(t, u, delta);
+  for (const PlacedForms &placed : dae.placed().forms)
+    if (placed.laws.conduction)
+      placed.laws.conduction->drop_own_slope();
   dae.jacobian().vmult(residual, Form::of_stiffness(-1), change);
   dae.jacobian().subtract_slopes(residual, result *= -1);
   respond(result, residual);

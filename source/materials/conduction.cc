@@ -153,6 +153,11 @@ void Conduction::add_derivative(Vector &result, const FieldValues &directions) {
   points.integrate(result, 1, fluxes);
 }
 
+void Conduction::drop_own_slope() {
+  for (std::vector<Position> *part : {&slopes[0].by_value, &slopes[0].by_spread})
+    std::fill(part->begin(), part->end(), Position{});
+}
+
 std::vector<Symmetric<double>> Conduction::cell_means() const {
   std::vector<Symmetric<double>> means(points.n_indices());
   for (std::size_t p = 0; p < points.size(); ++p)

@@ -39,6 +39,8 @@ public:
   /// By which factor a diffusivity differs from that in the multigrid, at most.
   double drift() const { return largest_drift; }
 
+  bool has_conduction() const { return !frozen.empty(); }
+
 private:
   /// A link's values are a constant, a multiple of δ, and multiples of loads' slopes.
   struct Recipe {

@@ -59,8 +59,8 @@ private:
   double doubt_for(double delta, const Amounts &sizes);
   bool is_clear_of_roots(const Amounts &errors, const Amounts &sizes, const Amounts &allowed,
                          double delta);
-  /// Moves u by the correction, or by as much of it as keeps the rates finite. Returns what limit()
-  /// does.
+  /// Moves u by the correction, or by as much of it as keeps the residual in bounds. Returns what
+  /// limit() does.
   bool advance(const Stage &stage, Vector &u);
   /// The root mean square of each field.
   Amounts sizes_of(const Vector &v) const;
@@ -70,6 +70,7 @@ private:
   SystemTotals totals;
   KrylovSolver krylov;
   bool has_singularities;
+  double first_norm = 0; ///< Of the residual, in this solve.
   Amounts counts, capacities, inherited;
   std::map<int, double> doubts; ///< By the logarithm of δ.
   Vector start, residual, correction, work, next;

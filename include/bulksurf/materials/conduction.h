@@ -25,6 +25,9 @@ public:
   /// leaves out the slopes of κ: that is Picard's method, which converges from farther away.
   void linearize(double t, const FieldValues &u);
   void add_derivative(Vector &result, const FieldValues &directions);
+  /// Leaves the slope in u₁ out of it. That cannot make u₁ grow, but seems to where the mesh does
+  /// not resolve κ.
+  void drop_own_slope();
 
   /// Forms whose A has each cell's mean κ.
   std::shared_ptr<const Forms> freeze();
