@@ -99,6 +99,18 @@ def test_a_step_over_a_peak_of_latent_heat_keeps_the_heat(run, time, latent):
     assert abs(last["imbalance"]) < 1e-8
 
 
+def test_fixed_steps_through_a_narrow_peak_warn_only_if_they_are_wrong(run):
+    """Water freezes from a wall, in a peak that is 800 times its capacity."""
+    ice = {**INSULATED, "Mesh/Shape": "rectangle", "Mesh/Extent": "0.032, 0.002", "Mesh/Refinements": 1,
+           "Bulk/Capacity": "if(abs(u) < 0.05, 3.3e9, if(u < 0, 1.9e6, 4.2e6))", "Bulk/Initial value": 10,
+           "Bulk/Diffusivity": "if(u < 0, 2.2, 0.6)", "Boundary left/Value": -20, "Time/End": 500,
+           "Output/Probes": "0.005, 0"}
+    short, long, true = (run({**ice, "Time/Step": step}, output=str(step)) for step in (1, 500, "auto"))
+    errors = [abs(one.statistics[-1]["probe_1"] - true.statistics[-1]["probe_1"]) for one in (short, long)]
+    assert errors[0] < 0.05 and short.warnings == ""
+    assert errors[1] > 1 and "the steps are too long" in long.warnings
+
+
 def test_automatic_steps_follow_the_heat_while_the_temperature_stands_still(run):
     last = run({**BODY, **automatic(10, 1e-5), "Bulk/Capacity": "1 + " + peak(20, 1, 1e-4),
                 "Bulk/Source": "0.5*t + sin(3*t)"}).statistics[-1]

@@ -276,14 +276,15 @@ bool SystemSolver::improve(const Amounts &sizes, double target) {
   return outcome.converged;
 }
 
-void SystemSolver::respond(Vector &x, const Vector &load) {
+void SystemSolver::respond(Vector &x, const Vector &load, double accuracy) {
   jacobian.precondition(correction, load);
-  if (!improve(sizes_of(correction) + nothing_at_all, 0.03))
+  if (!improve(sizes_of(correction) + nothing_at_all, accuracy))
     throw SolverError("the linear solver does not converge");
   x = correction;
 }
 
-Vector SystemSolver::propagate(double t, const Vector &u, double delta, const Vector &change) {
+Vector SystemSolver::propagate(double t, const Vector &u, double delta, const Vector &change,
+                               const Vector *heat) {
   // It solves for what the step adds, which may be far smaller than the change.
   Vector result = change;
   jacobian.linearize(t, u, delta);
@@ -292,7 +293,10 @@ Vector SystemSolver::propagate(double t, const Vector &u, double delta, const Ve
       placed.laws.conduction->drop_own_slope();
   dae.jacobian().vmult(residual, Form::of_stiffness(-1), change);
   dae.jacobian().subtract_slopes(residual, result *= -1);
-  respond(result, residual);
+  if (heat != nullptr)
+    residual.add(delta, *heat);
+  // In a peak of the capacity, a small error of u stands for much heat.
+  respond(result, residual, heat != nullptr ? 0 : 0.03);
   return result += change;
 }
 

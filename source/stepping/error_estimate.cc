@@ -68,25 +68,32 @@ Yardstick::Sizes ErrorEstimate::decay_in(const Span &span, const Vector &u,
 
 /// The errors of an oscillation add up only if they swing with it, so those of a system take a step
 /// of its linearised equations. Beyond order 1 that is a θ-method which damps little.
-Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Span &span, const Vector &u,
-                                           unsigned int order) {
-  const double theta = order == 1 ? 1 : 0.6;
+Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, const Span &span,
+                                           const Vector &u, unsigned int order) {
+  const bool is_alone = dae.fields().size() == 1;
+  const double theta = order == 1 || heat != nullptr ? 1 : 0.6;
+  const auto propagate = [&](const Vector *more) {
+    return dae.system_solver().propagate(span.last_seen, u, 1 / (theta * span.length()), error,
+                                         more);
+  };
+  const Yardstick::Sizes floor = 1e-6 * variation + 1e4 * yardstick.noise(variation);
   try {
-    const Vector left =
-        dae.system_solver().propagate(span.last_seen, u, 1 / (theta * span.length()), error);
-    reversals = yardstick.reverses(error, left, 1e-6 * variation + 1e4 * yardstick.noise(variation))
-                    ? reversals + 1
-                    : 0;
+    const Vector left = propagate(heat);
+    const bool reverses =
+        (dae.jacobian().has_slopes() || !is_alone) &&
+        yardstick.reverses(error, heat != nullptr ? propagate(nullptr) : left, floor);
+    reversals = reverses ? reversals + 1 : 0;
     error.sadd(1 - 1 / theta, 1 / theta, left);
   } catch (const SolverError &) { // only growth defeats that solve
   }
   if (reversals == 2) // a stable mode never changes its sign in an implicit Euler step
-    warnings.raise(
-        "instability",
-        fmt::format(
-            "at t = {:.6g}, the species are unstable together, and grow faster than a step of "
-            "{:.3g} can follow; it may hold them in that state instead. Use Time/Step = auto",
-            span.to, span.length()));
+    warnings.raise("instability",
+                   fmt::format("at t = {:.6g}, {} faster than a step of {:.3g} can follow; it may "
+                               "hold {} in that state instead. Use Time/Step = auto",
+                               span.to,
+                               is_alone ? dae.fields()[0].name + " is unstable, and grows"
+                                        : "the species are unstable together, and grow",
+                               span.length(), is_alone ? "it" : "them"));
   const Yardstick::Sizes sizes = yardstick.sizes_of(error);
   const Yardstick::Sizes shares = sizes / (variation + 1e4 * yardstick.noise(variation));
   const double excess =
@@ -107,15 +114,25 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
   const bool predicts = std::min<std::size_t>(smooth_levels, state.levels.size()) > order &&
                         stepper.used_the_scheme();
   smooth_levels = std::min(smooth_levels + 1, order + 1);
+  // A node that enters or leaves a peak of the capacity keeps its error of the heat, and not that
+  // of u. This is what the latter does not account for.
+  std::optional<Vector> heat;
+  if (dae.has_storage())
+    heat = dae.rate_at(state.levels[0], error);
   if (predicts) {
     Combination sum = predicted_level(state, order, span.to, -1.0 / (order + 1));
-    sum.insert(sum.end(), {{1.0 / (order + 1), &u}, {1, &error}});
+    sum.emplace_back(1.0 / (order + 1), &u);
+    if (heat)
+      *heat += *dae.contents_of(sum)[0].second;
+    sum.emplace_back(1, &error);
     combine(error, sum);
   }
+  if (heat)
+    *heat -= dae.rate_at(u, error);
   // The decay costs two products, and matters only to an error that comes near the limit.
   Yardstick::Sizes sizes = yardstick.sizes_of(error);
   if (dae.is_system())
-    sizes = carry_over(error, span, u, order);
+    sizes = carry_over(error, heat ? &*heat : nullptr, span, u, order);
   else if (const Yardstick::Sizes excess =
                sizes - tolerable_error / 5 * variation - yardstick.noise(variation);
            excess.max() > 0) {
@@ -132,6 +149,11 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
     dae.stack().scale(change, shares);
     error += change;
     sizes = yardstick.sizes_of(error);
+    if (heat) {
+      combine(*heat, dae.contents_of({{1, &u}, {-1, &state.levels[0]}}));
+      dae.stack().scale(*heat, shares);
+      carry_over(error, &(*heat -= dae.rate_at(u, change)), span, u, order);
+    }
   }
   Worst &worst = span.to < end_of_start ? early : later;
   for (std::size_t k = 0; k < sizes.size(); ++k)

@@ -31,10 +31,11 @@ public:
   /// peak of a capacity. Returns whether it has met such a peak.
   bool limit(double t, double delta, const Vector &from, Vector &to);
   /// Roughly solves J x = load, with the Jacobian of the last solve.
-  void respond(Vector &x, const Vector &load);
-  /// Roughly what an implicit Euler step of 1/δ near u leaves of a small change: (δ M + A - F)⁻¹ δ
-  /// M change.
-  Vector propagate(double t, const Vector &u, double delta, const Vector &change);
+  void respond(Vector &x, const Vector &load, double accuracy = 0.03);
+  /// Roughly what an implicit Euler step of 1/δ near u leaves of a small change, and of further
+  /// contents: (δ M + A - F)⁻¹ δ (M change + heat).
+  Vector propagate(double t, const Vector &u, double delta, const Vector &change,
+                   const Vector *heat = nullptr);
 
   /// See SystemTotals and SystemJacobian; both are for the last solve.
   void settle(Amounts &flows, double t, const Vector &rate, const Vector &u) {

@@ -36,8 +36,9 @@ private:
   /// The step's length times the rate at which each field of the direction decays.
   Yardstick::Sizes decay_in(const Span &span, const Vector &u, const Vector &direction);
 
-  /// Returns the sizes of the new error.
-  Yardstick::Sizes carry_over(Vector &error, const Span &span, const Vector &u, unsigned int order);
+  /// Returns the sizes of the new error. `heat` is a further error of the contents, or null.
+  Yardstick::Sizes carry_over(Vector &error, const Vector *heat, const Span &span, const Vector &u,
+                              unsigned int order);
 
   Dae &dae;
   Warnings &warnings;
