@@ -51,6 +51,17 @@ def test_a_diffusivity_that_grows_exponentially_is_not_overshot(run, scale, flux
     assert "unstable" not in result.warnings
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("settings, flows", [
+    ({"Bulk/Diffusivity": "1 + u", "Bulk/Source": -5}, [-2, 3, -3, 7]),
+    ({"Bulk/Diffusivity": "1 + 9*t", "Bulk/Diffusivity xy": "t"}, [-12, 12, -21, 21])], ids=str)
+def test_dirichlet_parts_that_meet_share_their_flow_by_the_present_diffusivity(run, ranks, settings, flows):
+    sides = ["left", "right", "bottom", "top"]
+    last = run({**STEADY, "Mesh/Shape": "rectangle", "Mesh/Refinements": 2, "Bulk/Initial value": 100, **settings,
+                **{f"Boundary {side}/Value": "x + 2*y" for side in sides}}, ranks=ranks).statistics[-1]
+    assert [last[f"flow_{side}"] for side in sides] == pytest.approx(flows, rel=1e-5)
+
+
 def test_a_ripple_beside_a_hot_wall_does_not_end_the_run(run):
     """1 + u is negative in the ripple, and nowhere in the true solution."""
     result = run({**slab(2, 1), **INSULATED, **automatic(2), "Bulk/Diffusivity": "1 + u", "Boundary left/Value": 0,

@@ -13,6 +13,7 @@ Amounts Dae::balance(double t, const Vector &rate, const Vector &u) {
   if (has_dirichlet()) {
     add_flows_of_residual(sums, *flow_residual);
     add_dirichlet_sums(sums, &DirichletFlow::of_solution, u);
+    add_flows_at_points(sums, t, u);
   }
   return sum_over_ranks(sums, stack().comm());
 }
@@ -50,6 +51,20 @@ void Dae::add_dirichlet_sums(Amounts &sums, DirichletFlow::Weights DirichletFlow
       if (part.dirichlet)
         for (const auto &[row, weight] : *part.dirichlet.*which)
           sums[account] += weight * own[row];
+      ++account;
+    }
+  }
+}
+
+void Dae::add_flows_at_points(Amounts &sums, double t, const Vector &u) {
+  for (const PlacedForms &placed : placement.forms) {
+    if (placed.is_of_a_trace)
+      continue;
+    std::size_t account = first_account(placed.field) + first_part_account;
+    for (const BoundaryPart &part : field_list[placed.field].parts) {
+      if (part.dirichlet && part.dirichlet->points)
+        sums[account] += placed.laws.conduction->flow_at(*part.dirichlet->points, t,
+                                                         read_arguments(placed.arguments, u));
       ++account;
     }
   }

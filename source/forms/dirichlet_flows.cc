@@ -10,17 +10,16 @@ namespace {
 
 using dealii::types::global_dof_index;
 
-/// The weights on u of ∫ κ ∂u/∂n φᵢ over one face, for a node i that several parts share.
-struct SharedFlow {
+/// A point of a face that has nodes of several parts.
+struct SharedPoint : FacePoint {
   std::size_t part;
-  global_dof_index node;
-  std::vector<global_dof_index> dofs;
-  std::vector<double> weights;
+  std::vector<double> shapes_on_face;
 };
 
 template <int dim>
-std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients coefficients,
-                                          const std::vector<Patches> &parts, const Vector &counts) {
+std::vector<SharedPoint> find_shared_points(const Space<dim> &space,
+                                            const std::vector<Patches> &parts,
+                                            const Vector &counts) {
   const auto &element = space.element();
   const unsigned int n = element.degree + 1;
   const dealii::Quadrature<dim - 1> quadrature =
@@ -30,7 +29,7 @@ std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients 
                                    dealii::update_values | dealii::update_gradients |
                                        dealii::update_normal_vectors | dealii::update_JxW_values |
                                        dealii::update_quadrature_points);
-  std::vector<SharedFlow> flows;
+  std::vector<SharedPoint> points;
   std::vector<global_dof_index> dofs;
   const auto is_shared = [&](global_dof_index dof) { return counts(dof) > 1; };
   for (const auto &cell : space.owned_cells())
@@ -44,25 +43,55 @@ std::vector<SharedFlow> find_shared_flows(const Space<dim> &space, Coefficients 
       if (std::none_of(dofs.begin(), dofs.end(), is_shared))
         continue;
       values.reinit(cell, f);
-      for (unsigned int i = 0; i < dofs.size(); ++i) {
-        if (!is_shared(dofs[i]))
-          continue;
-        std::vector<double> weights(dofs.size());
-        for (const unsigned int q : values.quadrature_point_indices()) {
-          // From inside, where the diffusivity is the cell's own.
-          const auto &x = values.quadrature_point(q);
-          const Position inside = to_position(x + 1e-6 * (cell->center() - x));
-          const auto conormal = to_point<dim>(coefficients.conduct(
-              inside, cell->material_id(), to_position(values.normal_vector(q))));
-          const double weight = values.shape_value(i, q) * values.JxW(q) *
-                                (space.is_axial() ? circumference(to_position(x)) : 1);
-          for (unsigned int j = 0; j < dofs.size(); ++j)
-            weights[j] += weight * (values.shape_grad(j, q) * conormal);
+      for (const unsigned int q : values.quadrature_point_indices()) {
+        const auto &x = values.quadrature_point(q);
+        const auto inward = 1e-6 * (cell->center() - x);
+        const double weight =
+            values.JxW(q) * (space.is_axial() ? circumference(to_position(x)) : 1);
+        SharedPoint point{{to_position(x + inward),
+                           cell->material_id(),
+                           weight * to_position(values.normal_vector(q)),
+                           dofs,
+                           {},
+                           {}},
+                          static_cast<std::size_t>(part - parts.begin()),
+                          {}};
+        for (unsigned int j = 0; j < dofs.size(); ++j) {
+          point.shapes_on_face.push_back(values.shape_value(j, q));
+          point.shapes.push_back(values.shape_value(j, q) + values.shape_grad(j, q) * inward);
+          point.gradients.push_back(to_position(values.shape_grad(j, q)));
         }
-        flows.push_back({static_cast<std::size_t>(part - parts.begin()), dofs[i], dofs, weights});
+        points.push_back(point);
       }
     }
-  return flows;
+  return points;
+}
+
+/// The points of one part: each counts by how much of it is the part's own, less the part's share.
+std::vector<FacePoint> points_of(std::size_t part, const std::vector<SharedPoint> &shared,
+                                 const Vector &counts, const Vector &shares) {
+  std::vector<FacePoint> points;
+  for (const SharedPoint &point : shared) {
+    double factor = 0;
+    for (std::size_t i = 0; i < point.dofs.size(); ++i)
+      if (counts(point.dofs[i]) > 1)
+        factor += ((point.part == part ? 1 : 0) - shares(point.dofs[i])) * point.shapes_on_face[i];
+    if (factor != 0)
+      points.emplace_back(point).normal = factor * point.normal;
+  }
+  return points;
+}
+
+Vector weights_on_u(const std::vector<FacePoint> &points, const Forms &bulk) {
+  Coefficients coefficients = bulk.coefficients();
+  Vector weights = bulk.nodes().zero;
+  for (const FacePoint &point : points) {
+    const Position conormal = coefficients.conduct(point.position, point.material, point.normal);
+    for (std::size_t j = 0; j < point.dofs.size(); ++j)
+      weights(point.dofs[j]) += dot(point.gradients[j], conormal);
+  }
+  weights.compress(dealii::VectorOperation::add);
+  return weights;
 }
 
 DirichletFlow::Weights nonzero_weights(const Vector &vector, double factor) {
@@ -75,7 +104,8 @@ DirichletFlow::Weights nonzero_weights(const Vector &vector, double factor) {
 } // namespace
 
 std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
-                                                const std::vector<Patches> &parts) {
+                                                const std::vector<Patches> &parts,
+                                                bool diffusivity_changes) {
   if (parts.empty())
     return {};
   const Domain &domain = *bulk.domain();
@@ -88,27 +118,25 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
     for (const unsigned int row : rows.emplace_back(boundary_rows(domain, patches)))
       ++counts.begin()[row];
   const bool meet = counts.max() > 1;
-  std::vector<SharedFlow> shared;
+  const Vector ghosted_counts = with_ghosts(counts);
+  std::vector<SharedPoint> shared;
   if (meet)
-    shared = domain.with_bulk_space([&](const auto &space) {
-      return find_shared_flows(space, bulk.coefficients(), parts, with_ghosts(counts));
-    });
+    shared = domain.with_bulk_space(
+        [&](const auto &space) { return find_shared_points(space, parts, ghosted_counts); });
 
-  std::vector<DirichletFlow> flows;
+  std::vector<DirichletFlow> flows(parts.size());
   for (std::size_t k = 0; k < parts.size(); ++k) {
     Vector shares = domain.nodes().zero;
-    Vector correction = shares;
     for (const unsigned int row : rows[k])
       shares.begin()[row] = 1 / counts.begin()[row];
-    if (meet) {
-      const Vector ghosted = with_ghosts(shares);
-      for (const SharedFlow &flow : shared)
-        for (std::size_t j = 0; j < flow.dofs.size(); ++j)
-          correction(flow.dofs[j]) +=
-              ((flow.part == k ? 1 : 0) - ghosted(flow.node)) * flow.weights[j];
-      correction.compress(dealii::VectorOperation::add);
-    }
-    flows.push_back({nonzero_weights(shares, -1), nonzero_weights(correction, 1)});
+    flows[k].of_residual = nonzero_weights(shares, -1);
+    if (!meet)
+      continue;
+    std::vector<FacePoint> points = points_of(k, shared, ghosted_counts, with_ghosts(shares));
+    if (diffusivity_changes)
+      flows[k].points = std::move(points);
+    else
+      flows[k].of_solution = nonzero_weights(weights_on_u(points, bulk), 1);
   }
   return flows;
 }

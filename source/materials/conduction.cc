@@ -2,8 +2,10 @@
 #include <bulksurf/expressions/smearing.h>
 #include <bulksurf/expressions/switches.h>
 #include <bulksurf/materials/conduction.h>
+#include <bulksurf/spaces/space.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace bulksurf {
 namespace {
@@ -26,6 +28,14 @@ std::vector<Expression> for_solvers(const std::vector<Formula> &stated) {
     const Expression smeared = with_roots_continued(with_jumps_smeared(entry.expression));
     entries.push_back(entries.size() < 3 ? Expression::call("abs", {smeared}) : smeared);
   }
+  return entries;
+}
+
+std::vector<Expression> expressions_of(const std::vector<Formula> &stated) {
+  std::vector<Expression> entries;
+  entries.reserve(stated.size());
+  for (const Formula &entry : stated)
+    entries.push_back(with_roots_continued(entry.expression));
   return entries;
 }
 
@@ -62,6 +72,8 @@ Conduction::Conduction(const Forms &forms, const std::vector<Formula> &stated,
       points(*domain), of_values(entries, variables_named(inputs_for(names)), Evaluator::block),
       of_slopes(with_slopes(entries, inputs_for(names)), variables_named(inputs_for(names)),
                 Evaluator::block),
+      at_one_point(expressions_of(stated), variables_named(inputs_for(names)),
+                   Evaluator::one_point),
       samples(names.size()), fluxes(points.size()),
       diffusivities(points.size() * entries.size(), -1), slopes(names.size()) {
   for (Slopes &own : slopes) {
@@ -114,6 +126,35 @@ void Conduction::add_to(Vector &result, double factor, double t, const FieldValu
     fluxes[p] = flux_at(p, samples[0][p].gradient, entry);
   });
   points.integrate(result, factor, fluxes);
+}
+
+double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
+                           const FieldValues &u) {
+  std::vector<Vector> ghosted;
+  ghosted.reserve(u.size());
+  for (const Vector *field : u)
+    ghosted.push_back(
+        domain->with_bulk_space([&](const auto &space) { return space.with_ghosts(*field); }));
+  at_one_point.set_time(t);
+  double sum = 0;
+  for (const FacePoint &point : face_points) {
+    for (unsigned int d = 0; d < 3; ++d)
+      *at_one_point.input(d) = point.position[d];
+    *at_one_point.input(3) = point.material;
+    for (std::size_t k = 0; k < u.size(); ++k) {
+      double &value = *at_one_point.input(first_field + 2 * k) = 0;
+      for (std::size_t j = 0; j < point.dofs.size(); ++j)
+        value += point.shapes[j] * std::as_const(ghosted[k])(point.dofs[j]);
+    }
+    at_one_point.evaluate();
+    Symmetric<double> tensor{};
+    for (std::size_t e = 0; e < std::max<std::size_t>(entries.size(), 3); ++e)
+      tensor[e] = *at_one_point.output(entries.size() == 1 ? 0 : e);
+    const Position conormal = tensor * point.normal;
+    for (std::size_t j = 0; j < point.dofs.size(); ++j)
+      sum += dot(point.gradients[j], conormal) * std::as_const(ghosted[0])(point.dofs[j]);
+  }
+  return sum;
 }
 
 void Conduction::linearize(double t, const FieldValues &u) {

@@ -38,7 +38,8 @@ void add_parts(Field &u, const SpeciesParameters &species, const SpeciesLayout &
   for (const NamedPart &part : layout.parts)
     if (is_dirichlet(part))
       dirichlet.push_back(part.patches);
-  const std::vector<DirichletFlow> flows = make_dirichlet_flows(*u.forms, dirichlet);
+  const std::vector<DirichletFlow> flows =
+      make_dirichlet_flows(*u.forms, dirichlet, u.laws.conduction != nullptr);
 
   auto flow = flows.begin();
   for (const NamedPart &part : layout.parts)

@@ -113,6 +113,7 @@ private:
   void evaluate_loads(double t, const Vector &u);
   void add_dirichlet_sums(Amounts &sums, DirichletFlow::Weights DirichletFlow::*which,
                           const Vector &values) const;
+  void add_flows_at_points(Amounts &sums, double t, const Vector &u);
 
   std::vector<Field> field_list;
   std::vector<Term> term_list;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/forms/boundary_part.h>
 #include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/nodal_function.h>
 #include <bulksurf/spaces/cell_quadrature.h>
@@ -20,6 +21,8 @@ public:
   const std::vector<std::string> &fields() const { return names; }
 
   void add_to(Vector &result, double factor, double t, const FieldValues &u);
+  /// The sum of κ ∇u₁ · normal over the points. All ranks must call it.
+  double flow_at(const std::vector<FacePoint> &face_points, double t, const FieldValues &u);
 
   /// Finds the derivative for all that follows. Where κ has changed much since the last call, it
   /// leaves out the slopes of κ: that is Picard's method, which converges from farther away.
@@ -58,6 +61,7 @@ private:
   bool is_smeared;
   CellQuadrature points;
   Evaluator of_values, of_slopes; ///< The latter has κ, and then its slopes by each input.
+  Evaluator at_one_point;         ///< With its jumps.
   std::vector<Samples> samples;
   std::vector<Position> fluxes;
   std::vector<double> diffusivities; ///< The entries of one point after the other.
