@@ -148,7 +148,9 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
 
     const bool is_rounding =
         excess > last_excess / 2 && Amounts(errors / (strict + 1e-10 * magnitudes)).max() <= 1;
-    if ((excess <= 1 || is_rounding) &&
+    // Where κ has run away by twenty orders, the multigrid finds no correction for any residual.
+    const bool is_astray = jacobian.has_conduction() && residual.l2_norm() > 100 * first_norm;
+    if ((excess <= 1 || is_rounding) && !is_astray &&
         is_clear_of_roots(errors - 1e4 * rounding, sizes, allowed, stage.delta)) {
       combine(next, {{1, &u}, {1, &correction}});
       totals.close(next, u, residual);
