@@ -24,7 +24,7 @@ public:
   Antiderivative(const Expression &integrand, double base);
 
   /// One that depends on the place begins anew for each.
-  Value at(double u, const Position &place);
+  Value at(double u, const Position &where);
 
 private:
   static constexpr std::size_t n_points = 8;

@@ -14,8 +14,8 @@ namespace bulksurf {
 /// solution has one is for the CoefficientCheck to say.
 class Conduction {
 public:
-  /// `forms` give the domain and the options. The entries are one, or those of a tensor.
-  Conduction(const Forms &forms, const std::vector<Formula> &entries, const std::string &field);
+  /// `forms` give the domain and the options. `stated` is one entry, or those of a tensor.
+  Conduction(const Forms &forms, const std::vector<Formula> &stated, const std::string &field);
 
   /// The names of u₁, u₂, ..., in the order of the FieldValues below.
   const std::vector<std::string> &fields() const { return names; }
