@@ -1,4 +1,4 @@
-#include <bulksurf/parameters/table_cells.h>
+#include <bulksurf/tables/table_cells.h>
 
 #include <boost/algorithm/string/replace.hpp>
 

@@ -1,8 +1,8 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/parameters/table_cells.h>
-#include <bulksurf/parameters/table_file.h>
+#include <bulksurf/tables/table_cells.h>
+#include <bulksurf/tables/table_file.h>
 
 #include <fmt/format.h>
 
