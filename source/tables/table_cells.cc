@@ -1,11 +1,16 @@
+#include <bulksurf/base/errors.h>
+#include <bulksurf/base/text.h>
 #include <bulksurf/tables/table_cells.h>
 
 #include <boost/algorithm/string/replace.hpp>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <map>
+#include <regex>
 #include <string>
 
 namespace bulksurf {
@@ -57,6 +62,12 @@ std::map<std::size_t, std::size_t> count_rows(std::string_view text, char separa
     if (std::count_if(lines.cells().begin(), lines.cells().end(), is_number) >= 2)
       ++counts[lines.cells().size()];
   return counts;
+}
+
+/// Such as #DIV/0!, #N/A and ####, in any language.
+bool is_spreadsheet_error(std::string_view cell) {
+  static const std::regex error(R"(#([A-Z/0_]{2,12}[!?]|[A-Z]/[A-Z]|NV|#{3,}))");
+  return cell.size() < 30 && std::regex_match(cell.begin(), cell.end(), error);
 }
 
 } // namespace
@@ -152,6 +163,39 @@ std::optional<double> read_number(std::string_view cell, char decimal_mark) {
 
 bool is_number(std::string_view cell) {
   return read_number(cell, '.') || read_number(cell, ',');
+}
+
+bool is_comment(const Cells &cells) {
+  if (cells[0].substr(0, 1) != "#")
+    return cells[0].substr(0, 1) == "%" || cells[0].substr(0, 2) == "//";
+  return cells.size() == 1 || !is_spreadsheet_error(cells[0]) ||
+         !(is_number(cells[1]) || (is_spreadsheet_error(cells[1]) && cells[1].back() != '#'));
+}
+
+bool is_words(std::string_view cell) {
+  const auto count = [&](const auto &holds) {
+    return std::count_if(cell.begin(), cell.end(), [&](unsigned char c) { return holds(c) != 0; });
+  };
+  return !cell.empty() && count(isalpha) + count(ispunct) >= 3 + count(isdigit) / 4 &&
+         isdigit(static_cast<unsigned char>(cell[0])) == 0 && !is_number(cell);
+}
+
+void fail_in_line(std::size_t line, const std::string &cause) {
+  throw InputError(fmt::format("line {}: {}", line, cause));
+}
+
+void refuse_non_number(const TableLines &row, std::size_t column) {
+  const std::string_view cell = row.cell(column);
+  if (cell.empty())
+    fail_in_line(row.number(),
+                 fmt::format("column {} has no value. Fill it in, or remove the row", column + 1));
+  const bool is_date = isdigit(static_cast<unsigned char>(cell[0])) != 0 &&
+                       cell.find_first_of(":/-") != std::string_view::npos;
+  fail_in_line(row.number(),
+               fmt::format("'{}' in column {} is not a finite number{}", excerpt(cell), column + 1,
+                           is_date ? ". Give dates and times of day as numbers, "
+                                     "such as seconds, or choose other Columns"
+                                   : ""));
 }
 
 } // namespace bulksurf

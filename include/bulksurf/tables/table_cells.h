@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -42,5 +43,13 @@ std::optional<double> read_number(std::string_view cell, char decimal_mark);
 
 /// With either mark.
 bool is_number(std::string_view cell);
+
+/// A title or a total, and no mistyped number.
+bool is_words(std::string_view cell);
+bool is_comment(const Cells &cells);
+
+[[noreturn]] void fail_in_line(std::size_t line, const std::string &cause);
+/// For a cell that is no number with either mark.
+[[noreturn]] void refuse_non_number(const TableLines &row, std::size_t column);
 
 } // namespace bulksurf
