@@ -153,8 +153,7 @@ public:
 
 private:
   /// The projection has kept the mass for the capacity of the start. The nodes that it has moved go
-  /// on
-  /// together until H(u) is right too. As there, Dirichlet values come on top.
+  /// on together until H(u) is right too. As there, Dirichlet values come on top.
   void restore_content(double wanted, const Vector &at_nodes, const std::string &origin) {
     Vector moved = u;
     copy_rows(u, at_nodes, field.fixed);
