@@ -41,10 +41,7 @@ CoefficientCheck::CoefficientCheck(const Domain &domain, const std::vector<Formu
 }
 
 Symmetric<double> CoefficientCheck::tensor_at(unsigned int row) const {
-  Symmetric<double> tensor{};
-  for (std::size_t e = 0; e < std::max<std::size_t>(values.size(), 3); ++e)
-    tensor[e] = values[values.size() == 1 ? 0 : e].begin()[row];
-  return tensor;
+  return tensor_of(values.size(), [&](std::size_t e) { return values[e].begin()[row]; });
 }
 
 void CoefficientCheck::require_positive(double t, const FieldValues &u) {

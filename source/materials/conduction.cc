@@ -147,9 +147,8 @@ double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
         value += point.shapes[j] * std::as_const(ghosted[k])(point.dofs[j]);
     }
     at_one_point.evaluate();
-    Symmetric<double> tensor{};
-    for (std::size_t e = 0; e < std::max<std::size_t>(entries.size(), 3); ++e)
-      tensor[e] = *at_one_point.output(entries.size() == 1 ? 0 : e);
+    const Symmetric<double> tensor =
+        tensor_of(entries.size(), [&](std::size_t e) { return *at_one_point.output(e); });
     const Position conormal = tensor * point.normal;
     for (std::size_t j = 0; j < point.dofs.size(); ++j)
       sum += dot(point.gradients[j], conormal) * std::as_const(ghosted[0])(point.dofs[j]);

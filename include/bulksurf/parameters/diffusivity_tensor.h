@@ -18,6 +18,14 @@ constexpr unsigned int entry_at(unsigned int row, unsigned int column) {
   return row == column ? row : 2 + row + column;
 }
 
+/// The tensor of six entries, or that multiple of the identity if there is only one.
+template <typename Entry>
+Symmetric<double> tensor_of(std::size_t n_entries, const Entry &entry) {
+  if (n_entries == 1)
+    return {entry(0), entry(0), entry(0), 0, 0, 0};
+  return {entry(0), entry(1), entry(2), entry(3), entry(4), entry(5)};
+}
+
 inline Position operator*(const Symmetric<double> &k, const Position &v) {
   return {k[0] * v[0] + k[3] * v[1] + k[4] * v[2], k[3] * v[0] + k[1] * v[1] + k[5] * v[2],
           k[4] * v[0] + k[5] * v[1] + k[2] * v[2]};
