@@ -182,8 +182,11 @@ bool EquationParameters::decay_changes() const {
 }
 
 Expression SpeciesParameters::start(double time) const {
-  return own.initial_value.value_or(exact_solution.value_or(Formula()))
-      .expression.substitute({{"random", 0.5}, {"t", time}});
+  return typical_start(own.initial_value.value_or(exact_solution.value_or(Formula())), time);
+}
+
+Expression typical_start(const Formula &initial_value, double time) {
+  return initial_value.expression.substitute({{"random", 0.5}, {"t", time}});
 }
 
 std::vector<std::string> variables_with(std::vector<std::string> species) {

@@ -165,8 +165,7 @@ std::vector<PlacedFormula> Discretization::formulas_with_tables() const {
     for (const Formula &formula : equation.coefficients())
       add(formula, domain);
     if (const auto &value = equation.initial_value)
-      add({value->expression.substitute({{"t", initial.time}, {"random", 0.5}}), value->origin},
-          domain);
+      add({typical_start(*value, initial.time), value->origin}, domain);
   };
   for (const auto *terms : {&equations.terms(), &integrals})
     for (const Term &term : *terms)

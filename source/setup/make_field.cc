@@ -58,8 +58,7 @@ EquationParameters at_start(const EquationParameters &equation, const SpeciesPar
   for (const SpeciesParameters &other : problem.species)
     values[other.name] = other.start(start);
   if (equation.initial_value)
-    values[species.name] =
-        equation.initial_value->expression.substitute({{"random", 0.5}, {"t", start}});
+    values[species.name] = typical_start(*equation.initial_value, start);
   EquationParameters result = equation.with_coefficients_at(values);
   const std::string when = fmt::format(" at t = {:.6g}", start);
   const std::string with_values = when + ", with the initial values";

@@ -64,9 +64,12 @@ struct SpeciesParameters {
 
   /// Whether it is the one that the top-level subsections describe.
   bool is_u() const { return name == "u"; }
-  /// Its initial value at this time, with `random` at its mean.
+  /// The `typical_start` of its initial value, or else of its exact solution.
   Expression start(double time) const;
 };
+
+/// An initial value at this time, with `random` at its mean.
+Expression typical_start(const Formula &initial_value, double time);
 
 /// The variables of a formula that may use these species.
 std::vector<std::string> variables_with(std::vector<std::string> species);
