@@ -22,6 +22,14 @@ bool is_name_letter(char c) {
   return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_';
 }
 
+/// Null if there is none. The parser builds mod from the quotient.
+const Operation *built_in_function(const std::string &typed) {
+  static const std::map<std::string, std::string> aliases = {
+      {"ln", "log"}, {"pow", "^"}, {"mod", "/"}};
+  const auto alias = aliases.find(canonical(typed));
+  return find_operation(alias != aliases.end() ? alias->second : canonical(typed));
+}
+
 /// Recursive descent. Powers bind tightest and to the right: -x^2 is -(x^2), 2^3^2 is 2^9.
 class Parser {
 public:
@@ -128,14 +136,10 @@ private:
   }
 
   Expression function(const std::string &typed) {
-    static const std::map<std::string, std::string> aliases = {{"ln", "log"}, {"pow", "^"}};
-    const auto alias = aliases.find(canonical(typed));
     const bool is_mod = canonical(typed) == "mod";
     const auto table = scope.find(typed + "()");
     const Operation *operation =
-        find_operation(table != scope.end() ? table->second.name()
-                       : is_mod             ? "/"
-                                : (alias != aliases.end() ? alias->second : canonical(typed)));
+        table != scope.end() ? find_operation(table->second.name()) : built_in_function(typed);
     if (operation == nullptr) {
       std::vector<std::string> known{"mod"};
       for (const Operation &candidate : operations())
@@ -220,8 +224,7 @@ bool is_reserved(const std::string &name) {
 }
 
 bool is_function_name(const std::string &name) {
-  const std::string plain = canonical(name);
-  return find_operation(plain) != nullptr || plain == "mod" || plain == "ln" || plain == "pow";
+  return built_in_function(name) != nullptr;
 }
 
 bool is_identifier(const std::string &text) {
