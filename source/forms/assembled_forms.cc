@@ -5,6 +5,8 @@
 #include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/spaces/cell_values.h>
 
+#include <boost/container/static_vector.hpp>
+
 namespace bulksurf {
 namespace {
 
@@ -20,7 +22,7 @@ public:
 
   void vmult_add(Vector &result, const Form &form, const Vector &x,
                  const Rows *rows) const override {
-    std::vector<std::pair<double, const SparseMatrix *>> terms;
+    boost::container::static_vector<std::pair<double, const SparseMatrix *>, 4> terms;
     for_each_term(
         form, [&](double factor, const SparseMatrix &term) { terms.emplace_back(factor, &term); });
     if (terms.size() == 2 && rows == nullptr)
