@@ -47,9 +47,18 @@ TableLayout::TableLayout(std::string_view text, const std::vector<std::string> &
     : between(find_separator(text)), first_row(text, between) {
   if (between == 0)
     refuse_without_numbers(text);
-  skip_header(typical_row());
+  const Cells typical = typical_row();
+  skip_header(typical);
+  measure_widths(typical);
   choose_columns(wanted);
+  if (take_back_rows(typical)) {
+    // The rows were searched for names as well.
+    remarks.clear();
+    measure_widths(typical);
+    choose_columns(wanted);
+  }
   refuse_broken_first_row();
+  note_numbers_in_header();
 }
 
 /// The middle one of the first rows with two numbers, as a title may have two as well.
@@ -74,9 +83,13 @@ void TableLayout::skip_header(const Cells &typical) {
          (is_comment(first_row.cells()) || !is_number(first_row.cell(numeric[0])) ||
           !is_number(first_row.cell(numeric[1]))))
     header.push_back(first_row);
+}
+
+void TableLayout::measure_widths(const Cells &typical) {
   width = first_row.cells().size();
   if (between == ' ')
     least_width = std::max(numeric_width(typical), numeric_width(first_row.cells()));
+  named_width = 0;
   for (auto line = header.rbegin(); line != header.rend() && line < header.rbegin() + 3; ++line)
     named_width = std::max(named_width, line->cells().size() > 1 ? line->cells().size() : 0);
 }
@@ -159,6 +172,43 @@ void TableLayout::choose_columns(const std::vector<std::string> &wanted) {
     fail_in_line(first_row.number(), fmt::format("these are {} columns, or fewer with decimal "
                                                  "commas. Give it a header, or set Columns",
                                                  width));
+}
+
+bool TableLayout::has_chosen_numbers(const TableLines &line) const {
+  return !is_comment(line.cells()) && is_number(line.cell(columns[0])) &&
+         is_number(line.cell(columns[1]));
+}
+
+/// The first rows pass for a header if a column that is not wanted has gaps there, as a sensor that
+/// starts late leaves them. Returns whether there were any.
+bool TableLayout::take_back_rows(const Cells &typical) {
+  const std::size_t label =
+      std::find_if(typical.begin(), typical.end(), is_number) - typical.begin();
+  std::size_t begin = header.size();
+  for (std::size_t k = header.size(); k-- > 0;) {
+    const TableLines &line = header[k];
+    if (has_chosen_numbers(line) && !is_words(line.cell(label)))
+      begin = k;
+    else if (!is_comment(line.cells()) &&
+             !(line.cell(columns[0]).empty() && line.cell(columns[1]).empty()))
+      break;
+  }
+  if (begin == header.size())
+    return false;
+  first_row = header[begin];
+  header.erase(header.begin() + static_cast<std::ptrdiff_t>(begin), header.end());
+  return true;
+}
+
+/// A line such as "Gain,1,10" may be a row with a fault in its first cell.
+void TableLayout::note_numbers_in_header() {
+  const auto line = std::find_if(header.begin(), header.end(),
+                                 [&](const TableLines &each) { return has_chosen_numbers(each); });
+  if (line != header.end())
+    remarks.push_back(
+        fmt::format("line {} has numbers in both columns, but is taken for part of the header, "
+                    "which ends before line {}",
+                    line->number(), first_row.number()));
 }
 
 /// A first row with a typing error would pass for a header, and a title such as "Rate, 100" for a

@@ -54,6 +54,26 @@ TEST(TableFile, ColumnsGoByNameOrNumber) {
   EXPECT_TRUE(mentions(input_error_of([&] { read_table(text, {}); }), {"line 2", "Columns"}));
 }
 
+TEST(TableFile, GapsInAnotherColumnCostNoRow) {
+  for (const std::string text :
+       {"t,U,P\n0,,7\n1,3.3,8\n2,3.3,1\n3,3.3,9\n", "0,,7\n1,NaN,8\n2,3.3,1\n3,3.3,9\n",
+        "t,U,P\n0,,7\n# on\n,3.3,\n1,,8\n2,,1\n3,3.3,9\n",
+        "Log\nt;U;P\ns;V;W\n0;#N/A;7\n1;;8\n2;3,3;1\n3;3,3;9\n",
+        "t U P\n0 n/a 7\n1 n/a 8\n2 3.3 1\n3 3.3 9\n",
+        "t,U,P\n0,3.3,7\n1,,8\n2,3.3,1\n3,n/a,9\n"}) {
+    const TableRows rows = read_table(text, {{"1", "3"}});
+    EXPECT_EQ(rows.arguments, Numbers({0, 1, 2, 3})) << text;
+    EXPECT_EQ(rows.values, Numbers({7, 8, 1, 9})) << text;
+    EXPECT_EQ(join(rows.notices), "") << text;
+  }
+  EXPECT_EQ(read_table("Run,t,P\n,0,7\n,1,8\n4,2,9\n4,3,9\n", {{"t", "P"}}).values,
+            Numbers({7, 8, 9, 9}));
+  EXPECT_TRUE(mentions(input_error_of([] {
+                         read_table("t,U,P\n0,,7\n1,,NaN\n2,,8\n3,3.3,9\n4,3.3,9\n", {{"t", "P"}});
+                       }),
+                       {"line 3", "'NaN'"}));
+}
+
 TEST(TableFile, WhatHasTwoReadingsIsRefusedWithItsLine) {
   const std::vector<std::pair<std::string, std::vector<std::string>>> cases{
       {"t\tp\n0\t1,250\n1\t2,500\n", {"line 2", "1250 or 1.25", "Decimal mark"}},
@@ -100,6 +120,12 @@ TEST(TableFile, ALoggerMayPadItsSignsAndNumberItsChannels) {
 TEST(TableFile, LinesWithNumbersThatAreLeftOutGetANotice) {
   EXPECT_TRUE(mentions(read_table("0,1\n1,2\nTotal,3\n", {}).notices.at(0), {"line 3"}));
   EXPECT_TRUE(mentions(read_table("Rate,100\n0,1\n1,2\n", {}).notices.at(0), {"line 1"}));
+  for (const std::string text :
+       {"t,U,P\nGain,1,10\n0,2,7\n1,3,8\n", "t,U,P\n,1,10\nin,V,W\n0,2,7\n1,3,8\n"}) {
+    const TableRows rows = read_table(text, {{"U", "P"}});
+    EXPECT_EQ(rows.values, Numbers({7, 8})) << text;
+    EXPECT_TRUE(mentions(join(rows.notices), {"line 2", "header"})) << text;
+  }
 }
 
 TEST(Table, InterpolatesJumpsAndHoldsItsEnds) {

@@ -26,9 +26,13 @@ public:
 private:
   Cells typical_row() const;
   void skip_header(const Cells &typical);
+  void measure_widths(const Cells &typical);
   void note_other_reading(const std::string &wanted, std::size_t column);
   std::size_t find_column(const std::string &wanted);
   void choose_columns(const std::vector<std::string> &wanted);
+  bool has_chosen_numbers(const TableLines &line) const;
+  bool take_back_rows(const Cells &typical);
+  void note_numbers_in_header();
   void refuse_broken_first_row();
 
   char between;
