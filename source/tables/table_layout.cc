@@ -148,8 +148,15 @@ void TableLayout::choose_columns(const std::vector<std::string> &wanted) {
       throw InputError("Columns names one column twice");
     return;
   }
+  // An empty column is a margin only if neither the names nor the units below them mention it.
+  const auto is_named = [&](std::size_t k) {
+    return std::any_of(header.rbegin(), header.size() > 2 ? header.rbegin() + 2 : header.rend(),
+                       [&](const TableLines &line) {
+                         return line.cells().size() >= width && !line.cell(k).empty();
+                       });
+  };
   const auto filled_from = [&](std::size_t k) {
-    while (first_row.cell(k).empty())
+    while (first_row.cell(k).empty() && !is_named(k))
       ++k;
     return k;
   };

@@ -32,6 +32,7 @@ TEST(TableFile, EveryWayOfSavingGivesTheSameRows) {
            "t,p\n0,\u22122\n0.5,12.25\n3,\"1,250.5\"\n",
            "Log of run 7, 2026\n,\n\nt,p\ns,W\n0,-2\n,\n\n0.5,12.25\n3,1250.5\n,\n",
            "sep=;\nt;p;note\n3;1250.5;end\n0.5;12.25\n0;-2;\"a;\nb\"\n",
+           "Log\nt,,p\n0,,-2\n0.5,,12.25\n3,,1250.5\n",
            ",t,p\n,0,-2\n,0.5,12.25\n,0.5,12.25\n,t,p\n,3,1250.5\n"}) {
     const TableRows rows = read_table(text, {});
     EXPECT_EQ(rows.arguments, Numbers({0, 0.5, 3})) << text;
@@ -84,6 +85,9 @@ TEST(TableFile, WhatHasTwoReadingsIsRefusedWithItsLine) {
       {",t,p\n0,0.0,7\n1,0.5,8\n", {"line 1", "number the rows"}},
       {"t,p\n0,1\n2,1\n1,3\n", {"line 4", "Sort"}},
       {"t,p\n0,1\n1,\n2,3\n", {"line 3", "no value"}},
+      {"t,U,P\n0,,7\n1,,8\n2,,8\n3,1,9\n", {"line 2", "column 2 has no value"}},
+      {"t,U,P\ns,,W\n0,,7\n1,,8\n", {"line 3", "column 2 has no value"}},
+      {"t,U,P\n,1,7\n,2,8\n", {"line 2", "column 1 has no value"}},
       {"t,p\n0,1\n1,NaN\n2,3\n", {"line 3", "'NaN'"}},
       {"t,p\nNaN,1\n1,2\n2,3\n", {"line 2", "'NaN'"}},
       {"t,p\n#DIV/0!,1\n1,2\n2,3\n", {"line 2", "'#DIV/0!'"}},
