@@ -180,6 +180,12 @@ bool is_words(std::string_view cell) {
          isdigit(static_cast<unsigned char>(cell[0])) == 0 && !is_number(cell);
 }
 
+bool marks_gap(std::string_view cell) {
+  static const std::regex mark(R"([-+]?(nan|inf|infinity)|n/?a|null|none|-+)", std::regex::icase);
+  return is_spreadsheet_error(cell) ||
+         (cell.size() < 30 && std::regex_match(cell.begin(), cell.end(), mark));
+}
+
 void fail_in_line(std::size_t line, const std::string &cause) {
   throw InputError(fmt::format("line {}: {}", line, cause));
 }

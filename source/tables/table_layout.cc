@@ -194,7 +194,7 @@ bool TableLayout::take_back_rows(const Cells &typical) {
   std::size_t begin = header.size();
   for (std::size_t k = header.size(); k-- > 0;) {
     const TableLines &line = header[k];
-    if (has_chosen_numbers(line) && !is_words(line.cell(label)))
+    if (has_chosen_numbers(line) && (!is_words(line.cell(label)) || marks_gap(line.cell(label))))
       begin = k;
     else if (!is_comment(line.cells()) &&
              !(line.cell(columns[0]).empty() && line.cell(columns[1]).empty()))

@@ -67,8 +67,10 @@ TEST(TableFile, GapsInAnotherColumnCostNoRow) {
     EXPECT_EQ(rows.values, Numbers({7, 8, 1, 9})) << text;
     EXPECT_EQ(join(rows.notices), "") << text;
   }
-  EXPECT_EQ(read_table("Run,t,P\n,0,7\n,1,8\n4,2,9\n4,3,9\n", {{"t", "P"}}).values,
-            Numbers({7, 8, 9, 9}));
+  for (const std::string gap : {"", "NaN", "-inf", "n/a", "#DIV/0!"})
+    EXPECT_EQ(read_table("U,t,P\n" + gap + ",0,7\n4,1,8\n4,2,9\n", {{"t", "P"}}).values,
+              Numbers({7, 8, 9}))
+        << gap;
   EXPECT_TRUE(mentions(input_error_of([] {
                          read_table("t,U,P\n0,,7\n1,,NaN\n2,,8\n3,3.3,9\n4,3.3,9\n", {{"t", "P"}});
                        }),

@@ -46,6 +46,8 @@ bool is_number(std::string_view cell);
 
 /// A title or a total, and no mistyped number.
 bool is_words(std::string_view cell);
+/// What programs write for a value that they lack, such as NaN, n/a and #DIV/0!.
+bool marks_gap(std::string_view cell);
 bool is_comment(const Cells &cells);
 
 [[noreturn]] void fail_in_line(std::size_t line, const std::string &cause);
