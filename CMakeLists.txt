@@ -27,9 +27,9 @@ include(cmake/fast_build.cmake)
 
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
 add_library(bulksurf_core STATIC ${sources})
-target_include_directories(bulksurf_core PUBLIC include)
+target_include_directories(bulksurf_core PUBLIC include PRIVATE source)
 target_link_libraries(bulksurf_core PUBLIC bulksurf_dependencies)
-target_compile_options(bulksurf_core PUBLIC -Wall -Wextra -Wpedantic
+target_compile_options(bulksurf_core PUBLIC -Wall -Wextra -Wpedantic -fopenmp-simd
   $<$<BOOL:${BULKSURF_WERROR}>:-Werror>)
 target_precompile_headers(bulksurf_core PRIVATE cmake/precompiled.h)
 target_compile_definitions(bulksurf_core PUBLIC BULKSURF_VERSION="${PROJECT_VERSION}")
@@ -39,6 +39,11 @@ foreach(source ${sources})
   string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder ${source})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
+
+# Highway has a kernel's file include itself once for each instruction set. Unoptimised, each of its
+# operations would be a call.
+set_source_files_properties(source/kernels/cell_product.cc source/kernels/tensor_product.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS -O3)
 
 add_executable(bulksurf source/main.cc)
 target_link_libraries(bulksurf PRIVATE bulksurf_core)
