@@ -1,147 +1,186 @@
+#include <bulksurf/algebra/row_sum.h>
 #include <bulksurf/algebra/sparse_matrix.h>
+#include <bulksurf/base/buckets.h>
 
-#include <Epetra_Map.h>
-
-#include <stdexcept>
+#include <algorithm>
+#include <array>
 
 namespace bulksurf {
 namespace {
 
-void require_success(int status) {
-  if (status != 0)
-    throw std::logic_error("Epetra failed with status " + std::to_string(status));
+/// y = A x or y += A x, where entry(place) is a value of A. An entry of the triangle serves its row
+/// and its column.
+template <bool adds, typename Entry>
+void multiply(const Sparsity &sparsity, const Entry &entry, const double *x, double *y,
+              const Rows *rows, double *ghosts) {
+  const std::size_t n = sparsity.n_rows();
+  const unsigned int *starts = sparsity.starts.data();
+  const unsigned int *columns = sparsity.columns.data();
+  sparsity.halo.fetch(x, ghosts);
+  const auto add_row = [=](std::size_t row) {
+    const double own = x[row];
+    double sum = entry(row) * own;
+    for (std::size_t k = starts[row], end = starts[row + 1]; k < end; ++k) {
+      const double a = entry(n + k);
+      sum += a * x[columns[k]];
+      y[columns[k]] += a * own;
+    }
+    y[row] = adds ? y[row] + sum : sum;
+  };
+  if (rows != nullptr)
+    for (const unsigned int row : sparsity.rows_that_reach(*rows))
+      add_row(row);
+  else
+    for (std::size_t row = 0; row < n; ++row)
+      add_row(row);
+
+  for (const unsigned int row : sparsity.shared_rows)
+    for (std::size_t k = sparsity.ghost_starts[row]; k < sparsity.ghost_starts[row + 1]; ++k)
+      y[row] += entry(n + k) * ghosts[columns[k] - n];
+}
+
+void append_global_columns(const RowMatrix &matrix, std::size_t row,
+                           std::vector<GlobalIndex> &columns) {
+  for (auto [size, local, values] = matrix.row(row); size-- > 0;)
+    columns.push_back(matrix.columns().global_index(local[size]));
 }
 
 } // namespace
 
-SparseMatrix::SparseMatrix(const Epetra_CrsGraph &graph)
-    : matrix(std::make_unique<Epetra_FECrsMatrix>(Copy, graph)), n_rows(graph.NumMyRows()) {
-  require_success(matrix->FillComplete());
-  require_success(matrix->ExtractCrsDataPointers(starts, columns, entries));
-  ghost_starts.reserve(n_rows);
-  for (int row = 0; row < n_rows; ++row) {
-    int k = starts[row + 1];
-    while (k > starts[row] && columns[k - 1] >= n_rows)
-      --k;
-    ghost_starts.push_back(k);
-    if (k < starts[row + 1])
-      shared_rows.push_back(row);
-  }
+SparseMatrix::SparseMatrix(std::shared_ptr<const Sparsity> sparsity)
+    : pattern(std::move(sparsity)), entries(pattern->n_entries()),
+      ghosts(pattern->halo.n_ghosts()) {}
 
-  // The matrix's own importer would copy this rank's entries too, for every product.
+SparseMatrix SparseMatrix::plus_transpose(const RowMatrix &a) {
+  const std::array halves{a, a.transposed()};
   std::vector<GlobalIndex> indices;
-  for (int column = n_rows; column < graph.ColMap().NumMyElements(); ++column)
-    indices.push_back(static_cast<GlobalIndex>(graph.ColMap().GID64(column)));
-  const Epetra_Map map(GlobalIndex{-1}, static_cast<int>(indices.size()), indices.data(),
-                       GlobalIndex{0}, graph.Comm());
-  ghosts = std::make_unique<Epetra_Vector>(map);
-  importer = std::make_unique<Epetra_Import>(map, graph.RowMap());
+  for (const RowMatrix &half : halves)
+    for (std::size_t ghost = half.columns().n_owned(); ghost < half.columns().size(); ++ghost)
+      indices.push_back(half.columns().global_index(ghost));
+  const Halo halo(a.rows(), indices);
+  SparseMatrix sum(std::make_shared<Sparsity>(halo, [&](unsigned int row, Rows &columns) {
+    indices.clear();
+    for (const RowMatrix &half : halves)
+      append_global_columns(half, row, indices);
+    columns = halo.local_indices(indices);
+  }));
+  for (const RowMatrix &half : halves)
+    sum.add(half);
+  return sum;
 }
 
-int SparseMatrix::place_of(int row, int column) const {
-  // A bisection without branches, which the processor could not predict.
-  const int *place = columns + starts[row];
-  for (int length = starts[row + 1] - starts[row]; length > 1; length -= length / 2)
-    place += place[length / 2] <= column ? length / 2 : 0;
-  return static_cast<int>(place - columns);
+RowMatrix SparseMatrix::by_rows() const {
+  const Halo &halo = pattern->halo;
+  const Buckets<RowMatrix::Row::value_type> others(halo.n_owned(), [&](const auto &put) {
+    pattern->for_each_coupling([&](unsigned int row, unsigned int column, std::size_t place) {
+      put(row, {halo.global_index(column), entries[place]});
+    });
+  });
+  return {halo.space(), halo.space(), [&](std::size_t row, RowMatrix::Row &all) {
+            all.emplace_back(halo.global_index(row), entries[row]);
+            all.insert(all.end(), others.begin(row), others.end(row));
+          }};
 }
 
-std::vector<double> SparseMatrix::column_values(const Vector &x) const {
-  require_success(ghosts->Import(x.trilinos_vector(), *importer, Insert));
-  std::vector<double> all(x.begin(), x.end());
-  all.insert(all.end(), ghosts->Values(), ghosts->Values() + ghosts->MyLength());
-  return all;
-}
+/// With A = H + Hᵀ it is Pᵀ H P and the transpose of that. H is what a rank stores, with half of
+/// the diagonal and of the ghost columns. Each rank makes its share of one coarse row after the
+/// other, so that nothing of the fine matrix's size is ever stored.
+SparseMatrix SparseMatrix::between(const RowMatrix &p) const {
+  const Sparsity &s = *pattern;
+  const Halo &coarse = p.columns();
+  Vector indices = make_vector(coarse.size(), coarse.space().comm);
+  for (std::size_t k = 0; k < coarse.size(); ++k)
+    indices.begin()[k] = coarse.global_index(k);
 
-void SparseMatrix::add_ghost_part(Vector &result, double factor, const Vector &x) const {
-  require_success(ghosts->Import(x.trilinos_vector(), *importer, Insert));
-  const double *in = ghosts->Values();
-  double *out = result.begin();
-  for (const unsigned int row : shared_rows) {
-    double sum = 0;
-    for (int k = ghost_starts[row]; k < starts[row + 1]; ++k)
-      sum += entries[k] * in[columns[k] - n_rows];
-    out[row] += factor * sum;
-  }
+  const auto p_columns = p.by_columns();
+  RowSum sum(s.halo.size());
+  const auto row_of_pt_h = [&](std::size_t column, RowMatrix::Row &found) {
+    for (const auto *entry = p_columns.begin(column); entry != p_columns.end(column); ++entry) {
+      const unsigned int row = s.halo.local_index(entry->first);
+      const double weight = entry->second;
+      sum.add(row, weight * entries[row] / 2);
+      for (std::size_t k = s.starts[row]; k < s.starts[row + 1]; ++k)
+        sum.add(s.columns[k], weight * entries[s.n_rows() + k]);
+      for (std::size_t k = s.ghost_starts[row]; k < s.ghost_starts[row + 1]; ++k)
+        sum.add(s.columns[k], weight * entries[s.n_rows() + k] / 2);
+    }
+    sum.drain([&](unsigned int j, double value) { found.emplace_back(j, value); });
+  };
+  const RowMatrix half = RowMatrix::selecting(coarse.space(), indices)
+                             .transposed()
+                             .times(RowMatrix::product(indices, s.halo, row_of_pt_h, p));
+  return plus_transpose(half);
 }
 
 void SparseMatrix::vmult(Vector &result, const Vector &x) const {
-  const double *in = x.begin();
-  double *out = result.begin();
-  for (int row = 0; row < n_rows; ++row)
-    out[row] = product(starts[row], ghost_starts[row], in);
-  add_ghost_part(result, 1, x);
+  multiply<false>(
+      *pattern, [a = entries.data()](std::size_t k) { return a[k]; }, x.begin(), result.begin(),
+      nullptr, ghosts.data());
 }
 
 void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x,
                              const Rows *rows) const {
-  const double *in = x.begin();
-  double *out = result.begin();
-  if (rows != nullptr)
-    for (const unsigned int row : *rows)
-      out[row] += factor * product(starts[row], ghost_starts[row], in);
-  else
-    for (int row = 0; row < n_rows; ++row)
-      out[row] += factor * product(starts[row], ghost_starts[row], in);
-  add_ghost_part(result, factor, x);
+  multiply<true>(
+      *pattern, [factor, a = entries.data()](std::size_t k) { return factor * a[k]; }, x.begin(),
+      result.begin(), rows, ghosts.data());
 }
 
 void SparseMatrix::vmult_add_with(Vector &result, double factor, double other_factor,
-                                  const SparseMatrix &other, const Vector &x) const {
-  const double *in = x.begin();
-  double *out = result.begin();
-  for (int row = 0; row < n_rows; ++row) {
-    double own_sum = 0;
-    double other_sum = 0;
-    for (int k = starts[row]; k < ghost_starts[row]; ++k) {
-      own_sum += entries[k] * in[columns[k]];
-      other_sum += other.entries[k] * in[columns[k]];
-    }
-    out[row] += factor * own_sum + other_factor * other_sum;
-  }
-  add_ghost_part(result, factor, x);
-  other.add_ghost_part(result, other_factor, x);
+                                  const SparseMatrix &other, const Vector &x,
+                                  const Rows *rows) const {
+  const auto entry = [=, a = entries.data(), b = other.entries.data()](std::size_t k) {
+    return factor * a[k] + other_factor * b[k];
+  };
+  multiply<true>(*pattern, entry, x.begin(), result.begin(), rows, ghosts.data());
 }
 
 template <std::size_t width>
 void SparseMatrix::add_side_by_side(double factor, const MatrixProduct *products,
                                     std::size_t n) const {
-  std::array<double *, width> in{};
-  std::array<double *, width> out{};
-  std::array<double, width> factors{};
+  const Sparsity &s = *pattern;
+  side_by_side.resize(std::max(side_by_side.size(), 2 * width * s.halo.size()));
+  const auto argument = [&](std::size_t row) { return &side_by_side[2 * width * row]; };
+  const auto result = [&](std::size_t row) { return argument(row) + width; };
+  std::array<const double *, width> in{};
   for (std::size_t j = 0; j < width; ++j) { // the last one fills the lanes that are left
-    const MatrixProduct &product = products[std::min(j, n - 1)];
-    in[j] = const_cast<double *>(product.x->begin()); // Epetra's view only reads
-    out[j] = product.result->begin();
-    factors[j] = factor * product.factor;
+    in[j] = products[std::min(j, n - 1)].x->begin();
+    if (j < n)
+      s.halo.fetch(in[j], ghosts.data());
+    for (std::size_t ghost = 0; ghost < ghosts.size(); ++ghost)
+      argument(s.n_rows() + ghost)[j] = ghosts[ghost];
   }
-  Epetra_MultiVector others(ghosts->Map(), width, false);
-  require_success(others.Import(Epetra_MultiVector(View, matrix->RowMap(), in.data(), width),
-                                *importer, Insert));
-  side_by_side.resize(std::max(side_by_side.size(), width * (n_rows + others.MyLength())));
-  double *next = side_by_side.data();
-  for (int column = 0; column < n_rows; ++column)
-    for (std::size_t j = 0; j < width; ++j)
-      *next++ = in[j][column];
-  for (int column = 0; column < others.MyLength(); ++column)
-    for (std::size_t j = 0; j < width; ++j)
-      *next++ = others[j][column];
 
-  for (int row = 0; row < n_rows; ++row) {
+  const double *off_diagonal = entries.data() + s.n_rows();
+  for (std::size_t row = 0; row < s.n_rows(); ++row) {
+    std::array<double, width> own{};
     std::array<double, width> sums{};
-    for (int k = starts[row]; k < starts[row + 1]; ++k) {
-      const double *x = &side_by_side[width * columns[k]];
+    for (std::size_t j = 0; j < width; ++j)
+      sums[j] = entries[row] * (argument(row)[j] = own[j] = in[j][row]);
+    for (std::size_t k = s.starts[row]; k < s.starts[row + 1]; ++k) {
+      double *other = argument(s.columns[k]);
+      const double a = off_diagonal[k];
       for (std::size_t j = 0; j < width; ++j)
-        sums[j] += entries[k] * x[j];
+        sums[j] += a * other[j];
+      for (std::size_t j = 0; j < width; ++j)
+        other[width + j] += a * own[j];
     }
-    for (std::size_t j = 0; j < n; ++j)
-      out[j][row] += factors[j] * sums[j];
+    for (std::size_t k = s.ghost_starts[row]; k < s.ghost_starts[row + 1]; ++k)
+      for (std::size_t j = 0; j < width; ++j)
+        sums[j] += off_diagonal[k] * argument(s.columns[k])[j];
+    std::copy(sums.begin(), sums.end(), result(row));
   }
+
+  std::array<double *, width> out{};
+  for (std::size_t j = 0; j < n; ++j)
+    out[j] = products[j].result->begin();
+  for (std::size_t row = 0; row < s.n_rows(); ++row)
+    for (std::size_t j = 0; j < n; ++j)
+      out[j][row] += factor * products[j].factor * result(row)[j];
 }
 
 void SparseMatrix::add_products(double factor, const MatrixProducts &products) const {
   for (std::size_t done = 0, n = 0; done < products.size(); done += n) {
-    n = std::min<std::size_t>(products.size() - done, 12);
+    n = std::min<std::size_t>(products.size() - done, 8);
     const MatrixProduct *first = &products[done];
     if (n == 1)
       vmult_add(*first->result, factor * first->factor, *first->x, nullptr);
@@ -149,48 +188,44 @@ void SparseMatrix::add_products(double factor, const MatrixProducts &products) c
       add_side_by_side<2>(factor, first, n);
     else if (n <= 4)
       add_side_by_side<4>(factor, first, n);
-    else if (n <= 8)
-      add_side_by_side<8>(factor, first, n);
     else
-      add_side_by_side<12>(factor, first, n);
+      add_side_by_side<8>(factor, first, n);
   }
 }
 
 void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {
-  for (int row = 0; row < n_rows; ++row)
-    if (starts[row] < starts[row + 1]) // the matrix of one material has empty rows
-      diagonal.begin()[row] += factor * entries[place_of(row, row)];
+  std::transform(diagonal.begin(), diagonal.end(), entries.begin(), diagonal.begin(),
+                 [factor](double sum, double entry) { return sum + factor * entry; });
 }
 
 void SparseMatrix::add(double factor, const SparseMatrix &other) {
-  for (int k = 0, n = matrix->NumMyNonzeros(); k < n; ++k)
-    entries[k] += factor * other.entries[k];
+  std::transform(entries.begin(), entries.end(), other.entries.begin(), entries.begin(),
+                 [factor](double sum, double entry) { return sum + factor * entry; });
+}
+
+void SparseMatrix::add(const RowMatrix &other) {
+  for (unsigned int row = 0; row < pattern->n_rows(); ++row)
+    for (auto [size, columns, values] = other.row(row); size-- > 0;)
+      if (const unsigned int column =
+              pattern->halo.local_index(other.columns().global_index(columns[size]));
+          pattern->holds(row, column))
+        entries[pattern->place_of(row, column)] += values[size];
 }
 
 void SparseMatrix::add_embedded(const SparseMatrix &other, const Vector &indices) {
-  const std::vector<double> index_of = other.column_values(indices);
-  for (int row = 0; row < other.n_rows; ++row) {
-    std::vector<GlobalIndex> targets;
-    for (int k = other.starts[row]; k < other.starts[row + 1]; ++k)
-      targets.push_back(static_cast<GlobalIndex>(index_of[other.columns[k]]));
-    require_success(matrix->SumIntoGlobalValues(static_cast<GlobalIndex>(index_of[row]),
-                                                static_cast<int>(targets.size()),
-                                                other.entries + other.starts[row], targets.data()));
-  }
-  require_success(matrix->GlobalAssemble());
+  add(other.by_rows().between(RowMatrix::selecting(pattern->halo.space(), indices)));
 }
 
 void SparseMatrix::add_to_diagonal(const Vector &diagonal) {
-  for (int row = 0; row < n_rows; ++row)
-    entries[place_of(row, row)] += diagonal.begin()[row];
+  std::transform(diagonal.begin(), diagonal.end(), entries.begin(), entries.begin(), std::plus<>());
 }
 
 void SparseMatrix::decouple(const Vector &marks) {
-  const std::vector<double> marked = column_values(marks);
-  for (int row = 0; row < n_rows; ++row)
-    for (int k = starts[row]; k < starts[row + 1]; ++k)
-      if (columns[k] != row && (marked[row] != 0 || marked[columns[k]] != 0))
-        entries[k] = 0;
+  const std::vector<double> marked = pattern->halo.local_values(marks);
+  pattern->for_each_coupling([&](unsigned int row, unsigned int column, std::size_t place) {
+    if (marked[row] != 0 || marked[column] != 0)
+      entries[place] = 0;
+  });
 }
 
 } // namespace bulksurf

@@ -52,6 +52,10 @@ double local_product(const Vector &a, const Vector &b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
+double scalar_product(const Vector &a, const Vector &b) {
+  return dealii::Utilities::MPI::sum(local_product(a, b), a.get_mpi_communicator());
+}
+
 double sum_of(const Vector &vector) {
   Vector ones = vector;
   return vector * (ones = 1);

@@ -70,7 +70,7 @@ void Subproblem::solve_linear(Vector &x, const Vector &r) {
   combine(work, {{1, &x}, {1, &increment}});
   const double accuracy = target(work);
   const auto outcome =
-      krylov.cg(linear_part.matrix, linear_part.preconditioner, increment, r, accuracy);
+      krylov.cg(linear_part.matrix, linear_part.preconditioner.apply, increment, r, accuracy);
   effort.cg_iterations += outcome.iterations;
   require_convergence(outcome, accuracy, linear_part);
   x += increment;
@@ -100,25 +100,53 @@ void Subproblem::limit(Vector &trial, const Vector &u) {
   jacobian.limit_step(time, u, trial, linear_part.diagonal);
 }
 
-/// Beside a pole or a root the sources' slopes outweigh S. Such nodes are left to Jacobi's method:
-/// with c² = S / (S + damping) on the diagonal, this is c P c + (1 - c²) / (S + damping).
+/// A multigrid takes in the damping, if that has changed by much beside the mass terms. It takes no
+/// more than a multiple of S, as neighbouring slopes may differ by any factor beside a pole or a
+/// root.
+void Subproblem::absorb(const Vector &damping) {
+  constexpr double most = 100;
+  if (!linear_part.preconditioner.set_damping)
+    return;
+  if (!inertia) {
+    inertia = linear_part.inertia();
+    (absorbed = damping) = 0;
+  }
+  Vector &wanted = work;
+  std::transform(damping.begin(), damping.end(), linear_part.diagonal.begin(), wanted.begin(),
+                 [](double d, double s) { return std::min(d, most * s); });
+  bool is_stale = false;
+  for (std::size_t i = 0, n = wanted.locally_owned_size(); i < n && !is_stale; ++i) {
+    const auto [low, high] = std::minmax(wanted.begin()[i], absorbed.begin()[i]);
+    is_stale = high - low > (inertia->begin()[i] + low) / 2;
+  }
+  if (dealii::Utilities::MPI::max(is_stale ? 1 : 0, work.get_mpi_communicator()) != 0)
+    linear_part.preconditioner.set_damping(absorbed = wanted);
+}
+
+/// Nodes whose damping outweighs what the preconditioner P knows, S', are left to Jacobi's method:
+/// with c² = S' / (S + damping) on the diagonal, this is c P c + (1 - c²) / (S + damping).
 /// The exact Jacobian has the slopes in its columns, and needs c² P c in its place: beside a root
 /// they reach 1/c² = 1e30 and more, and would multiply what c lets through.
 Operator Subproblem::jacobian_preconditioner(bool exact) {
   constexpr double tolerable = 10;
-  Vector &total = jacobian_diagonal = linear_part.diagonal;
-  jacobian.add_damping_diagonal(total, 1);
-  const bool is_mild = std::equal(total.begin(), total.end(), linear_part.diagonal.begin(),
+  Vector &total = jacobian_diagonal;
+  jacobian.add_damping_diagonal(total = 0, 1);
+  absorb(total);
+  total += linear_part.diagonal;
+  Vector &known = work = linear_part.diagonal;
+  if (inertia)
+    known += absorbed;
+  const bool is_mild = std::equal(total.begin(), total.end(), known.begin(),
                                   [](double sum, double s) { return sum <= tolerable * s; });
   if (dealii::Utilities::MPI::min(is_mild ? 1 : 0, total.get_mpi_communicator()) != 0)
-    return [this](Vector &result, const Vector &x) { linear_part.preconditioner(result, x); };
+    return linear_part.preconditioner.apply;
 
   Vector c = total;
-  std::transform(c.begin(), c.end(), linear_part.diagonal.begin(), c.begin(),
-                 [](double sum, double s) { return std::sqrt(s / sum); });
+  std::transform(c.begin(), c.end(), known.begin(), c.begin(),
+                 [](double sum, double s) { return std::sqrt(std::min(s / sum, 1.0)); });
   return [this, &total, c, exact, scaled = c](Vector &result, const Vector &x) mutable {
     (scaled = x).scale(c);
-    linear_part.preconditioner(result, scaled);
+    linear_part.preconditioner.apply(result, scaled);
     if (exact)
       result.scale(c);
     for (std::size_t i = 0, n = x.locally_owned_size(); i < n; ++i)
@@ -157,7 +185,7 @@ void Subproblem::solve_step(Vector &step, const Vector &u, const Vector &r, doub
   }
   if (!outcome.converged) {
     slopes = Slopes::exact;
-    outcome = krylov.gmres(matrix, jacobian_preconditioner(true), step = 0, r, accuracy);
+    outcome = krylov.flexible_gmres(matrix, jacobian_preconditioner(true), step = 0, r, accuracy);
     effort.cg_iterations += outcome.iterations;
   }
   require_convergence(outcome, accuracy, linear_part);

@@ -2,7 +2,7 @@
 #include <bulksurf/dae/system_jacobian.h>
 #include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/multigrid/aggregation.h>
-#include <bulksurf/spaces/degree_transfer.h>
+#include <bulksurf/spaces/embedding.h>
 
 namespace bulksurf {
 namespace {
@@ -16,10 +16,9 @@ std::size_t index_in(std::vector<Value> &list, const Value &value) {
 }
 
 NodeGraph graph_of(const Domain &whole) {
-  const std::shared_ptr<SparseMatrix> mass =
-      assemble_mass(whole.shared_from_this(), std::nullopt, false)->matrix(Form::of_mass());
   const Nodes &nodes = whole.nodes();
-  NodeGraph graph{RowMatrix(mass), {nodes.zero, nodes.zero, nodes.zero}};
+  NodeGraph graph{SparseMatrix(connect_nodes(whole)).by_rows(),
+                  {nodes.zero, nodes.zero, nodes.zero}};
   for (unsigned int d = 0; d < 3; ++d)
     std::transform(nodes.positions.begin(), nodes.positions.end(), graph.positions[d].begin(),
                    [d](const Position &x) { return x[d]; });
@@ -152,7 +151,7 @@ std::vector<Grid> SystemJacobian::make_grids() const {
           forms->nodes().zero});
       forms->add_diagonal_to(matrix.diagonal, form);
       if (is_linear)
-        matrix.entries.emplace(forms->matrix(form));
+        matrix.entries = forms->matrix(form)->by_rows();
     }
     if (grids.size() > 1)
       inherit_fixed_rows(structure, grids[grids.size() - 2], grid);

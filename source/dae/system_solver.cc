@@ -271,8 +271,7 @@ bool SystemSolver::improve(const Amounts &sizes, double target) {
     jacobian.precondition_product(result, work);
     stack.scale(result, weights);
   };
-  const auto outcome = krylov.gmres(
-      matrix, [](Vector &result, const Vector &x) { result = x; }, correction = 0, next, accuracy);
+  const auto outcome = krylov.gmres(matrix, correction = 0, next, accuracy);
   dae.efforts().bulk.cg_iterations += outcome.iterations;
   stack.scale(correction, units);
   return outcome.converged;

@@ -1,7 +1,5 @@
-#include <bulksurf/algebra/amg.h>
 #include <bulksurf/dae/systems.h>
-#include <bulksurf/solvers/preconditioners.h>
-#include <bulksurf/spaces/degree_transfer.h>
+#include <bulksurf/preconditioners/hierarchy.h>
 
 #include <algorithm>
 
@@ -12,91 +10,73 @@ Operator product_with(const std::shared_ptr<SparseMatrix> &matrix) {
   return [matrix](Vector &result, const Vector &x) { matrix->vmult(result, x); };
 }
 
-/// Jacobi-CG needs about 13 √c iterations for 8 digits, where c is the sum of the diagonal over
-/// that of the mass terms' entries. Multigrid pays above a bound on c that depends on its cost.
-bool jacobi_wins(Preconditioning choice, const Vector &diagonal, const Forms &forms,
-                 const Form &form, double bound) {
-  if (choice != Preconditioning::automatic)
-    return choice == Preconditioning::jacobi;
-  return sum_of(diagonal) <= bound * sum_of(forms.row_sums({form.capacity, 0, form.mass, 0}));
+Form without_derivatives(const Form &form) {
+  return {form.capacity, 0, form.mass, 0};
 }
 
-constexpr double amg_bound = 6;
-constexpr double multigrid_bound = 12;
-
-Operator matrix_free_product(const Field &field, const Form &own, const Form &surface) {
-  const Selection trace = field.surface ? field.trace() : Selection();
-  return [forms = field.forms, surface_forms = field.surface, own, surface, in = trace,
-          out = trace](Vector &result, const Vector &x) mutable {
-    forms->vmult(result, own, x);
-    if (surface_forms && !surface.is_zero())
-      out.update(result, [&](Vector &part) {
-        surface_forms->vmult_add(part, surface, in.view(x), nullptr);
-      });
+/// The cost of a solve goes by c, the sum of the diagonal over that of the mass terms' entries.
+/// Jacobi-CG needs about 13 √c iterations for 8 digits, so multigrid pays above a bound on c.
+///
+/// Single precision serves unless it would lose the smoothest modes beside the diagonal: those of
+/// all the domain if c is huge, or those of a part that conducts far better than the rest.
+void add_preconditioner(LinearSystem &system, const CoupledForm &form,
+                        const std::shared_ptr<const SparseMatrix> &matrix, Preconditioning choice) {
+  const double jacobi_bound = matrix ? 6 : 12;
+  const auto condition = [&] {
+    return sum_of(system.diagonal) / sum_of(form.forms->row_sums(without_derivatives(form.own)));
   };
-}
-
-/// As much of the field, with half its element degree, as a system needs.
-Field coarser(const Field &field) {
-  const auto &forms = field.forms->coarser();
-  return {field.name, forms, field.surface ? field.surface->coarser() : nullptr,
-          field.dirichlet_patches, boundary_rows(*forms->domain(), field.dirichlet_patches)};
+  if (choice == Preconditioning::jacobi || system.diagonal.size() == 0) {
+    system.preconditioner = make_jacobi(system.diagonal);
+    return;
+  }
+  const double c = condition();
+  if (choice == Preconditioning::automatic && c <= jacobi_bound) {
+    system.preconditioner = make_jacobi(system.diagonal);
+    return;
+  }
+  const bool is_tame = c < 1e9 && system.diagonal.max() < 1e6 * system.diagonal.min();
+  system.preconditioner = make_multigrid(form, matrix, system.diagonal, system.fixed,
+                                         is_tame ? Precision::single : Precision::full);
+  system.inertia = [form] {
+    return CoupledForm{form.forms, without_derivatives(form.own), form.surface_forms,
+                       without_derivatives(form.surface)}
+        .diagonal();
+  };
 }
 
 } // namespace
 
 LinearSystem make_system(const Field &field, const Form &own, const Form &surface,
                          Preconditioning choice) {
+  const bool couples = field.has_surface() && !surface.is_zero();
+  const CoupledForm form{field.forms, own, couples ? field.surface : nullptr, surface};
   LinearSystem system{{},
                       {},
-                      field.nodes().zero,
+                      form.diagonal(),
                       field.fixed,
-                      field.domain().is_bulk() ? "in the bulk" : "on the surface",
-                      "Jacobi"};
-  field.forms->add_diagonal_to(system.diagonal, own);
-  const auto matrix = field.forms->matrix(own);
-  if (field.surface && surface.is_zero())
+                      field.domain().is_bulk() ? "in the bulk" : "on the surface"};
+  if (field.surface && !couples)
     system.fixed.insert(system.fixed.end(), field.trace().rows().begin(),
                         field.trace().rows().end());
-  else if (field.surface) {
-    Vector diagonal = field.surface->nodes().zero;
-    field.surface->add_diagonal_to(diagonal, surface);
-    field.trace().add(system.diagonal, diagonal);
-    if (matrix)
-      matrix->add_embedded(*field.surface->matrix(surface), field.trace().indices());
-  }
+  const auto matrix = field.forms->options().matrix_free ? nullptr : form.matrix();
   if (matrix)
     matrix->decouple(marks_at(field.nodes().zero, system.fixed));
-  system.matrix = matrix ? product_with(matrix)
-                         : masked(matrix_free_product(field, own, surface), system.fixed);
-
-  if (jacobi_wins(choice, system.diagonal, *field.forms, own, matrix ? amg_bound : multigrid_bound))
-    system.preconditioner = make_jacobi(system.diagonal);
-  else if (matrix) {
-    system.method = "AMG";
-    system.preconditioner = masked(make_amg(matrix, system.diagonal), system.fixed);
-  } else {
-    const Field below = coarser(field);
-    const DegreeTransfer &transfer = field.domain().degree_transfer();
-    const LinearSystem coarse = make_system(below, own, surface, Preconditioning::amg);
-    system.method = "p-multigrid over AMG";
-    system.preconditioner =
-        make_multigrid(system.matrix, system.diagonal, system.fixed,
-                       {below.nodes().zero, masked(transfer.restrict, coarse.fixed),
-                        coarse.preconditioner, transfer.prolongate});
-  }
+  system.matrix = matrix ? product_with(matrix) : masked(form.matrix_free_product(), system.fixed);
+  add_preconditioner(system, form, matrix, choice);
   return system;
 }
 
 LinearSystem make_surface_system(const Field &field, const SurfaceOperator &sum,
                                  Preconditioning choice) {
-  const Forms &surface = *field.surface;
-  LinearSystem system{
-      {}, {}, surface.nodes().zero, fixed_surface_rows(field), "on the surface", "Jacobi"};
-  const auto matrix = surface.matrix(sum.form);
+  const Field alone{field.name, field.surface, nullptr, {}, fixed_surface_rows(field)};
+  if (sum.matrix == nullptr && sum.trace_block.is_zero())
+    return make_system(alone, sum.form, {}, choice);
+
+  LinearSystem system{{}, {}, alone.nodes().zero, alone.fixed, "on the surface"};
+  const auto matrix = alone.forms->matrix(sum.form);
   if (sum.matrix != nullptr)
     matrix->add(sum.matrix_factor, *sum.matrix);
-  matrix->decouple(marks_at(surface.nodes().zero, system.fixed));
+  matrix->decouple(marks_at(alone.nodes().zero, system.fixed));
   system.matrix = product_with(matrix);
 
   if (!sum.trace_block.is_zero()) {
@@ -116,12 +96,7 @@ LinearSystem make_surface_system(const Field &field, const SurfaceOperator &sum,
   }
 
   matrix->add_diagonal_to(system.diagonal, 1);
-  if (jacobi_wins(choice, system.diagonal, surface, sum.form, amg_bound))
-    system.preconditioner = make_jacobi(system.diagonal);
-  else {
-    system.method = "AMG";
-    system.preconditioner = masked(make_amg(matrix, system.diagonal), system.fixed);
-  }
+  add_preconditioner(system, {alone.forms, sum.form}, matrix, choice);
   return system;
 }
 

@@ -1,4 +1,3 @@
-#include <bulksurf/algebra/connectivity.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/cell_checks.h>
@@ -25,9 +24,9 @@ public:
     boost::container::static_vector<std::pair<double, const SparseMatrix *>, 4> terms;
     for_each_term(
         form, [&](double factor, const SparseMatrix &term) { terms.emplace_back(factor, &term); });
-    if (terms.size() == 2 && rows == nullptr)
+    if (terms.size() == 2)
       return terms[0].second->vmult_add_with(result, terms[0].first, terms[1].first,
-                                             *terms[1].second, x);
+                                             *terms[1].second, x, rows);
     for (const auto &[factor, term] : terms)
       term->vmult_add(result, factor, x, rows);
   }
@@ -45,7 +44,7 @@ public:
   }
 
   std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
-    auto sum = std::make_shared<SparseMatrix>(matrices[plain_mass]->zero_like());
+    auto sum = std::make_shared<SparseMatrix>(matrices[plain_mass]->sparsity());
     for_each_term(form, [&](double factor, const SparseMatrix &term) { sum->add(factor, term); });
     return sum;
   }
@@ -69,6 +68,36 @@ private:
   Coefficients::Values uniform;
 };
 
+/// The owned and ghost cells that add to this rank's rows. With them it knows its rows whole, so
+/// assembly needs no communication.
+template <int dim, int spacedim>
+struct ConnectedCells {
+  ConnectedCells(const Space<dim, spacedim> &space, std::optional<unsigned int> material) {
+    const std::size_t n = space.element().n_dofs_per_cell();
+    std::vector<GlobalIndex> indices;
+    indices.reserve(space.dofs().get_triangulation().n_active_cells() * n);
+    cells.reserve(space.dofs().get_triangulation().n_active_cells());
+    std::vector<dealii::types::global_dof_index> dofs(n);
+    for (const auto &cell : space.dofs().active_cell_iterators()) {
+      if (cell->is_artificial() || (material && cell->material_id() != *material))
+        continue;
+      cell->get_dof_indices(dofs);
+      if (std::any_of(dofs.begin(), dofs.end(),
+                      [&](auto dof) { return space.nodes().owns(dof); })) {
+        cells.emplace_back(cell);
+        indices.insert(indices.end(), dofs.begin(), dofs.end());
+      }
+    }
+    Halo halo(space.nodes().zero, indices);
+    columns = halo.local_indices(std::exchange(indices, {}));
+    sparsity = connect_cells(std::move(halo), columns, n);
+  }
+
+  std::vector<typename Space<dim, spacedim>::Cell> cells;
+  std::vector<unsigned int> columns; ///< Of one cell after the other.
+  std::shared_ptr<const Sparsity> sparsity;
+};
+
 template <int dim, int spacedim>
 class Assembler {
 public:
@@ -79,37 +108,19 @@ public:
         n(space.element().n_dofs_per_cell()), values(space, space.quadrature()) {}
 
   Matrices assemble(const std::vector<Which> &wanted, std::optional<unsigned int> material) {
-    std::vector<Cell> cells;
-    const Connectivity connectivity = connect(cells, material);
+    const ConnectedCells connected(space, material);
     for (const Which which : wanted)
-      matrices[which].emplace(connectivity.graph());
+      matrices[which].emplace(connected.sparsity);
     fail_together(space.nodes().comm, [&] {
-      for (std::size_t c = 0; c < cells.size(); ++c) {
-        integrate(cells[c]);
-        distribute(connectivity.columns_of(c), connectivity.n_rows());
+      for (std::size_t c = 0; c < connected.cells.size(); ++c) {
+        integrate(connected.cells[c]);
+        distribute(*connected.sparsity, &connected.columns[c * n]);
       }
     });
     return std::move(matrices);
   }
 
 private:
-  /// Finds the owned and ghost cells that add to this rank's rows.
-  Connectivity connect(std::vector<Cell> &cells, std::optional<unsigned int> material) const {
-    std::vector<dealii::types::global_dof_index> all_dofs;
-    std::vector<dealii::types::global_dof_index> dofs(n);
-    for (const auto &cell : space.dofs().active_cell_iterators()) {
-      if (cell->is_artificial() || (material && cell->material_id() != *material))
-        continue;
-      cell->get_dof_indices(dofs);
-      if (std::any_of(dofs.begin(), dofs.end(),
-                      [&](auto dof) { return space.nodes().owns(dof); })) {
-        cells.emplace_back(cell);
-        all_dofs.insert(all_dofs.end(), dofs.begin(), dofs.end());
-      }
-    }
-    return {space.nodes().zero, all_dofs, n};
-  }
-
   /// Fills the lower triangles of the cell matrices.
   void integrate(const Cell &cell) {
     values.reinit(cell);
@@ -164,13 +175,18 @@ private:
     }
   }
 
-  void distribute(const int *columns, int n_rows) {
+  /// Of two mirror images a rank holds one: that in the higher of its own rows.
+  void distribute(const Sparsity &sparsity, const unsigned int *columns) {
     for (std::size_t i = 0; i < n; ++i)
-      for (std::size_t j = 0; columns[i] < n_rows && j < n; ++j) {
-        const int place = matrices[plain_mass]->place_of(columns[i], columns[j]);
+      for (std::size_t j = 0; j <= i; ++j) {
+        const auto [low, high] = std::minmax({columns[i], columns[j]});
+        if (low >= sparsity.n_rows())
+          continue;
+        const std::size_t place =
+            high < sparsity.n_rows() ? sparsity.place_of(high, low) : sparsity.place_of(low, high);
         for (unsigned int which = 0; which < matrices.size(); ++which)
           if (matrices[which])
-            matrices[which]->values()[place] += local[which][std::max(i, j) * n + std::min(i, j)];
+            matrices[which]->values()[place] += local[which][i * n + j];
       }
   }
 
@@ -183,36 +199,27 @@ private:
   std::array<std::vector<double>, 4> local;
 };
 
-std::shared_ptr<const Forms> assemble_some(const std::shared_ptr<const Domain> &domain,
-                                           const Coefficients &coefficients,
-                                           const Forms::Options &options,
-                                           const std::vector<Which> &wanted,
-                                           std::optional<unsigned int> material) {
-  return std::make_shared<AssembledForms>(
-      domain, coefficients, options, domain->with_space([&](const auto &space) {
-        return Assembler(space, coefficients, options.lumped).assemble(wanted, material);
-      }));
-}
-
 } // namespace
 
 std::shared_ptr<const Forms> assemble_forms(const std::shared_ptr<const Domain> &domain,
                                             const Coefficients &coefficients,
                                             const Forms::Options &options) {
   std::vector<Which> wanted{plain_mass};
-  if (options.with_laplace || !coefficients.stiffness_varies())
+  if (options.with_laplace || (!options.mass_alone && !coefficients.stiffness_varies()))
     wanted.push_back(plain_laplace);
   if (coefficients.capacity_varies())
     wanted.push_back(weighted_mass);
   if (coefficients.stiffness_varies())
     wanted.push_back(weighted_stiffness);
-  return assemble_some(domain, coefficients, options, wanted, std::nullopt);
+  return std::make_shared<AssembledForms>(
+      domain, coefficients, options, domain->with_space([&](const auto &space) {
+        return Assembler(space, coefficients, options.lumped).assemble(wanted, options.material);
+      }));
 }
 
-std::shared_ptr<const Forms> assemble_mass(const std::shared_ptr<const Domain> &domain,
-                                           std::optional<unsigned int> material, bool lumped) {
-  const Coefficients all_zero(EquationParameters(), true);
-  return assemble_some(domain, all_zero, {false, lumped, false}, {plain_mass}, material);
+std::shared_ptr<const Sparsity> connect_nodes(const Domain &domain) {
+  return domain.with_space(
+      [](const auto &space) { return ConnectedCells(space, std::nullopt).sparsity; });
 }
 
 } // namespace bulksurf

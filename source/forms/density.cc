@@ -1,4 +1,3 @@
-#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/density.h>
 
 namespace bulksurf {
@@ -62,9 +61,8 @@ std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass) {
 }
 
 std::shared_ptr<Density> make_material_density(const std::shared_ptr<const Domain> &domain,
-                                               std::optional<unsigned int> material, bool lumped) {
-  return std::make_shared<FormDensity>(assemble_mass(domain, material, lumped), Form::of_mass(),
-                                       false);
+                                               const Forms::Options &options) {
+  return std::make_shared<FormDensity>(make_mass(domain, options), Form::of_mass(), false);
 }
 
 std::shared_ptr<Density> make_lumped_density(Vector weights) {

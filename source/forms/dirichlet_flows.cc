@@ -19,7 +19,7 @@ struct SharedPoint : FacePoint {
 template <int dim>
 std::vector<SharedPoint> find_shared_points(const Space<dim> &space,
                                             const std::vector<Patches> &parts,
-                                            const Vector &counts) {
+                                            const GhostedValues &counts) {
   const auto &element = space.element();
   const unsigned int n = element.degree + 1;
   const dealii::Quadrature<dim - 1> quadrature =
@@ -69,7 +69,7 @@ std::vector<SharedPoint> find_shared_points(const Space<dim> &space,
 
 /// The points of one part: each counts by how much of it is the part's own, less the part's share.
 std::vector<FacePoint> points_of(std::size_t part, const std::vector<SharedPoint> &shared,
-                                 const Vector &counts, const Vector &shares) {
+                                 const GhostedValues &counts, const GhostedValues &shares) {
   std::vector<FacePoint> points;
   for (const SharedPoint &point : shared) {
     double factor = 0;
@@ -118,7 +118,7 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
     for (const unsigned int row : rows.emplace_back(boundary_rows(domain, patches)))
       ++counts.begin()[row];
   const bool meet = counts.max() > 1;
-  const Vector ghosted_counts = with_ghosts(counts);
+  const GhostedValues ghosted_counts = with_ghosts(counts);
   std::vector<SharedPoint> shared;
   if (meet)
     shared = domain.with_bulk_space(

@@ -18,6 +18,10 @@ void Forms::add_products(const Form &form, const MatrixProducts &products) const
     vmult_add(*result, factor * form, *x, nullptr);
 }
 
+CellForm Forms::cell_form(const Form & /*form*/) const {
+  throw std::logic_error("assembled forms have no weights for the cell kernel");
+}
+
 Vector Forms::row_sums(const Form &form) const {
   Vector sums = nodes().zero;
   Vector ones = sums;
@@ -30,6 +34,13 @@ std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &dom
                                         const Forms::Options &options) {
   return (options.matrix_free ? make_matrix_free_forms : assemble_forms)(domain, coefficients,
                                                                          options);
+}
+
+std::shared_ptr<const Forms> make_mass(const std::shared_ptr<const Domain> &domain,
+                                       Forms::Options options) {
+  options.with_laplace = false;
+  options.mass_alone = true;
+  return make_forms(domain, Coefficients(EquationParameters(), true), options);
 }
 
 } // namespace bulksurf

@@ -1,236 +1,165 @@
 #include <bulksurf/base/collective.h>
-#include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/cell_checks.h>
+#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/matrix_free_forms.h>
-#include <bulksurf/spaces/space.h>
-
-#include <deal.II/base/polynomial.h>
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/la_parallel_vector.h>
-#include <deal.II/matrix_free/fe_evaluation.h>
-#include <deal.II/matrix_free/matrix_free.h>
+#include <bulksurf/spaces/cell_batches.h>
 
 namespace bulksurf {
 namespace {
 
-using Lanes = dealii::VectorizedArray<double>;
-using GhostedVector = dealii::LinearAlgebra::distributed::Vector<double>;
+/// What the kernel multiplies by at the Gauss points. Uniform coefficients need only the first two,
+/// and what is not needed is empty.
+enum Weight : std::size_t { by_measure, by_metric, by_capacity, by_decay, by_conduction };
 
-/// Sums weight(q) ∂ᵈφᵢ(q) ∂ᵉφᵢ(q) over the quadrature points for all i, one direction at a time.
-template <int dim>
-class DiagonalContraction {
-public:
-  static constexpr unsigned int no_derivative = dim;
+std::vector<CellWeights> weigh_points(const Domain &domain, const CellBatches &batches,
+                                      Coefficients coefficients, const Forms::Options &options) {
+  const std::size_t dim = batches.cells.dim;
+  const std::size_t n = batches.cells.per_cell;
+  const std::size_t n_tensor = n * n_symmetric(dim);
+  const bool needs_metric =
+      options.with_laplace || (!options.mass_alone && !coefficients.diffusivity_varies());
+  std::vector<CellWeights> weights;
+  std::vector<BatchValues<double>> w;
+  for (const std::size_t length :
+       {n, needs_metric ? n_tensor : 0, coefficients.capacity_varies() ? n : 0,
+        coefficients.decay_varies() ? n : 0, coefficients.diffusivity_varies() ? n_tensor : 0}) {
+    weights.emplace_back(batches.cells.n_batches(), length);
+    w.emplace_back(length);
+  }
 
-  explicit DiagonalContraction(unsigned int degree) : n(degree + 1) {
-    const dealii::QGauss<1> quadrature(n);
-    for (const auto &polynomial : dealii::Polynomials::generate_complete_Lagrange_basis(
-             dealii::QGaussLobatto<1>(n).get_points()))
-      for (const dealii::Point<1> &x : quadrature.get_points()) {
-        std::vector<double> shape(2);
-        polynomial.value(x[0], shape);
-        for (unsigned int derivatives = 0; derivatives < 3; ++derivatives)
-          products[derivatives].push_back(shape[derivatives / 2] * shape[(derivatives + 1) / 2]);
+  BatchGeometry geometry(domain, batches, batches.cells.degree + 1);
+  const bool vary = coefficients.vary();
+  const auto weigh = [&](std::size_t q, std::size_t lane) {
+    const double dx = w[by_measure][q][lane] = geometry.measure(q, lane);
+    if (!(dx > 0))
+      fail_on_inverted_cell(geometry.position(q, lane));
+    const auto c = vary ? coefficients.at(geometry.position(q, lane), geometry.material(lane),
+                                          geometry.active_cell_index(lane))
+                        : Coefficients::Values{};
+    if (!w[by_capacity].empty())
+      w[by_capacity][q][lane] = dx * c.capacity;
+    if (!w[by_decay].empty())
+      w[by_decay][q][lane] = dx * c.decay;
+    const std::array<Position, 3> g = geometry.reference_gradients(q, lane);
+    for (std::size_t d = 0, entry = q * n_symmetric(dim); d < dim; ++d)
+      for (std::size_t e = 0; e <= d; ++e, ++entry) {
+        if (needs_metric)
+          w[by_metric][entry][lane] = dx * dot(g[d], g[e]);
+        if (!w[by_conduction].empty())
+          w[by_conduction][entry][lane] =
+              dx * dot(g[d], coefficients.is_anisotropic() ? coefficients.tensor() * g[e]
+                                                           : c.diffusivity * g[e]);
       }
-  }
-
-  /// Replaces the weights by the sums.
-  void apply(std::vector<Lanes> &values, unsigned int d, unsigned int e) const {
-    std::vector<Lanes> line(n);
-    for (std::size_t direction = 0, stride = 1; direction < dim; ++direction, stride *= n) {
-      const std::vector<double> &table =
-          products[(direction == d ? 1 : 0) + (direction == e ? 1 : 0)];
-      for (std::size_t slab = 0; slab < values.size(); slab += stride * n)
-        for (std::size_t start = slab; start < slab + stride; ++start) {
+  };
+  fail_together(domain.nodes().comm, [&] {
+    for (std::size_t batch = 0; batch < batches.cells.n_batches(); ++batch) {
+      for (BatchValues<double> &values : w)
+        values.assign(values.size(), {});
+      for (std::size_t lane = 0, count = geometry.select(batch); lane < count; ++lane)
+        if (!options.material || geometry.material(lane) == *options.material)
           for (std::size_t q = 0; q < n; ++q)
-            line[q] = std::exchange(values[start + q * stride], Lanes(0.0));
-          for (std::size_t i = 0; i < n; ++i)
-            for (std::size_t q = 0; q < n; ++q)
-              values[start + i * stride] += table[i * n + q] * line[q];
-        }
+            weigh(q, lane);
+      for (std::size_t kind = 0; kind < w.size(); ++kind)
+        weights[kind].append(w[kind]);
     }
+  });
+  return weights;
+}
+
+/// Adds Σ weight ∂ᵈφᵢ ∂ᵉφᵢ over the points to each node i, for entry (d, e) of the terms' weights.
+/// The shape functions are products, so that is a tensor product too.
+void add_diagonal_part(const CellNodes &cells, const std::vector<CellForm::Term> &terms,
+                       std::optional<std::array<unsigned int, 2>> entry, double *sums) {
+  const std::vector<double> nodes = line_nodes(cells.degree);
+  const std::vector<double> points = LineRule::gauss(cells.degree + 1).points;
+  const std::array shapes{LineTable::values(nodes, points).transposed(),
+                          LineTable::slopes(nodes, points).transposed()};
+  std::array<LineTable, 3> products;
+  LineTables tables{};
+  for (unsigned int d = 0; d < cells.dim; ++d) {
+    const auto factor = [&](unsigned int k) { return shapes[entry && (*entry)[k] == d ? 1 : 0]; };
+    tables[d] = &(products[d] = factor(0).times(factor(1)));
   }
+  const std::size_t stride = entry ? n_symmetric(cells.dim) : 1;
+  const std::size_t offset = entry ? symmetric_index((*entry)[0], (*entry)[1]) : 0;
+  const double mirrored = entry && (*entry)[0] != (*entry)[1] ? 2 : 1;
 
-private:
-  std::size_t n;
-  std::array<std::vector<double>, 3> products; ///< φφ, φφ' and φ'φ', by function and point.
-};
+  BatchValues<double> values;
+  BatchValues<double> work;
+  for (std::size_t batch = 0; !terms.empty() && batch < cells.n_batches(); ++batch) {
+    values.assign(cells.per_cell, {});
+    for (const auto &[factor, weights] : terms)
+      for (std::size_t q = 0; q < cells.per_cell; ++q)
+        weights->add_to(values[q], mirrored * factor, batch, q * stride + offset);
+    apply_tensor_product(tables, values, work);
+    cells.scatter(batch, values, sums);
+  }
+}
 
-template <int dim>
 class MatrixFreeForms : public Forms {
 public:
-  MatrixFreeForms(const Space<dim> &space, const std::shared_ptr<const Domain> &domain,
-                  Coefficients coefficients, const Options &options)
-      : Forms(domain, coefficients, options), degree(space.element().degree),
-        axial(space.is_axial()), uniform(coefficients.uniform()) {
-    typename dealii::MatrixFree<dim>::AdditionalData settings;
-    settings.tasks_parallel_scheme = dealii::MatrixFree<dim>::AdditionalData::none;
-    settings.mapping_update_flags = dealii::update_gradients | dealii::update_JxW_values;
-    if (coefficients.vary() || axial)
-      settings.mapping_update_flags |= dealii::update_quadrature_points;
-    dealii::AffineConstraints<double> none;
-    none.close();
-    data.reinit(space.mapping(), space.dofs(), none, dealii::QGauss<1>(degree + 1), settings);
-    data.initialize_dof_vector(input);
-    data.initialize_dof_vector(output);
-    fail_together(space.nodes().comm, [&] { inspect_cells(coefficients); });
-  }
+  MatrixFreeForms(const std::shared_ptr<const Domain> &domain, const Coefficients &coefficients,
+                  const Options &options)
+      : Forms(domain, coefficients, options), batches(domain->batches()),
+        uniform(coefficients.uniform()),
+        weights(weigh_points(*domain, *batches, coefficients, options)), in(batches->halo.size()),
+        out(in) {}
 
   void vmult_add(Vector &result, const Form &form, const Vector &x,
-                 const Rows * /*rows*/) const override {
-    std::copy(x.begin(), x.end(), input.begin());
-    if (has_gradients(form))
-      add_product<true>(result, form);
-    else
-      add_product<false>(result, form);
+                 const Rows *rows) const override {
+    std::copy(x.begin(), x.end(), in.begin());
+    batches->halo.fetch(in.data(), in.data() + batches->halo.n_owned());
+    add_cell_products(batches->cells, cell_form(form), in.data(), out.data(),
+                      rows != nullptr ? &batches->batches_that_reach(*rows) : nullptr);
+    hand_over(result);
   }
 
-  /// Steps of varying length ask for many sums of the same few diagonals.
   void add_diagonal_to(Vector &diagonal, const Form &form) const override {
-    constexpr std::array terms{&Form::capacity, &Form::stiffness, &Form::mass, &Form::laplace};
-    for (std::size_t k = 0; k < terms.size(); ++k) {
-      if (form.*terms[k] == 0)
-        continue;
-      if (!diagonals[k]) {
-        Form term;
-        term.*terms[k] = 1;
-        diagonals[k] = diagonal_of(term);
-      }
-      diagonal.add(form.*terms[k], *diagonals[k]);
-    }
+    const CellForm terms = cell_form(form);
+    add_diagonal_part(batches->cells, terms.of_values, std::nullopt, out.data());
+    for (unsigned int d = 0; d < batches->cells.dim; ++d)
+      for (unsigned int e = 0; e <= d; ++e)
+        add_diagonal_part(batches->cells, terms.of_gradients, {{d, e}}, out.data());
+    hand_over(diagonal);
   }
 
-  std::shared_ptr<SparseMatrix> matrix(const Form & /*form*/) const override { return nullptr; }
+  std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
+    if (!assembled)
+      assembled = assemble_forms(domain(), coefficients(), options());
+    return assembled->matrix(form);
+  }
+
+  CellForm cell_form(const Form &form) const override {
+    CellForm terms;
+    // A coefficient without weights of its own is a factor of the plain ones.
+    const auto add = [&](auto &list, double factor, Weight kind, double value) {
+      if (factor != 0 && !weights[kind].empty())
+        list.push_back({factor, &weights[kind]});
+      return weights[kind].empty() ? factor * value : 0;
+    };
+    const double mass = add(terms.of_values, form.capacity, by_capacity, uniform.capacity);
+    const double decay = add(terms.of_values, form.stiffness, by_decay, uniform.decay);
+    const double laplace =
+        add(terms.of_gradients, form.stiffness, by_conduction, uniform.diffusivity);
+    add(terms.of_values, form.mass + mass + decay, by_measure, 0);
+    add(terms.of_gradients, form.laplace + laplace, by_metric, 0);
+    return terms;
+  }
 
 private:
-  using Evaluation = dealii::FEEvaluation<dim, -1>;
-
-  static bool has_gradients(const Form &form) { return form.stiffness != 0 || form.laplace != 0; }
-
-  Vector diagonal_of(const Form &form) const {
-    Vector diagonal = nodes().zero;
-    const DiagonalContraction<dim> contraction(degree);
-    add_cell_sums(diagonal, [&](Evaluation &cell, unsigned int batch) {
-      std::vector<Lanes> term(cell.n_q_points);
-      const auto add_term = [&](unsigned int d, unsigned int e, const auto &weight_at) {
-        for (unsigned int q = 0; q < term.size(); ++q)
-          term[q] = cell.JxW(q) * weight_at(weights(form, batch * term.size() + q), q);
-        contraction.apply(term, d, e);
-        std::transform(term.begin(), term.end(), cell.begin_dof_values(), cell.begin_dof_values(),
-                       std::plus<>());
-      };
-      std::fill_n(cell.begin_dof_values(), term.size(), Lanes(0.0));
-      add_term(contraction.no_derivative, contraction.no_derivative,
-               [](const auto &w, unsigned int) { return w.first; });
-      for (unsigned int d = 0; has_gradients(form) && d < dim; ++d)
-        for (unsigned int e = 0; e <= d; ++e)
-          add_term(d, e, [&](const auto &w, unsigned int q) {
-            const auto inverse = dealii::transpose(cell.inverse_jacobian(q));
-            return (d == e ? 1.0 : 2.0) *
-                   (inverse[d] * flux(form, batch * term.size() + q, w.second, inverse[e]));
-          });
-      cell.distribute_local_to_global(output);
-    });
-    return diagonal;
+  /// Adds `out` to the result, and leaves it zero.
+  void hand_over(Vector &result) const {
+    batches->halo.add_to_owners(out.data(), out.data() + batches->halo.n_owned());
+    double *sum = out.data();
+    for (double &value : result)
+      value += std::exchange(*sum++, 0);
   }
 
-  template <bool with_gradients>
-  void add_product(Vector &result, const Form &form) const {
-    namespace Flags = dealii::EvaluationFlags;
-    const auto wanted = with_gradients ? Flags::values | Flags::gradients : Flags::values;
-    add_cell_sums(result, [&](Evaluation &cell, unsigned int batch) {
-      cell.gather_evaluate(input, wanted);
-      const auto everywhere = weights(form, batch * std::size_t{cell.n_q_points});
-      for (unsigned int q = 0; q < cell.n_q_points; ++q) {
-        const auto [on_values, on_gradients] =
-            varying.empty() ? everywhere : weights(form, batch * std::size_t{cell.n_q_points} + q);
-        cell.submit_value(on_values * cell.get_value(q), q);
-        if constexpr (with_gradients)
-          cell.submit_gradient(flux(form, batch * std::size_t{cell.n_q_points} + q, on_gradients,
-                                    cell.get_gradient(q)),
-                               q);
-      }
-      cell.integrate_scatter(wanted, output);
-    });
-  }
-
-  void inspect_cells(Coefficients &coefficients) {
-    Evaluation cell(data);
-    for (unsigned int batch = 0; batch < data.n_cell_batches(); ++batch) {
-      cell.reinit(batch);
-      for (unsigned int q = 0; q < cell.n_q_points; ++q) {
-        if (coefficients.vary() || axial)
-          varying.push_back({Lanes(0.0), Lanes(0.0), Lanes(0.0), Lanes(0.0)});
-        if (coefficients.is_anisotropic())
-          tensors.emplace_back();
-        for (unsigned int lane = 0; lane < data.n_active_entries_per_cell_batch(batch); ++lane) {
-          if (!(cell.JxW(q)[lane] > 0))
-            fail_on_inverted_cell(to_position(data.get_cell_iterator(batch, lane)->center()));
-          if (varying.empty())
-            continue;
-          Position x{};
-          for (unsigned int d = 0; d < dim; ++d)
-            x[d] = cell.quadrature_point(q)[d][lane];
-          const auto own = data.get_cell_iterator(batch, lane);
-          const auto [capacity, diffusivity, decay] =
-              coefficients.at(x, own->material_id(), own->active_cell_index());
-          varying.back()[0][lane] = capacity;
-          varying.back()[1][lane] = tensors.empty() ? diffusivity : 0;
-          varying.back()[2][lane] = decay;
-          varying.back()[3][lane] = axial ? circumference(x) : 1;
-          for (unsigned int d = 0; !tensors.empty() && d < dim; ++d)
-            for (unsigned int e = 0; e <= d; ++e)
-              tensors.back()[d][e][lane] =
-                  varying.back()[3][lane] * coefficients.tensor()[entry_at(d, e)];
-        }
-      }
-    }
-  }
-
-  /// What multiplies the values and the gradients at a quadrature point.
-  std::pair<Lanes, Lanes> weights(const Form &form, std::size_t point) const {
-    const std::array<Lanes, 4> c =
-        varying.empty()
-            ? std::array<Lanes, 4>{uniform.capacity, uniform.diffusivity, uniform.decay, 1.0}
-            : varying[point];
-    return {c[3] * (form.capacity * c[0] + form.stiffness * c[2] + form.mass),
-            c[3] * (form.stiffness * c[1] + form.laplace)};
-  }
-
-  dealii::Tensor<1, dim, Lanes> flux(const Form &form, std::size_t point, const Lanes &isotropic,
-                                     const dealii::Tensor<1, dim, Lanes> &gradient) const {
-    if (tensors.empty())
-      return isotropic * gradient;
-    return isotropic * gradient + form.stiffness * (tensors[point] * gradient);
-  }
-
-  /// Adds to `result` what `work` sums into `output`, cell by cell.
-  template <typename Work>
-  void add_cell_sums(Vector &result, const Work &work) const {
-    data.template cell_loop<GhostedVector, GhostedVector>(
-        [&](const auto &, GhostedVector &, const GhostedVector &,
-            const std::pair<unsigned int, unsigned int> &range) {
-          Evaluation cell(data);
-          for (unsigned int batch = range.first; batch < range.second; ++batch) {
-            cell.reinit(batch);
-            work(cell, batch);
-          }
-        },
-        output, input, true);
-    std::transform(result.begin(), result.end(), output.begin(), result.begin(), std::plus<>());
-  }
-
-  unsigned int degree;
-  bool axial;
+  std::shared_ptr<const CellBatches> batches;
   Coefficients::Values uniform;
-  /// The three coefficients and the circumference, by quadrature point; empty if all are uniform.
-  std::vector<std::array<Lanes, 4>> varying;
-  /// Likewise for an anisotropic bulk, whose diffusivity above is 0.
-  std::vector<dealii::SymmetricTensor<2, dim, Lanes>> tensors;
-  dealii::MatrixFree<dim> data;
-  mutable GhostedVector input, output;
-  mutable std::array<std::optional<Vector>, 4> diagonals; ///< Of the terms of a Form.
+  std::vector<CellWeights> weights;
+  mutable std::vector<double> in, out;
+  mutable std::shared_ptr<const Forms> assembled;
 };
 
 } // namespace
@@ -238,10 +167,7 @@ private:
 std::shared_ptr<const Forms> make_matrix_free_forms(const std::shared_ptr<const Domain> &domain,
                                                     const Coefficients &coefficients,
                                                     const Forms::Options &options) {
-  return domain->with_bulk_space([&](const auto &space) -> std::shared_ptr<const Forms> {
-    constexpr int dim = std::decay_t<decltype(space)>::Element::dimension;
-    return std::make_shared<MatrixFreeForms<dim>>(space, domain, coefficients, options);
-  });
+  return std::make_shared<MatrixFreeForms>(domain, coefficients, options);
 }
 
 } // namespace bulksurf

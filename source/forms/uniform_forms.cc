@@ -36,6 +36,10 @@ public:
     return plain->matrix(in_plain_terms(form, coefficients()));
   }
 
+  CellForm cell_form(const Form &form) const override {
+    return plain->cell_form(in_plain_terms(form, coefficients()));
+  }
+
 private:
   std::shared_ptr<const Forms> plain;
 };

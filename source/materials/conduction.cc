@@ -130,7 +130,7 @@ void Conduction::add_to(Vector &result, double factor, double t, const FieldValu
 
 double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
                            const FieldValues &u) {
-  std::vector<Vector> ghosted;
+  std::vector<GhostedValues> ghosted;
   ghosted.reserve(u.size());
   for (const Vector *field : u)
     ghosted.push_back(
@@ -144,7 +144,7 @@ double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
     for (std::size_t k = 0; k < u.size(); ++k) {
       double &value = *at_one_point.input(first_field + 2 * k) = 0;
       for (std::size_t j = 0; j < point.dofs.size(); ++j)
-        value += point.shapes[j] * std::as_const(ghosted[k])(point.dofs[j]);
+        value += point.shapes[j] * ghosted[k](point.dofs[j]);
     }
     at_one_point.evaluate();
     const Symmetric<double> tensor =

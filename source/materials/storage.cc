@@ -33,9 +33,11 @@ std::shared_ptr<Density> make_storage_density(const Forms &forms, const Formula 
     if (cells.degree() == 1 || weights.min() >= -1e-12 * weights.max())
       return make_lumped_density(weights);
   }
-  if (place.expression == 1)
-    return make_material_density(domain, material, false);
-  return integrated(false);
+  if (place.expression != 1)
+    return integrated(false);
+  Forms::Options options = forms.options();
+  options.material = material;
+  return make_material_density(domain, options);
 }
 
 } // namespace

@@ -33,11 +33,13 @@ public:
   }
 
   NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const override {
-    return [this, unit_points = element.get_unit_support_points()](const Cell &cell) {
+    return [this, unit_points = element.get_unit_support_points()](const Cell &cell,
+                                                                   const auto &wanted) {
       const Subcell place = locate_in_coarse_cell(cell);
-      std::vector<dealii::Point<dim>> nodes = unit_points;
-      for (dealii::Point<dim> &node : nodes)
-        node = image_of(place, node);
+      std::vector<dealii::Point<dim>> nodes;
+      nodes.reserve(wanted.size());
+      for (const unsigned int i : wanted)
+        nodes.push_back(image_of(place, unit_points[i]));
       return nodes;
     };
   }

@@ -32,12 +32,14 @@ public:
   }
 
   NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const override {
-    return [this, unit_points = element.get_unit_support_points()](const Cell &cell) {
+    return [this, unit_points = element.get_unit_support_points()](const Cell &cell,
+                                                                   const auto &wanted) {
       std::vector<unsigned int> vertices;
       for (const unsigned int v : cell->vertex_indices())
         vertices.push_back(list_vertex[cell->vertex_index(v)]);
       std::vector<dealii::Point<dim>> nodes;
-      for (const dealii::Point<dim> &xi : unit_points) {
+      for (const unsigned int i : wanted) {
+        const dealii::Point<dim> &xi = unit_points[i];
         auto &node =
             nodes.emplace_back(to_point<dim>(bulge_at(bulges, vertices, dim, to_position(xi))));
         for (const unsigned int v : cell->vertex_indices())

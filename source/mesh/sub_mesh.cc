@@ -71,8 +71,8 @@ std::vector<typename SubMesh<dim>::Cell> SubMesh<dim>::owned_cells() const {
 
 template <int dim>
 NodeFunction<dim, dim> SubMesh<dim>::curved_nodes(const dealii::FiniteElement<dim> &element) const {
-  return [this, nodes_of = whole.curved_nodes(element)](const Cell &cell) {
-    return nodes_of(origin(cell));
+  return [this, nodes_of = whole.curved_nodes(element)](const Cell &cell, const auto &wanted) {
+    return nodes_of(origin(cell), wanted);
   };
 }
 

@@ -1,4 +1,5 @@
 #include <bulksurf/base/collective.h>
+#include <bulksurf/multigrid/aggregates.h>
 #include <bulksurf/multigrid/aggregation.h>
 
 #include <deal.II/base/mpi.h>
@@ -32,38 +33,21 @@ std::vector<Vector> marks_of(const Structure &structure, const Grid &grid) {
 class Aggregator {
 public:
   Aggregator(const NodeGraph &graph, const std::vector<Vector> &marks)
-      : graph(graph), nodes(graph.positions[0]), n(nodes.locally_owned_size()),
-        first(count_before(nodes.get_mpi_communicator(), n)), aggregate_of(n, none) {
-    for (const Vector &coordinate : graph.positions)
-      positions.push_back(graph.neighbours.column_values(coordinate));
-    for (const Vector &mark : marks)
-      marked.push_back(graph.neighbours.column_values(mark));
+      : graph(graph), nodes(graph.positions[0]),
+        positions(local_values({graph.positions.begin(), graph.positions.end()})),
+        marked(local_values(marks)),
+        aggregates(nodes.locally_owned_size(), [&](std::size_t node, auto &partners) {
+          append_partners(node, partners);
+          return true;
+        }) {}
 
-    for (std::size_t node = 0; node < n; ++node)
-      if (const std::vector<std::size_t> near = partners_of(node);
-          aggregate_of[node] == none &&
-          std::all_of(near.begin(), near.end(),
-                      [&](std::size_t other) { return aggregate_of[other] == none; })) {
-        aggregate_of[node] = count++;
-        for (const std::size_t other : near)
-          aggregate_of[other] = aggregate_of[node];
-      }
-    // A node that is left has a partner in some aggregate, and joins the nearest.
-    const std::vector<std::size_t> cores = aggregate_of;
-    for (std::size_t node = 0; node < n; ++node)
-      if (cores[node] == none)
-        for (const std::size_t other : partners_of(node))
-          if (aggregate_of[node] == none)
-            aggregate_of[node] = cores[other];
-  }
-
-  std::size_t n_aggregates() const { return count; }
+  std::size_t n_aggregates() const { return aggregates.count; }
 
   /// The global number of each node's aggregate.
   Vector numbers() const {
-    const auto before = count_before(nodes.get_mpi_communicator(), count);
+    const auto before = count_before(nodes.get_mpi_communicator(), aggregates.count);
     Vector result = nodes;
-    std::transform(aggregate_of.begin(), aggregate_of.end(), result.begin(),
+    std::transform(aggregates.of_node.begin(), aggregates.of_node.end(), result.begin(),
                    [&](std::size_t own) { return static_cast<double>(before + own); });
     return result;
   }
@@ -73,7 +57,7 @@ public:
   RowMatrix smoothed_interpolation(const Vector &coarse) const {
     constexpr double damping = 2.0 / 3;
     const Vector own = numbers();
-    const std::vector<double> number = graph.neighbours.column_values(own);
+    const std::vector<double> number = graph.neighbours.columns().local_values(own);
     return {nodes, coarse, [&](std::size_t node, RowMatrix::Row &row) {
               std::vector<Neighbour> near = strong_neighbours_of(node);
               near.erase(
@@ -84,21 +68,15 @@ public:
               for (const Neighbour &other : near)
                 total += other.weight;
               row.emplace_back(own.begin()[node], near.empty() ? 1 : 1 - damping);
-              for (const Neighbour &other : near) {
-                const auto column = static_cast<GlobalIndex>(number[other.column]);
-                auto entry = std::find_if(row.begin(), row.end(),
-                                          [&](const auto &known) { return known.first == column; });
-                (entry == row.end() ? row.emplace_back(column, 0) : *entry).second +=
-                    damping * other.weight / total;
-              }
+              for (const Neighbour &other : near)
+                RowMatrix::add_to(row, static_cast<GlobalIndex>(number[other.column]),
+                                  damping * other.weight / total);
             }};
   }
 
 private:
-  static constexpr std::size_t none = -1;
-
   struct Neighbour {
-    int column;
+    unsigned int column;
     double weight; ///< The inverse square of its distance.
     bool has_all_marks, is_partner;
   };
@@ -109,26 +87,23 @@ private:
     constexpr double strong = 0.2;
     constexpr double thin = 0.03;
     const RowMatrix::View row = graph.neighbours.row(node);
-    const int *self = std::find_if(row.columns, row.columns + row.size, [&](int column) {
-      return graph.neighbours.global_column(column) == static_cast<GlobalIndex>(first + node);
-    });
     std::vector<Neighbour> near;
     double largest = 0;
     double largest_alike = 0;
     double least = HUGE_VAL;
-    for (const int *column = row.columns; column != row.columns + row.size; ++column) {
-      const auto lacks = [&](int a, int b) {
+    for (const unsigned int *column = row.columns; column != row.columns + row.size; ++column) {
+      const auto lacks = [&](std::size_t a, std::size_t b) {
         return std::any_of(marked.begin(), marked.end(),
                            [&](const std::vector<double> &mark) { return mark[a] < mark[b]; });
       };
-      if (column == self)
+      if (*column == node)
         continue;
       double square = 1e-100; // a closed surface may have its centre where another has
       for (const std::vector<double> &x : positions)
-        square += (x[*column] - x[*self]) * (x[*column] - x[*self]);
-      const bool has_all = !lacks(*column, *self);
+        square += (x[*column] - x[node]) * (x[*column] - x[node]);
+      const bool has_all = !lacks(*column, node);
       const Neighbour &other = near.emplace_back(
-          Neighbour{*column, 1 / square, has_all, has_all && !lacks(*self, *column)});
+          Neighbour{*column, 1 / square, has_all, has_all && !lacks(node, *column)});
       largest = std::max(largest, other.weight);
       largest_alike = std::max(largest_alike, other.is_partner ? other.weight : 0);
       least = std::min(least, other.weight);
@@ -144,26 +119,27 @@ private:
   }
 
   /// The nodes of this rank that it may aggregate with, the nearest first.
-  std::vector<std::size_t> partners_of(std::size_t node) const {
-    if (aggregate_of[node] != none)
-      return {};
+  void append_partners(std::size_t node, std::vector<std::size_t> &partners) const {
     std::vector<Neighbour> near = strong_neighbours_of(node);
     std::stable_sort(near.begin(), near.end(),
                      [](const Neighbour &a, const Neighbour &b) { return a.weight > b.weight; });
-    std::vector<std::size_t> partners;
     for (const Neighbour &other : near)
-      if (const std::size_t local = graph.neighbours.global_column(other.column) - first;
-          other.is_partner && local < n)
-        partners.push_back(local);
-    return partners;
+      if (other.is_partner && other.column < nodes.locally_owned_size())
+        partners.push_back(other.column);
+  }
+
+  std::vector<std::vector<double>> local_values(const std::vector<Vector> &vectors) const {
+    std::vector<std::vector<double>> values;
+    values.reserve(vectors.size());
+    for (const Vector &vector : vectors)
+      values.push_back(graph.neighbours.columns().local_values(vector));
+    return values;
   }
 
   const NodeGraph &graph;
   const Vector &nodes;
-  std::size_t n, first;
   std::vector<std::vector<double>> positions, marked; ///< By local column.
-  std::vector<std::size_t> aggregate_of;
-  std::size_t count = 0;
+  Aggregates aggregates;
 };
 
 /// The aggregates' centres, and which of them touch. `indicators` has a column for each.

@@ -39,7 +39,7 @@ CoarsestSolver::CoarsestSolver(const Structure &structure, const Grid &grid) {
     const std::vector<std::size_t> &unknowns = unknowns_on(field, structure.matrix_places[m]);
     for (std::size_t i = 0; i < unknowns.size(); ++i)
       for (auto [size, columns, row] = matrix.row(i); size-- > 0;)
-        if (add(unknowns[i], unknowns[matrix.global_column(columns[size])]))
+        if (add(unknowns[i], unknowns[matrix.columns().global_index(columns[size])]))
           values.push_back(factor * row[size]);
   }
   for (std::size_t link = 0; link < structure.links.size(); ++link) {

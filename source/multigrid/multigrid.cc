@@ -20,15 +20,15 @@ RowMatrix without_negative_entries(const RowMatrix &matrix, const Vector &rows,
   }
   if (dealii::Utilities::MPI::max(has_any ? 1 : 0, rows.get_mpi_communicator()) == 0)
     return matrix;
-  return {
-      rows, columns, [&](std::size_t i, RowMatrix::Row &entries) {
-        const RowMatrix::View row = matrix.row(i);
-        const double sum =
-            std::accumulate(row.values, row.values + row.size, 0.0,
-                            [](double so_far, double value) { return so_far + std::abs(value); });
-        for (int k = 0; k < row.size; ++k)
-          entries.emplace_back(matrix.global_column(row.columns[k]), std::abs(row.values[k]) / sum);
-      }};
+  return {rows, columns, [&](std::size_t i, RowMatrix::Row &entries) {
+            const RowMatrix::View row = matrix.row(i);
+            const double sum = std::accumulate(
+                row.values, row.values + row.size, 0.0,
+                [](double so_far, double value) { return so_far + std::abs(value); });
+            for (unsigned int k = 0; k < row.size; ++k)
+              entries.emplace_back(matrix.columns().global_index(row.columns[k]),
+                                   std::abs(row.values[k]) / sum);
+          }};
 }
 
 /// residual = b - residual.

@@ -77,7 +77,8 @@ std::vector<ShapeValues> shape_values_at(const dealii::FiniteElement<dim, spaced
 }
 
 template <int dim, int spacedim>
-VtuArrays collect_arrays(const Space<dim, spacedim> &space, const std::list<Vector> &ghosted) {
+VtuArrays collect_arrays(const Space<dim, spacedim> &space,
+                         const std::list<GhostedValues> &ghosted) {
   const VtkCells<dim> vtk = vtk_cells_of(space.element());
   const std::vector<ShapeValues> shapes = shape_values_at(space.element(), vtk.points);
   VtuArrays arrays;
@@ -111,7 +112,8 @@ VtuArrays collect_arrays(const Space<dim, spacedim> &space, const std::list<Vect
     auto values = arrays.functions.begin();
     for (auto function = ghosted.begin(); !new_points.empty() && function != ghosted.end();
          ++function, ++values) {
-      function->extract_subvector_to(dofs, nodal_values);
+      for (std::size_t i = 0; i < dofs.size(); ++i)
+        nodal_values[i] = (*function)(dofs[i]);
       for (const unsigned int p : new_points) {
         double value = 0;
         for (const auto &[i, shape] : shapes[p])
@@ -178,7 +180,7 @@ std::string piece_of(const Space<dim, spacedim> &space, const NamedFunctions &fu
   std::string piece;
   if (space.nodes().zero.size() == 0)
     return piece;
-  std::list<Vector> ghosted;
+  std::list<GhostedValues> ghosted;
   for (const auto &function : functions)
     ghosted.push_back(space.with_ghosts(*function.second));
   const double detail = finest_detail(space);

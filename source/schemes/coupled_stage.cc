@@ -85,7 +85,7 @@ void CoupledStage::respond(Vector &change, const Vector &load) {
 }
 
 std::string CoupledStage::solvers() const {
-  return dae.is_system() ? SystemSolver::description : "CG with " + system().method;
+  return dae.is_system() ? SystemSolver::description : "CG with " + system().preconditioner.method;
 }
 
 } // namespace bulksurf

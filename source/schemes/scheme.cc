@@ -54,8 +54,8 @@ const SchemeEntry &monolithic_twin(const SchemeEntry &entry) {
 }
 
 std::string describe_solvers(const Subproblem &bulk, const Subproblem &surface) {
-  return "CG with " + bulk.system().method + " in the bulk and " + surface.system().method +
-         " on the surface";
+  return "CG with " + bulk.system().preconditioner.method + " in the bulk and " +
+         surface.system().preconditioner.method + " on the surface";
 }
 
 } // namespace bulksurf

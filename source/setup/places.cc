@@ -1,4 +1,3 @@
-#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/uniform_forms.h>
 #include <bulksurf/setup/places.h>
 
@@ -38,9 +37,8 @@ std::shared_ptr<const Forms> Places::forms(const std::shared_ptr<const Domain> &
     if (has == wanted)
       return known;
   }
-  const bool is_bulk = domain->is_bulk();
   return built[domain.get()].emplace_back(
-      make_forms(domain, wanted, {is_bulk && matrix_free, lumped, !is_bulk || measures_h1}));
+      make_forms(domain, wanted, {matrix_free, lumped, !domain->is_bulk() || measures_h1}));
 }
 
 std::shared_ptr<Density> Places::mass(const std::shared_ptr<const Domain> &domain,
@@ -48,12 +46,14 @@ std::shared_ptr<Density> Places::mass(const std::shared_ptr<const Domain> &domai
   std::shared_ptr<Density> &density = masses[{domain.get(), material}];
   if (density)
     return density;
+  Forms::Options options{matrix_free, lumped};
+  options.material = material;
   if (material)
-    return density = make_material_density(domain, *material, lumped);
+    return density = make_material_density(domain, options);
   if (const auto &known = built[domain.get()]; !known.empty())
     return density = make_unit_density(known[0]);
   if (domain->home() == Home::surface)
-    return density = make_unit_density(assemble_mass(domain, std::nullopt, lumped));
+    return density = make_unit_density(make_mass(domain, options));
   return density = make_unit_density(forms(domain, {{1, ""}, {1, ""}, {0, ""}, {}, {}}));
 }
 

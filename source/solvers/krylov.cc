@@ -2,8 +2,8 @@
 #include <bulksurf/base/stop_signals.h>
 #include <bulksurf/solvers/krylov.h>
 
-#include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
+#include <deal.II/lac/tridiagonal_matrix.h>
 #include <deal.II/lac/vector_memory.h>
 
 #include <list>
@@ -17,24 +17,71 @@ struct AsMatrix {
   void vmult(Vector &result, const Vector &x) const { apply(result, x); }
 };
 
-template <typename Solver>
-KrylovSolver::Outcome run(Solver &&solver, const dealii::SolverControl &control,
-                          const Operator &matrix, const Operator &preconditioner, Vector &x,
-                          const Vector &b) {
-  // An offer costs a reduction, which shows only where the ranks have few rows.
+/// The matrix, with an offer to give up before some of its products. An offer costs a reduction,
+/// which shows only where the ranks have few rows.
+Operator interruptible(const Operator &matrix, const Vector &b) {
   MPI_Comm comm = b.get_mpi_communicator();
   const unsigned int products_per_offer = b.size() / n_ranks(comm) < 10000 ? 8 : 1;
-  unsigned int products = 0;
-  const Operator interruptible = [&](Vector &result, const Vector &direction) {
+  return [=, &matrix, products = 0U](Vector &result, const Vector &direction) mutable {
     if (++products % products_per_offer == 0)
       offer_to_give_up(comm);
     matrix(result, direction);
   };
+}
+
+constexpr unsigned int restart = 60;
+
+template <typename Solver>
+KrylovSolver::Outcome run(Solver &&solver, const dealii::SolverControl &control,
+                          const Operator &matrix, const Operator &preconditioner, Vector &x,
+                          const Vector &b) {
   try {
-    solver.solve(AsMatrix{interruptible}, x, b, AsMatrix{preconditioner});
+    solver.solve(AsMatrix{interruptible(matrix, b)}, x, b, AsMatrix{preconditioner});
     return {true, control.last_step(), control.last_value()};
   } catch (const dealii::SolverControl::NoConvergence &) {
     return {false, control.last_step(), control.last_value()};
+  }
+}
+
+/// r -= factor q, and then the norm of r.
+double subtract_and_measure(Vector &r, double factor, const Vector &q) {
+  double *values = r.begin();
+  const double *others = q.begin();
+  const std::size_t n = r.locally_owned_size();
+  double square = 0;
+#pragma omp simd reduction(+ : square)
+  for (std::size_t i = 0; i < n; ++i) {
+    values[i] -= factor * others[i];
+    square += values[i] * values[i];
+  }
+  return std::sqrt(dealii::Utilities::MPI::sum(square, r.get_mpi_communicator()));
+}
+
+/// z · r and z · q.
+std::array<double, 2> products_with(const Vector &z, const Vector &r, const Vector &q) {
+  const std::array<const double *, 3> v{z.begin(), r.begin(), q.begin()};
+  const std::size_t n = z.locally_owned_size();
+  double first = 0;
+  double second = 0;
+#pragma omp simd reduction(+ : first, second)
+  for (std::size_t i = 0; i < n; ++i) {
+    first += v[0][i] * v[1][i];
+    second += v[0][i] * v[2][i];
+  }
+  const std::valarray<double> sums = sum_over_ranks({first, second}, z.get_mpi_communicator());
+  return {sums[0], sums[1]};
+}
+
+/// x += α p, and then p = z + β p.
+void advance(Vector &x, double alpha, Vector &p, double beta, const Vector &z) {
+  double *solution = x.begin();
+  double *direction = p.begin();
+  const double *fresh = z.begin();
+  const std::size_t n = x.locally_owned_size();
+#pragma omp simd
+  for (std::size_t i = 0; i < n; ++i) {
+    solution[i] += alpha * direction[i];
+    direction[i] = fresh[i] + beta * direction[i];
   }
 }
 
@@ -63,44 +110,91 @@ KrylovSolver::KrylovSolver(unsigned int max_iterations)
 
 KrylovSolver::Outcome KrylovSolver::cg(const Operator &matrix, const Operator &preconditioner,
                                        Vector &x, const Vector &b, double target) {
-  dealii::SolverControl control(max_iterations, target, false, false);
-  return run(dealii::SolverCG<Vector>(control, *memory), control, matrix, preconditioner, x, b);
+  return conjugate_gradients(interruptible(matrix, b), preconditioner, x, b, target, false);
 }
 
 KrylovSolver::Outcome KrylovSolver::cg_if_definite(const Operator &matrix,
                                                    const Operator &preconditioner, Vector &x,
                                                    const Vector &b, double target) {
-  const Operator checked = [&](Vector &result, const Vector &direction) {
-    matrix(result, direction);
-    if (result * direction < 0)
-      throw dealii::SolverControl::NoConvergence(0, 0);
-  };
-  return cg(checked, preconditioner, x, b, target);
+  return conjugate_gradients(interruptible(matrix, b), preconditioner, x, b, target, true);
 }
 
-KrylovSolver::Outcome KrylovSolver::gmres(const Operator &matrix, const Operator &preconditioner,
-                                          Vector &x, const Vector &b, double target) {
+/// deal.II's would pass over Trilinos's vectors once for each operation. β is Polak and Ribière's,
+/// which bears a preconditioner that rounding has made slightly nonlinear.
+KrylovSolver::Outcome KrylovSolver::conjugate_gradients(const Operator &matrix,
+                                                        const Operator &preconditioner, Vector &x,
+                                                        const Vector &b, double target,
+                                                        bool needs_definite) {
+  std::array<Memory::Pointer, 4> work{*memory, *memory, *memory, *memory};
+  for (const Memory::Pointer &vector : work)
+    if (vector->size() != b.size())
+      *vector = b;
+  auto [r, z, p, q] = std::tie(*work[0], *work[1], *work[2], *work[3]);
+
+  x.all_zero() ? void(q = 0) : matrix(q, x);
+  Outcome outcome{false, 0, subtract_and_measure(r = b, 1, q)};
+  double alpha = 0;
+  for (double rz = 0; outcome.residual > target && outcome.iterations < max_iterations;) {
+    preconditioner(z, r);
+    const auto [next_rz, zq] = products_with(z, r, q);
+    if (outcome.iterations++ == 0)
+      p.swap(z);
+    else
+      advance(x, alpha, p, -alpha * zq / rz, z);
+    rz = next_rz;
+    matrix(q, p);
+    const double curvature = scalar_product(p, q);
+    if (needs_definite && curvature < 0)
+      return outcome;
+    alpha = rz / curvature;
+    outcome.residual = subtract_and_measure(r, alpha, q);
+  }
+  if (outcome.iterations > 0)
+    combine(x, {{1, &x}, {alpha, &p}});
+  outcome.converged = outcome.residual <= target;
+  return outcome;
+}
+
+KrylovSolver::Outcome KrylovSolver::gmres(const Operator &matrix, Vector &x, const Vector &b,
+                                          double target) {
   dealii::SolverControl control(max_iterations, target, false, false);
-  constexpr unsigned int restart = 60;
   const dealii::SolverGMRES<Vector>::AdditionalData right_preconditioned(restart, true);
-  return run(dealii::SolverGMRES<Vector>(control, *memory, right_preconditioned), control, matrix,
+  return run(
+      dealii::SolverGMRES<Vector>(control, *memory, right_preconditioned), control, matrix,
+      [](Vector &result, const Vector &r) { result = r; }, x, b);
+}
+
+KrylovSolver::Outcome KrylovSolver::flexible_gmres(const Operator &matrix,
+                                                   const Operator &preconditioner, Vector &x,
+                                                   const Vector &b, double target) {
+  dealii::SolverControl control(max_iterations, target, false, false);
+  const dealii::SolverFGMRES<Vector>::AdditionalData settings(restart);
+  return run(dealii::SolverFGMRES<Vector>(control, *memory, settings), control, matrix,
              preconditioner, x, b);
 }
 
-double estimate_largest_eigenvalue(const Operator &matrix, const Operator &preconditioner,
-                                   const Vector &b) {
-  dealii::IterationNumberControl control(12, 1e-10 * b.l2_norm(), false, false);
-  dealii::PrimitiveVectorMemory<Vector> memory;
-  dealii::SolverCG<Vector> solver(control, memory);
-  double largest = 2; // for a system so small that CG ends at once
-  solver.connect_eigenvalues_slot([&](const std::vector<double> &values) {
-    if (!values.empty())
-      largest = values.back();
-  });
-  Vector x = b;
-  x = 0;
-  run(solver, control, matrix, preconditioner, x, b);
-  return largest;
+double estimate_largest_eigenvalue(const Operator &matrix, Vector start) {
+  constexpr unsigned int most_steps = 12;
+  Vector &v = start;
+  Vector before = v;
+  Vector next = v;
+  std::vector<double> diagonal;
+  std::vector<double> beside{0};
+  for (double length = v.l2_norm(); diagonal.size() < most_steps && length > 0;) {
+    matrix(next, v /= length);
+    diagonal.push_back(scalar_product(next, v));
+    combine(before, {{1, &next}, {-diagonal.back(), &v}, {-beside.back(), &before}});
+    v.swap(before);
+    length = beside.emplace_back(v.l2_norm());
+  }
+  dealii::TridiagonalMatrix<double> projection(diagonal.size(), true);
+  for (std::size_t i = 0; i < diagonal.size(); ++i) {
+    projection(i, i) = diagonal[i];
+    if (i > 0)
+      projection(i - 1, i) = beside[i];
+  }
+  projection.compute_eigenvalues();
+  return projection.eigenvalue(diagonal.size() - 1);
 }
 
 } // namespace bulksurf

@@ -4,9 +4,21 @@
 
 #include <fmt/format.h>
 
-#include <set>
+#include <algorithm>
 
 namespace bulksurf {
+
+Preconditioner make_jacobi(const Vector &diagonal) {
+  const auto inverse = std::make_shared<Vector>(diagonal);
+  for (double &entry : *inverse)
+    entry = 1 / entry;
+  return {[inverse](Vector &result, const Vector &x) {
+            std::transform(x.begin(), x.end(), inverse->begin(), result.begin(),
+                           std::multiplies<>());
+          },
+          "Jacobi"};
+}
+
 void require_convergence(const KrylovSolver::Outcome &outcome, double target,
                          const LinearSystem &system) {
   if (!outcome.converged)
@@ -19,7 +31,7 @@ void solve_once(const LinearSystem &system, Vector &x, Vector b, double accuracy
   zero_rows(b, system.fixed);
   const double target = accuracy * b.l2_norm();
   const auto outcome = KrylovSolver(SolverParameters().max_iterations)
-                           .cg(system.matrix, system.preconditioner, x = 0, b, target);
+                           .cg(system.matrix, system.preconditioner.apply, x = 0, b, target);
   require_convergence(outcome, target, system);
 }
 

@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/mesh/sub_mesh.h>
+#include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/surface_space.h>
 
@@ -164,6 +165,23 @@ Rows rows_on(const Space<dim> &space, const Patches &patches) {
   return {rows.begin(), rows.end()};
 }
 
+/// Child v of a cell has that cell's vertex v.
+template <int dim>
+void find_generations(const Space<dim> &space, Vector &generations) {
+  std::vector<dealii::types::global_dof_index> dofs;
+  for (auto cell : space.owned_cells()) {
+    const auto child_number = [&] { return cell->index() - cell->parent()->child_index(0); };
+    if (cell->level() == 0)
+      return;
+    space.get_dofs(cell, dofs);
+    const int v = child_number();
+    while (cell->level() > 0 && child_number() == v)
+      cell = cell->parent();
+    if (space.nodes().owns(dofs[v]))
+      generations.begin()[dofs[v] - space.nodes().first] = cell->level();
+  }
+}
+
 template <int dim, int spacedim>
 double longest_edge_of(const Space<dim, spacedim> &space) {
   const bool simplex = !space.element().reference_cell().is_hyper_cube();
@@ -186,6 +204,25 @@ const std::shared_ptr<const Domain> &Domain::coarser() const {
   if (!next_coarser)
     next_coarser = make_coarser();
   return next_coarser;
+}
+
+Vector Domain::generations() const {
+  if (parent() != nullptr)
+    return trace()(parent()->generations());
+  Vector found = nodes().zero;
+  if (cells().degree() == 1)
+    with_bulk_space([&](const auto &space) {
+      found = space.dofs().get_triangulation().n_global_levels() - 1;
+      find_generations(space, found);
+    });
+  return found;
+}
+
+std::shared_ptr<const CellBatches> Domain::batches() const {
+  std::shared_ptr<const CellBatches> shared = known_batches.lock();
+  if (!shared)
+    known_batches = shared = std::make_shared<CellBatches>(*this);
+  return shared;
 }
 
 std::shared_ptr<const Domain> make_bulk(CoarseMesh coarse, unsigned int refinements,

@@ -1,4 +1,5 @@
 #include <bulksurf/expressions/evaluator.h>
+#include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/cell_values.h>
 #include <bulksurf/spaces/l2_distance.h>
 
@@ -40,10 +41,8 @@ private:
 };
 
 template <int dim, int spacedim>
-double distance_on(const Space<dim, spacedim> &space, const Vector &u, const Expression &exact,
-                   double t) {
-  const Vector ghosted = space.with_ghosts(u);
-  SquaredDistance distance(exact, t);
+void add_simplices(SquaredDistance &distance, const Space<dim, spacedim> &space, const Vector &u) {
+  const GhostedValues known = space.with_ghosts(u);
   CellValues<dim, spacedim> values(space, space.quadrature(1));
   std::vector<dealii::types::global_dof_index> dofs;
   std::vector<double> local(space.element().n_dofs_per_cell());
@@ -51,9 +50,7 @@ double distance_on(const Space<dim, spacedim> &space, const Vector &u, const Exp
     const unsigned int material = cell->material_id();
     values.reinit(cell);
     space.get_dofs(cell, dofs);
-    for (std::size_t i = 0; i < dofs.size(); ++i)
-      local[i] =
-          space.nodes().owns(dofs[i]) ? u.begin()[dofs[i] - space.nodes().first] : ghosted(dofs[i]);
+    std::transform(dofs.begin(), dofs.end(), local.begin(), std::cref(known));
     for (unsigned int q = 0; q < values.n_points(); ++q) {
       values.move_to(q);
       distance.add(values.position(), material,
@@ -61,13 +58,31 @@ double distance_on(const Space<dim, spacedim> &space, const Vector &u, const Exp
                    values.measure());
     }
   }
-  return std::sqrt(dealii::Utilities::MPI::sum(distance.total(), space.nodes().comm));
+}
+
+void add_hypercubes(SquaredDistance &distance, const Domain &domain, const Vector &u) {
+  const std::shared_ptr<const CellBatches> batches = domain.batches();
+  const std::vector<double> known = batches->halo.local_values(u);
+  BatchGeometry geometry(domain, *batches, batches->cells.degree + 2);
+  for (std::size_t batch = 0; batch < batches->cells.n_batches(); ++batch) {
+    const std::size_t count = geometry.select(batch);
+    const BatchValues<double> &values = geometry.interpolate(known);
+    for (std::size_t q = 0; q < geometry.n_points(); ++q)
+      for (std::size_t lane = 0; lane < count; ++lane)
+        distance.add(geometry.position(q, lane), geometry.material(lane), values[q][lane],
+                     geometry.measure(q, lane));
+  }
 }
 
 } // namespace
 
 double l2_distance(const Domain &domain, const Vector &u, const Expression &exact, double t) {
-  return domain.with_space([&](const auto &space) { return distance_on(space, u, exact, t); });
+  SquaredDistance distance(exact, t);
+  if (domain.coarse_mesh().cells.simplex)
+    domain.with_space([&](const auto &space) { add_simplices(distance, space, u); });
+  else
+    add_hypercubes(distance, domain, u);
+  return std::sqrt(dealii::Utilities::MPI::sum(distance.total(), domain.nodes().comm));
 }
 
 } // namespace bulksurf

@@ -4,7 +4,6 @@
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
@@ -57,22 +56,14 @@ Space<dim, spacedim>::Space(
         std::make_unique<MappingThroughNodes<dealii::MappingQ<dim, spacedim>, dim, spacedim>>(
             degree, *this);
   }
+  number_nodes(degree > 1 ? curved_nodes(element()) : nullptr);
+  find_halo();
   if (degree > 1)
-    fail_together(owned_nodes.comm, [&] { cache_curved_nodes(curved_nodes(element())); });
-  number_nodes();
+    ghost_positions = positions_of_ghosts(owned_nodes, *halo);
 }
 
 template <int dim, int spacedim>
-void Space<dim, spacedim>::cache_curved_nodes(const NodeFunction<dim, spacedim> &curved_nodes) {
-  const std::size_t n = element().n_dofs_per_cell();
-  cached_nodes.resize(dof_handler.get_triangulation().n_active_cells() * n);
-  for (const auto &cell : dof_handler.get_triangulation().active_cell_iterators())
-    if (!cell->is_artificial())
-      std::copy_n(curved_nodes(cell).begin(), n, &cached_nodes[cell->active_cell_index() * n]);
-}
-
-template <int dim, int spacedim>
-void Space<dim, spacedim>::number_nodes() {
+void Space<dim, spacedim>::number_nodes(const NodeFunction<dim, spacedim> &curved_nodes) {
   const std::size_t n_owned = dof_handler.n_locally_owned_dofs();
   const global_dof_index first = owned_nodes.first = count_before(owned_nodes.comm, n_owned);
   owned_nodes.positions.resize(n_owned);
@@ -80,23 +71,43 @@ void Space<dim, spacedim>::number_nodes() {
 
   std::vector<global_dof_index> numbers(n_owned, dealii::numbers::invalid_dof_index);
   std::vector<global_dof_index> dofs;
+  std::vector<unsigned int> unseen;
   std::size_t next = 0;
-  for (const Cell &cell : cells) {
-    get_dofs(cell, dofs);
-    for (unsigned int i = 0; i < dofs.size(); ++i)
-      if (owned_nodes.owns(dofs[i]) &&
-          numbers[dofs[i] - first] == dealii::numbers::invalid_dof_index) {
-        owned_nodes.positions[next] = to_position(
-            cached_nodes.empty() ? cell->vertex(i)
-                                 : cached_nodes[cell->active_cell_index() * dofs.size() + i]);
+  fail_together(owned_nodes.comm, [&] {
+    for (const Cell &cell : cells) {
+      get_dofs(cell, dofs);
+      unseen.clear();
+      for (unsigned int i = 0; i < dofs.size(); ++i)
+        if (owned_nodes.owns(dofs[i]) &&
+            numbers[dofs[i] - first] == dealii::numbers::invalid_dof_index)
+          unseen.push_back(i);
+      const auto curved =
+          curved_nodes ? curved_nodes(cell, unseen) : std::vector<dealii::Point<spacedim>>();
+      for (std::size_t k = 0; k < unseen.size(); ++k, ++next) {
+        owned_nodes.positions[next] =
+            to_position(curved_nodes ? curved[k] : cell->vertex(unseen[k]));
         owned_nodes.materials[next] = cell->material_id();
-        numbers[dofs[i] - first] = first + next++;
+        numbers[dofs[unseen[k]] - first] = first + next;
       }
-  }
+    }
+  });
   if (dealii::Utilities::MPI::max(std::is_sorted(numbers.begin(), numbers.end()) ? 0 : 1,
                                   owned_nodes.comm) != 0)
     dof_handler.renumber_dofs(numbers);
   owned_nodes.zero.reinit(dof_handler.locally_owned_dofs(), owned_nodes.comm);
+}
+
+/// A node of another rank lies on one of that rank's cells, which is then a ghost.
+template <int dim, int spacedim>
+void Space<dim, spacedim>::find_halo() {
+  std::vector<GlobalIndex> needed;
+  std::vector<global_dof_index> dofs;
+  for (const auto &cell : dof_handler.get_triangulation().active_cell_iterators())
+    if (cell->is_ghost()) {
+      get_dofs(cell, dofs);
+      needed.insert(needed.end(), dofs.begin(), dofs.end());
+    }
+  halo.emplace(owned_nodes.zero, needed);
 }
 
 template <int dim, int spacedim>
@@ -112,9 +123,18 @@ dealii::Quadrature<dim> Space<dim, spacedim>::quadrature(unsigned int extra) con
 template <int dim, int spacedim>
 std::vector<dealii::Point<spacedim>> Space<dim, spacedim>::nodes_of(const Cell &cell) const {
   std::vector<dealii::Point<spacedim>> nodes(element().n_dofs_per_cell());
-  for (unsigned int i = 0; i < nodes.size(); ++i)
-    nodes[i] = cached_nodes.empty() ? cell->vertex(i)
-                                    : cached_nodes[cell->active_cell_index() * nodes.size() + i];
+  if (element().degree == 1) {
+    for (unsigned int v = 0; v < nodes.size(); ++v)
+      nodes[v] = cell->vertex(v);
+    return nodes;
+  }
+  std::vector<global_dof_index> dofs;
+  get_dofs(cell, dofs);
+  std::transform(dofs.begin(), dofs.end(), nodes.begin(), [&](global_dof_index dof) {
+    const std::size_t local = halo->local_index(dof);
+    return to_point<spacedim>(local < halo->n_owned() ? owned_nodes.positions[local]
+                                                      : ghost_positions[local - halo->n_owned()]);
+  });
   return nodes;
 }
 
@@ -124,14 +144,6 @@ void Space<dim, spacedim>::get_dofs(const Cell &cell, std::vector<global_dof_ind
   typename dealii::DoFHandler<dim, spacedim>::active_cell_iterator(
       &cell->get_triangulation(), cell->level(), cell->index(), &dof_handler)
       ->get_dof_indices(dofs);
-}
-
-template <int dim, int spacedim>
-Vector Space<dim, spacedim>::with_ghosts(const Vector &vector) const {
-  Vector ghosted(dof_handler.locally_owned_dofs(),
-                 dealii::DoFTools::extract_locally_relevant_dofs(dof_handler), owned_nodes.comm);
-  ghosted = vector;
-  return ghosted;
 }
 
 template <int dim>

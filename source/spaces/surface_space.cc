@@ -44,11 +44,14 @@ private:
 template <int dim>
 NodeFunction<dim - 1, dim> nodes_from_bulk(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk,
                                            const dealii::FiniteElement<dim - 1, dim> &element) {
-  return [&, match = NodeMatcher<dim>(element, bulk.element())](const auto &cell) mutable {
+  return [&, match = NodeMatcher<dim>(element, bulk.element())](const auto &cell,
+                                                                const auto &wanted) mutable {
     const auto bulk_nodes = bulk.nodes_of(mesh.origin(cell).bulk_cell);
+    const std::vector<unsigned int> &twins = match(mesh.origin(cell).bulk_vertices);
     std::vector<dealii::Point<dim>> nodes;
-    for (const unsigned int i : match(mesh.origin(cell).bulk_vertices))
-      nodes.push_back(bulk_nodes[i]);
+    nodes.reserve(wanted.size());
+    for (const unsigned int i : wanted)
+      nodes.push_back(bulk_nodes[twins[i]]);
     return nodes;
   };
 }

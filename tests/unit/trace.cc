@@ -187,7 +187,7 @@ TEST(ParallelForms, PreconditionersAreSymmetric) {
   std::array<Vector, 4> v{system.diagonal, system.diagonal, system.diagonal, system.diagonal};
   for (unsigned int i = 0; i < 2; ++i) {
     fill_randomly(v[i], i);
-    system.preconditioner(v[i + 2], v[i]);
+    system.preconditioner.apply(v[i + 2], v[i]);
   }
   EXPECT_NEAR((v[0] * v[3]) / (v[1] * v[2]), 1, 1e-10);
 }

@@ -1,52 +1,68 @@
 #pragma once
 
-#include <bulksurf/algebra/sparse_matrix.h>
+#include <bulksurf/algebra/halo.h>
+#include <bulksurf/base/buckets.h>
 
 #include <memory>
 
 namespace bulksurf {
 
 /// A distributed sparse matrix of any shape, for the transfers and coarse operators of a multigrid.
-/// Copies share their entries.
+/// Copies share their entries. An entry that is 0 stays one, also in products.
 class RowMatrix {
 public:
-  /// This rank's rows, each as global columns with values.
+  /// Columns with values.
   using Row = std::vector<std::pair<GlobalIndex, double>>;
+  /// Adds to the entry in a column, which a short row need not have yet.
+  static void add_to(Row &row, GlobalIndex column, double value);
+  /// Appends the entries of one of this rank's rows. It is asked for one row after the other.
+  using RowSource = std::function<void(std::size_t, Row &)>;
 
-  /// `fill` is asked for one row after the other. `rows` and `columns` are vectors of the two
-  /// spaces.
-  RowMatrix(const Vector &rows, const Vector &columns,
-            const std::function<void(std::size_t, Row &)> &fill);
-  explicit RowMatrix(const std::shared_ptr<const SparseMatrix> &square);
+  /// From rows with global columns.
+  RowMatrix(const Distribution &rows, const Distribution &columns, const RowSource &fill);
 
   /// The matrix E that picks these entries of a vector.
-  static RowMatrix selecting(const Vector &whole, const Vector &indices);
+  static RowMatrix selecting(const Distribution &whole, const Vector &indices);
 
   void vmult(Vector &result, const Vector &x) const;
   void transpose_vmult(Vector &result, const Vector &x) const;
 
   RowMatrix times(const RowMatrix &right) const;
+  /// The same for a left factor that is given by its rows, with the local columns of a halo.
+  static RowMatrix product(const Distribution &rows, const Halo &inner, const RowSource &left,
+                           const RowMatrix &right);
   RowMatrix transposed() const;
   /// Pᵀ A P.
   RowMatrix between(const RowMatrix &p) const { return p.transposed().times(times(p)); }
 
+  const Distribution &rows() const { return data->rows; }
+  const Halo &columns() const { return data->halo; }
+
   /// One of this rank's rows, with local columns.
   struct View {
-    int size;
-    int *columns;
-    double *values;
+    unsigned int size;
+    const unsigned int *columns;
+    const double *values;
   };
-  View row(std::size_t index) const;
-  GlobalIndex global_column(int column) const;
-  /// A vector's entries for all local columns.
-  std::vector<double> column_values(const Vector &x) const;
+  View row(std::size_t index) const {
+    const std::size_t start = data->starts[index];
+    return {static_cast<unsigned int>(data->starts[index + 1] - start),
+            data->columns.data() + start, data->values.data() + start};
+  }
+  /// This rank's entries for each local column, with their global rows.
+  Buckets<Row::value_type> by_columns() const;
   /// For a square one.
   Vector diagonal(Vector prototype) const;
 
 private:
-  explicit RowMatrix(std::shared_ptr<const Epetra_CrsMatrix> matrix) : matrix(std::move(matrix)) {}
-
-  std::shared_ptr<const Epetra_CrsMatrix> matrix;
+  struct Data {
+    Distribution rows;
+    Halo halo;
+    std::vector<std::size_t> starts;
+    std::vector<unsigned int> columns;
+    std::vector<double> values;
+  };
+  std::shared_ptr<const Data> data;
 };
 
 } // namespace bulksurf

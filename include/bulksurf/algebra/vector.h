@@ -43,6 +43,8 @@ Rows nonzero_rows(const Vector &vector);
 
 /// The scalar product of this rank's entries.
 double local_product(const Vector &a, const Vector &b);
+/// That of all. Trilinos leaves it to the BLAS, which may be slow.
+double scalar_product(const Vector &a, const Vector &b);
 
 /// Of the entries of all ranks.
 double sum_of(const Vector &vector);

@@ -44,6 +44,7 @@ public:
 private:
   void solve_linear(Vector &x, const Vector &r);
   void solve_nonlinear(Vector &x, Vector &r);
+  void absorb(const Vector &damping);
   Operator jacobian_preconditioner(bool exact);
 
   void residual(Vector &r, const Vector &u) override;
@@ -60,6 +61,8 @@ private:
   KrylovSolver krylov;
   std::optional<SolutionHistory> history{std::in_place}; ///< As long as S has not changed.
   std::optional<Newton> newton;
+  std::optional<Vector> inertia; ///< Once the preconditioner has been offered a damping.
+  Vector absorbed;               ///< The diagonal of the damping that it has taken in.
 
   // The solve in progress.
   double time = 0;

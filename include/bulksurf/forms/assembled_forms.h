@@ -9,8 +9,7 @@ std::shared_ptr<const Forms> assemble_forms(const std::shared_ptr<const Domain> 
                                             const Coefficients &coefficients,
                                             const Forms::Options &options);
 
-/// M° alone, on all cells or on those of one material.
-std::shared_ptr<const Forms> assemble_mass(const std::shared_ptr<const Domain> &domain,
-                                           std::optional<unsigned int> material, bool lumped);
+/// Which nodes of a domain share a cell.
+std::shared_ptr<const Sparsity> connect_nodes(const Domain &domain);
 
 } // namespace bulksurf

@@ -29,10 +29,11 @@ public:
   bool is_anisotropic() const { return formulas.size() > first_entry; }
   bool capacity_varies() const { return !formulas[0].expression.is_number(); }
   bool decay_varies() const { return !formulas[2].expression.is_number(); }
-  /// Whether A is no sum of M° and K°.
-  bool stiffness_varies() const {
-    return !formulas[1].expression.is_number() || decay_varies() || is_anisotropic() || by_cell;
+  bool diffusivity_varies() const {
+    return !formulas[1].expression.is_number() || is_anisotropic() || by_cell;
   }
+  /// Whether A is no sum of M° and K°.
+  bool stiffness_varies() const { return diffusivity_varies() || decay_varies(); }
   bool vary() const { return capacity_varies() || stiffness_varies(); }
   bool operator==(const Coefficients &other) const;
 

@@ -27,9 +27,9 @@ public:
 
 /// s = 1: the M° of these forms, which cover their whole domain.
 std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass);
-/// s = 1 in the cells of one material, or in all, and else 0.
+/// s = 1 in the cells of the options' material, or in all, and else 0.
 std::shared_ptr<Density> make_material_density(const std::shared_ptr<const Domain> &domain,
-                                               std::optional<unsigned int> material, bool lumped);
+                                               const Forms::Options &options);
 /// s = the capacity of these forms.
 std::shared_ptr<Density> make_capacity_density(std::shared_ptr<const Forms> forms);
 /// The diagonal matrix of these weights.

@@ -2,6 +2,7 @@
 
 #include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/forms/coefficients.h>
+#include <bulksurf/kernels/cell_product.h>
 #include <bulksurf/spaces/domain.h>
 
 #include <optional>
@@ -38,9 +39,11 @@ inline Form operator*(double s, const Form &a) {
 class Forms {
 public:
   struct Options {
-    bool matrix_free = false; ///< Only in a bulk of quadrilaterals or hexahedra.
+    bool matrix_free = false; ///< Only on a mesh of quadrilaterals or hexahedra, from degree 2.
     bool lumped = false;      ///< Puts each row of the terms without a derivative on its diagonal.
     bool with_laplace = true; ///< If not, K° may be missing.
+    bool mass_alone = false;  ///< Whether they serve for M° and nothing else.
+    std::optional<unsigned int> material{}; ///< Leaves out the cells of all others.
   };
 
   Forms(std::shared_ptr<const Domain> domain, Coefficients coefficients, const Options &options)
@@ -66,8 +69,10 @@ public:
 
   virtual void add_diagonal_to(Vector &diagonal, const Form &form) const = 0;
 
-  /// Null if the forms are matrix-free.
+  /// Matrix-free forms are assembled for this, which only a surface can afford. Null at a point.
   virtual std::shared_ptr<SparseMatrix> matrix(const Form &form) const = 0;
+  /// Of matrix-free forms, for the cells of the domain's batches(). It refers to them.
+  virtual CellForm cell_form(const Form &form) const;
 
   void vmult(Vector &result, const Form &form, const Vector &x, const Rows *rows = nullptr) const {
     result = 0;
@@ -87,5 +92,9 @@ private:
 std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,
                                         const Coefficients &coefficients,
                                         const Forms::Options &options);
+
+/// M° alone.
+std::shared_ptr<const Forms> make_mass(const std::shared_ptr<const Domain> &domain,
+                                       Forms::Options options);
 
 } // namespace bulksurf

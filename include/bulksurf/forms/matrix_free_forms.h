@@ -4,7 +4,8 @@
 
 namespace bulksurf {
 
-/// The bulk forms on quadrilaterals or hexahedra, applied by sum factorisation with no matrix.
+/// The forms on lines, quadrilaterals or hexahedra of degree 2 or more, which the cell kernel
+/// applies with no matrix.
 std::shared_ptr<const Forms> make_matrix_free_forms(const std::shared_ptr<const Domain> &domain,
                                                     const Coefficients &coefficients,
                                                     const Forms::Options &options);

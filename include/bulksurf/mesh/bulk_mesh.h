@@ -12,10 +12,11 @@
 
 namespace bulksurf {
 
-/// The places of a cell's finite-element nodes, which also define its curved shape.
+/// The places of some of a cell's finite-element nodes, which also define its curved shape.
 template <int dim, int spacedim>
 using NodeFunction = std::function<std::vector<dealii::Point<spacedim>>(
-    const typename dealii::Triangulation<dim, spacedim>::cell_iterator &)>;
+    const typename dealii::Triangulation<dim, spacedim>::cell_iterator &,
+    const std::vector<unsigned int> &)>;
 
 /// The refined, distributed mesh, or a part of it. An outer face's boundary id is its patch.
 ///

@@ -6,7 +6,7 @@
 
 namespace bulksurf {
 
-/// CG and GMRES from deal.II, with work vectors that last from one solve to the next.
+/// CG and GMRES, with work vectors that last from one solve to the next.
 /// Inside complete_unless_stopped(), a signal ends a solve between two iterations.
 class KrylovSolver {
 public:
@@ -18,11 +18,13 @@ public:
 
   explicit KrylovSolver(unsigned int max_iterations);
 
-  /// Both improve x until |b - A x| <= target.
+  /// All three improve x until |b - A x| <= target.
   Outcome cg(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b,
              double target);
-  Outcome gmres(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b,
-                double target);
+  Outcome gmres(const Operator &matrix, Vector &x, const Vector &b, double target);
+  /// It keeps twice as many vectors, and so bears a preconditioner in single precision.
+  Outcome flexible_gmres(const Operator &matrix, const Operator &preconditioner, Vector &x,
+                         const Vector &b, double target);
 
   /// As cg(), but it gives up at the first sign that the matrix is not positive definite.
   Outcome cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x,
@@ -30,12 +32,15 @@ public:
 
 private:
   class Memory;
+
+  Outcome conjugate_gradients(const Operator &matrix, const Operator &preconditioner, Vector &x,
+                              const Vector &b, double target, bool needs_definite);
+
   unsigned int max_iterations;
   std::shared_ptr<Memory> memory;
 };
 
-/// Of the preconditioned matrix, from a few CG steps on `b`.
-double estimate_largest_eigenvalue(const Operator &matrix, const Operator &preconditioner,
-                                   const Vector &b);
+/// Of a symmetric matrix, from a few steps of the Lanczos method.
+double estimate_largest_eigenvalue(const Operator &matrix, Vector start);
 
 } // namespace bulksurf

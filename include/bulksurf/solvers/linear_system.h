@@ -6,15 +6,25 @@
 
 namespace bulksurf {
 
+struct Preconditioner {
+  Operator apply;
+  std::string method; ///< For messages, as "AMG".
+  /// Makes it one for the matrix plus a decay, given by its diagonal. Null if it cannot.
+  std::function<void(const Vector &)> set_damping{};
+};
+
+Preconditioner make_jacobi(const Vector &diagonal);
+
 /// A symmetric positive definite system with its preconditioner. Its unknowns are a vector's rows
 /// other than `fixed`; both operators expect zeros in those, and return zeros there.
 struct LinearSystem {
   Operator matrix;
-  Operator preconditioner;
+  Preconditioner preconditioner;
   Vector diagonal;
   Rows fixed;
-  /// For messages, as "in the bulk" and "AMG".
-  std::string place, method;
+  std::string place; ///< For messages, as "in the bulk".
+  /// The diagonal of the terms without a derivative, beside which a decay is large or small.
+  std::function<Vector()> inertia{};
 };
 
 /// Throws a SolverError if the solve has not reached its target.

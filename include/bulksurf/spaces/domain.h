@@ -11,7 +11,7 @@ namespace bulksurf {
 
 template <int dim, int spacedim>
 class Space;
-struct DegreeTransfer;
+struct CellBatches;
 
 /// The bulk, some of its materials or some of its faces, with a finite element space on it; or a
 /// point, which has one node and no cells. It hides the dimension from all that works with nodes
@@ -42,8 +42,11 @@ public:
   virtual std::shared_ptr<const Domain> region(const Materials &materials) const = 0;
   /// The same cells with half the element degree, built at the first call.
   const std::shared_ptr<const Domain> &coarser() const;
-  /// Between the bulk and that one, built at the first call.
-  const DegreeTransfer &degree_transfer() const;
+  /// For each node, the refinement that made it, where that tells a coarser grid: for degree 1 on
+  /// quadrilaterals and hexahedra. Elsewhere it is 0.
+  Vector generations() const;
+  /// Its cells for the kernels, unless they are simplices. All who hold them share one copy.
+  std::shared_ptr<const CellBatches> batches() const;
 
   /// Calls `work` with its Space<dim, spacedim>.
   template <typename Work>
@@ -66,7 +69,7 @@ private:
   virtual std::shared_ptr<const Domain> make_coarser() const = 0;
 
   mutable std::shared_ptr<const Domain> next_coarser;
-  mutable std::shared_ptr<const DegreeTransfer> transfer;
+  mutable std::weak_ptr<const CellBatches> known_batches;
 };
 
 /// Refines and distributes the mesh.

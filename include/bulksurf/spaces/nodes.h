@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/algebra/vector.h>
+#include <bulksurf/algebra/halo.h>
 #include <bulksurf/base/position.h>
 
 namespace bulksurf {
@@ -17,5 +17,8 @@ struct Nodes {
     return dof >= first && dof - first < positions.size();
   }
 };
+
+/// Of the ghosts of a halo of these nodes. Collective.
+std::vector<Position> positions_of_ghosts(const Nodes &nodes, const Halo &halo);
 
 } // namespace bulksurf

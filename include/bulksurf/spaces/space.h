@@ -38,18 +38,19 @@ public:
   void get_dofs(const Cell &cell, std::vector<dealii::types::global_dof_index> &dofs) const;
 
   /// A copy with the values of the ghost cells too.
-  Vector with_ghosts(const Vector &vector) const;
+  GhostedValues with_ghosts(const Vector &vector) const { return {*halo, vector}; }
 
 private:
-  void cache_curved_nodes(const NodeFunction<dim, spacedim> &curved_nodes);
-  void number_nodes();
+  void number_nodes(const NodeFunction<dim, spacedim> &curved_nodes);
+  void find_halo();
 
   std::vector<Cell> cells;
   bool axial;
   dealii::DoFHandler<dim, spacedim> dof_handler;
-  std::vector<dealii::Point<spacedim>> cached_nodes;
   std::unique_ptr<dealii::Mapping<dim, spacedim>> isoparametric;
   Nodes owned_nodes;
+  std::optional<Halo> halo;              ///< Of the nodes of the ghost cells.
+  std::vector<Position> ghost_positions; ///< Unless the nodes are the vertices.
 };
 
 template <int dim>

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <bulksurf/algebra/vector.h>
+
+#include <deal.II/base/partitioner.h>
+
+#include <memory>
+
+namespace bulksurf {
+
+/// This rank's run of the indices of a space.
+struct Distribution {
+  /// After those of lower ranks. Both are collective.
+  Distribution(std::size_t n_owned, MPI_Comm comm);
+  Distribution(const Vector &space)
+      : Distribution(space.locally_owned_size(), space.get_mpi_communicator()) {}
+
+  bool owns(GlobalIndex index) const { return static_cast<std::size_t>(index) - first < n_owned; }
+
+  MPI_Comm comm;
+  std::size_t first, n_owned, n_total;
+};
+
+struct MatrixEntry {
+  GlobalIndex row, column;
+  double value;
+};
+
+/// The entries of other ranks that this one needs, its ghosts. Local indices count the owned
+/// entries first, and then the ghosts in ascending order.
+class Halo {
+public:
+  /// The ghosts are those of the `needed` indices that this rank does not own.
+  Halo(const Distribution &space, const std::vector<GlobalIndex> &needed);
+
+  const Distribution &space() const { return owned; }
+  std::size_t n_owned() const { return owned.n_owned; }
+  std::size_t n_ghosts() const { return ghosts.size(); }
+  std::size_t size() const { return n_owned() + n_ghosts(); }
+
+  unsigned int local_index(GlobalIndex index) const {
+    return owned.owns(index) ? index - owned.first : n_owned() + ghost_number(index);
+  }
+  std::vector<unsigned int> local_indices(const std::vector<GlobalIndex> &indices) const;
+  GlobalIndex global_index(std::size_t local) const {
+    return local < n_owned() ? static_cast<GlobalIndex>(owned.first + local)
+                             : ghosts[local - n_owned()];
+  }
+
+  /// Gives the ghosts their owners' values. Collective, like all that follows.
+  template <typename Number>
+  void fetch(const Number *owned_values, Number *ghost_values) const;
+  /// The transpose of that: adds the ghosts' values to their owners', and zeroes them.
+  template <typename Number>
+  void add_to_owners(Number *owned_values, Number *ghost_values) const;
+
+  /// A vector's entries for all local indices.
+  std::vector<double> local_values(const Vector &x) const;
+
+  /// Appends the entries that belong to a local index.
+  using EntriesOf = std::function<void(unsigned int, std::vector<MatrixEntry> &)>;
+  /// The owners' entries for one ghost after the other.
+  std::vector<MatrixEntry> fetch_entries(const EntriesOf &of_owned) const;
+  /// Sends the entries of each ghost to its owner, and returns those that arrive.
+  std::vector<MatrixEntry> send_entries(const EntriesOf &of_ghost) const;
+
+private:
+  std::size_t ghost_number(GlobalIndex index) const;
+  bool is_alone() const { return ghosts.empty() && pattern->n_import_indices() == 0; }
+
+  Distribution owned;
+  std::vector<GlobalIndex> ghosts;
+  std::shared_ptr<const dealii::Utilities::MPI::Partitioner> pattern;
+  mutable std::tuple<std::vector<float>, std::vector<double>> buffers;
+  mutable std::vector<MPI_Request> requests;
+};
+
+/// A copy of a vector with the ghosts of a halo, which it refers to. It is read by global index.
+class GhostedValues {
+public:
+  GhostedValues(const Halo &halo, const Vector &x) : halo(&halo), values(halo.local_values(x)) {}
+
+  double operator()(GlobalIndex index) const { return values[halo->local_index(index)]; }
+
+private:
+  const Halo *halo;
+  std::vector<double> values;
+};
+
+} // namespace bulksurf

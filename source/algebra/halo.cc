@@ -1,0 +1,133 @@
+#include <bulksurf/algebra/halo.h>
+#include <bulksurf/base/collective.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace bulksurf {
+namespace {
+
+/// Ranks in ascending order, each with a number of indices.
+using Neighbours = std::vector<std::pair<unsigned int, unsigned int>>;
+
+/// Each of the `targets` gets the entries of its share of the indices.
+std::vector<MatrixEntry> exchange_entries(MPI_Comm comm, const Neighbours &targets,
+                                          const Rows &indices, const Halo::EntriesOf &entries_of,
+                                          const Neighbours &sources) {
+  constexpr int tag = 7002;
+  MPI_Datatype type = MPI_DATATYPE_NULL;
+  MPI_Type_contiguous(sizeof(MatrixEntry), MPI_BYTE, &type);
+  MPI_Type_commit(&type);
+
+  std::vector<std::vector<MatrixEntry>> messages(targets.size());
+  std::vector<MPI_Request> sent(targets.size());
+  auto index = indices.begin();
+  for (std::size_t k = 0; k < targets.size(); ++k) {
+    for (unsigned int i = 0; i < targets[k].second; ++i)
+      entries_of(*index++, messages[k]);
+    MPI_Isend(messages[k].data(), static_cast<int>(messages[k].size()), type,
+              static_cast<int>(targets[k].first), tag, comm, &sent[k]);
+  }
+  std::vector<MatrixEntry> received;
+  for (const auto &source : sources) {
+    MPI_Status status;
+    int count = 0;
+    MPI_Probe(static_cast<int>(source.first), tag, comm, &status);
+    MPI_Get_count(&status, type, &count);
+    received.resize(received.size() + count);
+    MPI_Recv(received.data() + received.size() - count, count, type, status.MPI_SOURCE, tag, comm,
+             MPI_STATUS_IGNORE);
+  }
+  MPI_Waitall(static_cast<int>(sent.size()), sent.data(), MPI_STATUSES_IGNORE);
+  MPI_Type_free(&type);
+  return received;
+}
+
+} // namespace
+
+Distribution::Distribution(std::size_t n_owned, MPI_Comm comm)
+    : comm(comm), first(count_before(comm, n_owned)), n_owned(n_owned),
+      n_total(dealii::Utilities::MPI::sum(n_owned, comm)) {}
+
+Halo::Halo(const Distribution &space, const std::vector<GlobalIndex> &needed) : owned(space) {
+  std::copy_if(needed.begin(), needed.end(), std::back_inserter(ghosts),
+               [&](GlobalIndex index) { return !owned.owns(index); });
+  std::sort(ghosts.begin(), ghosts.end());
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  ghosts.shrink_to_fit();
+
+  dealii::IndexSet own(owned.n_total);
+  dealii::IndexSet others(owned.n_total);
+  own.add_range(owned.first, owned.first + owned.n_owned);
+  const std::vector<dealii::types::global_dof_index> unsigned_ghosts(ghosts.begin(), ghosts.end());
+  others.add_indices(unsigned_ghosts.begin(), unsigned_ghosts.end());
+  pattern = std::make_shared<dealii::Utilities::MPI::Partitioner>(own, others, owned.comm);
+}
+
+std::size_t Halo::ghost_number(GlobalIndex index) const {
+  return std::lower_bound(ghosts.begin(), ghosts.end(), index) - ghosts.begin();
+}
+
+std::vector<unsigned int> Halo::local_indices(const std::vector<GlobalIndex> &indices) const {
+  std::vector<unsigned int> local(indices.size());
+  std::transform(indices.begin(), indices.end(), local.begin(),
+                 [&](GlobalIndex index) { return local_index(index); });
+  return local;
+}
+
+template <typename Number>
+void Halo::fetch(const Number *owned_values, Number *ghost_values) const {
+  if (is_alone())
+    return;
+  auto &buffer = std::get<std::vector<Number>>(buffers);
+  buffer.resize(pattern->n_import_indices());
+  const dealii::ArrayView<Number> arriving(ghost_values, n_ghosts());
+  pattern->export_to_ghosted_array_start<Number, dealii::MemorySpace::Host>(
+      0, {owned_values, n_owned()}, buffer, arriving, requests);
+  pattern->export_to_ghosted_array_finish(arriving, requests);
+}
+
+template <typename Number>
+void Halo::add_to_owners(Number *owned_values, Number *ghost_values) const {
+  if (is_alone())
+    return;
+  auto &buffer = std::get<std::vector<Number>>(buffers);
+  buffer.resize(pattern->n_import_indices());
+  const dealii::ArrayView<Number> leaving(ghost_values, n_ghosts());
+  pattern->import_from_ghosted_array_start<Number, dealii::MemorySpace::Host>(
+      dealii::VectorOperation::add, 0, leaving, buffer, requests);
+  pattern->import_from_ghosted_array_finish<Number, dealii::MemorySpace::Host>(
+      dealii::VectorOperation::add, buffer, {owned_values, n_owned()}, leaving, requests);
+}
+
+std::vector<double> Halo::local_values(const Vector &x) const {
+  std::vector<double> values(size());
+  std::copy(x.begin(), x.end(), values.begin());
+  fetch(values.data(), values.data() + n_owned());
+  return values;
+}
+
+std::vector<MatrixEntry> Halo::fetch_entries(const EntriesOf &of_owned) const {
+  Rows wanted;
+  for (const auto &[begin, end] : pattern->import_indices())
+    for (unsigned int index = begin; index < end; ++index)
+      wanted.push_back(index);
+  return exchange_entries(owned.comm, pattern->import_targets(), wanted, of_owned,
+                          pattern->ghost_targets());
+}
+
+std::vector<MatrixEntry> Halo::send_entries(const EntriesOf &of_ghost) const {
+  Rows all(n_ghosts());
+  std::iota(all.begin(), all.end(), n_owned());
+  return exchange_entries(owned.comm, pattern->ghost_targets(), all, of_ghost,
+                          pattern->import_targets());
+}
+
+template void Halo::fetch(const float *, float *) const;
+template void Halo::fetch(const double *, double *) const;
+template void Halo::add_to_owners(float *, float *) const;
+template void Halo::add_to_owners(double *, double *) const;
+
+} // namespace bulksurf

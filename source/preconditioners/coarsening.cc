@@ -1,0 +1,126 @@
+#include <bulksurf/algebra/selection.h>
+#include <bulksurf/base/buckets.h>
+#include <bulksurf/base/collective.h>
+#include <bulksurf/multigrid/aggregates.h>
+#include <bulksurf/preconditioners/coarsening.h>
+
+#include <cmath>
+
+namespace bulksurf {
+namespace {
+
+/// Where each rank would have only a few rows, messages would take all the time, and aggregates
+/// could not grow. The rows then go to fewer ranks, in the same order.
+Distribution spread_enough(const Distribution &found) {
+  constexpr std::size_t few_rows = 200;
+  const std::size_t ranks = std::max<std::size_t>(found.n_total / few_rows, 1);
+  if (ranks >= n_ranks(found.comm))
+    return found;
+  const auto start_of = [&](std::size_t rank) {
+    return found.n_total * std::min(rank, ranks) / ranks;
+  };
+  const std::size_t rank = this_rank(found.comm);
+  return {start_of(rank + 1) - start_of(rank), found.comm};
+}
+
+} // namespace
+
+/// A new node lies in the middle of an edge, a face or a cell. The corners of that are just its old
+/// neighbours, so the matrix tells them, and it takes their mean.
+RowMatrix undo_refinement(const Sparsity &sparsity, Vector &generations) {
+  const Halo &halo = sparsity.halo;
+  const double last = generations.max();
+  Rows old;
+  for (unsigned int row = 0; row < halo.n_owned(); ++row)
+    if (generations.begin()[row] < last)
+      old.push_back(row);
+  const Distribution found(old.size(), halo.space().comm);
+
+  constexpr double is_new = -1;
+  std::vector<double> numbers(halo.size(), is_new);
+  Vector kept = make_vector(old.size(), found.comm);
+  for (std::size_t k = 0; k < old.size(); ++k) {
+    numbers[old[k]] = static_cast<double>(found.first + k);
+    kept.begin()[k] = generations.begin()[old[k]];
+  }
+  halo.fetch(numbers.data(), numbers.data() + halo.n_owned());
+  const Buckets<GlobalIndex> corners(halo.n_owned(), [&](const auto &put) {
+    for (const unsigned int row : old)
+      put(row, static_cast<GlobalIndex>(numbers[row]));
+    sparsity.for_each_coupling([&](unsigned int row, unsigned int column, std::size_t) {
+      if (numbers[column] != is_new) // two old nodes are no neighbours
+        put(row, static_cast<GlobalIndex>(numbers[column]));
+    });
+  });
+
+  const Distribution coarse = spread_enough(found);
+  Vector remaining = make_vector(coarse.n_owned, coarse.comm);
+  Selection(remaining, own_indices(kept)).insert(remaining, kept);
+  generations.swap(remaining);
+  return {halo.space(), coarse, [&](std::size_t row, RowMatrix::Row &entries) {
+            const double weight = 1.0 / static_cast<double>(corners.end(row) - corners.begin(row));
+            for (const GlobalIndex *corner = corners.begin(row); corner != corners.end(row);
+                 ++corner)
+              entries.emplace_back(*corner, weight);
+          }};
+}
+
+/// P = (I - ω A) P₀, where P₀ has the aggregates' indicators. The weak entries of A are moved to
+/// its diagonal, and ω is 4/3 over the sum of the sizes of a row's entries.
+std::optional<RowMatrix> smooth_aggregates(const SparseMatrix &a, double threshold) {
+  const Sparsity &sparsity = *a.sparsity();
+  const Halo &halo = sparsity.halo;
+  const std::size_t n = halo.n_owned();
+  std::vector<double> roots(halo.size());
+  std::transform(a.values().begin(), a.values().begin() + n, roots.begin(),
+                 [](double entry) { return std::sqrt(std::abs(entry)); });
+  halo.fetch(roots.data(), roots.data() + n);
+  using Coupling = std::pair<unsigned int, double>;
+  const Buckets<Coupling> strong(n, [&](const auto &put) {
+    sparsity.for_each_coupling([&](unsigned int row, unsigned int column, std::size_t place) {
+      if (std::abs(a.values()[place]) > threshold * roots[row] * roots[column])
+        put(row, {column, a.values()[place]});
+    });
+  });
+  std::vector<double> row_sums(a.values().begin(), a.values().begin() + n);
+  sparsity.for_each_coupling([&](unsigned int row, unsigned int, std::size_t place) {
+    row_sums[row] += a.values()[place];
+  });
+
+  std::vector<Coupling> near;
+  const Aggregates aggregates(n, [&](std::size_t row, std::vector<std::size_t> &partners) {
+    near.assign(strong.begin(row), strong.end(row));
+    std::sort(near.begin(), near.end(),
+              [](const Coupling &x, const Coupling &y) { return x.second < y.second; });
+    for (const Coupling &other : near)
+      if (other.first < n)
+        partners.push_back(other.first);
+    return !near.empty();
+  });
+  const Distribution found(aggregates.count, halo.space().comm);
+  if (found.n_total == 0)
+    return std::nullopt;
+  std::vector<double> numbers(halo.size());
+  std::transform(aggregates.of_node.begin(), aggregates.of_node.end(), numbers.begin(),
+                 [&](std::size_t own) { return static_cast<double>(found.first + own); });
+  halo.fetch(numbers.data(), numbers.data() + n);
+
+  return RowMatrix(
+      halo.space(), spread_enough(found), [&](std::size_t row, RowMatrix::Row &entries) {
+        if (aggregates.of_node[row] == Aggregates::none)
+          return;
+        double diagonal = row_sums[row];
+        double size = 0;
+        for (const Coupling *other = strong.begin(row); other != strong.end(row); ++other) {
+          diagonal -= other->second;
+          size += std::abs(other->second);
+        }
+        const double omega = 4.0 / 3 / (size + std::max(diagonal, a.values()[row]));
+        entries.emplace_back(numbers[row], 1 - omega * diagonal);
+        for (const Coupling *other = strong.begin(row); other != strong.end(row); ++other)
+          RowMatrix::add_to(entries, static_cast<GlobalIndex>(numbers[other->first]),
+                            -omega * other->second);
+      });
+}
+
+} // namespace bulksurf

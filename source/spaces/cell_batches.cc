@@ -1,0 +1,139 @@
+#include <bulksurf/spaces/cell_batches.h>
+#include <bulksurf/spaces/space.h>
+
+#include <deal.II/fe/fe_tools.h>
+
+#include <algorithm>
+
+namespace bulksurf {
+namespace {
+
+template <int dim, int spacedim>
+std::vector<GlobalIndex> lexicographic_indices(const Space<dim, spacedim> &space) {
+  const auto order =
+      dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(space.element().degree);
+  const std::size_t n_cells = space.owned_cells().size();
+  const std::size_t n_padded = (n_cells + batch_size - 1) / batch_size * batch_size;
+  std::vector<GlobalIndex> indices;
+  indices.reserve(n_padded * order.size());
+  std::vector<dealii::types::global_dof_index> dofs;
+  for (std::size_t cell = 0; cell < n_padded; ++cell) {
+    space.get_dofs(space.owned_cells()[std::min(cell, n_cells - 1)], dofs);
+    for (const unsigned int i : order)
+      indices.push_back(static_cast<GlobalIndex>(dofs[i]));
+  }
+  return indices;
+}
+
+} // namespace
+
+CellBatches::CellBatches(const Domain &domain)
+    : CellBatches(domain, domain.with_space(
+                              [](const auto &space) { return lexicographic_indices(space); })) {}
+
+CellBatches::CellBatches(const Domain &domain, const std::vector<GlobalIndex> &indices)
+    : cells{domain.cells().n_directions(), domain.cells().degree(), domain.cells().size(), 1, {}},
+      halo(domain.nodes().zero, indices) {
+  for (unsigned int d = 0; d < cells.dim; ++d)
+    cells.per_cell *= cells.degree + 1;
+  cells.indices = halo.local_indices(indices);
+}
+
+const Rows &CellBatches::batches_that_reach(const Rows &rows) const {
+  if (last_reach && last_reach->first == rows)
+    return last_reach->second;
+  std::vector<bool> is_asked(halo.n_owned());
+  is_asked.resize(halo.size(), true);
+  for (const unsigned int row : rows)
+    is_asked[row] = true;
+  Rows &batches = last_reach.emplace(rows, Rows()).second;
+  const std::size_t length = batch_size * cells.per_cell;
+  for (std::size_t batch = 0; batch < cells.n_batches(); ++batch)
+    if (const unsigned int *first = &cells.indices[batch * length];
+        std::any_of(first, first + length, [&](unsigned int node) { return is_asked[node]; }))
+      batches.push_back(batch);
+  return batches;
+}
+
+BatchGeometry::BatchGeometry(const Domain &domain, const CellBatches &batches,
+                             unsigned int n_points)
+    : domain(domain), cells(batches.cells), is_bulk(domain.is_bulk()),
+      is_axial(domain.coarse_mesh().cells.axis.has_value()), weights{1} {
+  const LineRule rule = LineRule::gauss(n_points);
+  values = LineTable::values(line_nodes(cells.degree), rule.points);
+  slopes = LineTable::slopes(line_nodes(cells.degree), rule.points);
+  for (unsigned int d = 0; d < cells.dim; ++d) {
+    const std::vector<double> faster = std::exchange(weights, {});
+    for (const double weight : rule.weights)
+      for (const double other : faster)
+        weights.push_back(weight * other);
+  }
+  ghost_positions = positions_of_ghosts(domain.nodes(), batches.halo);
+}
+
+std::size_t BatchGeometry::select(std::size_t batch) {
+  selected = batch;
+  const std::size_t first = batch * batch_size;
+  const std::size_t count = std::min(batch_size, cells.n_cells - first);
+  domain.with_space([&](const auto &space) {
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      const auto &cell = space.owned_cells()[first + lane];
+      labels[lane] = {cell->material_id(), cell->active_cell_index()};
+    }
+  });
+
+  const std::vector<Position> &owned = domain.nodes().positions;
+  for (BatchValues<double> &coordinate : offsets)
+    coordinate.resize(std::max(coordinate.size(), cells.per_cell));
+  const unsigned int *node = &cells.indices[first * cells.per_cell];
+  for (std::size_t lane = 0; lane < batch_size; ++lane)
+    for (std::size_t i = 0; i < cells.per_cell; ++i, ++node) {
+      const Position &x =
+          *node < owned.size() ? owned[*node] : ghost_positions[*node - owned.size()];
+      origins[lane] = i == 0 ? x : origins[lane];
+      for (unsigned int c = 0; c < 3; ++c)
+        offsets[c][i][lane] = x[c] - origins[lane][c];
+    }
+  for (unsigned int c = 0; c < 3; ++c) {
+    for (unsigned int d = 0; d < cells.dim; ++d) {
+      LineTables tables = in_all_directions(values, cells.dim);
+      tables[d] = &slopes;
+      apply_tensor_product(tables, tangents[d][c] = offsets[c], work);
+    }
+    apply_tensor_product(in_all_directions(values, cells.dim), offsets[c], work);
+  }
+  return count;
+}
+
+std::array<Position, 3> BatchGeometry::frame(std::size_t point, std::size_t lane) const {
+  constexpr Position up{0, 0, 1};
+  const Position first = at(tangents[0], point, lane);
+  if (cells.dim == 1)
+    return {first, (1 / norm(first)) * cross(up, first), up};
+  const Position second = at(tangents[1], point, lane);
+  if (is_bulk)
+    return {first, second, cells.dim == 3 ? at(tangents[2], point, lane) : up};
+  const Position normal = cross(first, second);
+  return {first, second, (1 / norm(normal)) * normal};
+}
+
+double BatchGeometry::measure(std::size_t point, std::size_t lane) const {
+  const auto [a, b, c] = frame(point, lane);
+  return weights[point] * dot(a, cross(b, c)) *
+         (is_axial ? circumference(position(point, lane)) : 1);
+}
+
+std::array<Position, 3> BatchGeometry::reference_gradients(std::size_t point,
+                                                           std::size_t lane) const {
+  const auto [a, b, c] = frame(point, lane);
+  const double inverse = 1 / dot(a, cross(b, c));
+  return {inverse * cross(b, c), inverse * cross(c, a), inverse * cross(a, b)};
+}
+
+const BatchValues<double> &BatchGeometry::interpolate(const std::vector<double> &u) {
+  cells.gather(selected, u.data(), function);
+  apply_tensor_product(in_all_directions(values, cells.dim), function, work);
+  return function;
+}
+
+} // namespace bulksurf
