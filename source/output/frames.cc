@@ -29,13 +29,13 @@ Frames::Frames(const Dae &dae, std::vector<Measures> &measures, const Path &dire
   unsigned int n_surfaces = 0;
   const auto add = [&](const Domain &domain) {
     if (std::any_of(series.begin(), series.end(),
-                    [&](const auto &entry) { return entry.first == &domain; }))
+                    [&](const auto &entry) { return entry.domain == &domain; }))
       return;
     const std::string name = domain.is_bulk()    ? "bulk"
                              : ++n_surfaces == 1 ? "surface"
                                                  : fmt::format("surface_{}", n_surfaces);
-    series.emplace_back(&domain,
-                        VtuSeries(domain.nodes().comm, directory, name, max_files, durable));
+    series.push_back({&domain, VtuPiece(domain),
+                      VtuSeries(domain.nodes().comm, directory, name, max_files, durable)});
   };
   add(dae.fields()[0].domain().whole());
   for (const Field &field : dae.fields()) {
@@ -69,13 +69,13 @@ void Frames::write(const Frame &frame, double seen_time, const Vector &rate, con
     if (measured.has_exact_solution())
       show_with_trace(field, output_name(field.name, "error"), measured.error(time, u));
   }
-  for (const auto &[domain, files] : series)
-    files.write_frame(frame, make_vtu_piece(*domain, shown[domain]), shown[domain]);
+  for (auto &[domain, piece, files] : series)
+    files.write_frame(frame, piece.with(shown[domain]), shown[domain]);
 }
 
 void Frames::write_indices(const std::vector<Frame> &frames) const {
   for (const auto &entry : series)
-    entry.second.write_index(frames);
+    entry.files.write_index(frames);
 }
 
 } // namespace bulksurf

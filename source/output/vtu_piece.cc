@@ -11,7 +11,6 @@
 
 #include <cmath>
 #include <limits>
-#include <list>
 #include <unordered_map>
 
 namespace bulksurf {
@@ -49,15 +48,11 @@ std::string encode_for_vtk(const void *data, std::size_t size) {
          dealii::Utilities::encode_base64(packed);
 }
 
-/// A piece in plain arrays. Neighbouring cells share their points.
-struct VtuArrays {
-  std::vector<Position> points;
-  std::vector<std::vector<float>> functions;
-  std::vector<std::int32_t> connectivity;
-  std::vector<std::int32_t> offsets;
-  std::vector<std::uint8_t> types;
-  std::vector<std::uint32_t> materials;
-};
+template <typename Value>
+std::string data_array(std::string_view attributes, const std::vector<Value> &values) {
+  return fmt::format("  <DataArray {} format=\"binary\">\n{}\n  </DataArray>\n", attributes,
+                     encode_for_vtk(values.data(), values.size() * sizeof(Value)));
+}
 
 /// The shape functions that do not vanish at a point, with their values.
 using ShapeValues = std::vector<std::pair<unsigned int, double>>;
@@ -76,62 +71,45 @@ std::vector<ShapeValues> shape_values_at(const dealii::FiniteElement<dim, spaced
   return values;
 }
 
+/// Numbers the piece's points as the cells first meet them. Neighbouring cells share their points.
 template <int dim, int spacedim>
-VtuArrays collect_arrays(const Space<dim, spacedim> &space,
-                         const std::list<GhostedValues> &ghosted) {
-  const VtkCells<dim> vtk = vtk_cells_of(space.element());
-  const std::vector<ShapeValues> shapes = shape_values_at(space.element(), vtk.points);
-  VtuArrays arrays;
-  arrays.functions.resize(ghosted.size());
+class PointWalk {
+public:
+  explicit PointWalk(const Space<dim, spacedim> &space)
+      : vtk(vtk_cells_of(space.element())), shapes(shape_values_at(space.element(), vtk.points)),
+        space(space), owned_points(space.nodes().positions.size(), unseen) {}
 
-  constexpr std::int32_t unseen = -1;
-  std::vector<std::int32_t> owned_points(space.nodes().positions.size(), unseen);
-  std::unordered_map<dealii::types::global_dof_index, std::int32_t> ghost_points;
-  const auto point_of = [&](dealii::types::global_dof_index dof) -> std::int32_t & {
-    return space.nodes().owns(dof) ? owned_points[dof - space.nodes().first]
-                                   : ghost_points.try_emplace(dof, unseen).first->second;
-  };
-
-  std::vector<dealii::types::global_dof_index> dofs;
-  std::vector<double> nodal_values(vtk.points.size());
-  std::vector<unsigned int> new_points;
-  for (const auto &cell : space.owned_cells()) {
+  /// Finds `dofs` and `new_points`.
+  void enter(const typename Space<dim, spacedim>::Cell &cell) {
     space.get_dofs(cell, dofs);
-    const std::vector<dealii::Point<spacedim>> nodes = space.nodes_of(cell);
     new_points.clear();
     for (unsigned int p = 0; p < dofs.size(); ++p)
-      if (std::int32_t &point = point_of(dofs[p]); point == unseen) {
-        point = arrays.points.size();
+      if (std::int32_t &point = point_at(p); point == unseen) {
+        point = n_points++;
         new_points.push_back(p);
-        dealii::Point<spacedim> x = nodes[p];
-        for (const auto &[i, shape] : shapes[p])
-          x += shape * (nodes[i] - nodes[p]);
-        arrays.points.push_back(to_position(x));
       }
-
-    auto values = arrays.functions.begin();
-    for (auto function = ghosted.begin(); !new_points.empty() && function != ghosted.end();
-         ++function, ++values) {
-      for (std::size_t i = 0; i < dofs.size(); ++i)
-        nodal_values[i] = (*function)(dofs[i]);
-      for (const unsigned int p : new_points) {
-        double value = 0;
-        for (const auto &[i, shape] : shapes[p])
-          value += shape * nodal_values[i];
-        values->push_back(value);
-      }
-    }
-
-    for (const std::vector<unsigned int> &vtk_cell : vtk.cells) {
-      for (const unsigned int p : vtk_cell)
-        arrays.connectivity.push_back(point_of(dofs[p]));
-      arrays.offsets.push_back(arrays.connectivity.size());
-      arrays.types.push_back(vtk.type);
-      arrays.materials.push_back(cell->material_id());
-    }
   }
-  return arrays;
-}
+
+  /// Of a node of the present cell.
+  std::int32_t &point_at(unsigned int node) {
+    return space.nodes().owns(dofs[node])
+               ? owned_points[dofs[node] - space.nodes().first]
+               : ghost_points.try_emplace(dofs[node], unseen).first->second;
+  }
+
+  const VtkCells<dim> vtk;
+  const std::vector<ShapeValues> shapes;
+  std::vector<dealii::types::global_dof_index> dofs;
+  std::vector<unsigned int> new_points;
+
+private:
+  static constexpr std::int32_t unseen = -1;
+
+  const Space<dim, spacedim> &space;
+  std::int32_t n_points = 0;
+  std::vector<std::int32_t> owned_points;
+  std::unordered_map<dealii::types::global_dof_index, std::int32_t> ghost_points;
+};
 
 /// A power of two so far below the smallest cell as single precision is below 1.
 template <int dim, int spacedim>
@@ -152,52 +130,85 @@ void round_points(std::vector<Position> &points, double detail) {
       x = std::rint(x / detail) * detail;
 }
 
-std::string to_piece(const VtuArrays &arrays, const NamedFunctions &functions) {
-  std::string text = fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
-                                 arrays.points.size(), arrays.types.size());
-  const auto add = [&](std::string_view attributes, const auto &values) {
-    text += fmt::format("  <DataArray {} format=\"binary\">\n", attributes);
-    text += encode_for_vtk(values.data(), values.size() * sizeof(values[0]));
-    text += "\n  </DataArray>\n";
-  };
-  text += "<Points>\n";
-  add(point_attributes, arrays.points);
-  text += "</Points>\n<Cells>\n";
-  add(R"(type="Int32" Name="connectivity")", arrays.connectivity);
-  add(R"(type="Int32" Name="offsets")", arrays.offsets);
-  add(R"(type="UInt8" Name="types")", arrays.types);
-  text += "</Cells>\n<PointData>\n";
-  for (std::size_t f = 0; f < functions.size(); ++f)
-    add(function_attributes(functions[f].first), arrays.functions[f]);
-  text += "</PointData>\n<CellData>\n";
-  add(material_attributes, arrays.materials);
-  text += "</CellData>\n</Piece>\n";
-  return text;
+template <int dim, int spacedim>
+std::pair<std::string, std::string> encode_mesh(const Space<dim, spacedim> &space, double detail) {
+  std::vector<Position> points;
+  std::vector<std::int32_t> connectivity;
+  std::vector<std::int32_t> offsets;
+  std::vector<std::uint32_t> materials;
+  PointWalk walk(space);
+  for (const auto &cell : space.owned_cells()) {
+    walk.enter(cell);
+    const std::vector<dealii::Point<spacedim>> nodes = space.nodes_of(cell);
+    for (const unsigned int p : walk.new_points) {
+      dealii::Point<spacedim> x = nodes[p];
+      for (const auto &[i, shape] : walk.shapes[p])
+        x += shape * (nodes[i] - nodes[p]);
+      points.push_back(to_position(x));
+    }
+    for (const std::vector<unsigned int> &vtk_cell : walk.vtk.cells) {
+      for (const unsigned int p : vtk_cell)
+        connectivity.push_back(walk.point_at(p));
+      offsets.push_back(connectivity.size());
+      materials.push_back(cell->material_id());
+    }
+  }
+  round_points(points, detail);
+  const std::vector<std::uint8_t> types(offsets.size(), walk.vtk.type);
+  return {fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n{}</Points>\n"
+                      "<Cells>\n{}{}{}</Cells>\n<PointData>\n",
+                      points.size(), types.size(), data_array(point_attributes, points),
+                      data_array(R"(type="Int32" Name="connectivity")", connectivity),
+                      data_array(R"(type="Int32" Name="offsets")", offsets),
+                      data_array(R"(type="UInt8" Name="types")", types)),
+          fmt::format("</PointData>\n<CellData>\n{}</CellData>\n</Piece>\n",
+                      data_array(material_attributes, materials))};
 }
 
 template <int dim, int spacedim>
-std::string piece_of(const Space<dim, spacedim> &space, const NamedFunctions &functions) {
-  std::string piece;
-  if (space.nodes().zero.size() == 0)
-    return piece;
-  std::list<GhostedValues> ghosted;
-  for (const auto &function : functions)
-    ghosted.push_back(space.with_ghosts(*function.second));
-  const double detail = finest_detail(space);
-  fail_together(space.nodes().comm, [&] {
-    if (space.owned_cells().empty())
-      return;
-    VtuArrays arrays = collect_arrays(space, ghosted);
-    round_points(arrays.points, detail);
-    piece = to_piece(arrays, functions);
-  });
-  return piece;
+std::vector<std::vector<float>> values_at_points(const Space<dim, spacedim> &space,
+                                                 const std::vector<GhostedValues> &functions) {
+  std::vector<std::vector<float>> values(functions.size());
+  PointWalk walk(space);
+  for (const auto &cell : space.owned_cells()) {
+    walk.enter(cell);
+    for (std::size_t f = 0; f < functions.size(); ++f)
+      for (const unsigned int p : walk.new_points) {
+        double value = 0;
+        for (const auto &[i, shape] : walk.shapes[p])
+          value += shape * functions[f](walk.dofs[i]);
+        values[f].push_back(static_cast<float>(value));
+      }
+  }
+  return values;
 }
 
 } // namespace
 
-std::string make_vtu_piece(const Domain &domain, const NamedFunctions &functions) {
-  return domain.with_space([&](const auto &space) { return piece_of(space, functions); });
+std::string VtuPiece::with(const NamedFunctions &functions) {
+  std::string piece;
+  if (domain.nodes().zero.size() == 0)
+    return piece;
+  domain.with_space([&](const auto &space) {
+    if (!mesh) {
+      const double detail = finest_detail(space);
+      fail_together(space.nodes().comm, [&] { mesh = encode_mesh(space, detail); });
+    }
+    std::vector<GhostedValues> ghosted;
+    ghosted.reserve(functions.size());
+    for (const auto &function : functions)
+      ghosted.push_back(space.with_ghosts(*function.second));
+    fail_together(space.nodes().comm, [&] {
+      if (space.owned_cells().empty())
+        return;
+      const std::vector<std::vector<float>> values = values_at_points(space, ghosted);
+      piece = mesh->first;
+      for (std::size_t f = 0; f < functions.size(); ++f)
+        piece += data_array(function_attributes(functions[f].first), values[f]);
+      piece += mesh->second;
+    });
+  });
+  return piece;
 }
 
 std::string declare_vtu_arrays(const NamedFunctions &functions) {

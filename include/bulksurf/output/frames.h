@@ -19,7 +19,12 @@ public:
 private:
   const Dae &dae;
   std::vector<Measures> &measures;
-  std::vector<std::pair<const Domain *, VtuSeries>> series;
+  struct Series {
+    const Domain *domain;
+    VtuPiece piece;
+    VtuSeries files;
+  };
+  std::vector<Series> series;
 };
 
 } // namespace bulksurf
