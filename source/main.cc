@@ -7,7 +7,7 @@
 
 int main(int argc, char **argv) {
   const bulksurf::Stopwatch clock;
-  bulksurf::skip_network_if_alone();
+  bulksurf::skip_network_if_local();
   bulksurf::end_with_launcher();
   bulksurf::catch_stop_signals();
   int no_options = 1; // PETSc, which deal.II starts too, would read ours

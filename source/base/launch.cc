@@ -7,7 +7,12 @@
 
 namespace bulksurf {
 
-void skip_network_if_alone() {
+void skip_network_if_local() {
+  const char *all = std::getenv("OMPI_COMM_WORLD_SIZE");
+  const char *here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  if (all != nullptr && here != nullptr && std::string(all) == here &&
+      std::getenv("OMPI_MCA_mtl") == nullptr)
+    ::setenv("OMPI_MCA_pml", "ob1", 0); // the layer that uses shared memory
   for (const char *sign : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD",
                            "SLURM_STEP_ID", "FLUX_JOB_ID", "ALPS_APP_PE"})
     if (std::getenv(sign) != nullptr)
