@@ -58,6 +58,21 @@ Position outward_normal(const CellList &cells, unsigned int cell, const VertexSe
   return dot(normal, cells.centre_of(v) - cells.centre_of_cell(cell)) > 0 ? normal : -1 * normal;
 }
 
+/// Whether the two cells of a face lie on the same side of it. A simplex is positively oriented, so
+/// the order of its vertices tells its side.
+bool are_on_one_side(const CellList &cells, const std::vector<VertexSet> &local, const CellFace &a,
+                     const CellFace &b) {
+  if (!cells.simplex)
+    return dot(outward_normal(cells, a.cell, local[a.face]),
+               outward_normal(cells, b.cell, local[b.face])) > 0;
+  unsigned int swaps = a.face + b.face;
+  for (const CellFace &side : {a, b}) {
+    const VertexSet v = vertices_of(cells, side.cell, local[side.face]);
+    swaps += (v[0] > v[1] ? 1 : 0) + (v[0] > v[2] ? 1 : 0) + (v[1] > v[2] ? 1 : 0);
+  }
+  return swaps % 2 == 0;
+}
+
 /// "x = 2" or the like, if the points lie in one plane.
 std::optional<std::string> common_plane(const std::vector<Position> &points, double tolerance) {
   const auto farthest = [&](const auto &offset) {
@@ -143,9 +158,6 @@ void find_faces(CellList &cells, const std::vector<long> &labels,
         put(*std::min_element(v.begin(), v.end()), CellFace{cell, f});
       }
   });
-  const auto normal = [&](const CellFace &side) {
-    return outward_normal(cells, side.cell, local[side.face]);
-  };
 
   auto next_named = named.begin(); // the faces come in the same order
   const auto is_named = [&](const VertexSet &face) {
@@ -160,23 +172,30 @@ void find_faces(CellList &cells, const std::vector<long> &labels,
     for (const CellFace *side = by_first_vertex.begin(vertex); side != by_first_vertex.end(vertex);
          ++side)
       faces.emplace_back(sorted(vertices_of(cells, side->cell, local[side->face])), *side);
-    std::sort(faces.begin(), faces.end(),
-              [](const auto &a, const auto &b) { return a.first < b.first; });
+    std::sort(faces.begin(), faces.end(), [](const auto &a, const auto &b) {
+      const auto key = [](const VertexSet &v) {
+        return std::pair{std::uint64_t{v[1]} << 32U | v[2], v[3]};
+      };
+      return key(a.first) < key(b.first);
+    });
 
     for (std::size_t i = 0, next = 0; i < faces.size(); i = next) {
       while (next < faces.size() && faces[next].first == faces[i].first)
         ++next;
-      const Position outward = normal(faces[i].second);
-      if (next > i + 2 || (next > i + 1 && dot(outward, normal(faces[i + 1].second)) > 0))
+      const CellFace &side = faces[i].second;
+      if (next > i + 2 ||
+          (next > i + 1 && are_on_one_side(cells, local, side, faces[i + 1].second)))
         throw InputError(
             fmt::format("the elements {} and {} overlap at {}: one of them is inverted",
                         labels[faces[i].second.cell], labels[faces[next - 1].second.cell],
                         to_text(cells.centre_of(faces[i].first))));
       const auto [low, high] = std::minmax(cells.materials[faces[i].second.cell],
                                            cells.materials[faces[next - 1].second.cell]);
-      if (next == i + 1 || low != high || is_named(faces[i].first))
-        (next == i + 1 ? cells.boundary : cells.inner)
-            .push_back({faces[i].first, (1 / norm(outward)) * outward, 0, 0, {low, high}});
+      if (next > i + 1 && low == high && !is_named(faces[i].first))
+        continue;
+      const Position outward = outward_normal(cells, side.cell, local[side.face]);
+      (next == i + 1 ? cells.boundary : cells.inner)
+          .push_back({faces[i].first, (1 / norm(outward)) * outward, 0, 0, {low, high}});
     }
   }
 }

@@ -69,7 +69,12 @@ public:
   std::vector<std::string> warnings;
 
 private:
-  std::unordered_map<long, unsigned int> node_indices;
+  /// Null for a label that no node has.
+  const unsigned int *find_node(long label) const;
+
+  /// Most files count their nodes up with few gaps, and a table finds those fastest.
+  std::vector<unsigned int> by_small_label;
+  std::unordered_map<long, unsigned int> by_other_label;
 };
 
 /// It ends the warning that this setting settles.
