@@ -98,34 +98,52 @@ std::size_t BatchGeometry::select(std::size_t batch) {
     for (unsigned int d = 0; d < cells.dim; ++d) {
       LineTables tables = in_all_directions(values, cells.dim);
       tables[d] = &slopes;
-      apply_tensor_product(tables, tangents[d][c] = offsets[c], work);
+      frame[d][c].resize(std::max(frame[d][c].size(), cells.per_cell));
+      std::copy_n(offsets[c].begin(), cells.per_cell, frame[d][c].begin());
+      apply_tensor_product(tables, frame[d][c], work);
     }
     apply_tensor_product(in_all_directions(values, cells.dim), offsets[c], work);
   }
+  if (cells.dim < 3)
+    append_normals();
+  find_measures();
   return count;
 }
 
-std::array<Position, 3> BatchGeometry::frame(std::size_t point, std::size_t lane) const {
+void BatchGeometry::append_normals() {
   constexpr Position up{0, 0, 1};
-  const Position first = at(tangents[0], point, lane);
-  if (cells.dim == 1)
-    return {first, (1 / norm(first)) * cross(up, first), up};
-  const Position second = at(tangents[1], point, lane);
-  if (is_bulk)
-    return {first, second, cells.dim == 3 ? at(tangents[2], point, lane) : up};
-  const Position normal = cross(first, second);
-  return {first, second, (1 / norm(normal)) * normal};
+  const auto unit = [](const Position &x) { return (1 / norm(x)) * x; };
+  for (unsigned int d = cells.dim; d < 3; ++d)
+    for (BatchValues<double> &coordinate : frame[d])
+      coordinate.resize(n_points());
+  for (std::size_t q = 0; q < n_points(); ++q)
+    for (std::size_t lane = 0; lane < batch_size; ++lane) {
+      const Position first = at(frame[0], q, lane);
+      const Position second = cells.dim == 1 ? unit(cross(up, first)) : at(frame[1], q, lane);
+      const Position third = is_bulk ? up : unit(cross(first, second));
+      for (unsigned int c = 0; c < 3; ++c)
+        std::tie(frame[1][c][q][lane], frame[2][c][q][lane]) = std::pair{second[c], third[c]};
+    }
 }
 
-double BatchGeometry::measure(std::size_t point, std::size_t lane) const {
-  const auto [a, b, c] = frame(point, lane);
-  return weights[point] * dot(a, cross(b, c)) *
-         (is_axial ? circumference(position(point, lane)) : 1);
+void BatchGeometry::find_measures() {
+  measures.resize(n_points());
+  for (std::size_t q = 0; q < n_points(); ++q) {
+    Lanes<double> dx{};
+    for (std::size_t lane = 0; lane < batch_size; ++lane)
+      dx[lane] = weights[q] *
+                 dot(at(frame[0], q, lane), cross(at(frame[1], q, lane), at(frame[2], q, lane)));
+    for (std::size_t lane = 0; is_axial && lane < batch_size; ++lane)
+      dx[lane] *= circumference(position(q, lane));
+    measures[q] = dx;
+  }
 }
 
 std::array<Position, 3> BatchGeometry::reference_gradients(std::size_t point,
                                                            std::size_t lane) const {
-  const auto [a, b, c] = frame(point, lane);
+  const Position a = at(frame[0], point, lane);
+  const Position b = at(frame[1], point, lane);
+  const Position c = at(frame[2], point, lane);
   const double inverse = 1 / dot(a, cross(b, c));
   return {inverse * cross(b, c), inverse * cross(c, a), inverse * cross(a, b)};
 }

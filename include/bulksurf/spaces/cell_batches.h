@@ -43,7 +43,7 @@ public:
   }
   /// The quadrature weight times the Jacobian determinant, which in the bulk has a sign, and with
   /// axial symmetry times the circumference.
-  double measure(std::size_t point, std::size_t lane) const;
+  double measure(std::size_t point, std::size_t lane) const { return measures[point][lane]; }
   /// Those of the reference coordinates; tangential, on a surface.
   std::array<Position, 3> reference_gradients(std::size_t point, std::size_t lane) const;
 
@@ -56,8 +56,8 @@ private:
   static Position at(const Vectors &vectors, std::size_t point, std::size_t lane) {
     return {vectors[0][point][lane], vectors[1][point][lane], vectors[2][point][lane]};
   }
-  /// The cell's tangents, and then unit normals.
-  std::array<Position, 3> frame(std::size_t point, std::size_t lane) const;
+  void append_normals();
+  void find_measures();
 
   const Domain &domain;
   const CellNodes &cells;
@@ -70,8 +70,8 @@ private:
   std::array<std::pair<unsigned int, unsigned int>, batch_size> labels;
   std::array<Position, batch_size> origins{}; ///< The first nodes, in case they are far.
   Vectors offsets;
-  std::array<Vectors, 3> tangents;
-  BatchValues<double> function, work;
+  std::array<Vectors, 3> frame; ///< The tangents, and then unit normals.
+  BatchValues<double> measures, function, work;
 };
 
 } // namespace bulksurf
