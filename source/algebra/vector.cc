@@ -75,24 +75,41 @@ Operator masked(Operator apply, Rows rows) {
   };
 }
 
+namespace {
+
+/// out = start + the sum of `count` terms, for n entries from this offset on.
+template <std::size_t count>
+void add_terms(double *out, const double *start, const Combination::value_type *terms,
+               std::size_t offset, std::size_t n) {
+  std::array<double, count> w{};
+  std::array<const double *, count> x{};
+  for (std::size_t j = 0; j < count; ++j)
+    std::tie(w[j], x[j]) = std::pair{terms[j].first, terms[j].second->begin() + offset};
+#pragma omp simd
+  for (std::size_t i = 0; i < n; ++i) {
+    double sum = start[i];
+    for (std::size_t j = 0; j < count; ++j)
+      sum += w[j] * x[j][i];
+    out[i] = sum;
+  }
+}
+
+} // namespace
+
+/// Four vectors at once keep the memory busier than one.
 void combine(Vector &result, const Combination &terms) {
-  std::array<double, 512> sum{}; // a block that stays in the cache
+  constexpr std::size_t block = 512; // it stays in the cache
+  constexpr std::array add{add_terms<0>, add_terms<1>, add_terms<2>, add_terms<3>, add_terms<4>};
+  static constexpr std::array<double, block> zeros{};
+  std::array<double, block> sum;
   const std::size_t size = result.locally_owned_size();
-  for (std::size_t start = 0; start < size; start += sum.size()) {
-    const std::size_t n = std::min(sum.size(), size - start);
-    std::fill_n(sum.begin(), n, 0.0);
-    for (std::size_t first = 0; first < terms.size(); first += 4) {
-      // Four vectors at once keep the memory busier than one. The last may be there with weight 0.
-      std::array<double, 4> w{};
-      std::array<const double *, 4> x{};
-      for (std::size_t j = 0; j < 4; ++j) {
-        w[j] = first + j < terms.size() ? terms[first + j].first : 0;
-        x[j] = terms[std::min(first + j, terms.size() - 1)].second->begin() + start;
-      }
-      for (std::size_t i = 0; i < n; ++i)
-        sum[i] += w[0] * x[0][i] + w[1] * x[1][i] + w[2] * x[2][i] + w[3] * x[3][i];
-    }
-    std::copy_n(sum.begin(), n, result.begin() + start);
+  for (std::size_t offset = 0; offset < size; offset += block) {
+    const std::size_t n = std::min(block, size - offset);
+    const double *start = zeros.data();
+    std::size_t done = 0;
+    for (; done + 4 < terms.size(); done += 4, start = sum.data())
+      add_terms<4>(sum.data(), start, &terms[done], offset, n);
+    add[terms.size() - done](result.begin() + offset, start, terms.data() + done, offset, n);
   }
 }
 

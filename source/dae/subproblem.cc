@@ -28,24 +28,18 @@ unsigned long long Subproblem::solve(double t, Vector &x, Vector &r) {
   zero_rows(r, linear_part.fixed);
   time = t;
   start = &x;
-  first_norm = std::sqrt(r * r);
+  first_norm = std::sqrt(scalar_product(r, r));
   if (!std::isfinite(first_norm)) {
     if (std::isfinite(x * x))
       jacobian.require_finite(t, x);
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
-  increment = 0;
   if (first_norm == 0)
     return 0;
 
   const auto iterations_before = effort.cg_iterations;
   newton ? solve_nonlinear(x, r) : solve_linear(x, r);
-  const unsigned long long iterations = effort.cg_iterations - iterations_before;
-  if (history && iterations > 0)
-    history->insert(increment, linear_part.matrix, work);
-  else if (history)
-    history->skip();
-  return iterations;
+  return effort.cg_iterations - iterations_before;
 }
 
 /// Relative to the residual of the old solution, the errors of many small steps do not add up,
@@ -65,15 +59,26 @@ double Subproblem::target(const Vector &u) {
   return std::max({tolerance * first_norm, std::isfinite(floor) ? floor : 0, smallest});
 }
 
-void Subproblem::solve_linear(Vector &x, const Vector &r) {
-  guess_step(increment, r);
-  combine(work, {{1, &x}, {1, &increment}});
-  const double accuracy = target(work);
+/// The residuals before and after CG differ by the product that the history needs.
+void Subproblem::solve_linear(Vector &x, Vector &r) {
+  if (guess_step(increment, r)) {
+    linear_part.matrix(work, increment);
+    combine(r, {{1, &r}, {-1, &work}});
+    combine(x, {{1, &x}, {1, &increment}});
+  }
+  const double accuracy = target(x);
+  if (history)
+    work = r;
   const auto outcome =
       krylov.cg(linear_part.matrix, linear_part.preconditioner.apply, increment, r, accuracy);
   effort.cg_iterations += outcome.iterations;
   require_convergence(outcome, accuracy, linear_part);
-  x += increment;
+  combine(x, {{1, &x}, {1, &increment}});
+  if (history && outcome.iterations > 0) {
+    combine(work, {{1, &work}, {-1, &r}});
+    history->insert(increment, work);
+  } else if (history)
+    history->skip();
 }
 
 /// Newton's unknown is u, not its change: a root's sink may leave less than the rounding of the
@@ -83,9 +88,17 @@ void Subproblem::solve_nonlinear(Vector &x, Vector &r) {
   jacobian_diagonal = linear_part.diagonal;
   jacobian.add_loads(constant_part, -1, time, *start);
   Vector &u = increment = x;
+  const auto iterations_before = effort.cg_iterations;
   effort.newton_steps += newton->solve(*this, u, r);
   x.swap(u);
-  increment.sadd(-1, 1, x);
+  if (history && effort.cg_iterations > iterations_before) {
+    Combination correction = history->less_guesses();
+    correction.insert(correction.begin(), {{1, &x}, {-1, &increment}});
+    combine(increment, correction);
+    linear_part.matrix(work, increment);
+    history->insert(increment, work);
+  } else if (history)
+    history->skip();
 }
 
 void Subproblem::residual(Vector &r, const Vector &u) {
@@ -180,7 +193,8 @@ void Subproblem::solve_step(Vector &step, const Vector &u, const Vector &r, doub
   // M° D is not symmetric. CG takes its symmetric part, and GMRES the real thing where that fails.
   KrylovSolver::Outcome outcome{};
   if (slopes != Slopes::exact) {
-    outcome = krylov.cg_if_definite(matrix, jacobian_preconditioner(false), step = 0, r, accuracy);
+    const Operator preconditioner = jacobian_preconditioner(false);
+    outcome = krylov.cg_if_definite(matrix, preconditioner, step, work = r, accuracy);
     effort.cg_iterations += outcome.iterations;
   }
   if (!outcome.converged) {

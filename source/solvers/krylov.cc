@@ -109,30 +109,30 @@ KrylovSolver::KrylovSolver(unsigned int max_iterations)
     : max_iterations(max_iterations), memory(std::make_shared<Memory>()) {}
 
 KrylovSolver::Outcome KrylovSolver::cg(const Operator &matrix, const Operator &preconditioner,
-                                       Vector &x, const Vector &b, double target) {
-  return conjugate_gradients(interruptible(matrix, b), preconditioner, x, b, target, false);
+                                       Vector &x, Vector &r, double target) {
+  return conjugate_gradients(interruptible(matrix, r), preconditioner, x, r, target, false);
 }
 
 KrylovSolver::Outcome KrylovSolver::cg_if_definite(const Operator &matrix,
                                                    const Operator &preconditioner, Vector &x,
-                                                   const Vector &b, double target) {
-  return conjugate_gradients(interruptible(matrix, b), preconditioner, x, b, target, true);
+                                                   Vector &r, double target) {
+  return conjugate_gradients(interruptible(matrix, r), preconditioner, x, r, target, true);
 }
 
 /// deal.II's would pass over Trilinos's vectors once for each operation. β is Polak and Ribière's,
 /// which bears a preconditioner that rounding has made slightly nonlinear.
 KrylovSolver::Outcome KrylovSolver::conjugate_gradients(const Operator &matrix,
                                                         const Operator &preconditioner, Vector &x,
-                                                        const Vector &b, double target,
+                                                        Vector &r, double target,
                                                         bool needs_definite) {
-  std::array<Memory::Pointer, 4> work{*memory, *memory, *memory, *memory};
+  const std::array<Memory::Pointer, 3> work{*memory, *memory, *memory};
   for (const Memory::Pointer &vector : work)
-    if (vector->size() != b.size())
-      *vector = b;
-  auto [r, z, p, q] = std::tie(*work[0], *work[1], *work[2], *work[3]);
+    if (vector->size() != r.size())
+      *vector = r;
+  auto [z, p, q] = std::tie(*work[0], *work[1], *work[2]);
 
-  x.all_zero() ? void(q = 0) : matrix(q, x);
-  Outcome outcome{false, 0, subtract_and_measure(r = b, 1, q)};
+  x = 0;
+  Outcome outcome{false, 0, std::sqrt(scalar_product(r, r))};
   double alpha = 0;
   for (double rz = 0; outcome.residual > target && outcome.iterations < max_iterations;) {
     preconditioner(z, r);

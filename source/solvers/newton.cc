@@ -9,7 +9,7 @@ bool Newton::try_step(NonlinearEquation &equation, double length, double bound, 
   combine(trial, {{1, &x}, {length, &step}});
   equation.limit(trial, x);
   equation.residual(trial_residual, trial);
-  const double trial_norm = std::sqrt(trial_residual * trial_residual);
+  const double trial_norm = std::sqrt(scalar_product(trial_residual, trial_residual));
   if (!(trial_norm < bound))
     return false;
   x.swap(trial);
@@ -54,7 +54,7 @@ bool Newton::climb(NonlinearEquation &equation, Vector &x, Vector &r) {
 unsigned int Newton::solve(NonlinearEquation &equation, Vector &x, Vector &r) {
   constexpr unsigned int max_steps = 100;
   constexpr double shortest = 1e-6;
-  residual_norm = r.l2_norm();
+  residual_norm = std::sqrt(scalar_product(r, r));
   const double first_norm = residual_norm;
 
   for (double before = std::numeric_limits<double>::infinity();

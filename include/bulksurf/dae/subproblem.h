@@ -42,7 +42,7 @@ public:
   double first_residual() const { return first_norm; } ///< Its norm, in the last solve.
 
 private:
-  void solve_linear(Vector &x, const Vector &r);
+  void solve_linear(Vector &x, Vector &r);
   void solve_nonlinear(Vector &x, Vector &r);
   void absorb(const Vector &damping);
   Operator jacobian_preconditioner(bool exact);

@@ -18,23 +18,24 @@ public:
 
   explicit KrylovSolver(unsigned int max_iterations);
 
-  /// All three improve x until |b - A x| <= target.
-  Outcome cg(const Operator &matrix, const Operator &preconditioner, Vector &x, const Vector &b,
+  /// Solves A x = r from zero, until |r| <= target. `r` is left with the residual.
+  Outcome cg(const Operator &matrix, const Operator &preconditioner, Vector &x, Vector &r,
              double target);
+  /// As cg(), but it gives up at the first sign that the matrix is not positive definite.
+  Outcome cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x,
+                         Vector &r, double target);
+
+  /// Improves x until |b - A x| <= target.
   Outcome gmres(const Operator &matrix, Vector &x, const Vector &b, double target);
   /// It keeps twice as many vectors, and so bears a preconditioner in single precision.
   Outcome flexible_gmres(const Operator &matrix, const Operator &preconditioner, Vector &x,
-                         const Vector &b, double target);
-
-  /// As cg(), but it gives up at the first sign that the matrix is not positive definite.
-  Outcome cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x,
                          const Vector &b, double target);
 
 private:
   class Memory;
 
   Outcome conjugate_gradients(const Operator &matrix, const Operator &preconditioner, Vector &x,
-                              const Vector &b, double target, bool needs_definite);
+                              Vector &r, double target, bool needs_definite);
 
   unsigned int max_iterations;
   std::shared_ptr<Memory> memory;

@@ -16,18 +16,20 @@ public:
   /// The guess for A x = b.
   void guess(Vector &x, const Vector &b);
 
-  /// Takes in the solution that the guesses since the last call led to. `work` is overwritten.
-  void insert(const Vector &solution, const Operator &matrix, Vector &work);
+  /// Minus the sum of the guesses for the present system.
+  Combination less_guesses() const;
+
+  /// Ends a solve whose solution is the sum of its guesses and this correction, which is left with
+  /// any values. `product` is A times the correction.
+  void insert(Vector &correction, const Vector &product);
 
   /// Ends a solve that added nothing to its guesses.
   void skip();
 
 private:
-  std::vector<double> products_with(const Vector &x, std::size_t count) const;
-  void rotate_newest_to_front();
+  void orthogonalize_and_rotate(const std::vector<double> &products, double length);
 
   std::vector<Vector> basis;
-  std::vector<Vector> spare;        ///< At most one vector, to spare an allocation.
   std::vector<double> coefficients; ///< Of the present solution, as far as it is known.
 };
 
