@@ -78,12 +78,16 @@ Amounts Dae::by_field(const Amounts &accounts) const {
   return sums;
 }
 
-Vector Dae::content_weights() const {
-  Vector weights = mass_weights();
-  for (std::size_t k = 0; k < field_list.size(); ++k)
-    if (field_list[k].has_storage())
-      std::fill_n(weights.begin() + stack().runs()[k].offset, stack().runs()[k].length, 1.0);
-  return weights;
+Amounts Dae::masses_of(const Vector &of_contents) const {
+  Amounts sums(field_list.size());
+  for (std::size_t k = 0; k < field_list.size(); ++k) {
+    const double *begin = of_contents.begin() + stack().runs()[k].offset;
+    const double *end = begin + stack().runs()[k].length;
+    sums[k] = field_list[k].has_storage()
+                  ? std::reduce(begin, end)
+                  : std::transform_reduce(begin, end, field_list[k].mass_weights().begin(), 0.0);
+  }
+  return sum_over_ranks(sums, stack().comm());
 }
 
 Vector Dae::mass_weights() const {

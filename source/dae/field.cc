@@ -40,11 +40,14 @@ double Field::total_content(const Vector &u) const {
          (surface_laws.storage ? surface_laws.storage->total(trace()(u)) : 0);
 }
 
-Vector Field::mass_weights() const {
-  Vector weights = nodes().zero;
-  Vector ones = weights;
-  add_capacity_product(weights, ones = 1);
-  return weights;
+const Vector &Field::mass_weights() const {
+  if (!known_mass_weights) {
+    const auto weights = std::make_shared<Vector>(nodes().zero);
+    Vector ones = *weights;
+    add_capacity_product(*weights, ones = 1);
+    known_mass_weights = weights;
+  }
+  return *known_mass_weights;
 }
 
 } // namespace bulksurf

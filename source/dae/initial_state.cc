@@ -196,7 +196,7 @@ private:
   void project_within_range(Vector load, const std::string &origin) {
     const bool is_linear = field.domain().cells().degree() == 1;
     const Vector before = u;
-    const Vector weights = field.mass_weights();
+    const Vector &weights = field.mass_weights();
     Vector lumped = before;
     field.impose_dirichlet(time, u);
     Interval allowed = range;

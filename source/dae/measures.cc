@@ -17,22 +17,21 @@ Amounts totals_in(const std::vector<Statistics> &fields) {
 
 Measures::Measures(const Dae &dae, std::size_t field)
     : measured(dae.fields()[field]), selection(dae.stack()[field]),
-      own_weights(measured.forms->row_sums(Form::of_mass())),
-      surface_weights(measured.nodes().zero), mass_weights(measured.mass_weights()) {
-  if (measured.exact_solution) {
+      own_size(sum_of(measured.forms->node_volumes())) {
+  if (measured.exact_solution)
     exact.emplace(*measured.exact_solution, measured.nodes());
-    difference = product = measured.nodes().zero;
+  if (measured.has_surface()) {
+    trace = measured.trace();
+    surface_size = sum_of(measured.surface->node_volumes());
   }
-  if (measured.has_surface())
-    measured.trace().add(surface_weights, measured.surface->row_sums(Form::of_mass()));
-  own_size = sum_of(own_weights);
-  surface_size = sum_of(surface_weights);
 }
 
 Statistics Measures::statistics(const Vector &u) {
   const Vector &v = selection.view(u);
-  std::vector<double> sums{local_product(v, own_weights), local_product(v, surface_weights),
-                           local_product(v, mass_weights)};
+  std::vector<double> sums{
+      local_product(v, measured.forms->node_volumes()),
+      measured.has_surface() ? local_product(trace.view(v), measured.surface->node_volumes()) : 0,
+      local_product(v, measured.mass_weights())};
   std::vector<double> maxima(2, std::numeric_limits<double>::lowest());
   if (const auto [low, high] = std::minmax_element(v.begin(), v.end()); low != v.end())
     maxima = {-*low, *high};
@@ -42,25 +41,25 @@ Statistics Measures::statistics(const Vector &u) {
           measured.has_storage() ? measured.total_content(v) : sums[2], -maxima[0], maxima[1]};
 }
 
-const Vector &Measures::error(double t, const Vector &u) {
+Vector Measures::error(double t, const Vector &u) {
+  Vector difference = measured.nodes().zero;
   exact->evaluate(difference, t);
   difference.sadd(-1, 1, selection.view(u));
   return difference;
 }
 
 ErrorNorms Measures::error_norms(double t, const Vector &u) {
-  const auto norms = [](const Forms &forms, const Vector &e, Vector &work) {
+  const auto norms = [](const Forms &forms, const Vector &e) {
+    Vector work = e;
     forms.vmult(work, Form::of_mass(), e);
     const double l2 = std::sqrt(e * work);
     forms.vmult_add(work, Form::of_laplace(), e, nullptr);
     return std::pair{l2, std::sqrt(e * work)};
   };
-  const auto own = norms(*measured.forms, error(t, u), product);
-  std::pair surface{0.0, 0.0};
-  if (measured.has_surface()) {
-    Vector work = measured.surface->nodes().zero;
-    surface = norms(*measured.surface, measured.trace()(difference), work);
-  }
+  Vector difference = error(t, u);
+  const auto own = norms(*measured.forms, difference);
+  const auto surface =
+      measured.has_surface() ? norms(*measured.surface, trace(difference)) : std::pair{0.0, 0.0};
   if (!std::isfinite(own.second + surface.second)) {
     fail_together(measured.nodes().comm, [&] { exact->evaluate_checked(difference, t); });
     throw SolverError("the solution has blown up: its error is no longer finite");

@@ -24,6 +24,7 @@ const Field &only_field(const Dae &dae) {
 Field without_surface(Field field) {
   field.surface = nullptr;
   field.surface_laws = {};
+  field.known_mass_weights = nullptr;
   return field;
 }
 

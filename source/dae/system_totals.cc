@@ -7,17 +7,16 @@ namespace bulksurf {
 
 SystemTotals::SystemTotals(Dae &dae, SystemJacobian &jacobian)
     : dae(dae), jacobian(jacobian), pattern(dae.fields().size(), jacobian.couplings()),
-      mass_weights(dae.mass_weights()), content_weights(dae.content_weights()),
-      capacities(dae.stack().products(mass_weights)), is_closed(capacities.size()),
-      shape(dae.zero()) {
+      mass_weights(dae.mass_weights()), capacities(dae.stack().products(mass_weights)),
+      is_closed(capacities.size()), shape(dae.zero()) {
   for (std::size_t k = 0; k < is_closed.size(); ++k)
     is_closed[k] = dae.fields()[k].dirichlet_values.empty() ? 1 : 0;
 }
 
 void SystemTotals::clean(Vector &r, const Vector &rate, const Vector &u) {
   const Stack &stack = dae.stack();
-  const Amounts exact = sum_over_ranks(dae.by_field(dae.local_balance(u)), stack.comm()) -
-                        stack.products(content_weights, &rate);
+  const Amounts exact =
+      sum_over_ranks(dae.by_field(dae.local_balance(u)), stack.comm()) - dae.masses_of(rate);
   stack.scale(shape = mass_weights, is_closed * (exact - stack.products(r)) / capacities);
   r += shape;
 }
@@ -95,7 +94,7 @@ void SystemTotals::settle(Amounts &flows, double t, const Vector &rate, const Ve
     flows += sum_over_ranks(local, stack.comm());
   }
   take_shape_of(u);
-  stack.scale(shape, solve(dae.by_field(flows) - stack.products(content_weights, &rate), true));
+  stack.scale(shape, solve(dae.by_field(flows) - dae.masses_of(rate), true));
   flows += sum_over_ranks(flows_of_change(shape, nullptr), stack.comm());
 }
 

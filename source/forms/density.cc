@@ -6,7 +6,9 @@ namespace {
 class FormDensity : public Density {
 public:
   FormDensity(std::shared_ptr<const Forms> of, const Form &form, bool is_mass)
-      : forms(std::move(of)), form(form), is_mass(is_mass), sums(forms->row_sums(form)) {}
+      : forms(std::move(of)), form(form), is_mass(is_mass),
+        own_sums(is_mass ? Vector() : forms->row_sums(form)),
+        sums(is_mass ? forms->node_volumes() : own_sums) {}
 
   void vmult_add(Vector &result, double factor, const Vector &x) override {
     forms->vmult_add(result, factor * form, x, nullptr);
@@ -31,7 +33,8 @@ private:
   std::shared_ptr<const Forms> forms;
   Form form;
   bool is_mass;
-  Vector sums;
+  Vector own_sums;
+  const Vector &sums;
   std::optional<Vector> own_diagonal;
 };
 

@@ -29,6 +29,11 @@ Vector Forms::row_sums(const Form &form) const {
   return sums;
 }
 
+const Vector &Forms::node_volumes() const {
+  std::optional<Vector> &known = owner().volumes;
+  return known ? *known : known.emplace(row_sums(Form::of_mass()));
+}
+
 std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,
                                         const Coefficients &coefficients,
                                         const Forms::Options &options) {

@@ -31,10 +31,13 @@ std::array<Vector, 2> &Load::work() {
 
 void Load::evaluate(double t, const FieldValues &u) {
   mass->set_time(t);
-  function.evaluate(g, t, u);
+  if (!time_of_g || !function.is_alike_at(t, *time_of_g))
+    function.evaluate(g, t, u);
+  time_of_g = t;
 }
 
 void Load::require_finite(double t, const FieldValues &u) {
+  time_of_g = t;
   fail_together(nodes.comm, [&] { function.evaluate_checked(g, t, u); });
   mass->set_time(t);
   if (!std::isfinite(mass->weights() * mass->weights()))

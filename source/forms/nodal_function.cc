@@ -78,18 +78,15 @@ void NodalFunction::set_previous(const FieldValues &u) {
     earlier[k].assign(u[k]->begin(), u[k]->end());
 }
 
-const std::vector<double> &NodalFunction::compute(double t, const FieldValues &u) {
-  if (!uses_fields && time_of_results &&
-      (*time_of_results == t || !formula.expression.depends_on("t")))
-    return results;
+template <typename Take>
+void NodalFunction::compute(double t, const FieldValues &u, const Take &take) {
   std::vector<const double *> part_values;
   for (NodalFunction &part : parts)
-    part_values.push_back(part.compute(t, {}).data());
+    part_values.push_back(part.stored_at(t).data());
 
   evaluator.set_time(t);
-  results.resize(size());
-  for (std::size_t start = 0; start < results.size(); start += Evaluator::block) {
-    const std::size_t n = std::min<std::size_t>(Evaluator::block, results.size() - start);
+  for (std::size_t start = 0; start < size(); start += Evaluator::block) {
+    const std::size_t n = std::min<std::size_t>(Evaluator::block, size() - start);
     const auto supply = [&](std::size_t input, const auto &value_at) {
       if (double *values = evaluator.input(input); evaluator.uses(input))
         for (std::size_t i = 0; i < n; ++i)
@@ -108,23 +105,32 @@ const std::vector<double> &NodalFunction::compute(double t, const FieldValues &u
       supply(first_field_input + 2 * fields.size() + k,
              [&](std::size_t i) { return part_values[k][i]; });
     evaluator.evaluate();
-    std::copy_n(evaluator.output(), n, &results[start]);
+    take(start, n, evaluator.output());
   }
-  time_of_results = t;
+}
+
+const std::vector<double> &NodalFunction::stored_at(double t) {
+  if (!time_of_results || !is_alike_at(t, *time_of_results)) {
+    results.resize(size());
+    compute(t, {}, [&](std::size_t start, std::size_t n, const double *block) {
+      std::copy_n(block, n, &results[start]);
+    });
+    time_of_results = t;
+  }
   return results;
 }
 
 void NodalFunction::evaluate(Vector &values, double t, const FieldValues &u) {
-  const std::vector<double> &computed = compute(t, u);
-  double *out = values.begin();
-  for (std::size_t i = 0; i < computed.size(); ++i)
-    out[row(i)] = computed[i];
+  compute(t, u, [&, out = values.begin()](std::size_t start, std::size_t n, const double *block) {
+    for (std::size_t i = 0; i < n; ++i)
+      out[row(start + i)] = block[i];
+  });
 }
 
 void NodalFunction::evaluate_checked(Vector &values, double t, const FieldValues &u) {
   evaluate(values, t, u);
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    if (std::isfinite(results[i]))
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (std::isfinite(values.begin()[row(i)]))
       continue;
     std::string where;
     for (std::size_t k = 0; uses_fields && k < fields.size(); ++k)
@@ -137,8 +143,10 @@ void NodalFunction::evaluate_checked(Vector &values, double t, const FieldValues
 
 double NodalFunction::largest(double t, const FieldValues &u) {
   double largest = std::numeric_limits<double>::lowest();
-  for (const double value : compute(t, u))
-    largest = std::isfinite(value) ? std::max(largest, value) : largest;
+  compute(t, u, [&](std::size_t /*start*/, std::size_t n, const double *block) {
+    for (std::size_t i = 0; i < n; ++i)
+      largest = std::isfinite(block[i]) ? std::max(largest, block[i]) : largest;
+  });
   return dealii::Utilities::MPI::max(largest, nodes.comm);
 }
 

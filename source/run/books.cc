@@ -23,8 +23,7 @@ std::vector<std::string> names_of_parts(const Dae &dae) {
 
 } // namespace
 
-Books::Books(Dae &dae, State &state, const Json &stored)
-    : dae(dae), content_weights(dae.content_weights()), parts(names_of_parts(dae)) {
+Books::Books(Dae &dae, State &state, const Json &stored) : dae(dae), parts(names_of_parts(dae)) {
   state.gains = {Amounts(dae.n_accounts())};
   Amounts so_far(dae.fields().size());
   bool has_past = false;
@@ -55,7 +54,7 @@ Books::Books(Dae &dae, State &state, const Json &stored)
 }
 
 Amounts Books::totals_of(const Vector &u) const {
-  return dae.stack().products(content_weights, dae.contents_of({{1, &u}})[0].second);
+  return dae.masses_of(*dae.contents_of({{1, &u}})[0].second);
 }
 
 /// A multistep formula needs the gains at its earlier levels. They follow from the present flows,

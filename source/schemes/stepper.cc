@@ -11,7 +11,8 @@
 namespace bulksurf {
 
 Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)
-    : line(entry), dae(setup.dae), tau(setup.tau), next(dae.zero()), next_rate(next) {
+    : line(entry), dae(setup.dae), tau(setup.tau), next(dae.zero()),
+      next_rate(dae.needs_rate() ? next : Vector()) {
   if (const double growth = growth_rate_by_decay(dae); tau * growth >= 1)
     throw Refusal(fmt::format(
         "a negative Decay makes the solution grow at the rate {:.3g}, which an implicit "

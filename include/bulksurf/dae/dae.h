@@ -48,8 +48,8 @@ public:
   Combination contents_of(const Combination &levels);
   /// The rate at u, from u'.
   Vector rate_at(const Vector &u, const Vector &slope);
-  /// The vector whose product with the contents is the mass of all fields.
-  Vector content_weights() const;
+  /// The mass of each field that these contents stand for.
+  Amounts masses_of(const Vector &of_contents) const;
 
   /// Whether a field has Laws in place of its forms.
   bool has_laws() const;

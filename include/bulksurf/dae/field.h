@@ -26,6 +26,7 @@ struct Field {
 
   std::optional<Formula> initial_value{}, surface_initial_value{}, exact_solution{};
   Laws laws{}, surface_laws{};
+  mutable std::shared_ptr<const Vector> known_mass_weights{};
 
   const Domain &domain() const { return *forms->domain(); }
   const Nodes &nodes() const { return forms->nodes(); }
@@ -42,7 +43,7 @@ struct Field {
   void add_capacity_product(Vector &result, const Vector &u) const;
 
   /// The vector whose product with u is its total mass.
-  Vector mass_weights() const;
+  const Vector &mass_weights() const;
 
   /// Whether its capacity depends on it, so that the two above are only those of the start.
   bool has_storage() const { return laws.storage != nullptr; }

@@ -33,8 +33,8 @@ public:
   Statistics statistics(const Vector &u);
 
   bool has_exact_solution() const { return exact.has_value(); }
-  /// The field less its interpolated exact solution, until the next call.
-  const Vector &error(double t, const Vector &u);
+  /// The field less its interpolated exact solution.
+  Vector error(double t, const Vector &u);
   ErrorNorms error_norms(double t, const Vector &u);
   /// The L2 error by quadrature against the exact solution itself.
   double l2_error(double t, const Vector &u);
@@ -43,9 +43,7 @@ private:
   const Field &measured;
   Selection selection;
   std::optional<NodalFunction> exact;
-  Vector difference, product;
-  /// Their products with the field are the integrals.
-  Vector own_weights, surface_weights, mass_weights;
+  Selection trace;
   double own_size = 0;
   double surface_size = 0;
 };

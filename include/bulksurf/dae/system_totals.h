@@ -36,7 +36,7 @@ private:
   Dae &dae;
   SystemJacobian &jacobian;
   SparseLu pattern;
-  Vector mass_weights, content_weights;
+  Vector mass_weights;
   Amounts capacities,
       is_closed; ///< Of each field; the latter is 1 without Dirichlet values, and else 0.
   Vector shape;  ///< |u|, so that a change keeps its signs and its zeros.

@@ -79,14 +79,17 @@ public:
     vmult_add(result, form, x, rows);
   }
 
-  /// form times the vector of ones. For M° that is ∫ φᵢ.
+  /// form times the vector of ones.
   Vector row_sums(const Form &form) const;
+  /// Those of M°, which are ∫ φᵢ.
+  const Vector &node_volumes() const;
 
 private:
   std::shared_ptr<const Domain> where;
   Coefficients stated;
   Options chosen;
   mutable std::shared_ptr<const Forms> next_coarser;
+  mutable std::optional<Vector> volumes;
 };
 
 std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,

@@ -68,6 +68,7 @@ private:
   std::vector<std::optional<StepLimiter>> limiters;
   std::shared_ptr<Density> mass;
   Vector g;
+  std::optional<double> time_of_g;
   std::vector<Vector> slopes;
   std::optional<std::array<Vector, 2>>
       room; ///< For the products below, which a system does without.

@@ -14,8 +14,8 @@ using FieldValues = std::vector<const Vector *>;
 
 /// An expression in t, x, y, z, material and some fields, at this rank's nodes or at some of them.
 ///
-/// Work is done as rarely as it can be: what depends on no field once for each time, and what is
-/// costly and does not depend on t once for all.
+/// Its costly parts are stored if they change less often than the whole: those that depend on no
+/// field for each time, and those that do not depend on t once for all.
 class NodalFunction {
 public:
   /// `fields` names the FieldValues that it will be given.
@@ -28,6 +28,11 @@ public:
   void set_previous(const FieldValues &u);
   double previous_at(std::size_t field, std::size_t row, double value) const {
     return earlier.empty() ? value : earlier[field][row];
+  }
+
+  /// Whether it has the same values at these two times, whatever the fields.
+  bool is_alike_at(double t, double other) const {
+    return !uses_fields && (t == other || !formula.expression.depends_on("t"));
   }
 
   /// Sets its rows of `values`. `u` may be empty if it is not used.
@@ -44,8 +49,11 @@ private:
   std::size_t size() const { return rows ? rows->size() : nodes.positions.size(); }
   std::size_t row(std::size_t i) const { return rows ? (*rows)[i] : i; }
 
-  /// One value for each of its nodes.
-  const std::vector<double> &compute(double t, const FieldValues &u);
+  /// Calls take(start, n, values) for one run of its nodes after the other.
+  template <typename Take>
+  void compute(double t, const FieldValues &u, const Take &take);
+  /// Of a stored part: one value for each of its nodes.
+  const std::vector<double> &stored_at(double t);
 
   Formula formula;
   const Nodes &nodes;

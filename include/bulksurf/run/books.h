@@ -24,7 +24,6 @@ private:
   void make_up_past_gains(State &state) const;
 
   Dae &dae;
-  Vector content_weights;
   std::vector<std::string> parts;
   Amounts opening_totals;
 };

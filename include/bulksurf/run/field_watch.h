@@ -64,7 +64,7 @@ private:
   Timetable &timetable;
   double longest = HUGE_VAL;
   double last_time;
-  Vector mass_weights;
+  const Vector &mass_weights;
   std::vector<Term> net_terms;
   std::vector<SourceChecks> sources;
   std::optional<MaximumPrinciple> principle;
