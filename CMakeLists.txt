@@ -42,8 +42,9 @@ endforeach()
 
 # Highway has a kernel's file include itself once for each instruction set. Unoptimised, each of its
 # operations would be a call.
-set_source_files_properties(source/kernels/cell_product.cc source/kernels/tensor_product.cc PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS -O3)
+set_source_files_properties(
+  source/kernels/array_math.cc source/kernels/cell_product.cc source/kernels/tensor_product.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS -O3)
 
 add_executable(bulksurf source/main.cc)
 target_link_libraries(bulksurf PRIVATE bulksurf_core)

@@ -51,6 +51,15 @@ private:
     return e.arguments().size() == 1 ? Kind::unary : Kind::binary;
   }
 
+  static std::optional<ArrayOperation> kernel_of(const Expression &e) {
+    using Op = ArrayOperation;
+    static const std::map<std::string, Op> kernels = {
+        {"+", Op::add},    {"-", Op::subtract}, {"*", Op::multiply},
+        {"/", Op::divide}, {"sqrt", Op::root},  {"exp", Op::exponential}};
+    const auto kernel = kernels.find(e.name());
+    return kernel != kernels.end() ? std::optional(kernel->second) : std::nullopt;
+  }
+
   std::size_t compile(const Expression &e) {
     if (const auto known = place_of.find(e); known != place_of.end())
       return known->second;
@@ -59,7 +68,7 @@ private:
     if (e.is_number())
       return place_of[e] = new_place(e.number());
 
-    Instruction instruction{kind_of(e), find_operation(e.name()), 0, {}};
+    Instruction instruction{kind_of(e), find_operation(e.name()), 0, {}, kernel_of(e)};
     std::transform(e.arguments().begin(), e.arguments().end(), instruction.arguments.begin(),
                    [&](const Expression &a) { return compile(a); });
     const bool in_time_alone = e.variables().size() == 1 && e.depends_on("t");
@@ -104,6 +113,10 @@ void Evaluator::execute(const std::vector<Instruction> &program) {
     const double *a = start + instruction.arguments[0];
     const double *b = start + instruction.arguments[1];
     const double *c = start + instruction.arguments[2];
+    if (n_points == block && instruction.kernel) {
+      apply_to_arrays(*instruction.kernel, n_points, start + instruction.result, a, b);
+      continue;
+    }
     const auto each = [out = start + instruction.result](const auto &value_at) {
       for (std::size_t i = 0; i < n_points; ++i)
         out[i] = value_at(i);

@@ -2,8 +2,10 @@
 
 #include <bulksurf/expressions/expression.h>
 #include <bulksurf/expressions/operations.h>
+#include <bulksurf/kernels/array_math.h>
 
 #include <array>
+#include <optional>
 
 namespace bulksurf {
 
@@ -33,6 +35,7 @@ private:
     /// Places in `values`.
     std::size_t result;
     std::array<std::size_t, 3> arguments;
+    std::optional<ArrayOperation> kernel; ///< If one does it for a block.
   };
   class Compiler;
 
