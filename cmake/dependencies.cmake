@@ -14,6 +14,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(ginac REQUIRED IMPORTED_TARGET ginac)
+pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
 find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
 
@@ -42,4 +43,4 @@ target_compile_definitions(bulksurf_dependencies INTERFACE
 target_compile_options(bulksurf_dependencies INTERFACE ${instruction_set})
 target_link_libraries(bulksurf_dependencies INTERFACE
   ${DEAL_II_TARGET_${flavour}} MPI::MPI_C fmt::fmt nlohmann_json::nlohmann_json CLI11::CLI11
-  ZLIB::ZLIB PkgConfig::highway PkgConfig::ginac ${GMSH_LIBRARY})
+  ZLIB::ZLIB PkgConfig::deflate PkgConfig::highway PkgConfig::ginac ${GMSH_LIBRARY})

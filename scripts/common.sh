@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # shellcheck disable=SC2034  # both lists are for the scripts that source this file
 build_packages=(g++ cmake make ccache pkg-config openmpi-bin libdeal.ii-dev libgmsh-dev libginac-dev
-  libcli11-dev nlohmann-json3-dev libfmt-dev libhwy-dev)
+  libcli11-dev nlohmann-json3-dev libfmt-dev libhwy-dev libdeflate-dev)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev libmuparser-dev gmsh python3-pytest python3-vtk9 python3-matplotlib)
 

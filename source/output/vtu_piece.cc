@@ -7,7 +7,7 @@
 #include <deal.II/base/utilities.h>
 
 #include <fmt/format.h>
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <cmath>
 #include <limits>
@@ -23,19 +23,24 @@ std::string function_attributes(const std::string &name) {
   return fmt::format(R"(type="Float32" Name="{}")", name);
 }
 
-/// VTK's binary format: a table of sizes and then the blocks that zlib has compressed.
+/// VTK's binary format: a table of sizes and then the blocks in zlib's format, which libdeflate
+/// writes three times as fast.
 std::string encode_for_vtk(const void *data, std::size_t size) {
   constexpr std::size_t block = 1U << 20U;
+  constexpr int fastest = 1;
+  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor(
+      libdeflate_alloc_compressor(fastest), libdeflate_free_compressor);
+  if (!compressor)
+    throw std::bad_alloc();
   std::vector<std::uint32_t> table(3);
   std::vector<unsigned char> packed;
   for (std::size_t done = 0; done < size; done += block) {
     const std::size_t length = std::min(block, size - done);
     const std::size_t start = packed.size();
-    uLongf packed_length = compressBound(length);
-    packed.resize(start + packed_length);
-    if (compress2(&packed[start], &packed_length, static_cast<const Bytef *>(data) + done, length,
-                  Z_BEST_SPEED) != Z_OK)
-      throw std::bad_alloc();
+    packed.resize(start + libdeflate_zlib_compress_bound(compressor.get(), length));
+    const std::size_t packed_length =
+        libdeflate_zlib_compress(compressor.get(), static_cast<const char *>(data) + done, length,
+                                 &packed[start], packed.size() - start);
     packed.resize(start + packed_length);
     table.push_back(packed_length);
     table[2] = length;
