@@ -7,7 +7,8 @@
 namespace bulksurf {
 namespace {
 
-/// Damps the part of the error whose eigenvalues of D⁻¹A lie within `range` of the largest.
+/// Damps the part of the error that half the element degree p cannot hold. Its eigenvalues of D⁻¹A
+/// lie within a factor of about 2 p + 1 of the largest.
 template <typename Number>
 class Chebyshev : public Smoother<Number> {
 public:
@@ -16,6 +17,9 @@ public:
   Chebyshev(const CoupledForm &a, const Vector &diagonal, const LevelSetup &setup)
       : matrix(a, setup.scale), n(diagonal.locally_owned_size()), weights(n), step(n),
         mass_forms(setup.mass) {
+    const unsigned int p = a.forms->domain()->cells().degree();
+    degree = p <= 3 ? 2 : 3;
+    centre = (1 + 1 / (2.0 * p + 1)) / 2;
     for (std::size_t i = 0; i < n; ++i)
       weights[i] = setup.fixed.begin()[i] == 0 ? 1 / (setup.scale * diagonal.begin()[i]) : 0;
     const Number largest = margin * largest_eigenvalue(diagonal);
@@ -60,14 +64,11 @@ public:
   }
 
 private:
-  static constexpr unsigned int degree = 3;
-  static constexpr Number range = 15;
   static constexpr Number margin = 1.15;
-  static constexpr Number centre = (1 + 1 / range) / 2;
-  static constexpr Number radius = 1 - centre;
 
   /// The iterations from this one on. `excess` is -b before and after, and A x - b in between.
   void iterate(unsigned int first, Values &x, Values &excess, const Values &b) {
+    const Number radius = 1 - centre;
     Number rho = radius / centre;
     for (unsigned int k = first; k < degree; ++k) {
       add_product(excess, x);
@@ -120,6 +121,8 @@ private:
   std::size_t n;
   Values weights; ///< D⁻¹, over a bound on the eigenvalues; 0 in the fixed rows.
   Values step;
+  unsigned int degree = 0; ///< Of the polynomial.
+  Number centre = 0;       ///< Of the interval on which it is small, which ends at 1.
 
   std::shared_ptr<const Forms> mass_forms;
   std::optional<CellOperator> mass;
