@@ -1,6 +1,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/stopwatch.h>
 #include <bulksurf/dae/subproblem.h>
+#include <bulksurf/dae/systems.h>
 
 #include <cmath>
 
@@ -17,6 +18,8 @@ Subproblem::Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
 
 void Subproblem::change_matrix(const Form &form, const Combination &diagonal) {
   history.reset();
+  if (linear_part.rough_matrix)
+    linear_part.rough_matrix = make_rough_product(jacobian.fields()[0], form, form, linear_part);
   linear_part.matrix = masked(
       [&forms = jacobian, form](Vector &result, const Vector &x) { forms.vmult(result, form, x); },
       linear_part.fixed);
@@ -70,7 +73,7 @@ void Subproblem::solve_linear(Vector &x, Vector &r) {
   if (history)
     work = r;
   const auto outcome =
-      krylov.cg(linear_part.matrix, linear_part.preconditioner.apply, increment, r, accuracy);
+      krylov.cg(linear_part.for_cg(), linear_part.preconditioner.apply, increment, r, accuracy);
   effort.cg_iterations += outcome.iterations;
   require_convergence(outcome, accuracy, linear_part);
   combine(x, {{1, &x}, {1, &increment}});
@@ -179,22 +182,28 @@ void Subproblem::solve_step(Vector &step, const Vector &u, const Vector &r, doub
                             Slopes slopes) {
   jacobian.linearize(time, u);
 
-  const Operator matrix = [&](Vector &result, const Vector &x) {
-    linear_part.matrix(result, x);
-    if (slopes == Slopes::exact)
-      jacobian.subtract_slopes(result, x);
-    else if (slopes == Slopes::symmetric)
-      jacobian.subtract_symmetric_slopes(result, x);
-    else
-      jacobian.add_damping(result, 1, x);
-    zero_rows(result, linear_part.fixed);
+  const auto with_slopes = [&](const Operator &linear) -> Operator {
+    return [&](Vector &result, const Vector &x) {
+      linear(result, x);
+      if (slopes == Slopes::exact)
+        jacobian.subtract_slopes(result, x);
+      else if (slopes == Slopes::symmetric)
+        jacobian.subtract_symmetric_slopes(result, x);
+      else
+        jacobian.add_damping(result, 1, x);
+      zero_rows(result, linear_part.fixed);
+    };
   };
+  const Operator matrix = with_slopes(linear_part.matrix);
+  const Operator rough = with_slopes(linear_part.rough_matrix);
 
   // M° D is not symmetric. CG takes its symmetric part, and GMRES the real thing where that fails.
   KrylovSolver::Outcome outcome{};
   if (slopes != Slopes::exact) {
     const Operator preconditioner = jacobian_preconditioner(false);
-    outcome = krylov.cg_if_definite(matrix, preconditioner, step, work = r, accuracy);
+    outcome = krylov.cg_if_definite(
+        {matrix, linear_part.rough_matrix ? &rough : nullptr, &linear_part.diagonal},
+        preconditioner, step, work = r, accuracy);
     effort.cg_iterations += outcome.iterations;
   }
   if (!outcome.converged) {

@@ -1,4 +1,5 @@
 #include <bulksurf/dae/systems.h>
+#include <bulksurf/preconditioners/cell_operator.h>
 #include <bulksurf/preconditioners/hierarchy.h>
 
 #include <algorithm>
@@ -12,6 +13,16 @@ Operator product_with(const std::shared_ptr<SparseMatrix> &matrix) {
 
 Form without_derivatives(const Form &form) {
   return {form.capacity, 0, form.mass, 0};
+}
+
+CoupledForm coupled_form(const Field &field, const Form &own, const Form &surface) {
+  return {field.forms, own, field.has_surface() && !surface.is_zero() ? field.surface : nullptr,
+          surface};
+}
+
+/// Whether single precision can hold all rows at once.
+bool is_even(const Vector &diagonal) {
+  return diagonal.max() < 1e6 * diagonal.min();
 }
 
 /// The cost of a solve goes by c, the sum of the diagonal over that of the mass terms' entries.
@@ -34,7 +45,7 @@ void add_preconditioner(LinearSystem &system, const CoupledForm &form,
     system.preconditioner = make_jacobi(system.diagonal);
     return;
   }
-  const bool is_tame = c < 1e9 && system.diagonal.max() < 1e6 * system.diagonal.min();
+  const bool is_tame = c < 1e9 && is_even(system.diagonal);
   system.preconditioner = make_multigrid(form, matrix, system.diagonal, system.fixed,
                                          is_tame ? Precision::single : Precision::full);
   system.inertia = [form] {
@@ -48,14 +59,13 @@ void add_preconditioner(LinearSystem &system, const CoupledForm &form,
 
 LinearSystem make_system(const Field &field, const Form &own, const Form &surface,
                          Preconditioning choice) {
-  const bool couples = field.has_surface() && !surface.is_zero();
-  const CoupledForm form{field.forms, own, couples ? field.surface : nullptr, surface};
+  const CoupledForm form = coupled_form(field, own, surface);
   LinearSystem system{{},
                       {},
                       form.diagonal(),
                       field.fixed,
                       field.domain().is_bulk() ? "in the bulk" : "on the surface"};
-  if (field.surface && !couples)
+  if (field.surface && !form.surface_forms)
     system.fixed.insert(system.fixed.end(), field.trace().rows().begin(),
                         field.trace().rows().end());
   const auto matrix = field.forms->options().matrix_free ? nullptr : form.matrix();
@@ -63,7 +73,16 @@ LinearSystem make_system(const Field &field, const Form &own, const Form &surfac
     matrix->decouple(marks_at(field.nodes().zero, system.fixed));
   system.matrix = matrix ? product_with(matrix) : masked(form.matrix_free_product(), system.fixed);
   add_preconditioner(system, form, matrix, choice);
+  constexpr std::size_t many_rows = 5000; // with fewer, rounding costs what it saves
+  if (!matrix && system.diagonal.size() > many_rows && is_even(system.diagonal))
+    system.rough_matrix = make_rough_product(field, own, surface, system);
   return system;
+}
+
+Operator make_rough_product(const Field &field, const Form &own, const Form &surface,
+                            const LinearSystem &system) {
+  return masked(in_single_precision(coupled_form(field, own, surface), 1 / system.diagonal.max()),
+                system.fixed);
 }
 
 LinearSystem make_surface_system(const Field &field, const SurfaceOperator &sum,

@@ -29,6 +29,16 @@ void CellOperator::vmult_add(LevelVector<Number> &y, LevelVector<Number> &x) con
   halo.add_to_owners(y.data(), y_ghosts);
 }
 
+Operator in_single_precision(const CoupledForm &form, double scale) {
+  return [matrix = CellOperator(form, scale), scale, in = LevelVector<float>(),
+          out = LevelVector<float>()](Vector &result, const Vector &x) mutable {
+    const double unit = copy_in_units(in, x);
+    out.assign(std::max(in.size(), out.size()), 0);
+    matrix.vmult_add(out, in);
+    copy_back(result, unit / scale, out);
+  };
+}
+
 template void CellOperator::vmult_add(LevelVector<float> &, LevelVector<float> &) const;
 template void CellOperator::vmult_add(LevelVector<double> &, LevelVector<double> &) const;
 

@@ -1,8 +1,6 @@
 #include <bulksurf/preconditioners/v_cycle.h>
 
-#include <deal.II/base/mpi.h>
-
-#include <cmath>
+#include <algorithm>
 
 namespace bulksurf {
 
@@ -14,23 +12,10 @@ public:
       vectors.push_back({Values(level.n_rows), Values(level.n_rows), Values(level.n_rows)});
   }
 
-  /// A residual may have any size, so the cycle gets it in units of its largest entry.
   void apply(Vector &x, const Vector &b) {
-    const double *in = b.begin();
-    const std::size_t n = levels[0].n_rows;
-    double largest = std::numeric_limits<double>::min();
-#pragma omp simd reduction(max : largest)
-    for (std::size_t i = 0; i < n; ++i)
-      largest = std::max(largest, std::abs(in[i]));
-    largest = dealii::Utilities::MPI::max(largest, b.get_mpi_communicator());
-    // Adding and subtracting this drops what would be denormal, which processors handle slowly.
-    constexpr Number dust = 1e-15F * std::numeric_limits<Number>::epsilon();
-    std::transform(in, in + n, vectors[0].b.begin(), [factor = 1 / largest](double value) {
-      return (static_cast<Number>(factor * value) + dust) - dust;
-    });
+    const double unit = copy_in_units(vectors[0].b, b);
     cycle(0);
-    std::transform(vectors[0].x.begin(), vectors[0].x.begin() + n, x.begin(),
-                   [factor = scale * largest](Number value) { return factor * value; });
+    copy_back(x, scale * unit, vectors[0].x);
   }
 
   void set_damping(const Vector &diagonal) {

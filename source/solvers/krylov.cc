@@ -17,17 +17,22 @@ struct AsMatrix {
   void vmult(Vector &result, const Vector &x) const { apply(result, x); }
 };
 
-/// The matrix, with an offer to give up before some of its products. An offer costs a reduction,
-/// which shows only where the ranks have few rows.
-Operator interruptible(const Operator &matrix, const Vector &b) {
-  MPI_Comm comm = b.get_mpi_communicator();
-  const unsigned int products_per_offer = b.size() / n_ranks(comm) < 10000 ? 8 : 1;
-  return [=, &matrix, products = 0U](Vector &result, const Vector &direction) mutable {
-    if (++products % products_per_offer == 0)
+/// Offers to give up at some of its calls. An offer costs a reduction, which shows only where the
+/// ranks have few rows.
+class Interruption {
+public:
+  explicit Interruption(const Vector &x)
+      : comm(x.get_mpi_communicator()), calls_per_offer(x.size() / n_ranks(comm) < 10000 ? 8 : 1) {}
+
+  void offer() {
+    if (++calls % calls_per_offer == 0)
       offer_to_give_up(comm);
-    matrix(result, direction);
-  };
-}
+  }
+
+private:
+  MPI_Comm comm;
+  unsigned int calls_per_offer, calls = 0;
+};
 
 constexpr unsigned int restart = 60;
 
@@ -35,8 +40,13 @@ template <typename Solver>
 KrylovSolver::Outcome run(Solver &&solver, const dealii::SolverControl &control,
                           const Operator &matrix, const Operator &preconditioner, Vector &x,
                           const Vector &b) {
+  Interruption interruption(b);
+  const Operator interruptible = [&](Vector &result, const Vector &direction) {
+    interruption.offer();
+    matrix(result, direction);
+  };
   try {
-    solver.solve(AsMatrix{interruptible(matrix, b)}, x, b, AsMatrix{preconditioner});
+    solver.solve(AsMatrix{interruptible}, x, b, AsMatrix{preconditioner});
     return {true, control.last_step(), control.last_value()};
   } catch (const dealii::SolverControl::NoConvergence &) {
     return {false, control.last_step(), control.last_value()};
@@ -71,6 +81,59 @@ std::array<double, 2> products_with(const Vector &z, const Vector &r, const Vect
   const std::valarray<double> sums = sum_over_ranks({first, second}, z.get_mpi_communicator());
   return {sums[0], sums[1]};
 }
+
+/// CG's steps shrink with its residual, and soon the error of a product in single precision is far
+/// below the target. Such errors part CG's residual from the true one, so this keeps a bound on
+/// their sum, and within a share of the target.
+class RelaxedProducts {
+public:
+  RelaxedProducts(const CgMatrix &matrix, double target) : matrix(matrix), budget(target / 10) {}
+
+  double drift() const { return spent; }
+
+  /// Sets q = A p for the step α p with α = rz / (p · q), and returns that α.
+  double apply(Vector &q, const Vector &p, double rz, double residual) {
+    if (matrix.rough == nullptr) {
+      matrix.exact(q, p);
+      return rz / scalar_product(p, q);
+    }
+    const double allowed = (budget - spent) / 2;
+    for (bool is_rough = error_per_residual * residual < allowed;; is_rough = false) {
+      (is_rough ? *matrix.rough : matrix.exact)(q, p);
+      const auto [curvature, size] = measure(p, q);
+      const double error = rounding * std::abs(rz / curvature) * size;
+      error_per_residual = error / residual;
+      if (is_rough && !(error <= allowed))
+        continue;
+      spent += is_rough ? error : 0;
+      return rz / curvature;
+    }
+  }
+
+private:
+  /// Of |diag(A) p|. The errors that are met are a third of this.
+  static constexpr double rounding = 5e-7;
+
+  /// p · q and |diag(A) p|.
+  std::array<double, 2> measure(const Vector &p, const Vector &q) const {
+    const std::array<const double *, 3> v{p.begin(), q.begin(), matrix.diagonal->begin()};
+    const std::size_t n = p.locally_owned_size();
+    double curvature = 0;
+    double square = 0;
+#pragma omp simd reduction(+ : curvature, square)
+    for (std::size_t i = 0; i < n; ++i) {
+      curvature += v[0][i] * v[1][i];
+      square += (v[0][i] * v[2][i]) * (v[0][i] * v[2][i]);
+    }
+    const std::valarray<double> sums =
+        sum_over_ranks({curvature, square}, p.get_mpi_communicator());
+    return {sums[0], std::sqrt(sums[1])};
+  }
+
+  const CgMatrix &matrix;
+  double budget, spent = 0;
+  double error_per_residual = 2 * rounding;
+};
 
 /// x += α p, and then p = z + β p.
 void advance(Vector &x, double alpha, Vector &p, double beta, const Vector &z) {
@@ -108,20 +171,20 @@ private:
 KrylovSolver::KrylovSolver(unsigned int max_iterations)
     : max_iterations(max_iterations), memory(std::make_shared<Memory>()) {}
 
-KrylovSolver::Outcome KrylovSolver::cg(const Operator &matrix, const Operator &preconditioner,
+KrylovSolver::Outcome KrylovSolver::cg(const CgMatrix &matrix, const Operator &preconditioner,
                                        Vector &x, Vector &r, double target) {
-  return conjugate_gradients(interruptible(matrix, r), preconditioner, x, r, target, false);
+  return conjugate_gradients(matrix, preconditioner, x, r, target, false);
 }
 
-KrylovSolver::Outcome KrylovSolver::cg_if_definite(const Operator &matrix,
+KrylovSolver::Outcome KrylovSolver::cg_if_definite(const CgMatrix &matrix,
                                                    const Operator &preconditioner, Vector &x,
                                                    Vector &r, double target) {
-  return conjugate_gradients(interruptible(matrix, r), preconditioner, x, r, target, true);
+  return conjugate_gradients(matrix, preconditioner, x, r, target, true);
 }
 
 /// deal.II's would pass over Trilinos's vectors once for each operation. β is Polak and Ribière's,
 /// which bears a preconditioner that rounding has made slightly nonlinear.
-KrylovSolver::Outcome KrylovSolver::conjugate_gradients(const Operator &matrix,
+KrylovSolver::Outcome KrylovSolver::conjugate_gradients(const CgMatrix &matrix,
                                                         const Operator &preconditioner, Vector &x,
                                                         Vector &r, double target,
                                                         bool needs_definite) {
@@ -133,8 +196,11 @@ KrylovSolver::Outcome KrylovSolver::conjugate_gradients(const Operator &matrix,
 
   x = 0;
   Outcome outcome{false, 0, std::sqrt(scalar_product(r, r))};
+  Interruption interruption(r);
+  RelaxedProducts products(matrix, target);
   double alpha = 0;
   for (double rz = 0; outcome.residual > target && outcome.iterations < max_iterations;) {
+    interruption.offer();
     preconditioner(z, r);
     const auto [next_rz, zq] = products_with(z, r, q);
     if (outcome.iterations++ == 0)
@@ -142,12 +208,10 @@ KrylovSolver::Outcome KrylovSolver::conjugate_gradients(const Operator &matrix,
     else
       advance(x, alpha, p, -alpha * zq / rz, z);
     rz = next_rz;
-    matrix(q, p);
-    const double curvature = scalar_product(p, q);
-    if (needs_definite && curvature < 0)
+    alpha = products.apply(q, p, rz, outcome.residual);
+    if (needs_definite && alpha * rz < 0)
       return outcome;
-    alpha = rz / curvature;
-    outcome.residual = subtract_and_measure(r, alpha, q);
+    outcome.residual = subtract_and_measure(r, alpha, q) + products.drift();
   }
   if (outcome.iterations > 0)
     combine(x, {{1, &x}, {alpha, &p}});

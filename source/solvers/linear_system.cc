@@ -31,7 +31,7 @@ void solve_once(const LinearSystem &system, Vector &x, Vector b, double accuracy
   zero_rows(b, system.fixed);
   const double target = accuracy * b.l2_norm();
   const auto outcome = KrylovSolver(SolverParameters().max_iterations)
-                           .cg(system.matrix, system.preconditioner.apply, x, b, target);
+                           .cg(system.for_cg(), system.preconditioner.apply, x, b, target);
   require_convergence(outcome, target, system);
 }
 

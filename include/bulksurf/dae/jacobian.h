@@ -11,6 +11,8 @@ class Jacobian {
 public:
   explicit Jacobian(Placement &placement);
 
+  const std::vector<Field> &fields() const { return placement.fields; }
+
   /// result += form x, where each field and surface has the form with its own coefficients. If
   /// `rows` is not null, only those rows of the result are meaningful.
   void vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows = nullptr);

@@ -10,6 +10,11 @@ namespace bulksurf {
 LinearSystem make_system(const Field &field, const Form &own, const Form &surface,
                          Preconditioning choice);
 
+/// The same matrix of a matrix-free field in single precision, for a system with about its
+/// diagonal.
+Operator make_rough_product(const Field &field, const Form &own, const Form &surface,
+                            const LinearSystem &system);
+
 /// A matrix on the surface of a field: a form, plus the block 22 of a bulk form, plus a multiple of
 /// a matrix.
 struct SurfaceOperator {

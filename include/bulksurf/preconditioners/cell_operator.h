@@ -22,4 +22,7 @@ private:
   CellForm on_cells, on_faces;
 };
 
+/// The product with a matrix-free form. `scale` times its entries must be about 1.
+Operator in_single_precision(const CoupledForm &form, double scale);
+
 } // namespace bulksurf

@@ -18,6 +18,14 @@ Number *ghosts_in(LevelVector<Number> &vector, const Halo &halo) {
   return vector.data() + halo.n_owned();
 }
 
+/// A residual may have any size, so a level gets it in units of its largest entry, which is
+/// returned.
+template <typename Number>
+double copy_in_units(LevelVector<Number> &to, const Vector &from);
+/// to = unit times from.
+template <typename Number>
+void copy_back(Vector &to, double unit, const LevelVector<Number> &from);
+
 /// Improves the solution of A x = b on one level. It leaves x zero in the level's fixed rows, and
 /// pays no heed to b there.
 template <typename Number>

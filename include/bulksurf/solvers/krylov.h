@@ -6,6 +6,13 @@
 
 namespace bulksurf {
 
+/// A matrix for CG, with a cheaper product in single precision if it has one.
+struct CgMatrix {
+  const Operator &exact;
+  const Operator *rough = nullptr;
+  const Vector *diagonal = nullptr; ///< The rough product's errors go by it.
+};
+
 /// CG and GMRES, with work vectors that last from one solve to the next.
 /// Inside complete_unless_stopped(), a signal ends a solve between two iterations.
 class KrylovSolver {
@@ -19,10 +26,10 @@ public:
   explicit KrylovSolver(unsigned int max_iterations);
 
   /// Solves A x = r from zero, until |r| <= target. `r` is left with the residual.
-  Outcome cg(const Operator &matrix, const Operator &preconditioner, Vector &x, Vector &r,
+  Outcome cg(const CgMatrix &matrix, const Operator &preconditioner, Vector &x, Vector &r,
              double target);
   /// As cg(), but it gives up at the first sign that the matrix is not positive definite.
-  Outcome cg_if_definite(const Operator &matrix, const Operator &preconditioner, Vector &x,
+  Outcome cg_if_definite(const CgMatrix &matrix, const Operator &preconditioner, Vector &x,
                          Vector &r, double target);
 
   /// Improves x until |b - A x| <= target.
@@ -34,7 +41,7 @@ public:
 private:
   class Memory;
 
-  Outcome conjugate_gradients(const Operator &matrix, const Operator &preconditioner, Vector &x,
+  Outcome conjugate_gradients(const CgMatrix &matrix, const Operator &preconditioner, Vector &x,
                               Vector &r, double target, bool needs_definite);
 
   unsigned int max_iterations;

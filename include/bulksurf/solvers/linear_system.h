@@ -25,6 +25,9 @@ struct LinearSystem {
   std::string place; ///< For messages, as "in the bulk".
   /// The diagonal of the terms without a derivative, beside which a decay is large or small.
   std::function<Vector()> inertia{};
+  Operator rough_matrix{}; ///< In single precision; null unless that is much faster.
+
+  CgMatrix for_cg() const { return {matrix, rough_matrix ? &rough_matrix : nullptr, &diagonal}; }
 };
 
 /// Throws a SolverError if the solve has not reached its target.
