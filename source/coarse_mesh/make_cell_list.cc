@@ -131,10 +131,21 @@ private:
         }
     });
 
+    const Element *last = by_first_vertex.end(cells.points.size() - 1);
+    const std::size_t n_elements = last - by_first_vertex.begin(0);
+    cells.cell_vertices.reserve(n * n_elements);
+    labels.reserve(n_elements);
+    cell_groups.reserve(n_elements);
     std::vector<std::pair<std::array<unsigned int, 8>, Element>> bucket;
     for (std::size_t first = 0; first < cells.points.size(); ++first) {
       bucket.clear();
       for (const Element *e = by_first_vertex.begin(first); e != by_first_vertex.end(first); ++e) {
+        if (constexpr std::ptrdiff_t ahead = 16; last - e > ahead) { // the file's order is random
+          const auto &[block, index] = e[ahead];
+          __builtin_prefetch(&block->nodes[index * block->type->n_nodes]);
+          __builtin_prefetch(&block->labels[index]);
+          __builtin_prefetch(&block->groups[index]);
+        }
         auto &key = bucket.emplace_back(std::array<unsigned int, 8>{}, *e).first;
         for (unsigned int v = 0; v < n; ++v)
           key[v] = vertex(*e, v);
