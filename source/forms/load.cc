@@ -83,10 +83,10 @@ void Load::add_slope(Vector &result, double factor, std::size_t k, const Vector 
 }
 
 void Load::add_symmetric_slope(Vector &result, double factor, std::size_t k, const Vector &x) {
-  Vector &product = work()[1];
-  mass->vmult_add(product = 0, 1, x);
+  auto &[scaled, product] = work();
+  std::transform(x.begin(), x.end(), slopes[k].begin(), scaled.begin(), std::multiplies<>());
+  mass->add_products({{&(product = 0), 1, &x}, {&result, factor / 2, &scaled}});
   add_scaled(result, factor / 2, slopes[k], product);
-  add_slope(result, factor / 2, k, x);
 }
 
 void Load::add_damping(Vector &result, double factor, std::size_t k, const Vector &x) {
