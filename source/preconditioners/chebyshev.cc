@@ -18,8 +18,10 @@ public:
       : matrix(a, setup.scale), n(diagonal.locally_owned_size()), weights(n), step(n),
         mass_forms(setup.mass) {
     const unsigned int p = a.forms->domain()->cells().degree();
-    degree = p <= 3 ? 2 : 3;
-    centre = (1 + 1 / (2.0 * p + 1)) / 2;
+    // A diffusivity that jumps within a cell adds small eigenvalues.
+    const bool is_hard = p > 3 || a.forms->coefficients().diffusivity_varies();
+    degree = is_hard ? 3 : 2;
+    centre = (1 + 1 / (2.0 * (is_hard ? std::max(p, 5U) : p) + 1)) / 2;
     for (std::size_t i = 0; i < n; ++i)
       weights[i] = setup.fixed.begin()[i] == 0 ? 1 / (setup.scale * diagonal.begin()[i]) : 0;
     const Number largest = margin * largest_eigenvalue(diagonal);
