@@ -1,5 +1,6 @@
 #include <bulksurf/algebra/row_matrix.h>
 #include <bulksurf/algebra/row_sum.h>
+#include <bulksurf/base/foresight.h>
 
 #include <algorithm>
 #include <map>
@@ -20,6 +21,8 @@ RowMatrix::RowMatrix(const Distribution &rows, const Distribution &columns, cons
       values.push_back(value);
     }
     starts.push_back(values.size());
+    reserve_by_sample(indices, i + 1, rows.n_owned);
+    reserve_by_sample(values, i + 1, rows.n_owned);
   }
   Halo halo(columns, indices);
   std::vector<unsigned int> local = halo.local_indices(indices);

@@ -1,4 +1,3 @@
-#include <bulksurf/algebra/row_sum.h>
 #include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/base/buckets.h>
 
@@ -14,17 +13,15 @@ template <bool adds, typename Entry>
 void multiply(const Sparsity &sparsity, const Entry &entry, const double *x, double *y,
               const Rows *rows, double *ghosts) {
   const std::size_t n = sparsity.n_rows();
-  const unsigned int *starts = sparsity.starts.data();
-  const unsigned int *columns = sparsity.columns.data();
   sparsity.halo.fetch(x, ghosts);
-  const auto add_row = [=](std::size_t row) {
+  const auto add_row = [=, &sparsity](std::size_t row) {
     const double own = x[row];
     double sum = entry(row) * own;
-    for (std::size_t k = starts[row], end = starts[row + 1]; k < end; ++k) {
+    sparsity.for_lower_entries(row, [&](std::size_t k, unsigned int column) {
       const double a = entry(n + k);
-      sum += a * x[columns[k]];
-      y[columns[k]] += a * own;
-    }
+      sum += a * x[column];
+      y[column] += a * own;
+    });
     y[row] = adds ? y[row] + sum : sum;
   };
   if (rows != nullptr)
@@ -36,13 +33,7 @@ void multiply(const Sparsity &sparsity, const Entry &entry, const double *x, dou
 
   for (const unsigned int row : sparsity.shared_rows)
     for (std::size_t k = sparsity.ghost_starts[row]; k < sparsity.ghost_starts[row + 1]; ++k)
-      y[row] += entry(n + k) * ghosts[columns[k] - n];
-}
-
-void append_global_columns(const RowMatrix &matrix, std::size_t row,
-                           std::vector<GlobalIndex> &columns) {
-  for (auto [size, local, values] = matrix.row(row); size-- > 0;)
-    columns.push_back(matrix.columns().global_index(local[size]));
+      y[row] += entry(n + k) * ghosts[sparsity.columns[k] - n];
 }
 
 } // namespace
@@ -50,24 +41,6 @@ void append_global_columns(const RowMatrix &matrix, std::size_t row,
 SparseMatrix::SparseMatrix(std::shared_ptr<const Sparsity> sparsity)
     : pattern(std::move(sparsity)), entries(pattern->n_entries()),
       ghosts(pattern->halo.n_ghosts()) {}
-
-SparseMatrix SparseMatrix::plus_transpose(const RowMatrix &a) {
-  const std::array halves{a, a.transposed()};
-  std::vector<GlobalIndex> indices;
-  for (const RowMatrix &half : halves)
-    for (std::size_t ghost = half.columns().n_owned(); ghost < half.columns().size(); ++ghost)
-      indices.push_back(half.columns().global_index(ghost));
-  const Halo halo(a.rows(), indices);
-  SparseMatrix sum(std::make_shared<Sparsity>(halo, [&](unsigned int row, Rows &columns) {
-    indices.clear();
-    for (const RowMatrix &half : halves)
-      append_global_columns(half, row, indices);
-    columns = halo.local_indices(indices);
-  }));
-  for (const RowMatrix &half : halves)
-    sum.add(half);
-  return sum;
-}
 
 RowMatrix SparseMatrix::by_rows() const {
   const Halo &halo = pattern->halo;
@@ -80,36 +53,6 @@ RowMatrix SparseMatrix::by_rows() const {
             all.emplace_back(halo.global_index(row), entries[row]);
             all.insert(all.end(), others.begin(row), others.end(row));
           }};
-}
-
-/// With A = H + Hᵀ it is Pᵀ H P and the transpose of that. H is what a rank stores, with half of
-/// the diagonal and of the ghost columns. Each rank makes its share of one coarse row after the
-/// other, so that nothing of the fine matrix's size is ever stored.
-SparseMatrix SparseMatrix::between(const RowMatrix &p) const {
-  const Sparsity &s = *pattern;
-  const Halo &coarse = p.columns();
-  Vector indices = make_vector(coarse.size(), coarse.space().comm);
-  for (std::size_t k = 0; k < coarse.size(); ++k)
-    indices.begin()[k] = coarse.global_index(k);
-
-  const auto p_columns = p.by_columns();
-  RowSum sum(s.halo.size());
-  const auto row_of_pt_h = [&](std::size_t column, RowMatrix::Row &found) {
-    for (const auto *entry = p_columns.begin(column); entry != p_columns.end(column); ++entry) {
-      const unsigned int row = s.halo.local_index(entry->first);
-      const double weight = entry->second;
-      sum.add(row, weight * entries[row] / 2);
-      for (std::size_t k = s.starts[row]; k < s.starts[row + 1]; ++k)
-        sum.add(s.columns[k], weight * entries[s.n_rows() + k]);
-      for (std::size_t k = s.ghost_starts[row]; k < s.ghost_starts[row + 1]; ++k)
-        sum.add(s.columns[k], weight * entries[s.n_rows() + k] / 2);
-    }
-    sum.drain([&](unsigned int j, double value) { found.emplace_back(j, value); });
-  };
-  const RowMatrix half = RowMatrix::selecting(coarse.space(), indices)
-                             .transposed()
-                             .times(RowMatrix::product(indices, s.halo, row_of_pt_h, p));
-  return plus_transpose(half);
 }
 
 void SparseMatrix::vmult(Vector &result, const Vector &x) const {

@@ -2,14 +2,17 @@
 #include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
+#include <bulksurf/base/foresight.h>
 
 #include <algorithm>
 #include <limits>
 
 namespace bulksurf {
 
-Sparsity::Sparsity(Halo columns_of_rows, const std::function<void(unsigned int, Rows &)> &fill)
-    : halo(std::move(columns_of_rows)), starts(n_rows() + 1), ghost_starts(starts) {
+Sparsity::Sparsity(Halo columns_of_rows, const std::function<void(unsigned int, Rows &)> &fill,
+                   bool padded)
+    : halo(std::move(columns_of_rows)), starts(n_rows() + 1), ghost_starts(starts),
+      is_padded(padded) {
   std::vector<unsigned int> ghost_columns;
   std::vector<unsigned int> last_row(halo.size(), -1);
   Rows found;
@@ -25,7 +28,10 @@ Sparsity::Sparsity(Halo columns_of_rows, const std::function<void(unsigned int, 
     }
     std::sort(found.begin(), end);
     const auto first_ghost = std::lower_bound(found.begin(), end, row);
+    for (std::size_t n = first_ghost - found.begin(); padded && n % group != 0; ++n)
+      columns.push_back(found[0]);
     columns.insert(columns.end(), found.begin(), first_ghost);
+    reserve_by_sample(columns, row + 1, n_rows());
     ghost_columns.insert(ghost_columns.end(), first_ghost, end);
     starts[row + 1] = columns.size();
     ghost_starts[row + 1] = ghost_columns.size();
@@ -69,7 +75,7 @@ const Rows &Sparsity::rows_that_reach(const Rows &rows) const {
 
 std::shared_ptr<const Sparsity> connect_cells(Halo halo,
                                               const std::vector<unsigned int> &cell_columns,
-                                              unsigned int columns_per_cell) {
+                                              unsigned int columns_per_cell, bool padded) {
   const std::size_t n_rows = halo.n_owned();
   const Buckets<unsigned int> cells_of_row(n_rows, [&](const auto &put) {
     for (std::size_t k = 0, cell = 0; k < cell_columns.size(); ++cell)
@@ -77,12 +83,13 @@ std::shared_ptr<const Sparsity> connect_cells(Halo halo,
         if (cell_columns[k] < n_rows)
           put(cell_columns[k], cell);
   });
-  return std::make_shared<Sparsity>(std::move(halo), [&](unsigned int row, Rows &columns) {
+  const auto fill = [&](unsigned int row, Rows &columns) {
     for (const auto *cell = cells_of_row.begin(row); cell != cells_of_row.end(row); ++cell) {
       const unsigned int *first = &cell_columns[std::size_t{*cell} * columns_per_cell];
       columns.insert(columns.end(), first, first + columns_per_cell);
     }
-  });
+  };
+  return std::make_shared<Sparsity>(std::move(halo), fill, padded);
 }
 
 } // namespace bulksurf

@@ -90,7 +90,8 @@ struct ConnectedCells {
     }
     Halo halo(space.nodes().zero, indices);
     columns = halo.local_indices(std::exchange(indices, {}));
-    sparsity = connect_cells(std::move(halo), columns, n);
+    sparsity = connect_cells(std::move(halo), columns, n,
+                             !space.element().reference_cell().is_hyper_cube());
   }
 
   std::vector<typename Space<dim, spacedim>::Cell> cells;

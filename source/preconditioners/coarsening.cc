@@ -23,6 +23,37 @@ Distribution spread_enough(const Distribution &found) {
   return {start_of(rank + 1) - start_of(rank), found.comm};
 }
 
+using Coupling = std::pair<unsigned int, double>;
+
+/// Of each row. The strength of an entry is minus its share of the geometric mean of its diagonal
+/// entries, so thin cells are coarsened across, and an aggregate ends where the conductivity jumps.
+Buckets<Coupling> strong_couplings(const SparseMatrix &a, double threshold) {
+  constexpr double negligible = 0.005;
+  const Sparsity &sparsity = *a.sparsity();
+  const Halo &halo = sparsity.halo;
+  const std::size_t n = halo.n_owned();
+  std::vector<double> scales(halo.size());
+  std::transform(a.values().data(), a.values().data() + n, scales.begin(),
+                 [](double entry) { return 1 / std::sqrt(std::abs(entry)); });
+  halo.fetch(scales.data(), scales.data() + n);
+  const auto strength = [&](unsigned int row, unsigned int column, std::size_t place) {
+    return -a.values()[place] * (scales[row] * scales[column]);
+  };
+
+  std::vector<double> limits(halo.size(), negligible);
+  sparsity.for_each_coupling([&](unsigned int row, unsigned int column, std::size_t place) {
+    limits[row] = std::max(limits[row], threshold * strength(row, column, place));
+  });
+  halo.fetch(limits.data(), limits.data() + n);
+  return {n, [&](const auto &put) {
+            sparsity.for_each_coupling(
+                [&](unsigned int row, unsigned int column, std::size_t place) {
+                  if (strength(row, column, place) > std::min(limits[row], limits[column]))
+                    put(row, {column, a.values()[place]});
+                });
+          }};
+}
+
 } // namespace
 
 /// A new node lies in the middle of an edge, a face or a cell. The corners of that are just its old
@@ -71,17 +102,7 @@ std::optional<RowMatrix> smooth_aggregates(const SparseMatrix &a, double thresho
   const Sparsity &sparsity = *a.sparsity();
   const Halo &halo = sparsity.halo;
   const std::size_t n = halo.n_owned();
-  std::vector<double> roots(halo.size());
-  std::transform(a.values().begin(), a.values().begin() + n, roots.begin(),
-                 [](double entry) { return std::sqrt(std::abs(entry)); });
-  halo.fetch(roots.data(), roots.data() + n);
-  using Coupling = std::pair<unsigned int, double>;
-  const Buckets<Coupling> strong(n, [&](const auto &put) {
-    sparsity.for_each_coupling([&](unsigned int row, unsigned int column, std::size_t place) {
-      if (std::abs(a.values()[place]) > threshold * roots[row] * roots[column])
-        put(row, {column, a.values()[place]});
-    });
-  });
+  const Buckets<Coupling> strong = strong_couplings(a, threshold);
   std::vector<double> row_sums(a.values().begin(), a.values().begin() + n);
   sparsity.for_each_coupling([&](unsigned int row, unsigned int, std::size_t place) {
     row_sums[row] += a.values()[place];
@@ -102,7 +123,9 @@ std::optional<RowMatrix> smooth_aggregates(const SparseMatrix &a, double thresho
     return std::nullopt;
   std::vector<double> numbers(halo.size());
   std::transform(aggregates.of_node.begin(), aggregates.of_node.end(), numbers.begin(),
-                 [&](std::size_t own) { return static_cast<double>(found.first + own); });
+                 [&](std::size_t own) {
+                   return own == Aggregates::none ? -1 : static_cast<double>(found.first + own);
+                 });
   halo.fetch(numbers.data(), numbers.data() + n);
 
   return RowMatrix(
@@ -118,8 +141,9 @@ std::optional<RowMatrix> smooth_aggregates(const SparseMatrix &a, double thresho
         const double omega = 4.0 / 3 / (size + std::max(diagonal, a.values()[row]));
         entries.emplace_back(numbers[row], 1 - omega * diagonal);
         for (const Coupling *other = strong.begin(row); other != strong.end(row); ++other)
-          RowMatrix::add_to(entries, static_cast<GlobalIndex>(numbers[other->first]),
-                            -omega * other->second);
+          if (numbers[other->first] >= 0) // its rank may have rounded the strength otherwise
+            RowMatrix::add_to(entries, static_cast<GlobalIndex>(numbers[other->first]),
+                              -omega * other->second);
       });
 }
 

@@ -19,30 +19,23 @@ public:
   }
 
   void presmooth(Values &x, Values &r, const Values &b) override {
-    const unsigned int *starts = sparsity.starts.data();
-    const unsigned int *columns = sparsity.columns.data();
-    const Number *lower = entries.data() + n;
     for (std::size_t row = 0; row < n; ++row) {
+      prefetch(row, ahead);
       const Number rest = b[row] - lower_product(row, x.data());
       const Number value = x[row] = weights[row] * rest;
       r[row] = rest - entries[row] * value;
-      for (std::size_t k = starts[row], end = starts[row + 1]; k < end; ++k)
-        r[columns[k]] -= lower[k] * value;
+      subtract_column(row, value, r.data());
     }
     subtract_ghost_part(r, x);
   }
 
   void postsmooth(Values &x, Values &rest, const Values &b) override {
-    const unsigned int *starts = sparsity.starts.data();
-    const unsigned int *columns = sparsity.columns.data();
-    const Number *lower = entries.data() + n;
     std::copy_n(b.begin(), n, rest.begin());
     subtract_ghost_part(rest, x);
     for (std::size_t row = n; row-- > 0;) {
+      prefetch(row, -ahead);
       const Number known = lower_product(row, x.data()) + entries[row] * x[row];
-      const Number value = x[row] += weights[row] * (rest[row] - known);
-      for (std::size_t k = starts[row], end = starts[row + 1]; k < end; ++k)
-        rest[columns[k]] -= lower[k] * value;
+      subtract_column(row, x[row] += weights[row] * (rest[row] - known), rest.data());
     }
   }
 
@@ -51,6 +44,8 @@ public:
   }
 
 private:
+  static constexpr std::ptrdiff_t ahead = 384; // entries
+
   void take(const std::vector<double> &values, double factor) {
     entries.resize(values.size());
     std::transform(values.begin(), values.end(), entries.begin(),
@@ -66,13 +61,29 @@ private:
       weights[row] = 0;
   }
 
+  /// The processor's own prefetching stops at the end of each page.
+  void prefetch(std::size_t row, std::ptrdiff_t offset) const {
+    if (const std::size_t k = sparsity.starts[row] + offset; k < sparsity.columns.size()) {
+      __builtin_prefetch(&entries[n + k]);
+      __builtin_prefetch(&sparsity.columns[k]);
+    }
+  }
+
   Number lower_product(std::size_t row, const Number *x) const {
-    const unsigned int *columns = sparsity.columns.data();
-    const Number *lower = entries.data() + n;
     Number sum = 0;
-    for (std::size_t k = sparsity.starts[row], end = sparsity.starts[row + 1]; k < end; ++k)
-      sum += lower[k] * x[columns[k]];
+    sparsity.for_lower_entries(row,
+                               [&, lower = entries.data() + n](std::size_t k, unsigned int column) {
+                                 sum += lower[k] * x[column];
+                               });
     return sum;
+  }
+
+  /// Subtracts a multiple of the part of a column that lies above the diagonal.
+  void subtract_column(std::size_t index, Number factor, Number *r) const {
+    sparsity.for_lower_entries(index,
+                               [=, lower = entries.data() + n](std::size_t k, unsigned int row) {
+                                 r[row] -= lower[k] * factor;
+                               });
   }
 
   void subtract_ghost_part(Values &r, Values &x) const {

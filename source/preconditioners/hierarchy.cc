@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/galerkin_product.h>
 #include <bulksurf/base/text.h>
 #include <bulksurf/preconditioners/coarsening.h>
 #include <bulksurf/preconditioners/hierarchy.h>
@@ -37,7 +38,7 @@ public:
     }
     for (Vector generations = domain->generations(); !is_small(*matrix) && generations.max() > 0;)
       add_assembled_level(undo_refinement(*matrix->sparsity(), generations), "geometric multigrid");
-    for (double threshold = 0.02; !is_small(*matrix); threshold /= 2) {
+    for (double threshold = 0.4; !is_small(*matrix); threshold /= 2) {
       const std::optional<RowMatrix> interpolation = smooth_aggregates(*matrix, threshold);
       if (!interpolation)
         break;
@@ -83,7 +84,7 @@ private:
 
   void add_assembled_level(const RowMatrix &interpolation, const std::string &method) {
     note(method);
-    auto coarse = std::make_shared<SparseMatrix>(matrix->between(interpolation));
+    auto coarse = std::make_shared<SparseMatrix>(galerkin_product(*matrix, interpolation));
     levels.push_back({fixed.locally_owned_size(), make_gauss_seidel<Number>(matrix, setup()),
                       make_sparse_transfer<Number>(interpolation)});
     Vector reached = make_vector(interpolation.columns().n_owned(), fixed.get_mpi_communicator());

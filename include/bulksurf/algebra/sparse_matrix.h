@@ -11,8 +11,6 @@ class SparseMatrix {
 public:
   /// All zero.
   explicit SparseMatrix(std::shared_ptr<const Sparsity> sparsity);
-  /// A + Aᵀ.
-  static SparseMatrix plus_transpose(const RowMatrix &a);
 
   const std::shared_ptr<const Sparsity> &sparsity() const { return pattern; }
   /// In the order that Sparsity describes.
@@ -21,8 +19,6 @@ public:
 
   /// With both triangles.
   RowMatrix by_rows() const;
-  /// Pᵀ A P.
-  SparseMatrix between(const RowMatrix &p) const;
 
   /// result = A x.
   void vmult(Vector &result, const Vector &x) const;

@@ -10,8 +10,12 @@ namespace bulksurf {
 /// A matrix's values are one array: the diagonal, that lower triangle, and then the entries in the
 /// ghost columns.
 struct Sparsity {
-  /// `fill` appends the local columns of a row, in any order and as often as it likes.
-  Sparsity(Halo columns_of_rows, const std::function<void(unsigned int, Rows &)> &fill);
+  /// `fill` appends the local columns of a row, in any order and as often as it likes. `padded`
+  /// rows of the triangle begin with zeros in their first column, up to a multiple of four entries.
+  /// That pays where their lengths are short and random, as the processor then foresees where they
+  /// end.
+  Sparsity(Halo columns_of_rows, const std::function<void(unsigned int, Rows &)> &fill,
+           bool padded = false);
 
   unsigned int n_rows() const { return halo.n_owned(); }
   std::size_t n_entries() const { return n_rows() + columns.size(); }
@@ -28,13 +32,28 @@ struct Sparsity {
   template <typename Visit>
   void for_each_coupling(const Visit &visit) const {
     for (unsigned int row = 0; row < n_rows(); ++row) {
-      for (unsigned int k = starts[row]; k < starts[row + 1]; ++k) {
-        visit(row, columns[k], n_rows() + k);
-        visit(columns[k], row, n_rows() + k);
-      }
+      for (unsigned int k = starts[row]; k < starts[row + 1]; ++k)
+        if (k + 1 == starts[row + 1] || columns[k] != columns[k + 1]) {
+          visit(row, columns[k], n_rows() + k);
+          visit(columns[k], row, n_rows() + k);
+        }
       for (unsigned int k = ghost_starts[row]; k < ghost_starts[row + 1]; ++k)
         visit(row, columns[k], n_rows() + k);
     }
+  }
+
+  /// Calls visit(k, columns[k]) for a row of the triangle, with its padding.
+  template <typename Visit>
+  [[gnu::always_inline]] void for_lower_entries(std::size_t row, const Visit &visit) const {
+    const unsigned int *column = columns.data();
+    const std::size_t end = starts[row + 1];
+    if (is_padded)
+      for (std::size_t k = starts[row]; k < end; k += group)
+        for (std::size_t j = 0; j < group; ++j)
+          visit(k + j, column[k + j]);
+    else
+      for (std::size_t k = starts[row]; k < end; ++k)
+        visit(k, column[k]);
   }
 
   /// The rows whose lower triangle adds to one of these in a product. The last answer is kept.
@@ -47,6 +66,9 @@ struct Sparsity {
   Rows shared_rows; ///< Those with ghost columns.
 
 private:
+  static constexpr std::size_t group = 4;
+
+  bool is_padded;
   mutable std::pair<Rows, Rows> last_reach;
 };
 
@@ -54,6 +76,6 @@ private:
 /// the other. With the ghost cells among them, a rank knows its own rows whole.
 std::shared_ptr<const Sparsity> connect_cells(Halo halo,
                                               const std::vector<unsigned int> &cell_columns,
-                                              unsigned int columns_per_cell);
+                                              unsigned int columns_per_cell, bool padded);
 
 } // namespace bulksurf

@@ -11,8 +11,8 @@ namespace bulksurf {
 /// nodes that remain.
 RowMatrix undo_refinement(const Sparsity &sparsity, Vector &generations);
 
-/// The interpolation of smoothed aggregation; nothing if no unknown depends much on another.
-/// Entries count if they exceed this share of the geometric mean of their diagonal entries.
+/// The interpolation of smoothed aggregation; nothing if no unknown depends much on another. A
+/// coupling counts if it has this share of the strength of the strongest one in either of its rows.
 std::optional<RowMatrix> smooth_aggregates(const SparseMatrix &a, double threshold);
 
 } // namespace bulksurf
