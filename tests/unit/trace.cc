@@ -1,11 +1,9 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/coarse_mesh/make_cell_list.h>
-#include <bulksurf/dae/systems.h>
-#include <bulksurf/forms/assembled_forms.h>
-#include <bulksurf/forms/matrix_free_forms.h>
 #include <bulksurf/spaces/cell_values.h>
 #include <bulksurf/spaces/surface_space.h>
 
+#include "meshes.h"
 #include "support.h"
 
 #include <deal.II/fe/fe_values.h>
@@ -26,24 +24,6 @@ struct Spaces {
   std::unique_ptr<Space<dim>> bulk;
   SurfaceSpace<dim> surface;
 };
-
-CoarseMesh coarse_shape(Shape shape, bool simplex, std::vector<double> extent = {}) {
-  MeshParameters parameters;
-  parameters.shape = shape;
-  parameters.simplex = simplex;
-  parameters.cell_size = 0.6;
-  parameters.extent = std::move(extent);
-  return load_coarse_mesh(parameters, MPI_COMM_WORLD);
-}
-
-Vector interpolated(const Nodes &nodes) {
-  Vector values = nodes.zero;
-  std::transform(nodes.positions.begin(), nodes.positions.end(), values.begin(),
-                 [](const Position &x) {
-                   return 2 + std::sin(x[0] + 2.3 * x[1]) * std::cos(0.4 + 1.7 * x[2]);
-                 });
-  return values;
-}
 
 template <int dim>
 void expect_exact_trace(const Spaces<dim> &spaces) {
@@ -156,40 +136,6 @@ TEST(ParallelForms, CellValuesAgreeWithFEValues) {
       }
     }
   }
-}
-
-TEST(ParallelForms, MatrixFreeAgreesWithAssembled) {
-  const auto bulk = make_bulk(coarse_shape(Shape::ball, false), 0, 3, MPI_COMM_WORLD);
-  const Expression x = Expression::variable("x");
-  for (const Expression &varying : {Expression(1), x * x}) {
-    const EquationParameters equation{{2 + varying, ""}, {3 - varying, ""}, {varying, ""}, {}, {}};
-    const auto assembled = assemble_forms(bulk, Coefficients(equation, false), {});
-    const auto matrix_free = make_matrix_free_forms(bulk, Coefficients(equation, false), {true});
-    const Form form{5, 0.7, 3, 0.2};
-    const Vector u = interpolated(bulk->nodes());
-    Vector difference = u;
-    assembled->vmult(difference, form, u);
-    matrix_free->vmult_add(difference, -1 * form, u, nullptr);
-    EXPECT_LT(difference.linfty_norm(), 1e-12);
-    assembled->add_diagonal_to(difference, form);
-    matrix_free->add_diagonal_to(difference, -1 * form);
-    EXPECT_LT(difference.linfty_norm(), 1e-12);
-  }
-}
-
-TEST(ParallelForms, PreconditionersAreSymmetric) {
-  const auto bulk = make_bulk(coarse_shape(Shape::disk, false), 4, 1, MPI_COMM_WORLD);
-  const EquationParameters equation{{1, ""}, {1, ""}, {0, ""}, {}, {}};
-  const Field field{"u", assemble_forms(bulk, {equation, false}, {}),
-                    assemble_forms(bulk->boundary({0}), {equation, true}, {})};
-  const LinearSystem system =
-      make_system(field, Form::implicit(10), Form::implicit(10), Preconditioning::amg);
-  std::array<Vector, 4> v{system.diagonal, system.diagonal, system.diagonal, system.diagonal};
-  for (unsigned int i = 0; i < 2; ++i) {
-    fill_randomly(v[i], i);
-    system.preconditioner.apply(v[i + 2], v[i]);
-  }
-  EXPECT_NEAR((v[0] * v[3]) / (v[1] * v[2]), 1, 1e-10);
 }
 
 } // namespace
