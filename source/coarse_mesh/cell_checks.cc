@@ -41,6 +41,40 @@ struct CellFace {
   unsigned int face;
 };
 
+/// The faces that have the same first vertex. Hashing the others is twice as fast as sorting.
+class FaceTable {
+public:
+  struct Face {
+    VertexSet vertices;
+    std::array<CellFace, 2> sides;
+    unsigned int n_sides;
+  };
+
+  void clear(std::size_t most_faces) {
+    for (bits = 1; std::size_t{1} << bits < 4 * most_faces;)
+      ++bits;
+    slots.assign(std::size_t{1} << bits, no_vertex);
+    faces.clear();
+  }
+
+  Face &operator[](const VertexSet &v) {
+    constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;
+    std::size_t slot = (std::uint64_t{v[1]} << 32U | v[2]) * golden >> (64 - bits);
+    while (slots[slot] != no_vertex && faces[slots[slot]].vertices != v)
+      slot = (slot + 1) & (slots.size() - 1);
+    if (slots[slot] != no_vertex)
+      return faces[slots[slot]];
+    slots[slot] = faces.size();
+    return faces.emplace_back(Face{v, {}, 0});
+  }
+
+  std::vector<Face> faces;
+
+private:
+  unsigned int bits = 1;
+  std::vector<unsigned int> slots;
+};
+
 VertexSet vertices_of(const CellList &cells, unsigned int cell, VertexSet local_face) {
   for (unsigned int &v : local_face)
     v = v == no_vertex ? v : cells.vertices_of(cell)[v];
@@ -155,49 +189,40 @@ void find_faces(CellList &cells, const std::vector<long> &labels,
     for (unsigned int cell = 0; cell < cells.n_cells(); ++cell)
       for (unsigned int f = 0; f < local.size(); ++f) {
         const VertexSet v = vertices_of(cells, cell, local[f]);
-        put(*std::min_element(v.begin(), v.end()), CellFace{cell, f});
+        put(std::min(std::min(v[0], v[1]), std::min(v[2], v[3])), CellFace{cell, f});
       }
   });
 
-  auto next_named = named.begin(); // the faces come in the same order
-  const auto is_named = [&](const VertexSet &face) {
-    while (next_named != named.end() && *next_named < face)
-      ++next_named;
-    return next_named != named.end() && *next_named == face;
-  };
-
-  std::vector<std::pair<VertexSet, CellFace>> faces;
+  FaceTable table;
+  auto first_named = named.begin();
   for (std::size_t vertex = 0; vertex < cells.points.size(); ++vertex) {
-    faces.clear();
+    table.clear(by_first_vertex.end(vertex) - by_first_vertex.begin(vertex));
     for (const CellFace *side = by_first_vertex.begin(vertex); side != by_first_vertex.end(vertex);
-         ++side)
-      faces.emplace_back(sorted(vertices_of(cells, side->cell, local[side->face])), *side);
-    std::sort(faces.begin(), faces.end(), [](const auto &a, const auto &b) {
-      const auto key = [](const VertexSet &v) {
-        return std::pair{std::uint64_t{v[1]} << 32U | v[2], v[3]};
-      };
-      return key(a.first) < key(b.first);
-    });
-
-    for (std::size_t i = 0, next = 0; i < faces.size(); i = next) {
-      while (next < faces.size() && faces[next].first == faces[i].first)
-        ++next;
-      const CellFace &side = faces[i].second;
-      if (next > i + 2 ||
-          (next > i + 1 && are_on_one_side(cells, local, side, faces[i + 1].second)))
+         ++side) {
+      FaceTable::Face &face = table[sorted(vertices_of(cells, side->cell, local[side->face]))];
+      if (face.n_sides == 2 ||
+          (face.n_sides == 1 && are_on_one_side(cells, local, face.sides[0], *side)))
         throw InputError(
             fmt::format("the elements {} and {} overlap at {}: one of them is inverted",
-                        labels[faces[i].second.cell], labels[faces[next - 1].second.cell],
-                        to_text(cells.centre_of(faces[i].first))));
-      const auto [low, high] = std::minmax(cells.materials[faces[i].second.cell],
-                                           cells.materials[faces[next - 1].second.cell]);
-      if (next > i + 1 && low == high && !is_named(faces[i].first))
-        continue;
-      const Position outward = outward_normal(cells, side.cell, local[side.face]);
-      (next == i + 1 ? cells.boundary : cells.inner)
-          .push_back({faces[i].first, (1 / norm(outward)) * outward, 0, 0, {low, high}});
+                        labels[face.sides[0].cell], labels[side->cell],
+                        to_text(cells.centre_of(face.vertices))));
+      face.sides[face.n_sides++] = *side;
     }
+
+    const auto end_named =
+        std::find_if(first_named, named.end(), [&](const VertexSet &v) { return v[0] > vertex; });
+    for (const auto &[vertices, sides, n_sides] : table.faces) {
+      const auto [low, high] =
+          std::minmax(cells.materials[sides[0].cell], cells.materials[sides[n_sides - 1].cell]);
+      if (n_sides == 2 && low == high && !std::binary_search(first_named, end_named, vertices))
+        continue;
+      const Position outward = outward_normal(cells, sides[0].cell, local[sides[0].face]);
+      (n_sides == 1 ? cells.boundary : cells.inner)
+          .push_back({vertices, (1 / norm(outward)) * outward, 0, 0, {low, high}});
+    }
+    first_named = end_named;
   }
+  cells.sort_faces();
 }
 
 } // namespace bulksurf

@@ -1,3 +1,4 @@
+#include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/contacts.h>
 
 #include <deal.II/numerics/rtree.h>
@@ -105,30 +106,44 @@ std::vector<Probe> place_probes(const CellList &cells) {
   return probes;
 }
 
-/// The tree holds the probes, which are few; most cells are far from all and cost one short search.
+/// Of the cells from `first` up to `end`.
+dealii::BoundingBox<3> box_around(const CellList &cells, std::size_t first, std::size_t end) {
+  Position low = cells.points[cells.vertices_of(first)[0]];
+  Position high = low;
+  std::for_each_n(cells.vertices_of(first), (end - first) * cells.vertices_per_cell(),
+                  [&](unsigned int vertex) {
+                    for (unsigned int d = 0; d < 3; ++d) {
+                      low[d] = std::min(low[d], cells.points[vertex][d]);
+                      high[d] = std::max(high[d], cells.points[vertex][d]);
+                    }
+                  });
+  return dealii::BoundingBox<3>({to_point<3>(low), to_point<3>(high)});
+}
+
+/// The tree holds the probes, which are few. Most runs of cells are far from all, and cost one
+/// search.
 void mark_covered(std::vector<Probe> &probes, const CellList &cells) {
-  const auto to_point = [](const Position &x) { return dealii::Point<3>(x[0], x[1], x[2]); };
   std::vector<std::pair<dealii::Point<3>, std::size_t>> leaves;
   leaves.reserve(probes.size());
   for (const Probe &probe : probes)
-    leaves.emplace_back(to_point(probe.position), leaves.size());
+    leaves.emplace_back(to_point<3>(probe.position), leaves.size());
   const auto tree = dealii::pack_rtree(leaves);
 
-  for (std::size_t cell = 0; cell < cells.n_cells(); ++cell) {
-    Position low = cells.points[cells.vertices_of(cell)[0]];
-    Position high = low;
-    for (unsigned int v = 1; v < cells.vertices_per_cell(); ++v)
-      for (unsigned int d = 0; d < 3; ++d) {
-        low[d] = std::min(low[d], cells.points[cells.vertices_of(cell)[v]][d]);
-        high[d] = std::max(high[d], cells.points[cells.vertices_of(cell)[v]][d]);
-      }
-    const dealii::BoundingBox<3> box({to_point(low), to_point(high)});
-    tree.query(boost::geometry::index::intersects(box),
-               boost::make_function_output_iterator([&](const auto &leaf) {
-                 Probe &probe = probes[leaf.second];
-                 probe.covered = probe.covered || (probe.owner != cell &&
-                                                   cell_contains(cells, cell, probe.position));
-               }));
+  const auto for_probes_in = [&](std::size_t first, std::size_t end, const auto &work) {
+    tree.query(
+        boost::geometry::index::intersects(box_around(cells, first, end)),
+        boost::make_function_output_iterator([&](const auto &leaf) { work(probes[leaf.second]); }));
+  };
+  constexpr std::size_t run = 16;
+  for (std::size_t first = 0; first < cells.n_cells(); first += run) {
+    const std::size_t end = std::min(first + run, cells.n_cells());
+    bool is_near = false;
+    for_probes_in(first, end, [&](const Probe &) { is_near = true; });
+    for (std::size_t cell = first; is_near && cell < end; ++cell)
+      for_probes_in(cell, cell + 1, [&](Probe &probe) {
+        probe.covered =
+            probe.covered || (probe.owner != cell && cell_contains(cells, cell, probe.position));
+      });
   }
 }
 
