@@ -3,24 +3,35 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace bulksurf {
 namespace {
 
-/// y = A x or y += A x, where entry(place) is a value of A. An entry of the triangle serves its row
-/// and its column.
-template <bool adds, typename Entry>
-void multiply(const Sparsity &sparsity, const Entry &entry, const double *x, double *y,
-              const Rows *rows, double *ghosts) {
+/// y = Σ Aⱼ xⱼ or y += Σ Aⱼ xⱼ, where entries(place) are the values of the matrices. An entry of
+/// the triangle serves its row and its column.
+template <bool adds, std::size_t count, typename Entries>
+void multiply(const Sparsity &sparsity, const Entries &entries,
+              const std::array<const double *, count> x, double *y, const Rows *rows,
+              std::vector<double> &ghosts) {
+  using Values = std::array<double, count>;
+  const auto dot = [](const Values &a, const Values &b) {
+    return std::inner_product(a.begin() + 1, a.end(), b.begin() + 1, a[0] * b[0]);
+  };
+  const auto values_at = [x](std::size_t row) {
+    Values values{};
+    for (std::size_t j = 0; j < count; ++j)
+      values[j] = x[j][row];
+    return values;
+  };
   const std::size_t n = sparsity.n_rows();
-  sparsity.halo.fetch(x, ghosts);
   const auto add_row = [=, &sparsity](std::size_t row) {
-    const double own = x[row];
-    double sum = entry(row) * own;
+    const Values own = values_at(row);
+    double sum = dot(entries(row), own);
     sparsity.for_lower_entries(row, [&](std::size_t k, unsigned int column) {
-      const double a = entry(n + k);
-      sum += a * x[column];
-      y[column] += a * own;
+      const Values a = entries(n + k);
+      sum += dot(a, values_at(column));
+      y[column] += dot(a, own);
     });
     y[row] = adds ? y[row] + sum : sum;
   };
@@ -31,9 +42,12 @@ void multiply(const Sparsity &sparsity, const Entry &entry, const double *x, dou
     for (std::size_t row = 0; row < n; ++row)
       add_row(row);
 
-  for (const unsigned int row : sparsity.shared_rows)
-    for (std::size_t k = sparsity.ghost_starts[row]; k < sparsity.ghost_starts[row + 1]; ++k)
-      y[row] += entry(n + k) * ghosts[sparsity.columns[k] - n];
+  for (std::size_t j = 0; j < count; ++j) {
+    sparsity.halo.fetch(x[j], ghosts.data());
+    for (const unsigned int row : sparsity.shared_rows)
+      for (std::size_t k = sparsity.ghost_starts[row]; k < sparsity.ghost_starts[row + 1]; ++k)
+        y[row] += entries(n + k)[j] * ghosts[sparsity.columns[k] - n];
+  }
 }
 
 } // namespace
@@ -56,25 +70,30 @@ RowMatrix SparseMatrix::by_rows() const {
 }
 
 void SparseMatrix::vmult(Vector &result, const Vector &x) const {
-  multiply<false>(
-      *pattern, [a = entries.data()](std::size_t k) { return a[k]; }, x.begin(), result.begin(),
-      nullptr, ghosts.data());
+  const auto entry = [a = entries.data()](std::size_t k) { return std::array{a[k]}; };
+  multiply<false, 1>(*pattern, entry, {x.begin()}, result.begin(), nullptr, ghosts);
 }
 
 void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x,
                              const Rows *rows) const {
-  multiply<true>(
-      *pattern, [factor, a = entries.data()](std::size_t k) { return factor * a[k]; }, x.begin(),
-      result.begin(), rows, ghosts.data());
+  const auto entry = [=, a = entries.data()](std::size_t k) { return std::array{factor * a[k]}; };
+  multiply<true, 1>(*pattern, entry, {x.begin()}, result.begin(), rows, ghosts);
 }
 
-void SparseMatrix::vmult_add_with(Vector &result, double factor, double other_factor,
-                                  const SparseMatrix &other, const Vector &x,
-                                  const Rows *rows) const {
-  const auto entry = [=, a = entries.data(), b = other.entries.data()](std::size_t k) {
-    return factor * a[k] + other_factor * b[k];
+void SparseMatrix::add_two_products(Vector &result, const Product &first, const Product &second,
+                                    const Rows *rows) {
+  const SparseMatrix &matrix = *first.matrix;
+  const auto both = [f = first.factor, a = matrix.entries.data(), g = second.factor,
+                     b = second.matrix->entries.data()](std::size_t k) {
+    return std::array{f * a[k], g * b[k]};
   };
-  multiply<true>(*pattern, entry, x.begin(), result.begin(), rows, ghosts.data());
+  const auto sum = [both](std::size_t k) { return std::array{both(k)[0] + both(k)[1]}; };
+  if (first.x == second.x)
+    multiply<true, 1>(*matrix.pattern, sum, {first.x->begin()}, result.begin(), rows,
+                      matrix.ghosts);
+  else
+    multiply<true, 2>(*matrix.pattern, both, {first.x->begin(), second.x->begin()}, result.begin(),
+                      rows, matrix.ghosts);
 }
 
 template <std::size_t width>

@@ -11,11 +11,6 @@ namespace {
 void add_residual(Vector &r, PlacedForms &placed, double t, const Vector &rate, const Vector &u,
                   const Rows *rows) {
   const Forms &forms = placed.forms;
-  if (placed.laws.conduction)
-    placed.laws.conduction->add_to(r, -1, t, read_arguments(placed.arguments, u));
-  else
-    forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
-
   // All that M° multiplies shares one product.
   Combination nodal;
   if (placed.laws.storage) {
@@ -26,12 +21,19 @@ void add_residual(Vector &r, PlacedForms &placed, double t, const Vector &rate, 
   else
     nodal.emplace_back(-forms.coefficients().uniform().capacity, &placed.in.view(rate));
   nodal.insert(nodal.end(), placed.merged_loads.begin(), placed.merged_loads.end());
-  if (nodal.empty())
-    return;
-  if (!placed.nodal_sum)
-    placed.nodal_sum = forms.nodes().zero;
-  combine(*placed.nodal_sum, nodal);
-  forms.vmult_add(r, Form::of_mass(), *placed.nodal_sum, rows);
+  if (!nodal.empty())
+    combine(placed.nodal_sum ? *placed.nodal_sum : placed.nodal_sum.emplace(forms.nodes().zero),
+            nodal);
+
+  if (placed.laws.conduction) {
+    placed.laws.conduction->add_to(r, -1, t, read_arguments(placed.arguments, u));
+    if (!nodal.empty())
+      forms.vmult_add(r, Form::of_mass(), *placed.nodal_sum, rows);
+  } else if (nodal.empty())
+    forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
+  else
+    forms.vmult_add_both(r, Form::of_stiffness(-1), placed.in.view(u), Form::of_mass(),
+                         *placed.nodal_sum, rows);
 }
 
 } // namespace

@@ -21,14 +21,23 @@ public:
 
   void vmult_add(Vector &result, const Form &form, const Vector &x,
                  const Rows *rows) const override {
-    boost::container::static_vector<std::pair<double, const SparseMatrix *>, 4> terms;
-    for_each_term(
-        form, [&](double factor, const SparseMatrix &term) { terms.emplace_back(factor, &term); });
-    if (terms.size() == 2)
-      return terms[0].second->vmult_add_with(result, terms[0].first, terms[1].first,
-                                             *terms[1].second, x, rows);
-    for (const auto &[factor, term] : terms)
-      term->vmult_add(result, factor, x, rows);
+    vmult_add_both(result, form, x, {}, x, rows);
+  }
+
+  void vmult_add_both(Vector &result, const Form &form, const Vector &x, const Form &other,
+                      const Vector &y, const Rows *rows) const override {
+    boost::container::static_vector<SparseMatrix::Product, 8> terms;
+    for_each_term(form, [&](double factor, const SparseMatrix &a) {
+      terms.push_back({factor, &a, &x});
+    });
+    for_each_term(other, [&](double factor, const SparseMatrix &a) {
+      terms.push_back({factor, &a, &y});
+    });
+    for (std::size_t k = 0; k < terms.size(); k += 2)
+      if (k + 1 < terms.size())
+        SparseMatrix::add_two_products(result, terms[k], terms[k + 1], rows);
+      else
+        terms[k].matrix->vmult_add(result, terms[k].factor, *terms[k].x, rows);
   }
 
   void add_products(const Form &form, const MatrixProducts &products) const override {

@@ -13,6 +13,12 @@ const std::shared_ptr<const Forms> &Forms::coarser() const {
   return next_coarser;
 }
 
+void Forms::vmult_add_both(Vector &result, const Form &form, const Vector &x, const Form &other,
+                           const Vector &y, const Rows *rows) const {
+  vmult_add(result, form, x, rows);
+  vmult_add(result, other, y, rows);
+}
+
 void Forms::add_products(const Form &form, const MatrixProducts &products) const {
   for (const auto &[result, factor, x] : products)
     vmult_add(*result, factor * form, *x, nullptr);

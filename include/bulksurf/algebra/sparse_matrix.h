@@ -25,9 +25,14 @@ public:
 
   /// result += factor A x. If `rows` is not null, only those rows of the result are meaningful.
   void vmult_add(Vector &result, double factor, const Vector &x, const Rows *rows) const;
-  /// result += (factor A + other_factor B) x in one pass, for a B of the same sparsity.
-  void vmult_add_with(Vector &result, double factor, double other_factor, const SparseMatrix &other,
-                      const Vector &x, const Rows *rows) const;
+  struct Product {
+    double factor;
+    const SparseMatrix *matrix;
+    const Vector *x;
+  };
+  /// The same for two matrices of one sparsity, in one pass.
+  static void add_two_products(Vector &result, const Product &first, const Product &second,
+                               const Rows *rows);
   /// result += factor A x for several vectors, each with a further factor.
   void add_products(double factor, const MatrixProducts &products) const;
 

@@ -64,7 +64,10 @@ public:
   /// result += form x. If `rows` is not null, only those rows of the result are meaningful.
   virtual void vmult_add(Vector &result, const Form &form, const Vector &x,
                          const Rows *rows) const = 0;
-  /// The same for several vectors.
+  /// result += form x + other y, likewise.
+  virtual void vmult_add_both(Vector &result, const Form &form, const Vector &x, const Form &other,
+                              const Vector &y, const Rows *rows) const;
+  /// result += form x for several vectors.
   virtual void add_products(const Form &form, const MatrixProducts &products) const;
 
   virtual void add_diagonal_to(Vector &diagonal, const Form &form) const = 0;
