@@ -94,22 +94,38 @@ void add_terms(double *out, const double *start, const Combination::value_type *
   }
 }
 
-} // namespace
+/// So many entries of each vector stay in the cache together.
+constexpr std::size_t block = 512;
 
 /// Four vectors at once keep the memory busier than one.
-void combine(Vector &result, const Combination &terms) {
-  constexpr std::size_t block = 512; // it stays in the cache
+void combine_block(double *out, const Combination &terms, std::size_t offset, std::size_t n) {
   constexpr std::array add{add_terms<0>, add_terms<1>, add_terms<2>, add_terms<3>, add_terms<4>};
   static constexpr std::array<double, block> zeros{};
   std::array<double, block> sum;
+  const double *start = zeros.data();
+  std::size_t done = 0;
+  for (; done + 4 < terms.size(); done += 4, start = sum.data())
+    add_terms<4>(sum.data(), start, &terms[done], offset, n);
+  add[terms.size() - done](out, start, terms.data() + done, offset, n);
+}
+
+} // namespace
+
+void combine(Vector &result, const Combination &terms) {
   const std::size_t size = result.locally_owned_size();
+  for (std::size_t offset = 0; offset < size; offset += block)
+    combine_block(result.begin() + offset, terms, offset, std::min(block, size - offset));
+}
+
+void combine_together(const std::vector<Vector *> &results, const std::vector<Combination> &sums) {
+  const std::size_t size = results.empty() ? 0 : results[0]->locally_owned_size();
+  std::vector<std::array<double, block>> blocks(results.size());
   for (std::size_t offset = 0; offset < size; offset += block) {
     const std::size_t n = std::min(block, size - offset);
-    const double *start = zeros.data();
-    std::size_t done = 0;
-    for (; done + 4 < terms.size(); done += 4, start = sum.data())
-      add_terms<4>(sum.data(), start, &terms[done], offset, n);
-    add[terms.size() - done](result.begin() + offset, start, terms.data() + done, offset, n);
+    for (std::size_t k = 0; k < results.size(); ++k)
+      combine_block(blocks[k].data(), sums[k], offset, n);
+    for (std::size_t k = 0; k < results.size(); ++k)
+      std::copy_n(blocks[k].begin(), n, results[k]->begin() + offset);
   }
 }
 

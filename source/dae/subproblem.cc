@@ -6,11 +6,22 @@
 #include <cmath>
 
 namespace bulksurf {
+namespace {
+
+/// A longer history averages out more of the solves' errors. It is for where its vectors take
+/// little memory beside the mesh: on a surface, and with the six tetrahedra that there are for each
+/// vertex.
+std::size_t history_length(const Domain &domain) {
+  return !domain.is_bulk() || domain.coarse_mesh().cells.simplex ? 16 : 7;
+}
+
+} // namespace
 
 Subproblem::Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
                        const SolverParameters &parameters, Effort &effort)
     : linear_part(std::move(system)), jacobian(jacobian), tolerance(parameters.tolerance),
-      effort(effort), krylov(parameters.max_iterations), increment(linear_part.diagonal),
+      effort(effort), krylov(parameters.max_iterations),
+      history(history_length(jacobian.fields()[0].domain())), increment(linear_part.diagonal),
       work(increment) {
   if (terms == Terms::implicit && jacobian.has_slopes())
     newton.emplace(increment);

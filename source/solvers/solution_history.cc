@@ -2,17 +2,15 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace bulksurf {
 namespace {
 
-/// More save no time: their passes cost what their iterations gain.
-constexpr std::size_t capacity = 8;
-
 /// Of x with each of the others. Four at once keep the memory busier than one.
-std::vector<double> products_with(const Vector &x, const std::vector<Vector> &others) {
+std::vector<double> products_with(const Vector &x, const std::deque<Vector> &others) {
   const std::size_t size = x.locally_owned_size();
   const double *values = x.begin();
   std::vector<double> products;
@@ -38,77 +36,104 @@ std::vector<double> products_with(const Vector &x, const std::vector<Vector> &ot
   return products;
 }
 
-} // namespace
-
-void SolutionHistory::guess(Vector &x, const Vector &b) {
-  Combination terms;
-  const std::vector<double> products = products_with(b, basis);
-  for (std::size_t j = 0; j < basis.size(); ++j) {
-    terms.emplace_back(products[j], &basis[j]);
-    coefficients[j] += products[j];
-  }
-  combine(x, terms);
+/// Of two vectors, of which the shorter one goes on with zeros.
+double padded_product(const std::vector<double> &a, const std::vector<double> &b) {
+  return std::inner_product(a.data(), a.data() + std::min(a.size(), b.size()), b.data(), 0.0);
 }
 
-Combination SolutionHistory::less_guesses() const {
-  Combination terms;
-  for (std::size_t j = 0; j < basis.size(); ++j)
-    terms.emplace_back(-coefficients[j], &basis[j]);
+/// By Gram and Schmidt's method, twice over. Those that add nothing are left out.
+std::vector<std::vector<double>> orthonormalized(const std::deque<std::vector<double>> &vectors) {
+  std::vector<std::vector<double>> result;
+  for (std::vector<double> v : vectors) {
+    v.resize(vectors.front().size());
+    const double before = std::sqrt(padded_product(v, v));
+    for (unsigned int pass = 0; pass < 2; ++pass)
+      for (const std::vector<double> &known : result)
+        std::transform(v.begin(), v.end(), known.begin(), v.begin(),
+                       [p = padded_product(v, known)](double a, double b) { return a - p * b; });
+    if (const double length = std::sqrt(padded_product(v, v)); length > 1e-14 * before)
+      for (double &value : result.emplace_back(v))
+        value /= length;
+  }
+  return result;
+}
+
+} // namespace
+
+void SolutionHistory::solve_lower(std::vector<double> &values) const {
+  for (std::size_t i = 0; i < lower.size(); ++i)
+    values[i] = (values[i] - std::inner_product(values.data(), &values[i], lower[i].data(), 0.0)) /
+                lower[i][i];
+}
+
+Combination SolutionHistory::combination_of(Coordinates coordinates, double factor) const {
+  Combination terms(lower.size());
+  for (std::size_t i = lower.size(); i-- > 0;) {
+    const double weight = coordinates[i] / lower[i][i];
+    terms[i] = {factor * weight, &basis[i]};
+    for (std::size_t j = 0; j < i; ++j)
+      coordinates[j] -= lower[i][j] * weight;
+  }
   return terms;
 }
 
-/// The correction joins the basis, and gets the vector that leaves it.
-void SolutionHistory::insert(Vector &correction, const Vector &product) {
-  const std::size_t n = basis.size();
-  basis.reserve(capacity + 1);
-  basis.emplace_back().swap(correction);
-  const std::vector<double> products = products_with(product, basis);
-  const double square =
-      products[n] - std::inner_product(products.begin(), products.end() - 1, products.begin(), 0.0);
+void SolutionHistory::guess(Vector &x, const Vector &b) {
+  Coordinates coordinates = products_with(b, basis);
+  solve_lower(coordinates);
+  std::transform(present.begin(), present.end(), coordinates.begin(), present.begin(),
+                 std::plus<>());
+  combine(x, combination_of(coordinates, 1));
+}
 
-  const bool is_new = square > 1e-6 * products[n];
-  if (is_new)
-    orthogonalize_and_rotate(products, std::sqrt(square));
-  if (!is_new || n == capacity) {
-    correction.swap(basis.back());
+/// The correction joins the basis, and gets a vector that has left it.
+void SolutionHistory::insert(Vector &correction, const Vector &product) {
+  basis.emplace_back().swap(correction);
+  Coordinates row = products_with(product, basis);
+  solve_lower(row);
+  const double whole = std::exchange(row.back(), 0);
+  if (const double square = whole - padded_product(row, row); square > 1e-6 * whole) {
+    row.back() = std::sqrt(square);
+    lower.push_back(row);
+    std::transform(present.begin(), present.end(), row.begin(), row.begin(), std::plus<>());
+    solutions.push_front(row);
+    solutions.resize(std::min(solutions.size(), length));
+    if (basis.size() > length + length / 4)
+      forget_the_oldest();
+  } else {
+    spare.emplace_back().swap(basis.back());
     basis.pop_back();
-  } else
+  }
+
+  if (spare.empty())
     correction = product;
+  else {
+    correction.swap(spare.back());
+    spare.pop_back();
+  }
   skip();
 }
 
-void SolutionHistory::skip() {
-  coefficients.assign(basis.size(), 0);
-}
-
-/// Makes the last vector orthonormal to the others, and then turns the basis until the first one is
-/// the solution. One pass does both.
-void SolutionHistory::orthogonalize_and_rotate(const std::vector<double> &products, double length) {
-  const std::size_t n = basis.size() - 1;
-  std::vector<std::pair<double, double>> rotations(n);
-  double rest = length;
-  for (std::size_t j = n; j-- > 0;) {
-    const double own = coefficients[j] + products[j];
-    const double both = std::hypot(own, rest);
-    rotations[j] = {own / both, std::exchange(rest, both) / both};
+/// Makes the basis one of the last solutions alone. That passes over all of it, and so waits for
+/// several steps.
+void SolutionHistory::forget_the_oldest() {
+  const std::vector<Coordinates> kept = orthonormalized(solutions);
+  std::vector<Combination> combinations;
+  std::vector<Vector *> results;
+  for (const Coordinates &direction : kept) {
+    combinations.push_back(combination_of(direction, 1));
+    results.push_back(&basis[results.size()]);
   }
+  combine_together(results, combinations);
 
-  constexpr std::size_t block = 256; // entries of each vector that stay in the cache together
-  const std::size_t size = basis[n].locally_owned_size();
-  for (std::size_t start = 0; start < size; start += block) {
-    const std::size_t count = std::min(block, size - start);
-    double *fresh = basis[n].begin() + start;
-    for (std::size_t j = 0; j < n; ++j)
-      std::transform(fresh, fresh + count, basis[j].begin() + start, fresh,
-                     [p = products[j]](double value, double known) { return value - p * known; });
-    std::for_each_n(fresh, count, [factor = 1 / length](double &value) { value *= factor; });
-    for (std::size_t j = n; j-- > 0;) {
-      const auto [c, s] = rotations[j];
-      double *a = basis[j].begin() + start;
-      double *b = basis[j + 1].begin() + start;
-      for (std::size_t i = 0; i < count; ++i)
-        std::tie(a[i], b[i]) = std::pair{c * a[i] + s * b[i], c * b[i] - s * a[i]};
-    }
+  for (; basis.size() > kept.size(); basis.pop_back())
+    spare.emplace_back().swap(basis.back());
+  lower.clear();
+  while (lower.size() < kept.size())
+    lower.emplace_back(lower.size() + 1).back() = 1;
+  for (Coordinates &solution : solutions) {
+    const Coordinates old = std::exchange(solution, {});
+    for (const Coordinates &direction : kept)
+      solution.push_back(padded_product(direction, old));
   }
 }
 

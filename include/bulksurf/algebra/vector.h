@@ -60,6 +60,8 @@ Operator masked(Operator apply, Rows rows);
 using Combination = std::vector<std::pair<double, const Vector *>>;
 void combine(Vector &result, const Combination &terms);
 void combine(Vector &result, const Combination &terms, const Rows &rows);
+/// Several at once, in one pass. Any result may be a term of any sum.
+void combine_together(const std::vector<Vector *> &results, const std::vector<Combination> &sums);
 
 /// Uniform values in [0, 1) that depend on the global index alone.
 void fill_randomly(Vector &vector, std::uint64_t seed);

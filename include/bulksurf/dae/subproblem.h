@@ -59,7 +59,7 @@ private:
   double tolerance;
   Effort &effort;
   KrylovSolver krylov;
-  std::optional<SolutionHistory> history{std::in_place}; ///< As long as S has not changed.
+  std::optional<SolutionHistory> history; ///< As long as S has not changed.
   std::optional<Newton> newton;
   std::optional<Vector> inertia; ///< Once the preconditioner has been offered a damping.
   Vector absorbed;               ///< The diagonal of the damping that it has taken in.
