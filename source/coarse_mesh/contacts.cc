@@ -3,7 +3,6 @@
 
 #include <deal.II/numerics/rtree.h>
 
-#include <boost/iterator/function_output_iterator.hpp>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -129,21 +128,22 @@ void mark_covered(std::vector<Probe> &probes, const CellList &cells) {
     leaves.emplace_back(to_point<3>(probe.position), leaves.size());
   const auto tree = dealii::pack_rtree(leaves);
 
-  const auto for_probes_in = [&](std::size_t first, std::size_t end, const auto &work) {
-    tree.query(
-        boost::geometry::index::intersects(box_around(cells, first, end)),
-        boost::make_function_output_iterator([&](const auto &leaf) { work(probes[leaf.second]); }));
-  };
   constexpr std::size_t run = 16;
   for (std::size_t first = 0; first < cells.n_cells(); first += run) {
     const std::size_t end = std::min(first + run, cells.n_cells());
-    bool is_near = false;
-    for_probes_in(first, end, [&](const Probe &) { is_near = true; });
-    for (std::size_t cell = first; is_near && cell < end; ++cell)
-      for_probes_in(cell, cell + 1, [&](Probe &probe) {
-        probe.covered =
-            probe.covered || (probe.owner != cell && cell_contains(cells, cell, probe.position));
-      });
+    leaves.clear();
+    tree.query(boost::geometry::index::intersects(box_around(cells, first, end)),
+               std::back_inserter(leaves));
+    for (std::size_t cell = first; !leaves.empty() && cell < end; ++cell) {
+      const auto [low, high] = box_around(cells, cell, cell + 1).get_boundary_points();
+      for (const auto &[x, index] : leaves) {
+        double outside = 0;
+        for (unsigned int d = 0; d < 3; ++d)
+          outside = std::max(outside, std::max(low[d] - x[d], x[d] - high[d]));
+        if (Probe &probe = probes[index]; outside == 0 && probe.owner != cell)
+          probe.covered = probe.covered || cell_contains(cells, cell, probe.position);
+      }
+    }
   }
 }
 

@@ -149,7 +149,10 @@ private:
         auto &key = bucket.emplace_back(std::array<unsigned int, 8>{}, *e).first;
         for (unsigned int v = 0; v < n; ++v)
           key[v] = vertex(*e, v);
-        std::partial_sort(key.begin(), key.begin() + n, key.begin() + n);
+        for (unsigned int i = 1; i < n; ++i) // a sort without branches
+          for (unsigned int j = i; j > 0; --j)
+            std::tie(key[j - 1], key[j]) =
+                std::pair{std::min(key[j - 1], key[j]), std::max(key[j - 1], key[j])};
       }
       std::sort(bucket.begin(), bucket.end());
       for (std::size_t i = 0; i < bucket.size(); ++i) {
