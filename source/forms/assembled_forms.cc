@@ -134,14 +134,13 @@ private:
   /// Fills the lower triangles of the cell matrices.
   void integrate(const Cell &cell) {
     values.reinit(cell);
+    const bool weighted = matrices[weighted_mass] || matrices[weighted_stiffness];
+    if (values.is_affine() && !space.is_axial() && !weighted)
+      return integrate_affine();
     for (unsigned int which = 0; which < matrices.size(); ++which)
       local[which].assign(matrices[which] ? n * n : 0, 0.0);
-    const bool weighted = matrices[weighted_mass] || matrices[weighted_stiffness];
     for (unsigned int q = 0; q < values.n_points(); ++q) {
-      values.move_to(q);
-      const double dx = values.measure();
-      if (!(dx > 0))
-        fail_on_inverted_cell(values.position());
+      const double dx = measure_at(q);
       const auto c = weighted ? coefficients.at(values.position(), cell->material_id(),
                                                 cell->active_cell_index())
                               : Coefficients::Values{};
@@ -157,6 +156,27 @@ private:
           add_products(local[weighted_stiffness], dx * c.diffusivity, gradients);
       }
     }
+  }
+
+  /// A straight simplex has constant gradients, and a multiple of one mass matrix.
+  void integrate_affine() {
+    constexpr double n_vertices = dim + 1;
+    const double volume = measure_at(0) / values.share_of_point();
+    for (const Which which : {plain_mass, plain_laplace})
+      local[which].assign(matrices[which] ? n * n : 0, 0.0);
+    for (std::size_t i = 0; i <= dim; ++i)
+      for (std::size_t j = lumped ? i : 0; j <= i; ++j)
+        local[plain_mass][i * n + j] =
+            volume / n_vertices * (lumped ? 1 : (i == j ? 2 : 1) / (n_vertices + 1));
+    add_products(local[plain_laplace], volume, values.gradients());
+  }
+
+  double measure_at(unsigned int point) {
+    values.move_to(point);
+    const double dx = values.measure();
+    if (!(dx > 0))
+      fail_on_inverted_cell(values.position());
+    return dx;
   }
 
   void add_conduction(std::vector<double> &matrix, double weight,

@@ -3,13 +3,17 @@
 
 #include <deal.II/base/quadrature.h>
 
+#include <numeric>
+
 namespace bulksurf {
 
 template <int dim, int spacedim>
 CellValues<dim, spacedim>::CellValues(const Space<dim, spacedim> &space,
                                       const dealii::Quadrature<dim> &quadrature)
     : space(space), affine(space.element().n_dofs_per_cell() == dim + 1),
-      weights(quadrature.get_weights()), mapped_slopes(space.element().n_dofs_per_cell()) {
+      weights(quadrature.get_weights()),
+      reference_volume(std::accumulate(weights.begin(), weights.end(), 0.0)),
+      mapped_slopes(space.element().n_dofs_per_cell()) {
   for (const dealii::Point<dim> &xi : quadrature.get_points())
     for (unsigned int i = 0; i < mapped_slopes.size(); ++i) {
       shape_values.push_back(space.element().shape_value(i, xi));
@@ -19,14 +23,11 @@ CellValues<dim, spacedim>::CellValues(const Space<dim, spacedim> &space,
 
 template <int dim, int spacedim>
 void CellValues<dim, spacedim>::reinit(const typename Space<dim, spacedim>::Cell &cell) {
-  nodes = space.nodes_of(cell);
+  space.get_nodes(cell, nodes);
 }
 
 template <int dim, int spacedim>
-void CellValues<dim, spacedim>::move_to(unsigned int point) {
-  q = point;
-  if (affine && q > 0)
-    return;
+void CellValues<dim, spacedim>::find_jacobian() {
   dealii::DerivativeForm<1, dim, spacedim> sum;
   const dealii::Tensor<1, dim> *slopes = &shape_slopes[q * nodes.size()];
   for (std::size_t i = 1; i < nodes.size(); ++i) // relative to a node, in case the origin is far

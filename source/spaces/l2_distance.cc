@@ -1,9 +1,10 @@
+#include <bulksurf/base/point_conversion.h>
 #include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/cell_values.h>
 #include <bulksurf/spaces/l2_distance.h>
 
-#include <numeric>
+#include <algorithm>
 
 namespace bulksurf {
 namespace {
@@ -40,22 +41,32 @@ private:
   double sum = 0;
 };
 
+/// A node's position and value, so that one sum gives both at a point.
+using Sample = std::array<double, 4>;
+
 template <int dim, int spacedim>
 void add_simplices(SquaredDistance &distance, const Space<dim, spacedim> &space, const Vector &u) {
   const GhostedValues known = space.with_ghosts(u);
   CellValues<dim, spacedim> values(space, space.quadrature(1));
   std::vector<dealii::types::global_dof_index> dofs;
-  std::vector<double> local(space.element().n_dofs_per_cell());
+  std::vector<Sample> nodal(space.element().n_dofs_per_cell());
   for (const auto &cell : space.owned_cells()) {
     const unsigned int material = cell->material_id();
     values.reinit(cell);
     space.get_dofs(cell, dofs);
-    std::transform(dofs.begin(), dofs.end(), local.begin(), std::cref(known));
+    for (std::size_t i = 0; i < dofs.size(); ++i) {
+      const Position x = to_position(values.node(i));
+      nodal[i] = {x[0], x[1], x[2], known(dofs[i])};
+    }
     for (unsigned int q = 0; q < values.n_points(); ++q) {
       values.move_to(q);
-      distance.add(values.position(), material,
-                   std::inner_product(local.begin(), local.end(), values.shapes(), 0.0),
-                   values.measure());
+      Sample sum{};
+      const double *shape = values.shapes();
+      for (const Sample &node : nodal)
+        std::transform(
+            sum.begin(), sum.end(), node.begin(), sum.begin(),
+            [weight = *shape++](double so_far, double x) { return so_far + weight * x; });
+      distance.add({sum[0], sum[1], sum[2]}, material, sum[3], values.measure());
     }
   }
 }

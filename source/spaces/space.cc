@@ -121,12 +121,13 @@ dealii::Quadrature<dim> Space<dim, spacedim>::quadrature(unsigned int extra) con
 }
 
 template <int dim, int spacedim>
-std::vector<dealii::Point<spacedim>> Space<dim, spacedim>::nodes_of(const Cell &cell) const {
-  std::vector<dealii::Point<spacedim>> nodes(element().n_dofs_per_cell());
+void Space<dim, spacedim>::get_nodes(const Cell &cell,
+                                     std::vector<dealii::Point<spacedim>> &nodes) const {
+  nodes.resize(element().n_dofs_per_cell());
   if (element().degree == 1) {
     for (unsigned int v = 0; v < nodes.size(); ++v)
       nodes[v] = cell->vertex(v);
-    return nodes;
+    return;
   }
   std::vector<global_dof_index> dofs;
   get_dofs(cell, dofs);
@@ -135,7 +136,6 @@ std::vector<dealii::Point<spacedim>> Space<dim, spacedim>::nodes_of(const Cell &
     return to_point<spacedim>(local < halo->n_owned() ? owned_nodes.positions[local]
                                                       : ghost_positions[local - halo->n_owned()]);
   });
-  return nodes;
 }
 
 template <int dim, int spacedim>

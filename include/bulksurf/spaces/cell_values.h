@@ -16,16 +16,26 @@ public:
   CellValues(const Space<dim, spacedim> &space, const dealii::Quadrature<dim> &quadrature);
 
   unsigned int n_points() const { return weights.size(); }
+  /// Whether the cells are straight simplices of degree 1.
+  bool is_affine() const { return affine; }
   void reinit(const typename Space<dim, spacedim>::Cell &cell);
+  const dealii::Point<spacedim> &node(std::size_t i) const { return nodes[i]; }
 
   /// Selects the point for all that follows. The points are to be visited in order.
-  void move_to(unsigned int point);
+  void move_to(unsigned int point) {
+    q = point;
+    if (!affine || q == 0)
+      find_jacobian();
+  }
 
   /// The quadrature weight times the Jacobian determinant, which in the bulk has a sign, and with
   /// axial symmetry times the circumference.
   double measure() const {
     return weights[q] * determinant * (space.is_axial() ? circumference(position()) : 1);
   }
+
+  /// Of the reference cell's volume.
+  double share_of_point() const { return weights[q] / reference_volume; }
 
   Position position() const;
 
@@ -40,9 +50,12 @@ public:
   std::array<Position, 3> reference_gradients() const;
 
 private:
+  void find_jacobian();
+
   const Space<dim, spacedim> &space;
   bool affine;
   std::vector<double> weights;
+  double reference_volume;
   std::vector<double> shape_values;
   std::vector<dealii::Tensor<1, dim>> shape_slopes;
 

@@ -34,7 +34,12 @@ public:
   /// Integrates the mass matrix of a straight cell exactly; `extra` adds points.
   dealii::Quadrature<dim> quadrature(unsigned int extra = 0) const;
 
-  std::vector<dealii::Point<spacedim>> nodes_of(const Cell &cell) const;
+  void get_nodes(const Cell &cell, std::vector<dealii::Point<spacedim>> &nodes) const;
+  std::vector<dealii::Point<spacedim>> nodes_of(const Cell &cell) const {
+    std::vector<dealii::Point<spacedim>> nodes;
+    get_nodes(cell, nodes);
+    return nodes;
+  }
   void get_dofs(const Cell &cell, std::vector<dealii::types::global_dof_index> &dofs) const;
 
   /// A copy with the values of the ghost cells too.
