@@ -77,6 +77,13 @@ std::vector<unsigned int> Halo::local_indices(const std::vector<GlobalIndex> &in
   return local;
 }
 
+std::vector<unsigned int> Halo::owners() const {
+  std::vector<unsigned int> ranks(n_owned(), this_rank(owned.comm));
+  for (const auto &[rank, count] : pattern->ghost_targets())
+    ranks.insert(ranks.end(), count, rank);
+  return ranks;
+}
+
 template <typename Number>
 void Halo::fetch(const Number *owned_values, Number *ghost_values) const {
   if (is_alone())

@@ -79,31 +79,27 @@ private:
 
 /// The owned and ghost cells that add to this rank's rows. With them it knows its rows whole, so
 /// assembly needs no communication.
-template <int dim, int spacedim>
 struct ConnectedCells {
-  ConnectedCells(const Space<dim, spacedim> &space, std::optional<unsigned int> material) {
-    const std::size_t n = space.element().n_dofs_per_cell();
+  ConnectedCells(const NodeTable &space, std::optional<unsigned int> material, bool simplex) {
+    const std::size_t n = space.nodes_per_cell();
     std::vector<GlobalIndex> indices;
-    indices.reserve(space.dofs().get_triangulation().n_active_cells() * n);
-    cells.reserve(space.dofs().get_triangulation().n_active_cells());
-    std::vector<dealii::types::global_dof_index> dofs(n);
-    for (const auto &cell : space.dofs().active_cell_iterators()) {
-      if (cell->is_artificial() || (material && cell->material_id() != *material))
+    indices.reserve(space.all_cells().size() * n);
+    cells.reserve(space.all_cells().size());
+    for (const unsigned int cell : space.all_cells()) {
+      const unsigned int *nodes = space.local_nodes(cell);
+      if ((material && space.material(cell) != *material) ||
+          *std::min_element(nodes, nodes + n) >= space.halo().n_owned())
         continue;
-      cell->get_dof_indices(dofs);
-      if (std::any_of(dofs.begin(), dofs.end(),
-                      [&](auto dof) { return space.nodes().owns(dof); })) {
-        cells.emplace_back(cell);
-        indices.insert(indices.end(), dofs.begin(), dofs.end());
-      }
+      cells.push_back(cell);
+      std::transform(nodes, nodes + n, std::back_inserter(indices),
+                     [&](unsigned int node) { return space.halo().global_index(node); });
     }
     Halo halo(space.nodes().zero, indices);
     columns = halo.local_indices(std::exchange(indices, {}));
-    sparsity = connect_cells(std::move(halo), columns, n,
-                             !space.element().reference_cell().is_hyper_cube());
+    sparsity = connect_cells(std::move(halo), columns, n, simplex);
   }
 
-  std::vector<typename Space<dim, spacedim>::Cell> cells;
+  std::vector<unsigned int> cells;
   std::vector<unsigned int> columns; ///< Of one cell after the other.
   std::shared_ptr<const Sparsity> sparsity;
 };
@@ -111,14 +107,13 @@ struct ConnectedCells {
 template <int dim, int spacedim>
 class Assembler {
 public:
-  using Cell = typename Space<dim, spacedim>::Cell;
-
   Assembler(const Space<dim, spacedim> &space, Coefficients coefficients, bool lumped)
       : space(space), coefficients(std::move(coefficients)), lumped(lumped),
         n(space.element().n_dofs_per_cell()), values(space, space.quadrature()) {}
 
   Matrices assemble(const std::vector<Which> &wanted, std::optional<unsigned int> material) {
-    const ConnectedCells connected(space, material);
+    const ConnectedCells connected(space, material,
+                                   !space.element().reference_cell().is_hyper_cube());
     for (const Which which : wanted)
       matrices[which].emplace(connected.sparsity);
     fail_together(space.nodes().comm, [&] {
@@ -132,7 +127,7 @@ public:
 
 private:
   /// Fills the lower triangles of the cell matrices.
-  void integrate(const Cell &cell) {
+  void integrate(unsigned int cell) {
     values.reinit(cell);
     const bool weighted = matrices[weighted_mass] || matrices[weighted_stiffness];
     if (values.is_affine() && !space.is_axial() && !weighted)
@@ -141,8 +136,7 @@ private:
       local[which].assign(matrices[which] ? n * n : 0, 0.0);
     for (unsigned int q = 0; q < values.n_points(); ++q) {
       const double dx = measure_at(q);
-      const auto c = weighted ? coefficients.at(values.position(), cell->material_id(),
-                                                cell->active_cell_index())
+      const auto c = weighted ? coefficients.at(values.position(), space.material(cell), cell)
                               : Coefficients::Values{};
       add_mass(local[plain_mass], dx);
       add_mass(local[weighted_mass], dx * c.capacity);
@@ -248,8 +242,7 @@ std::shared_ptr<const Forms> assemble_forms(const std::shared_ptr<const Domain> 
 }
 
 std::shared_ptr<const Sparsity> connect_nodes(const Domain &domain) {
-  return domain.with_space(
-      [](const auto &space) { return ConnectedCells(space, std::nullopt).sparsity; });
+  return ConnectedCells(domain.table(), std::nullopt, false).sparsity;
 }
 
 } // namespace bulksurf

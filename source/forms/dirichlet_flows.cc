@@ -1,9 +1,8 @@
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/forms/dirichlet_flows.h>
-#include <bulksurf/spaces/space.h>
+#include <bulksurf/spaces/cell_values.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_values.h>
 
 namespace bulksurf {
 namespace {
@@ -16,54 +15,74 @@ struct SharedPoint : FacePoint {
   std::vector<double> shapes_on_face;
 };
 
+/// The Gauss points of a face of the reference cell, and its outward normal, which is as long as
+/// the face is large beside the face's own reference cell.
 template <int dim>
-std::vector<SharedPoint> find_shared_points(const Space<dim> &space,
-                                            const std::vector<Patches> &parts,
-                                            const GhostedValues &counts) {
-  const auto &element = space.element();
-  const unsigned int n = element.degree + 1;
-  const dealii::Quadrature<dim - 1> quadrature =
+std::pair<dealii::Quadrature<dim>, Position> face_rule(const dealii::FiniteElement<dim> &element,
+                                                       const Corners &corners) {
+  const dealii::Quadrature<dim - 1> rule =
       element.reference_cell().face_reference_cell(0).template get_gauss_type_quadrature<dim - 1>(
-          n);
-  dealii::FEFaceValues<dim> values(space.mapping(), element, quadrature,
-                                   dealii::update_values | dealii::update_gradients |
-                                       dealii::update_normal_vectors | dealii::update_JxW_values |
-                                       dealii::update_quadrature_points);
+          element.degree + 1);
+  const dealii::Point<dim> start = element.unit_support_point(corners[0]);
+  std::array<Position, 2> edges{{{}, {0, 0, 1}}};
+  std::vector<dealii::Point<dim>> points(rule.size(), start);
+  for (unsigned int d = 0; d + 1 < dim; ++d) {
+    const dealii::Tensor<1, dim> edge = element.unit_support_point(corners[d + 1]) - start;
+    edges[d] = to_position(edge);
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      points[q] += rule.point(q)[d] * edge;
+  }
+  const Position normal = cross(edges[0], edges[1]);
+  const Position inside{0.2, 0.2, dim == 3 ? 0.2 : 0};
+  return {{points, rule.get_weights()},
+          (dot(normal, to_position(start) - inside) > 0 ? 1 : -1) * normal};
+}
+
+template <int dim>
+void append_points(const Space<dim> &space, const PatchFace &face, std::size_t part,
+                   std::vector<SharedPoint> &points) {
+  const auto [rule, normal] = face_rule(space.element(), face.corners);
+  CellValues<dim> values(space, rule);
+  values.reinit(face.cell);
+  std::vector<global_dof_index> dofs;
+  space.get_dofs(face.cell, dofs);
+  const unsigned int n_vertices = space.element().reference_cell().n_vertices();
+  Position centre{};
+  for (unsigned int v = 0; v < n_vertices; ++v)
+    centre = centre + (1.0 / n_vertices) * space.position(face.cell, v);
+
+  for (unsigned int q = 0; q < values.n_points(); ++q) {
+    values.move_to(q);
+    const Position inward = 1e-6 * (centre - values.position());
+    const std::array<Position, 3> g = values.reference_gradients();
+    const Position by_nanson =
+        values.measure() * (normal[0] * g[0] + normal[1] * g[1] + normal[2] * g[2]);
+    SharedPoint &point = points.emplace_back(SharedPoint{
+        {values.position() + inward, space.material(face.cell), by_nanson, dofs, {}, {}},
+        part,
+        {}});
+    for (unsigned int j = 0; j < dofs.size(); ++j) {
+      const Position &gradient = point.gradients.emplace_back(to_position(values.gradients()[j]));
+      point.shapes_on_face.push_back(values.shapes()[j]);
+      point.shapes.push_back(values.shapes()[j] + dot(gradient, inward));
+    }
+  }
+}
+
+std::vector<SharedPoint> find_shared_points(const Domain &domain, const std::vector<Patches> &parts,
+                                            const GhostedValues &counts) {
   std::vector<SharedPoint> points;
   std::vector<global_dof_index> dofs;
-  const auto is_shared = [&](global_dof_index dof) { return counts(dof) > 1; };
-  for (const auto &cell : space.owned_cells())
-    for (unsigned int f = 0; f < cell->n_faces(); ++f) {
-      const auto part = std::find_if(parts.begin(), parts.end(), [&](const Patches &patches) {
-        return cell->at_boundary(f) && patches.count(cell->face(f)->boundary_id()) != 0;
-      });
-      if (part == parts.end())
-        continue;
-      space.get_dofs(cell, dofs);
-      if (std::none_of(dofs.begin(), dofs.end(), is_shared))
-        continue;
-      values.reinit(cell, f);
-      for (const unsigned int q : values.quadrature_point_indices()) {
-        const auto &x = values.quadrature_point(q);
-        const auto inward = 1e-6 * (cell->center() - x);
-        const double weight =
-            values.JxW(q) * (space.is_axial() ? circumference(to_position(x)) : 1);
-        SharedPoint point{{to_position(x + inward),
-                           cell->material_id(),
-                           weight * to_position(values.normal_vector(q)),
-                           dofs,
-                           {},
-                           {}},
-                          static_cast<std::size_t>(part - parts.begin()),
-                          {}};
-        for (unsigned int j = 0; j < dofs.size(); ++j) {
-          point.shapes_on_face.push_back(values.shape_value(j, q));
-          point.shapes.push_back(values.shape_value(j, q) + values.shape_grad(j, q) * inward);
-          point.gradients.push_back(to_position(values.shape_grad(j, q)));
-        }
-        points.push_back(point);
-      }
-    }
+  for (const PatchFace &face : domain.faces()) {
+    const auto part = std::find_if(parts.begin(), parts.end(), [&](const Patches &patches) {
+      return !face.other_material && patches.count(face.patch) != 0;
+    });
+    domain.table().get_dofs(face.cell, dofs);
+    if (part != parts.end() && std::any_of(dofs.begin(), dofs.end(),
+                                           [&](global_dof_index dof) { return counts(dof) > 1; }))
+      domain.with_bulk_space(
+          [&](const auto &space) { append_points(space, face, part - parts.begin(), points); });
+  }
   return points;
 }
 
@@ -109,20 +128,16 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
   if (parts.empty())
     return {};
   const Domain &domain = *bulk.domain();
-  const auto with_ghosts = [&](const Vector &v) {
-    return domain.with_space([&](const auto &space) { return space.with_ghosts(v); });
-  };
   std::vector<Rows> rows;
   Vector counts = domain.nodes().zero;
   for (const Patches &patches : parts)
     for (const unsigned int row : rows.emplace_back(boundary_rows(domain, patches)))
       ++counts.begin()[row];
   const bool meet = counts.max() > 1;
-  const GhostedValues ghosted_counts = with_ghosts(counts);
+  const GhostedValues ghosted_counts = domain.table().with_ghosts(counts);
   std::vector<SharedPoint> shared;
   if (meet)
-    shared = domain.with_bulk_space(
-        [&](const auto &space) { return find_shared_points(space, parts, ghosted_counts); });
+    shared = find_shared_points(domain, parts, ghosted_counts);
 
   std::vector<DirichletFlow> flows(parts.size());
   for (std::size_t k = 0; k < parts.size(); ++k) {
@@ -132,7 +147,8 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
     flows[k].of_residual = nonzero_weights(shares, -1);
     if (!meet)
       continue;
-    std::vector<FacePoint> points = points_of(k, shared, ghosted_counts, with_ghosts(shares));
+    std::vector<FacePoint> points =
+        points_of(k, shared, ghosted_counts, domain.table().with_ghosts(shares));
     if (diffusivity_changes)
       flows[k].points = std::move(points);
     else

@@ -34,7 +34,7 @@ std::vector<CellWeights> weigh_points(const Domain &domain, const CellBatches &b
     if (!(dx > 0))
       fail_on_inverted_cell(geometry.position(q, lane));
     const auto c = vary ? coefficients.at(geometry.position(q, lane), geometry.material(lane),
-                                          geometry.active_cell_index(lane))
+                                          geometry.cell(lane))
                         : Coefficients::Values{};
     if (!w[by_capacity].empty())
       w[by_capacity][q][lane] = dx * c.capacity;

@@ -21,9 +21,8 @@ public:
       return;
     function.set_time(t);
     result = 0;
-    for (const auto &cell : space.dofs().active_cell_iterators())
-      if (!cell->is_artificial())
-        add_cell(cell);
+    for (const unsigned int cell : space.all_cells())
+      add_cell(cell);
   }
 
   void vmult_add(Vector &to, double factor, const Vector &x) override {
@@ -33,13 +32,13 @@ public:
   const Vector &weights() override { return result; }
 
 private:
-  void add_cell(const typename Space<dim, spacedim>::Cell &cell) {
+  void add_cell(unsigned int cell) {
     values.reinit(cell);
     space.get_dofs(cell, dofs);
     double *rows = result.begin();
     for (unsigned int q = 0; q < values.n_points(); ++q) {
       values.move_to(q);
-      const double *f = function(values.position(), cell->material_id());
+      const double *f = function(values.position(), space.material(cell));
       const double value = f[0] + (dim < spacedim ? dot({f[1], f[2], f[3]}, values.normal()) : 0);
       const dealii::Tensor<1, spacedim> flux = to_point<spacedim>({f[4], f[5], f[6]});
       const dealii::Tensor<1, spacedim> *gradients = values.gradients();

@@ -2,7 +2,6 @@
 #include <bulksurf/expressions/smearing.h>
 #include <bulksurf/expressions/switches.h>
 #include <bulksurf/materials/conduction.h>
-#include <bulksurf/spaces/space.h>
 
 #include <algorithm>
 #include <utility>
@@ -133,8 +132,7 @@ double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
   std::vector<GhostedValues> ghosted;
   ghosted.reserve(u.size());
   for (const Vector *field : u)
-    ghosted.push_back(
-        domain->with_bulk_space([&](const auto &space) { return space.with_ghosts(*field); }));
+    ghosted.push_back(domain->table().with_ghosts(*field));
   at_one_point.set_time(t);
   double sum = 0;
   for (const FacePoint &point : face_points) {

@@ -1,42 +1,41 @@
+#include <bulksurf/base/point_conversion.h>
+#include <bulksurf/mesh/node_keys.h>
 #include <bulksurf/mesh/piece.h>
+
+#include <unordered_map>
 
 namespace bulksurf {
 
 template <int dim, int spacedim>
-Piece<dim, spacedim>::Piece(MPI_Comm comm)
-    : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(comm), description() {}
-
-template <int dim, int spacedim>
-void Piece<dim, spacedim>::add_cell(dealii::types::coarse_cell_id id, unsigned int owner,
-                                    const std::vector<unsigned int> &vertices,
-                                    unsigned int material) {
-  auto &cell = description.coarse_cells.emplace_back(0);
-  cell.vertices.assign(vertices.begin(), vertices.end());
-  cell.material_id = material;
-  description.coarse_cell_index_to_coarse_cell_id.push_back(id);
-  owners.push_back(owner);
+Piece<dim, spacedim>::Piece(
+    const Halo &order, unsigned int vertices_per_cell,
+    const std::function<BulkMesh::Vertex(unsigned int, unsigned int)> &vertex_of)
+    : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(order.space().comm),
+      owners(order.owners()) {
+  dealii::TriangulationDescription::Description<dim, spacedim> description{};
+  description.comm = this->get_communicator();
+  std::unordered_map<unsigned int, unsigned int> numbers;
+  for (unsigned int cell = 0; cell < order.size(); ++cell) {
+    description.coarse_cell_index_to_coarse_cell_id.push_back(order.global_index(cell));
+    auto &data = description.coarse_cells.emplace_back(vertices_per_cell);
+    for (unsigned int corner = 0; corner < vertices_per_cell; ++corner) {
+      const auto [index, position] = vertex_of(cell, corner);
+      const auto [known, is_new] = numbers.try_emplace(index, numbers.size());
+      if (is_new)
+        description.coarse_cell_vertices.push_back(to_point<spacedim>(position));
+      data.vertices[corner] = known->second;
+    }
+  }
+  this->create_triangulation(description);
 }
 
 template <int dim, int spacedim>
-std::vector<unsigned int>
-Piece<dim, spacedim>::build(const std::vector<dealii::Point<spacedim>> &points) {
-  std::vector<unsigned int> vertex_of_point(points.size(), 0);
-  for (const auto &cell : description.coarse_cells)
-    for (const unsigned int point : cell.vertices)
-      vertex_of_point[point] = 1;
-  std::vector<unsigned int> point_of_vertex;
-  for (unsigned int point = 0; point < points.size(); ++point)
-    if (std::exchange(vertex_of_point[point], point_of_vertex.size()) != 0) {
-      point_of_vertex.push_back(point);
-      description.coarse_cell_vertices.push_back(points[point]);
-    }
-  for (auto &cell : description.coarse_cells)
-    for (unsigned int &v : cell.vertices)
-      v = vertex_of_point[v];
-  description.comm = this->get_communicator();
-  this->create_triangulation(description);
-  description = {};
-  return point_of_vertex;
+NodeKeys
+Piece<dim, spacedim>::node_keys(const dealii::FiniteElement<dim, spacedim> &element) const {
+  std::vector<typename Piece::cell_iterator> cells;
+  for (unsigned int cell = 0; cell < owners.size(); ++cell)
+    cells.emplace_back(this, 0, cell);
+  return distribute_nodes<dim, spacedim>(*this, cells, element);
 }
 
 template <int dim, int spacedim>

@@ -5,82 +5,155 @@
 #include <bulksurf/mesh/refine_simplices.h>
 
 #include <algorithm>
+#include <map>
 
 namespace bulksurf {
 namespace {
 
+/// Each rank owns an equal run of the list; its ghosts share a vertex with those cells.
+Halo cut_into_runs(const CellList &list, MPI_Comm comm) {
+  const std::size_t ranks = n_ranks(comm);
+  const auto start_of = [&](std::size_t rank) {
+    return (rank * list.n_cells() + ranks - 1) / ranks;
+  };
+  const Distribution owned(start_of(this_rank(comm) + 1) - start_of(this_rank(comm)), comm);
+  const unsigned int n = list.vertices_per_cell();
+  std::vector<bool> touched(list.points.size());
+  std::for_each_n(list.cell_vertices.data() + n * owned.first, n * owned.n_owned,
+                  [&](unsigned int v) { touched[v] = true; });
+  std::vector<GlobalIndex> ghosts;
+  for (GlobalIndex cell = 0; cell < static_cast<GlobalIndex>(list.n_cells()); ++cell)
+    if (const unsigned int *v = list.vertices_of(cell);
+        !owned.owns(cell) && std::any_of(v, v + n, [&](unsigned int i) { return touched[i]; }))
+      ghosts.push_back(cell);
+  return {owned, ghosts};
+}
+
 template <int dim>
-class SimplexMesh : public BulkMesh<dim> {
+class SimplexMesh : public WholeMesh<dim> {
 public:
-  using Cell = typename BulkMesh<dim>::Cell;
-
-  SimplexMesh(const CellList &list, MPI_Comm comm) : bulges(list.bulges), mesh(comm) {
-    create_piece(list, this_rank(comm), n_ranks(comm));
-    if (!list_vertex.empty())
-      this->assign_patches(mesh, list, [&](unsigned int vertex) { return list_vertex[vertex]; });
+  SimplexMesh(const CellList &list, MPI_Comm comm)
+      : bulges(list.bulges), listed{cut_into_runs(list, comm), {}} {
+    std::vector<unsigned int> number_of(list.points.size(), no_vertex);
+    cell_vertices.reserve(n * listed.order.size());
+    listed.materials.reserve(listed.order.size());
+    for (std::size_t cell = 0; cell < listed.order.size(); ++cell) {
+      const std::size_t in_list = listed.order.global_index(cell);
+      listed.materials.push_back(list.materials[in_list]);
+      std::for_each_n(list.vertices_of(in_list), n, [&](unsigned int v) {
+        if (number_of[v] == no_vertex) {
+          number_of[v] = vertices.size();
+          vertices.push_back({v, list.points[v]});
+        }
+        cell_vertices.push_back(number_of[v]);
+      });
+    }
+    list_faces(list);
   }
 
-  const dealii::parallel::TriangulationBase<dim> &triangulation() const override { return mesh; }
+  const MeshCells &cells() const override { return listed; }
+  const std::vector<PatchFace> &faces() const override { return patch_faces; }
   bool is_simplex() const override { return true; }
-
-  std::vector<Cell> owned_cells() const override {
-    std::vector<Cell> cells;
-    for (const auto &cell : mesh.active_cell_iterators())
-      if (cell->is_locally_owned())
-        cells.push_back(cell);
-    return cells;
+  BulkMesh::Vertex vertex(unsigned int cell, unsigned int corner) const override {
+    return vertices[cell_vertices[std::size_t{cell} * n + corner]];
   }
 
-  NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const override {
-    return [this, unit_points = element.get_unit_support_points()](const Cell &cell,
-                                                                   const auto &wanted) {
-      std::vector<unsigned int> vertices;
-      for (const unsigned int v : cell->vertex_indices())
-        vertices.push_back(list_vertex[cell->vertex_index(v)]);
-      std::vector<dealii::Point<dim>> nodes;
+  /// At degree 1 the nodes are the vertices. To tell that, deal.II would first find all edges and
+  /// faces, which takes as long as a hundred steps, and more memory than all the rest.
+  NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const override {
+    if (element.degree == 1)
+      return cell_vertices;
+    return Piece<dim>(listed.order, n,
+                      [&](unsigned int cell, unsigned int corner) { return vertex(cell, corner); })
+        .node_keys(element);
+  }
+
+  NodeFunction curved_nodes(const dealii::FiniteElement<dim> &element) const override {
+    return [this, unit_points = element.get_unit_support_points()](
+               unsigned int cell, const auto &wanted, auto &nodes) {
+      std::vector<unsigned int> in_list(n);
+      for (unsigned int v = 0; v < n; ++v)
+        in_list[v] = vertex(cell, v).index;
       for (const unsigned int i : wanted) {
-        const dealii::Point<dim> &xi = unit_points[i];
-        auto &node =
-            nodes.emplace_back(to_point<dim>(bulge_at(bulges, vertices, dim, to_position(xi))));
-        for (const unsigned int v : cell->vertex_indices())
-          node += cell->reference_cell().d_linear_shape_function(xi, v) * cell->vertex(v);
+        Position &node =
+            nodes.emplace_back(bulge_at(bulges, in_list, dim, to_position(unit_points[i])));
+        for (unsigned int v = 0; v < n; ++v)
+          node = node + shape.d_linear_shape_function(unit_points[i], v) * vertex(cell, v).position;
       }
-      return nodes;
     };
   }
 
 private:
-  /// Each rank owns an equal run of the list; its ghosts share a vertex with those cells.
-  void create_piece(const CellList &list, unsigned int rank, unsigned int ranks) {
-    const auto owner = [&](std::size_t cell) {
-      return static_cast<unsigned int>(cell * ranks / list.n_cells());
+  static constexpr unsigned int n = dim + 1;
+  static constexpr dealii::ReferenceCell shape = dealii::ReferenceCells::get_simplex<dim>();
+
+  /// Calls work(face, description) for the faces with a patch, of the owned and the ghost cells.
+  template <typename Work>
+  void find_patch_faces(const CellList &list, const Work &work) const {
+    std::vector<bool> is_on_a_patch(list.points.size());
+    for (const auto *faces : {&list.boundary, &list.inner})
+      for (const BoundaryFace &face : *faces)
+        std::for_each_n(face.vertices.begin(), dim,
+                        [&](unsigned int v) { is_on_a_patch[v] = true; });
+
+    for (unsigned int cell = 0; cell < listed.order.size(); ++cell) {
+      const unsigned int *v = list.vertices_of(listed.order.global_index(cell));
+      if (std::count_if(v, v + n, [&](unsigned int i) { return is_on_a_patch[i]; }) < dim)
+        continue;
+      for (unsigned int f = 0; f < n; ++f) {
+        Corners corners;
+        VertexSet key{no_vertex, no_vertex, no_vertex, no_vertex};
+        for (unsigned int k = 0; k < dim; ++k)
+          key[k] = v[corners.emplace_back(shape.face_to_cell_vertices(f, k, 1))];
+        if (const BoundaryFace *outer = list.find_boundary_face(sorted(key)))
+          work(PatchFace{cell, outer->patch, corners}, nullptr);
+        else if (const BoundaryFace *inner = list.find_inner_face(sorted(key)))
+          work(PatchFace{cell, inner->patch, corners}, inner);
+      }
+    }
+  }
+
+  void list_faces(const CellList &list) {
+    std::map<const BoundaryFace *, std::vector<PatchFace>> sides;
+    find_patch_faces(list, [&](const PatchFace &face, const BoundaryFace *inner) {
+      if (inner != nullptr)
+        sides[inner].push_back(face);
+    });
+    find_patch_faces(list, [&](const PatchFace &face, const BoundaryFace *inner) {
+      if (face.cell >= listed.order.n_owned())
+        return;
+      patch_faces.push_back(face);
+      if (inner != nullptr)
+        meet(patch_faces.back(), sides[inner][sides[inner][0].cell == face.cell ? 1 : 0]);
+    });
+  }
+
+  /// An inner face has its vertices in the order that the first of its cells gives them.
+  void meet(PatchFace &face, const PatchFace &other) const {
+    const auto rank_of = [&](unsigned int cell) {
+      return std::pair{listed.materials[cell], listed.order.global_index(cell)};
     };
-    std::vector<bool> touched(list.points.size());
-    for (std::size_t cell = 0; cell < list.n_cells(); ++cell)
-      if (owner(cell) == rank)
-        std::for_each_n(list.vertices_of(cell), dim + 1,
-                        [&](unsigned int v) { touched[v] = true; });
-
-    std::vector<dealii::Point<dim>> points(list.points.size());
-    std::transform(list.points.begin(), list.points.end(), points.begin(), to_point<dim>);
-
-    for (std::size_t cell = 0; cell < list.n_cells(); ++cell)
-      if (const unsigned int *v = list.vertices_of(cell);
-          std::any_of(v, v + dim + 1, [&](unsigned int i) { return touched[i]; }))
-        mesh.add_cell(cell, owner(cell), {v, v + dim + 1}, list.materials[cell]);
-    list_vertex = mesh.build(points);
+    face.other_material = listed.materials[other.cell];
+    face.is_speaker = rank_of(face.cell) < rank_of(other.cell);
+    if (rank_of(face.cell).second > rank_of(other.cell).second)
+      for (unsigned int k = 0; k < dim; ++k)
+        for (unsigned int v = 0; v < n; ++v)
+          if (vertex(face.cell, v).index == vertex(other.cell, other.corners[k]).index)
+            face.corners[k] = v;
   }
 
   Bulges bulges;
-  std::vector<unsigned int> list_vertex;
-  Piece<dim> mesh;
+  MeshCells listed;
+  std::vector<BulkMesh::Vertex> vertices; ///< With their indices in the list.
+  std::vector<unsigned int> cell_vertices;
+  std::vector<PatchFace> patch_faces;
 };
 
 } // namespace
 
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements,
-                                                 MPI_Comm comm) {
+std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse,
+                                                  unsigned int refinements, MPI_Comm comm) {
   CellList cells = coarse.cells;
   for (unsigned int level = 0; level <= refinements; ++level) {
     if (level > 0)
@@ -91,7 +164,9 @@ std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsig
   return std::make_unique<SimplexMesh<dim>>(cells, comm);
 }
 
-template std::unique_ptr<BulkMesh<2>> make_simplex_mesh(const CoarseMesh &, unsigned int, MPI_Comm);
-template std::unique_ptr<BulkMesh<3>> make_simplex_mesh(const CoarseMesh &, unsigned int, MPI_Comm);
+template std::unique_ptr<WholeMesh<2>> make_simplex_mesh(const CoarseMesh &, unsigned int,
+                                                         MPI_Comm);
+template std::unique_ptr<WholeMesh<3>> make_simplex_mesh(const CoarseMesh &, unsigned int,
+                                                         MPI_Comm);
 
 } // namespace bulksurf

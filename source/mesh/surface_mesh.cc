@@ -1,132 +1,100 @@
-#include <bulksurf/base/collective.h>
 #include <bulksurf/mesh/surface_mesh.h>
 
-#include <deal.II/grid/grid_tools.h>
+#include <deal.II/base/mpi.h>
 
-#include <boost/serialization/utility.hpp>
-#include <boost/serialization/vector.hpp>
+#include <algorithm>
+#include <unordered_set>
 
 namespace bulksurf {
 namespace {
 
-template <int dim>
-struct NumberedFace {
-  dealii::types::coarse_cell_id id;
-  typename BulkMesh<dim>::Cell cell;
-  unsigned int face;
-};
+/// The face's corners, in an order whose normal points out of the cell. A quadrilateral is mirrored
+/// and never rotated, which keeps the directions of its edges.
+Corners outward_corners(const BulkMesh &bulk, unsigned int dim, const PatchFace &face) {
+  const auto from_first =
+      [&, first = bulk.vertex(face.cell, face.corners[0]).position](unsigned int v) {
+        return bulk.vertex(face.cell, v).position - first;
+      };
+  Corners corners = face.corners;
+  const unsigned int n_vertices = bulk.is_simplex() ? dim + 1 : 1U << dim;
+  Position outward{};
+  for (const unsigned int v : corners)
+    outward = outward + (1.0 / static_cast<double>(corners.size())) * from_first(v);
+  for (unsigned int v = 0; v < n_vertices; ++v)
+    outward = outward - (1.0 / n_vertices) * from_first(v);
 
-/// Whether this cell, and not its neighbour, stands for the face. That does not depend on the
-/// ranks.
-template <typename Cell>
-bool speaks_for(const Cell &cell, unsigned int face) {
-  const auto rank_of = [](const auto &any) { return std::pair{any->material_id(), any->id()}; };
-  return cell->at_boundary(face) || rank_of(cell) < rank_of(cell->neighbor(face));
-}
-
-template <int dim>
-std::vector<NumberedFace<dim>> owned_faces(const BulkMesh<dim> &bulk,
-                                           const std::set<unsigned int> &patches) {
-  std::vector<NumberedFace<dim>> faces;
-  for (const auto &cell : bulk.owned_cells())
-    for (const unsigned int f : cell->face_indices())
-      if (const auto patch = bulk.patch_of(cell, f);
-          patch && patches.count(*patch) != 0 && speaks_for(cell, f))
-        faces.push_back({0, cell, f});
-  auto id = count_before(bulk.triangulation().get_communicator(), faces.size());
-  for (NumberedFace<dim> &face : faces)
-    face.id = id++;
-  return faces;
-}
-
-/// Only its owner knows which faces of a ghost cell are real boundary. Those that touch no owned
-/// face are left out: a rank with ghosts and nothing of its own would hang.
-template <int dim>
-void add_ghost_faces(const dealii::Triangulation<dim> &bulk,
-                     std::vector<NumberedFace<dim>> &faces) {
-  using Message = std::vector<std::pair<unsigned int, dealii::types::coarse_cell_id>>;
-  using ActiveCell = typename dealii::Triangulation<dim>::active_cell_iterator;
-  std::map<unsigned int, Message> messages;
-  std::set<unsigned int> touched;
-  for (const NumberedFace<dim> &face : faces) {
-    messages[face.cell->active_cell_index()].emplace_back(face.face, face.id);
-    for (const unsigned int v : face.cell->face(face.face)->vertex_indices())
-      touched.insert(face.cell->face(face.face)->vertex_index(v));
+  Position along = from_first(corners[1]);
+  Position across = dim == 2 ? Position{0, 0, 1} : from_first(corners[2]);
+  if (corners.size() == 4) {
+    along = along + from_first(corners[3]) - from_first(corners[2]);
+    across = across + from_first(corners[3]) - from_first(corners[1]);
   }
-  dealii::GridTools::exchange_cell_data_to_ghosts<Message, dealii::Triangulation<dim>>(
-      bulk,
-      [&](const ActiveCell &cell) {
-        const auto message = messages.find(cell->active_cell_index());
-        return message == messages.end() ? std::nullopt : std::optional<Message>(message->second);
-      },
-      [&](const ActiveCell &cell, const Message &message) {
-        for (const auto &[f, id] : message)
-          for (const unsigned int v : cell->face(f)->vertex_indices())
-            if (touched.count(cell->face(f)->vertex_index(v)) != 0) {
-              faces.push_back({id, cell, f});
-              break;
-            }
-      });
-  std::sort(faces.begin(), faces.end(), [](const auto &a, const auto &b) { return a.id < b.id; });
-}
-
-/// The face's vertices, in an order whose normal points out of the cell. A quadrilateral is
-/// mirrored and never rotated, which keeps the directions of its edges.
-template <int dim>
-std::vector<unsigned int> outward_vertices(const NumberedFace<dim> &numbered) {
-  const auto face = numbered.cell->face(numbered.face);
-  std::vector<unsigned int> vertices;
-  for (const unsigned int v : face->vertex_indices())
-    vertices.push_back(face->vertex_index(v));
-
-  dealii::Tensor<2, dim> edges; // outward, then along the face
-  for (unsigned int d = 0; d + 1 < dim; ++d)
-    edges[d + 1] = face->vertex(d + 1) - face->vertex(0);
-  if (vertices.size() == 4) {
-    edges[1] += face->vertex(3) - face->vertex(2);
-    edges[dim - 1] += face->vertex(3) - face->vertex(1);
-  }
-  edges[0] = face->center() - numbered.cell->center();
-  if (dealii::determinant(edges) < 0)
-    std::swap(vertices[dim - 2], vertices[dim - 1]);
-  return vertices;
+  if (dot(outward, cross(along, across)) < 0)
+    std::swap(corners[dim - 2], corners[dim - 1]);
+  return corners;
 }
 
 } // namespace
 
+/// Only its owner knows the faces of a ghost cell. Those that touch no owned face are left out: a
+/// rank with ghosts and nothing of its own would hang.
 template <int dim>
-SurfaceMesh<dim>::SurfaceMesh(const BulkMesh<dim> &bulk, const std::set<unsigned int> &patches)
-    // deal.II cannot share out a mesh without any cell.
-    : mesh(patches.empty() ? MPI_COMM_SELF : bulk.triangulation().get_communicator()) {
-  std::vector<NumberedFace<dim>> faces = owned_faces(bulk, patches);
-  add_ghost_faces(bulk.triangulation(), faces);
+Halo SurfaceMesh<dim>::list_faces(const BulkMesh &bulk, const std::set<unsigned int> &patches) {
+  if (patches.empty()) // deal.II cannot share out a mesh without any cell
+    return {{0, MPI_COMM_SELF}, {}};
+  std::unordered_set<unsigned int> touched;
+  for (const PatchFace &face : bulk.faces())
+    if (face.is_speaker && patches.count(face.patch) != 0) {
+      origins.push_back({face.cell, outward_corners(bulk, dim, face)});
+      for (const unsigned int v : face.corners)
+        touched.insert(bulk.vertex(face.cell, v).index);
+    }
+  const Halo &order = bulk.cells().order;
+  const Distribution owned(origins.size(), order.space().comm);
 
-  for (const NumberedFace<dim> &face : faces) {
-    const std::vector<unsigned int> vertices = outward_vertices(face);
-    Origin &origin = origins.emplace_back(Origin{face.cell, {}});
-    for (const unsigned int vertex : vertices)
-      for (const unsigned int v : face.cell->vertex_indices())
-        if (face.cell->vertex_index(v) == vertex)
-          origin.bulk_vertices.push_back(v);
-    mesh.add_cell(face.id, face.cell->subdomain_id(), vertices, face.cell->material_id());
+  // One entry for each corner: the cell, the face's number, and the corner.
+  const std::vector<MatrixEntry> received =
+      order.fetch_entries([&](unsigned int cell, std::vector<MatrixEntry> &entries) {
+        auto face = std::partition_point(origins.begin(), origins.end(),
+                                         [&](const Origin &one) { return one.bulk_cell < cell; });
+        for (; face != origins.end() && face->bulk_cell == cell; ++face)
+          for (const unsigned int v : face->corners)
+            entries.push_back({order.global_index(cell),
+                               static_cast<GlobalIndex>(owned.first + (face - origins.begin())),
+                               static_cast<double>(v)});
+      });
+  std::vector<GlobalIndex> ghosts;
+  for (auto entry = received.begin(); entry != received.end();) {
+    const GlobalIndex number = entry->column;
+    Origin face{order.local_index(entry->row), {}};
+    for (; entry != received.end() && entry->column == number; ++entry)
+      face.corners.push_back(static_cast<unsigned int>(entry->value));
+    if (std::any_of(face.corners.begin(), face.corners.end(), [&](unsigned int v) {
+          return touched.count(bulk.vertex(face.bulk_cell, v).index) != 0;
+        })) {
+      ghosts.push_back(number);
+      origins.push_back(face);
+    }
   }
-  mesh.build(bulk.triangulation().get_vertices());
+  return {owned, ghosts};
 }
 
 template <int dim>
-std::vector<typename SurfaceMesh<dim>::Cell> SurfaceMesh<dim>::owned_cells() const {
-  std::vector<Cell> cells;
-  for (const auto &cell : mesh.active_cell_iterators())
-    if (cell->is_locally_owned())
-      cells.push_back(cell);
-  return cells;
+SurfaceMesh<dim>::SurfaceMesh(const BulkMesh &bulk, const std::set<unsigned int> &patches)
+    : listed{list_faces(bulk, patches), {}},
+      mesh(listed.order, bulk.is_simplex() ? dim : 2 * (dim - 1),
+           [&](unsigned int cell, unsigned int corner) {
+             return bulk.vertex(origins[cell].bulk_cell, origins[cell].corners[corner]);
+           }) {
+  for (const Origin &origin : origins)
+    listed.materials.push_back(bulk.cells().materials[origin.bulk_cell]);
 }
 
 template <int dim>
 bool SurfaceMesh<dim>::has_rim() const {
-  const std::vector<Cell> cells = owned_cells();
-  const bool here =
-      std::any_of(cells.begin(), cells.end(), [](const Cell &cell) { return cell->at_boundary(); });
+  bool here = false;
+  for (const auto &cell : mesh.active_cell_iterators())
+    here = here || (cell->is_locally_owned() && cell->at_boundary());
   return dealii::Utilities::MPI::max(here ? 1 : 0, mesh.get_communicator()) != 0;
 }
 

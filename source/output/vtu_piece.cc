@@ -85,7 +85,7 @@ public:
         space(space), owned_points(space.nodes().positions.size(), unseen) {}
 
   /// Finds `dofs` and `new_points`.
-  void enter(const typename Space<dim, spacedim>::Cell &cell) {
+  void enter(unsigned int cell) {
     space.get_dofs(cell, dofs);
     new_points.clear();
     for (unsigned int p = 0; p < dofs.size(); ++p)
@@ -120,9 +120,11 @@ private:
 template <int dim, int spacedim>
 double finest_detail(const Space<dim, spacedim> &space) {
   double square = std::numeric_limits<double>::max();
-  for (const auto &cell : space.owned_cells())
-    for (unsigned int v = 1; v < cell->n_vertices(); ++v)
-      square = std::min(square, cell->vertex(v).distance_square(cell->vertex(0)));
+  for (const unsigned int cell : space.owned_cells())
+    for (unsigned int v = 1; v < space.element().reference_cell().n_vertices(); ++v) {
+      const Position edge = space.position(cell, v) - space.position(cell, 0);
+      square = std::min(square, dot(edge, edge));
+    }
   const double shortest = std::sqrt(dealii::Utilities::MPI::min(square, space.nodes().comm));
   return std::ldexp(1.0, std::ilogb(shortest) - 23);
 }
@@ -142,7 +144,7 @@ std::pair<std::string, std::string> encode_mesh(const Space<dim, spacedim> &spac
   std::vector<std::int32_t> offsets;
   std::vector<std::uint32_t> materials;
   PointWalk walk(space);
-  for (const auto &cell : space.owned_cells()) {
+  for (const unsigned int cell : space.owned_cells()) {
     walk.enter(cell);
     const std::vector<dealii::Point<spacedim>> nodes = space.nodes_of(cell);
     for (const unsigned int p : walk.new_points) {
@@ -155,7 +157,7 @@ std::pair<std::string, std::string> encode_mesh(const Space<dim, spacedim> &spac
       for (const unsigned int p : vtk_cell)
         connectivity.push_back(walk.point_at(p));
       offsets.push_back(connectivity.size());
-      materials.push_back(cell->material_id());
+      materials.push_back(space.material(cell));
     }
   }
   round_points(points, detail);
@@ -175,7 +177,7 @@ std::vector<std::vector<float>> values_at_points(const Space<dim, spacedim> &spa
                                                  const std::vector<GhostedValues> &functions) {
   std::vector<std::vector<float>> values(functions.size());
   PointWalk walk(space);
-  for (const auto &cell : space.owned_cells()) {
+  for (const unsigned int cell : space.owned_cells()) {
     walk.enter(cell);
     for (std::size_t f = 0; f < functions.size(); ++f)
       for (const unsigned int p : walk.new_points) {

@@ -25,13 +25,13 @@ GaussSums gauss_sums(const Space<dim, spacedim> &space, const Expression &coeffi
   CellValues<dim, spacedim> values(space, space.quadrature());
   PointFunction function({coefficient});
   std::vector<double> sums(3);
-  for (const auto &cell : space.owned_cells()) {
+  for (const unsigned int cell : space.owned_cells()) {
     values.reinit(cell);
     double size = 0;
     double amount = 0;
     for (unsigned int q = 0; q < values.n_points(); ++q) {
       values.move_to(q);
-      const double value = *function(values.position(), cell->material_id());
+      const double value = *function(values.position(), space.material(cell));
       size += values.measure();
       amount += values.measure() * value;
       sums[1] += values.measure() / value;

@@ -37,9 +37,12 @@ std::vector<Measures> measures_of(const Dae &dae) {
 MeshFacts facts_of(const Places &places, const Dae &dae, const std::vector<Measures> &measures) {
   const Domain &bulk = places.whole();
   const CellList &cells = bulk.coarse_mesh().cells;
-  MeshFacts facts{
-      cells.dim,     cells.simplex,           places.is_matrix_free(), bulk.cells().degree(),
-      n_cells(bulk), bulk.nodes().zero.size()};
+  MeshFacts facts{cells.dim,
+                  cells.simplex,
+                  places.is_matrix_free(),
+                  bulk.cells().degree(),
+                  bulk.table().n_global_cells(),
+                  bulk.nodes().zero.size()};
   facts.unknowns = dae.zero().size();
   facts.fields = measures.size();
   facts.h = longest_edge(bulk);

@@ -18,7 +18,7 @@ std::vector<GlobalIndex> lexicographic_indices(const Space<dim, spacedim> &space
   indices.reserve(n_padded * order.size());
   std::vector<dealii::types::global_dof_index> dofs;
   for (std::size_t cell = 0; cell < n_padded; ++cell) {
-    space.get_dofs(space.owned_cells()[std::min(cell, n_cells - 1)], dofs);
+    space.get_dofs(std::min(cell, n_cells - 1), dofs);
     for (const unsigned int i : order)
       indices.push_back(static_cast<GlobalIndex>(dofs[i]));
   }
@@ -57,7 +57,7 @@ const Rows &CellBatches::batches_that_reach(const Rows &rows) const {
 
 BatchGeometry::BatchGeometry(const Domain &domain, const CellBatches &batches,
                              unsigned int n_points)
-    : domain(domain), cells(batches.cells), is_bulk(domain.is_bulk()),
+    : table(domain.table()), cells(batches.cells), is_bulk(domain.is_bulk()),
       is_axial(domain.coarse_mesh().cells.axis.has_value()), weights{1} {
   const LineRule rule = LineRule::gauss(n_points);
   values = LineTable::values(line_nodes(cells.degree), rule.points);
@@ -75,14 +75,8 @@ std::size_t BatchGeometry::select(std::size_t batch) {
   selected = batch;
   const std::size_t first = batch * batch_size;
   const std::size_t count = std::min(batch_size, cells.n_cells - first);
-  domain.with_space([&](const auto &space) {
-    for (std::size_t lane = 0; lane < count; ++lane) {
-      const auto &cell = space.owned_cells()[first + lane];
-      labels[lane] = {cell->material_id(), cell->active_cell_index()};
-    }
-  });
 
-  const std::vector<Position> &owned = domain.nodes().positions;
+  const std::vector<Position> &owned = table.nodes().positions;
   for (BatchValues<double> &coordinate : offsets)
     coordinate.resize(std::max(coordinate.size(), cells.per_cell));
   const unsigned int *node = &cells.indices[first * cells.per_cell];

@@ -28,13 +28,11 @@ void CellQuadrature::fill(const Space<dim, spacedim> &space) {
     for (unsigned int i = 0; i < dofs_per_cell; ++i)
       shapes.push_back({element.shape_value(i, xi), to_position(element.shape_grad(i, xi))});
 
-  indices = space.dofs().get_triangulation().n_active_cells();
+  indices = space.all_cells().size();
   CellValues<dim, spacedim> values(space, rule);
   std::vector<dealii::types::global_dof_index> dofs;
-  for (const auto &cell : space.dofs().active_cell_iterators()) {
-    if (cell->is_artificial())
-      continue;
-    cells.push_back({cell->active_cell_index(), cell->material_id()});
+  for (const unsigned int cell : space.all_cells()) {
+    cells.push_back({cell, space.material(cell)});
     space.get_dofs(cell, dofs);
     for (const auto dof : dofs)
       rows.push_back(ghosted.get_partitioner()->global_to_local(dof));

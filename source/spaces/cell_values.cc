@@ -22,7 +22,7 @@ CellValues<dim, spacedim>::CellValues(const Space<dim, spacedim> &space,
 }
 
 template <int dim, int spacedim>
-void CellValues<dim, spacedim>::reinit(const typename Space<dim, spacedim>::Cell &cell) {
+void CellValues<dim, spacedim>::reinit(unsigned int cell) {
   space.get_nodes(cell, nodes);
 }
 

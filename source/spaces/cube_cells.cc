@@ -4,7 +4,6 @@
 #include <bulksurf/spaces/space.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/lac/full_matrix.h>
 
 namespace bulksurf {
@@ -53,27 +52,24 @@ LineRule LineRule::gauss(unsigned int n_points) {
 
 template <int dim, int spacedim>
 CubeCells::CubeCells(const Space<dim, spacedim> &space)
-    : owned_nodes(space.nodes()), n_cells(space.owned_cells().size()), dimension(dim),
+    : cell_nodes(space), n_cells(space.owned_cells().size()), dimension(dim),
       order(space.element().degree + 1), axial(space.is_axial()), selected(n_cells) {
-  read_cell = [&space](std::size_t index, std::vector<Position> &nodes) {
-    const auto &cell = space.owned_cells()[index];
-    nodes.clear();
-    for (const dealii::Point<spacedim> &node : space.nodes_of(cell))
-      nodes.push_back(to_position(node));
-    return cell->material_id();
-  };
-  read_dofs = [&space](std::size_t index, auto &dofs) {
-    space.get_dofs(space.owned_cells()[index], dofs);
-  };
-  find_relevant_dofs = [&space] {
-    return dealii::DoFTools::extract_locally_relevant_dofs(space.dofs());
-  };
   append_shapes = [&element = space.element()](Position xi, std::vector<double> &shapes) {
     if (!element.reference_cell().is_hyper_cube())
       xi = {xi[0], (1 - xi[0]) * xi[1], (1 - xi[0]) * (1 - xi[1]) * xi[2]};
     for (unsigned int i = 0; i < element.n_dofs_per_cell(); ++i)
       shapes.push_back(element.shape_value(i, to_point<dim>(xi)));
   };
+}
+
+dealii::IndexSet CubeCells::relevant_dofs() const {
+  const Halo &halo = cell_nodes.halo();
+  std::vector<dealii::types::global_dof_index> ghosts;
+  for (std::size_t local = halo.n_owned(); local < halo.size(); ++local)
+    ghosts.push_back(halo.global_index(local));
+  dealii::IndexSet dofs = nodes().zero.locally_owned_elements();
+  dofs.add_indices(ghosts.begin(), ghosts.end());
+  return dofs;
 }
 
 BoxRule CubeCells::tensor_rule(const LineRule &rule) const {
@@ -120,7 +116,10 @@ void CubeCells::find_coefficients() {
 void CubeCells::select(std::size_t cell) {
   if (std::exchange(selected, cell) == cell)
     return;
-  selected_material = read_cell(cell, positions);
+  selected_material = cell_nodes.material(cell);
+  positions.resize(cell_nodes.nodes_per_cell());
+  for (std::size_t i = 0; i < positions.size(); ++i)
+    positions[i] = cell_nodes.position(cell, i);
   if (coefficients.empty())
     find_coefficients();
   work.clear();

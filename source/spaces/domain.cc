@@ -4,20 +4,17 @@
 #include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/surface_space.h>
 
-#include <deal.II/dofs/dof_accessor.h>
-
-#include <numeric>
+#include <algorithm>
 
 namespace bulksurf {
 namespace {
 
 /// The index in the whole of each node of a part.
-template <int dim>
-Vector find_twins(const SubMesh<dim> &mesh, const Space<dim> &part, const Space<dim> &whole) {
+Vector find_twins(const SubMesh &mesh, const NodeTable &part, const NodeTable &whole) {
   Vector indices = part.nodes().zero;
   std::vector<dealii::types::global_dof_index> own;
   std::vector<dealii::types::global_dof_index> twins;
-  for (const auto &cell : part.owned_cells()) {
+  for (const unsigned int cell : part.owned_cells()) {
     part.get_dofs(cell, own);
     whole.get_dofs(mesh.origin(cell), twins);
     for (std::size_t i = 0; i < own.size(); ++i)
@@ -30,17 +27,15 @@ Vector find_twins(const SubMesh<dim> &mesh, const Space<dim> &part, const Space<
 template <int dim>
 class BulkDomain : public Domain {
 public:
-  BulkDomain(std::shared_ptr<const CoarseMesh> coarse, std::shared_ptr<const BulkMesh<dim>> mesh,
-             unsigned int degree)
-      : coarse(std::move(coarse)), mesh(std::move(mesh)),
-        elements(make_bulk_space(*this->mesh, degree, this->coarse->cells.axis.has_value())),
+  BulkDomain(std::shared_ptr<const CoarseMesh> coarse,
+             const std::shared_ptr<const WholeMesh<dim>> &mesh, unsigned int degree)
+      : coarse(std::move(coarse)), mesh(mesh),
+        elements(make_bulk_space(*mesh, degree, this->coarse->cells.axis.has_value())),
         cubes(*elements) {}
 
-  BulkDomain(const std::shared_ptr<const Domain> &of,
-             const std::shared_ptr<const SubMesh<dim>> &part)
+  BulkDomain(const std::shared_ptr<const Domain> &of, const std::shared_ptr<const SubMesh> &part)
       : around(std::static_pointer_cast<const BulkDomain>(of)), coarse(around->coarse), mesh(part),
-        elements(make_bulk_space(*part, of->cells().degree(), coarse->cells.axis.has_value())),
-        cubes(*elements),
+        elements(make_region_space(*part, around->bulk_space())), cubes(*elements),
         picked(of->nodes().zero, find_twins(*part, *elements, around->bulk_space())) {}
 
   Home home() const override { return Home::bulk; }
@@ -52,23 +47,43 @@ public:
   std::shared_ptr<const Domain> boundary(const Patches &patches) const override;
   std::shared_ptr<const Domain> region(const Materials &materials) const override {
     return std::make_shared<BulkDomain>(shared_from_this(),
-                                        std::make_shared<SubMesh<dim>>(*mesh, materials));
+                                        std::make_shared<SubMesh>(*mesh, materials));
   }
   AnySpace space() const override { return elements.get(); }
 
   std::shared_ptr<const Domain> make_coarser() const override {
     if (around)
       return std::make_shared<BulkDomain>(around->coarser(),
-                                          std::static_pointer_cast<const SubMesh<dim>>(mesh));
-    return std::make_shared<BulkDomain>(coarse, mesh, std::max(cubes.degree() / 2, 1U));
+                                          std::static_pointer_cast<const SubMesh>(mesh));
+    return std::make_shared<BulkDomain>(coarse, whole_mesh(), std::max(cubes.degree() / 2, 1U));
+  }
+
+  const std::vector<PatchFace> &faces() const override { return mesh->faces(); }
+
+  /// Nodes are numbered as the cells first meet them, so one pass finds them in their order.
+  Vector generations() const override {
+    if (around)
+      return Domain::generations();
+    Vector found = nodes().zero;
+    const auto whole = whole_mesh();
+    std::size_t next = 0;
+    for (const unsigned int cell : elements->owned_cells())
+      for (unsigned int v = 0; cubes.degree() == 1 && v < elements->nodes_per_cell(); ++v)
+        if (elements->local_nodes(cell)[v] == next && next < nodes().positions.size())
+          found.begin()[next++] = whole->generation(cell, v);
+    return found;
   }
 
   const Space<dim> &bulk_space() const { return *elements; }
 
 private:
+  std::shared_ptr<const WholeMesh<dim>> whole_mesh() const {
+    return std::static_pointer_cast<const WholeMesh<dim>>(mesh);
+  }
+
   std::shared_ptr<const BulkDomain> around;
   std::shared_ptr<const CoarseMesh> coarse;
-  std::shared_ptr<const BulkMesh<dim>> mesh;
+  std::shared_ptr<const BulkMesh> mesh;
   std::unique_ptr<Space<dim>> elements;
   CubeCells cubes;
   Selection picked;
@@ -150,52 +165,38 @@ private:
   Nodes node;
 };
 
+/// Which of an element's nodes lie on the face with these corners.
 template <int dim>
-Rows rows_on(const Space<dim> &space, const Patches &patches) {
-  std::set<unsigned int> rows;
-  std::vector<dealii::types::global_dof_index> dofs(space.element().n_dofs_per_face());
-  for (const auto &cell : space.dofs().active_cell_iterators())
-    for (unsigned int f = 0; !cell->is_artificial() && f < cell->n_faces(); ++f)
-      if (cell->at_boundary(f) && patches.count(cell->face(f)->boundary_id()) != 0) {
-        cell->face(f)->get_dof_indices(dofs);
-        for (const auto dof : dofs)
-          if (space.nodes().owns(dof))
-            rows.insert(dof - space.nodes().first);
-      }
-  return {rows.begin(), rows.end()};
-}
-
-/// Child v of a cell has that cell's vertex v.
-template <int dim>
-void find_generations(const Space<dim> &space, Vector &generations) {
-  std::vector<dealii::types::global_dof_index> dofs;
-  for (auto cell : space.owned_cells()) {
-    const auto child_number = [&] { return cell->index() - cell->parent()->child_index(0); };
-    if (cell->level() == 0)
-      return;
-    space.get_dofs(cell, dofs);
-    const int v = child_number();
-    while (cell->level() > 0 && child_number() == v)
-      cell = cell->parent();
-    if (space.nodes().owns(dofs[v]))
-      generations.begin()[dofs[v] - space.nodes().first] = cell->level();
+Rows nodes_on_face(const dealii::FiniteElement<dim> &element, const Corners &corners) {
+  Rows nodes;
+  for (unsigned int i = 0; i < element.n_dofs_per_cell(); ++i) {
+    double share = 0;
+    for (const unsigned int v : corners)
+      share += element.reference_cell().d_linear_shape_function(element.unit_support_point(i), v);
+    if (share > 1 - 1e-9)
+      nodes.push_back(i);
   }
+  return nodes;
 }
 
-template <int dim, int spacedim>
-double longest_edge_of(const Space<dim, spacedim> &space) {
-  const bool simplex = !space.element().reference_cell().is_hyper_cube();
-  const unsigned int n = space.element().reference_cell().n_vertices();
-  std::array<dealii::Point<spacedim>, 8> x;
-  double square = 0;
-  for (const auto &cell : space.owned_cells())
-    for (unsigned int i = 0; i < n; ++i) {
-      x[i] = cell->vertex(i);
-      for (unsigned int j = 0; j < i; ++j)
-        if (const unsigned int differ = i ^ j; simplex || (differ & (differ - 1)) == 0)
-          square = std::max(square, x[i].distance_square(x[j]));
+template <int dim>
+Rows rows_on(const Space<dim> &space, const std::vector<PatchFace> &faces, const Patches &patches) {
+  std::map<Corners, Rows> known;
+  std::vector<float> marks(space.halo().size());
+  for (const PatchFace &face : faces)
+    if (!face.other_material && patches.count(face.patch) != 0) {
+      Rows &nodes = known[face.corners];
+      if (nodes.empty())
+        nodes = nodes_on_face(space.element(), face.corners);
+      for (const unsigned int i : nodes)
+        marks[space.local_nodes(face.cell)[i]] = 1;
     }
-  return std::sqrt(dealii::Utilities::MPI::max(square, space.nodes().comm));
+  space.halo().add_to_owners(marks.data(), marks.data() + space.halo().n_owned());
+  Rows rows;
+  for (unsigned int row = 0; row < space.halo().n_owned(); ++row)
+    if (marks[row] != 0)
+      rows.push_back(row);
+  return rows;
 }
 
 } // namespace
@@ -206,16 +207,8 @@ const std::shared_ptr<const Domain> &Domain::coarser() const {
   return next_coarser;
 }
 
-Vector Domain::generations() const {
-  if (parent() != nullptr)
-    return trace()(parent()->generations());
-  Vector found = nodes().zero;
-  if (cells().degree() == 1)
-    with_bulk_space([&](const auto &space) {
-      found = space.dofs().get_triangulation().n_global_levels() - 1;
-      find_generations(space, found);
-    });
-  return found;
+const std::vector<PatchFace> &Domain::faces() const {
+  throw std::logic_error("only the bulk has faces");
 }
 
 std::shared_ptr<const CellBatches> Domain::batches() const {
@@ -258,32 +251,33 @@ std::optional<Selection> find_way(const Domain &domain, const Domain &part) {
 Rows boundary_rows(const Domain &bulk, const Patches &patches) {
   if (patches.empty())
     return {};
-  return bulk.with_bulk_space([&](const auto &space) { return rows_on(space, patches); });
+  return bulk.with_bulk_space(
+      [&](const auto &space) { return rows_on(space, bulk.faces(), patches); });
 }
 
 Rows material_rows(const Domain &domain, unsigned int material) {
+  const NodeTable &table = domain.table();
   Vector marks = domain.nodes().zero;
-  std::vector<dealii::types::global_dof_index> dofs;
-  domain.with_space([&](const auto &space) {
-    for (const auto &cell : space.dofs().active_cell_iterators()) {
-      if (cell->is_artificial() || cell->material_id() != material)
-        continue;
-      space.get_dofs(cell, dofs);
-      for (const auto dof : dofs)
-        if (space.nodes().owns(dof))
-          marks.begin()[dof - space.nodes().first] = 1;
-    }
-  });
+  for (const unsigned int cell : table.all_cells())
+    for (std::size_t i = 0; table.material(cell) == material && i < table.nodes_per_cell(); ++i)
+      if (const unsigned int node = table.local_nodes(cell)[i]; node < table.halo().n_owned())
+        marks.begin()[node] = 1;
   return nonzero_rows(marks);
 }
 
-unsigned long long n_cells(const Domain &bulk) {
-  return bulk.with_bulk_space(
-      [](const auto &space) { return space.dofs().get_triangulation().n_global_active_cells(); });
-}
-
 double longest_edge(const Domain &domain) {
-  return domain.with_space([](const auto &space) { return longest_edge_of(space); });
+  const NodeTable &table = domain.table();
+  const bool simplex = domain.coarse_mesh().cells.simplex;
+  const unsigned int dim = domain.cells().n_directions();
+  double square = 0;
+  for (const unsigned int cell : table.owned_cells())
+    for (unsigned int i = 0; i < (simplex ? dim + 1 : 1U << dim); ++i)
+      for (unsigned int j = 0; j < i; ++j)
+        if (const unsigned int differ = i ^ j; simplex || (differ & (differ - 1)) == 0) {
+          const Position edge = table.position(cell, i) - table.position(cell, j);
+          square = std::max(square, dot(edge, edge));
+        }
+  return std::sqrt(dealii::Utilities::MPI::max(square, domain.nodes().comm));
 }
 
 } // namespace bulksurf

@@ -50,8 +50,8 @@ void add_simplices(SquaredDistance &distance, const Space<dim, spacedim> &space,
   CellValues<dim, spacedim> values(space, space.quadrature(1));
   std::vector<dealii::types::global_dof_index> dofs;
   std::vector<Sample> nodal(space.element().n_dofs_per_cell());
-  for (const auto &cell : space.owned_cells()) {
-    const unsigned int material = cell->material_id();
+  for (const unsigned int cell : space.owned_cells()) {
+    const unsigned int material = space.material(cell);
     values.reinit(cell);
     space.get_dofs(cell, dofs);
     for (std::size_t i = 0; i < dofs.size(); ++i) {

@@ -25,7 +25,7 @@ constexpr double nowhere = std::numeric_limits<double>::infinity();
 template <int dim, int spacedim>
 class CellMap {
 public:
-  CellMap(const Space<dim, spacedim> &space, const typename Space<dim, spacedim>::Cell &cell)
+  CellMap(const Space<dim, spacedim> &space, unsigned int cell)
       : element(space.element()), nodes(space.nodes_of(cell)) {}
 
   Point<spacedim> operator()(const Point<dim> &xi) const { return nodes[0] + offset(xi); }
@@ -109,13 +109,13 @@ std::vector<Location> find_nearest(const Space<dim, spacedim> &space,
   namespace index = boost::geometry::index;
   std::vector<std::pair<dealii::BoundingBox<spacedim>, std::size_t>> boxes;
   for (std::size_t c = 0; !points.empty() && c < space.owned_cells().size(); ++c)
-    boxes.emplace_back(CellMap<dim, spacedim>(space, space.owned_cells()[c]).bounding_box(), c);
+    boxes.emplace_back(CellMap<dim, spacedim>(space, c).bounding_box(), c);
   const auto tree = dealii::pack_rtree(boxes);
 
   std::vector<Location> locations(points.size());
   const auto try_cell = [&](std::size_t p, std::size_t c) {
     const Point<spacedim> x = to_point<spacedim>(points[p]);
-    const CellMap<dim, spacedim> map(space, space.owned_cells()[c]);
+    const CellMap<dim, spacedim> map(space, c);
     const Point<dim> xi = map.invert(x);
     if (const double distance = map.way_to(x, xi).norm(); distance < locations[p].distance)
       locations[p] = {distance, distance / map.diameter(), c, to_position(xi)};
@@ -197,7 +197,7 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Po
     relative_gaps[p] = speakers[p] == this_rank(comm) ? locations[p].gap : nowhere;
     if (speakers[p] != this_rank(comm))
       continue;
-    space.get_dofs(space.owned_cells()[locations[p].cell], dofs);
+    space.get_dofs(locations[p].cell, dofs);
     for (unsigned int i = 0; i < dofs.size(); ++i)
       if (const double value = space.element().shape_value(i, to_point<dim>(locations[p].xi));
           !take(p, dofs[i], value))
@@ -241,7 +241,7 @@ Samples samples_of(const Space<dim, spacedim> &space, unsigned int count) {
   for (std::size_t s = 0; s < count; ++s) {
     if (const unsigned long long cell = (2 * s + 1) * n_cells / (2ULL * count);
         cell >= first && cell - first < n_owned) {
-      const CellMap<dim, spacedim> map(space, space.owned_cells()[cell - first]);
+      const CellMap<dim, spacedim> map(space, cell - first);
       const Point<dim> xi = evenly_spread<dim>(s, simplex);
       std::copy_n(to_position(map(xi)).begin(), 3, &table[4 * s]);
       table[4 * s + 3] = map.jacobian(xi).determinant() *

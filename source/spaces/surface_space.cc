@@ -1,6 +1,5 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
-#include <bulksurf/base/point_conversion.h>
 #include <bulksurf/spaces/surface_space.h>
 
 namespace bulksurf {
@@ -17,7 +16,7 @@ public:
               const dealii::FiniteElement<dim> &bulk)
       : surface(surface), bulk(bulk) {}
 
-  const std::vector<unsigned int> &operator()(const std::vector<unsigned int> &bulk_vertices) {
+  const std::vector<unsigned int> &operator()(const Corners &bulk_vertices) {
     std::vector<unsigned int> &match = matches[bulk_vertices];
     const auto &candidates = bulk.get_unit_support_points(); // the vertices come first
     while (match.size() < surface.n_dofs_per_cell()) {
@@ -38,21 +37,20 @@ public:
 private:
   const dealii::FiniteElement<dim - 1, dim> &surface;
   const dealii::FiniteElement<dim> &bulk;
-  std::map<std::vector<unsigned int>, std::vector<unsigned int>> matches;
+  std::map<Corners, std::vector<unsigned int>> matches;
 };
 
+/// A surface thus has exactly the shape of the bulk's boundary, which a manifold of its own would
+/// only approach.
 template <int dim>
-NodeFunction<dim - 1, dim> nodes_from_bulk(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk,
-                                           const dealii::FiniteElement<dim - 1, dim> &element) {
-  return [&, match = NodeMatcher<dim>(element, bulk.element())](const auto &cell,
-                                                                const auto &wanted) mutable {
-    const auto bulk_nodes = bulk.nodes_of(mesh.origin(cell).bulk_cell);
-    const std::vector<unsigned int> &twins = match(mesh.origin(cell).bulk_vertices);
-    std::vector<dealii::Point<dim>> nodes;
-    nodes.reserve(wanted.size());
+NodeFunction nodes_from_bulk(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk,
+                             const dealii::FiniteElement<dim - 1, dim> &element) {
+  return [&, match = NodeMatcher<dim>(element, bulk.element())](
+             unsigned int cell, const auto &wanted, auto &nodes) mutable {
+    const auto &[bulk_cell, corners] = mesh.origin(cell);
+    const std::vector<unsigned int> &twins = match(corners);
     for (const unsigned int i : wanted)
-      nodes.push_back(bulk_nodes[twins[i]]);
-    return nodes;
+      nodes.push_back(bulk.position(bulk_cell, twins[i]));
   };
 }
 
@@ -66,20 +64,17 @@ Vector find_twins(const SurfaceMesh<dim> &mesh, const Space<dim - 1, dim> &surfa
   std::vector<global_dof_index> surface_dofs;
   std::vector<global_dof_index> bulk_dofs;
   fail_together(nodes.comm, [&] {
-    for (const auto &cell : surface.dofs().active_cell_iterators()) {
-      if (cell->is_artificial())
-        continue;
+    for (const unsigned int cell : surface.all_cells()) {
       surface.get_dofs(cell, surface_dofs);
       bulk.get_dofs(mesh.origin(cell).bulk_cell, bulk_dofs);
-      const std::vector<unsigned int> &bulk_nodes = match(mesh.origin(cell).bulk_vertices);
+      const std::vector<unsigned int> &bulk_nodes = match(mesh.origin(cell).corners);
       for (unsigned int i = 0; i < surface_dofs.size(); ++i) {
         if (!nodes.owns(surface_dofs[i]))
           continue;
         const global_dof_index twin = bulk_dofs[bulk_nodes[i]];
         const global_dof_index earlier = std::exchange(twins[surface_dofs[i] - nodes.first], twin);
         if (earlier != twin && earlier != dealii::numbers::invalid_dof_index)
-          throw InputError("the edges of the hexahedra near " +
-                           to_text(to_position(cell->center())) +
+          throw InputError("the edges of the hexahedra near " + to_text(surface.position(cell, i)) +
                            " cannot be given consistent directions; use Element degree 1 or 2");
       }
     }
@@ -93,10 +88,15 @@ Vector find_twins(const SurfaceMesh<dim> &mesh, const Space<dim - 1, dim> &surfa
 
 template <int dim>
 SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk)
-    : Space<dim - 1, dim>(
-          mesh.triangulation(), mesh.owned_cells(),
-          !bulk.element().reference_cell().is_hyper_cube(), bulk.element().degree, bulk.is_axial(),
-          [&](const auto &element) { return nodes_from_bulk(mesh, bulk, element); }),
+    : SurfaceSpace(mesh, bulk,
+                   Space<dim - 1, dim>::element_of(!bulk.element().reference_cell().is_hyper_cube(),
+                                                   bulk.element().degree)) {}
+
+template <int dim>
+SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk,
+                                const dealii::FiniteElement<dim - 1, dim> &element)
+    : Space<dim - 1, dim>(mesh.cells(), element, bulk.is_axial(), mesh.node_keys(element),
+                          nodes_from_bulk(mesh, bulk, element)),
       map(bulk.nodes().zero, find_twins(mesh, *this, bulk)) {}
 
 template class SurfaceSpace<2>;

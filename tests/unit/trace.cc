@@ -1,12 +1,11 @@
 #include <bulksurf/base/collective.h>
+#include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/make_cell_list.h>
 #include <bulksurf/spaces/cell_values.h>
 #include <bulksurf/spaces/surface_space.h>
 
 #include "meshes.h"
 #include "support.h"
-
-#include <deal.II/fe/fe_values.h>
 
 namespace bulksurf {
 namespace {
@@ -19,7 +18,7 @@ struct Spaces {
         surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree, false)),
         surface(surface_mesh, *bulk) {}
 
-  std::unique_ptr<BulkMesh<dim>> mesh;
+  std::unique_ptr<WholeMesh<dim>> mesh;
   SurfaceMesh<dim> surface_mesh;
   std::unique_ptr<Space<dim>> bulk;
   SurfaceSpace<dim> surface;
@@ -50,7 +49,7 @@ void expect_divergence_theorem(const Spaces<dim> &spaces) {
     CellValues values(space,
                       space.quadrature(space.element().reference_cell().is_hyper_cube() ? 3 : 1));
     double sum = 0;
-    for (const auto &cell : space.owned_cells()) {
+    for (const unsigned int cell : space.owned_cells()) {
       values.reinit(cell);
       for (unsigned int q = 0; q < values.n_points(); ++q) {
         values.move_to(q);
@@ -115,24 +114,25 @@ TEST(ParallelTrace, IsExactWhereTwinsHaveDifferentOwners) {
 TEST(ParallelMesh, NoRankHoldsAllHexahedra) {
   const auto mesh =
       make_bulk_mesh<3>(coarse_shape(Shape::box, false, {16, 1, 1}), 2, MPI_COMM_WORLD);
-  EXPECT_EQ(mesh->triangulation().n_global_active_cells(), 1024U);
-  EXPECT_LT(mesh->triangulation().n_active_cells(), 1024 / n_ranks(MPI_COMM_WORLD) + 200);
+  EXPECT_EQ(mesh->cells().order.space().n_total, 1024U);
+  EXPECT_LT(mesh->cells().order.size(), 1024 / n_ranks(MPI_COMM_WORLD) + 200);
 }
 
-TEST(ParallelForms, CellValuesAgreeWithFEValues) {
+/// On a surface the gradients of the coordinates are the rows of I - n nᵀ.
+TEST(ParallelForms, SurfaceGradientsAreTangential) {
   for (const bool simplex : {false, true}) {
     const Spaces<3> spaces(coarse_shape(Shape::ball, simplex), 0, 2, {0});
     const Space<2, 3> &space = spaces.surface;
-    CellValues ours(space, space.quadrature());
-    dealii::FEValues<2, 3> theirs(space.mapping(), space.element(), space.quadrature(),
-                                  dealii::update_gradients | dealii::update_JxW_values);
-    for (const auto &cell : space.owned_cells()) {
-      ours.reinit(cell);
-      theirs.reinit(cell);
-      for (unsigned int q = 0; q < ours.n_points(); ++q) {
-        ours.move_to(q);
-        EXPECT_NEAR(ours.measure(), theirs.JxW(q), 1e-13);
-        EXPECT_LT((ours.gradients()[4] - theirs.shape_grad(4, q)).norm(), 1e-11);
+    CellValues values(space, space.quadrature());
+    for (const unsigned int cell : space.owned_cells()) {
+      values.reinit(cell);
+      for (unsigned int q = 0; q < values.n_points(); ++q) {
+        values.move_to(q);
+        const auto normal = to_point<3>(values.normal());
+        dealii::Tensor<2, 3> sum = dealii::outer_product(normal, normal);
+        for (std::size_t i = 0; i < space.nodes_per_cell(); ++i)
+          sum += dealii::outer_product(values.node(i), values.gradients()[i]);
+        EXPECT_LT((sum - dealii::Tensor<2, 3>(dealii::unit_symmetric_tensor<3>())).norm(), 1e-11);
       }
     }
   }

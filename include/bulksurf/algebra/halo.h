@@ -47,6 +47,9 @@ public:
                              : ghosts[local - n_owned()];
   }
 
+  /// The rank that owns each local index.
+  std::vector<unsigned int> owners() const;
+
   /// Gives the ghosts their owners' values. Collective, like all that follows.
   template <typename Number>
   void fetch(const Number *owned_values, Number *ghost_values) const;

@@ -1,70 +1,93 @@
 #pragma once
 
+#include <bulksurf/algebra/halo.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
 
-#include <deal.II/distributed/tria_base.h>
 #include <deal.II/fe/fe.h>
+
+#include <boost/container/static_vector.hpp>
 
 #include <functional>
 #include <memory>
 #include <optional>
-#include <unordered_map>
 
 namespace bulksurf {
 
-/// The places of some of a cell's finite-element nodes, which also define its curved shape.
-template <int dim, int spacedim>
-using NodeFunction = std::function<std::vector<dealii::Point<spacedim>>(
-    const typename dealii::Triangulation<dim, spacedim>::cell_iterator &,
-    const std::vector<unsigned int> &)>;
-
-/// The refined, distributed mesh, or a part of it. An outer face's boundary id is its patch.
+/// The cells that a rank has of a mesh: its own, and the ghosts that touch them.
 ///
 /// The cells have one global order that does not depend on the number of ranks, and each rank owns
 /// a run of it. Everything that must not depend on the number of ranks builds on this.
-template <int dim>
+struct MeshCells {
+  Halo order; ///< Its local indices are the cells' numbers on this rank.
+  std::vector<unsigned int> materials;
+};
+
+/// Numbers of vertices within a cell.
+using Corners = boost::container::static_vector<unsigned int, 4>;
+
+/// A face of an owned cell that belongs to a patch.
+struct PatchFace {
+  unsigned int cell, patch;
+  Corners corners;
+  /// Of the cell on the other side, unless the face is an outer one.
+  std::optional<unsigned int> other_material{};
+  /// Whether this cell stands for the face: that of the lower material id does, or else the first.
+  bool is_speaker = true;
+};
+
+/// The refined, distributed mesh, or a part of it.
 class BulkMesh {
 public:
-  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+  struct Vertex {
+    unsigned int index; ///< The same in all cells of this rank.
+    Position position;
+  };
 
   virtual ~BulkMesh() = default;
 
-  virtual const dealii::parallel::TriangulationBase<dim> &triangulation() const = 0;
+  virtual const MeshCells &cells() const = 0;
+  /// In the order of their cells.
+  virtual const std::vector<PatchFace> &faces() const = 0;
   virtual bool is_simplex() const = 0;
+  virtual Vertex vertex(unsigned int cell, unsigned int corner) const = 0;
+};
 
-  /// This rank's cells, in the global order.
-  virtual std::vector<Cell> owned_cells() const = 0;
+/// For the nodes of one cell after the other: small numbers, which are equal where the nodes are.
+using NodeKeys = std::vector<unsigned int>;
 
-  /// For owned and ghost cells. It refers to this mesh.
-  virtual NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const = 0;
+/// Appends the places of some of a cell's finite-element nodes, which also define its curved shape.
+using NodeFunction =
+    std::function<void(unsigned int, const std::vector<unsigned int> &, std::vector<Position> &)>;
 
-  /// Of a face of an owned or ghost cell; none for an ordinary one between two cells.
-  std::optional<unsigned int> patch_of(Cell cell, unsigned int face) const;
-
-protected:
-  void set_patch(const typename dealii::Triangulation<dim>::face_iterator &face,
-                 unsigned int patch);
-  /// For all faces of the unrefined mesh. `list_vertex` translates its vertex indices.
-  void assign_patches(dealii::Triangulation<dim> &mesh, const CellList &list,
-                      const std::function<unsigned int(unsigned int)> &list_vertex);
-
-private:
-  /// By the index of an unrefined face. deal.II has no boundary id for those inside.
-  std::unordered_map<int, unsigned int> inner_patches;
+/// All of the body.
+template <int dim>
+class WholeMesh : public BulkMesh {
+public:
+  /// Collective.
+  virtual NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const = 0;
+  /// From degree 2 on. It refers to this mesh.
+  virtual NodeFunction curved_nodes(const dealii::FiniteElement<dim> &element) const = 0;
+  /// The refinement that made a vertex, if the mesh remembers that, and else 0.
+  virtual unsigned int generation(unsigned int /*cell*/, unsigned int /*corner*/) const {
+    return 0;
+  }
 };
 
 /// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh.
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
-                                                   unsigned int refinements, MPI_Comm comm);
+std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
+                                                    unsigned int refinements, MPI_Comm comm);
 
-/// Triangles or tetrahedra on a fully distributed triangulation.
+/// Triangles or tetrahedra, cut into equal runs.
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse, unsigned int refinements,
-                                                 MPI_Comm comm);
+std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse,
+                                                  unsigned int refinements, MPI_Comm comm);
 
 template <int dim>
-std::unique_ptr<BulkMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements,
-                                              MPI_Comm comm);
+std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements,
+                                               MPI_Comm comm) {
+  return (coarse.cells.simplex ? make_simplex_mesh<dim>
+                               : make_hypercube_mesh<dim>)(coarse, refinements, comm);
+}
 
 } // namespace bulksurf

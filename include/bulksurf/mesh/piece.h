@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bulksurf/mesh/bulk_mesh.h>
+
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/grid/tria_description.h>
 
@@ -12,15 +14,11 @@ namespace bulksurf {
 template <int dim, int spacedim = dim>
 class Piece : public dealii::parallel::fullydistributed::Triangulation<dim, spacedim> {
 public:
-  explicit Piece(MPI_Comm comm);
+  /// `vertex_of(cell, corner)` gives the vertices of the cells, which keep their numbers.
+  Piece(const Halo &order, unsigned int vertices_per_cell,
+        const std::function<BulkMesh::Vertex(unsigned int, unsigned int)> &vertex_of);
 
-  /// Cells get their indices in the order in which they are added.
-  void add_cell(dealii::types::coarse_cell_id id, unsigned int owner,
-                const std::vector<unsigned int> &vertices, unsigned int material);
-
-  /// `points` are what the cells' vertices refer to; only those in use enter the piece. Returns
-  /// the index in `points` of each of its vertices.
-  std::vector<unsigned int> build(const std::vector<dealii::Point<spacedim>> &points);
+  NodeKeys node_keys(const dealii::FiniteElement<dim, spacedim> &element) const;
 
 private:
   /// Called at the end of create_triangulation(), and assigns the owners. They could go into
@@ -34,7 +32,6 @@ private:
 
   void assign_owners();
 
-  dealii::TriangulationDescription::Description<dim, spacedim> description;
   std::vector<unsigned int> owners;
 };
 

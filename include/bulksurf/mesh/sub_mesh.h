@@ -1,7 +1,6 @@
 #pragma once
 
 #include <bulksurf/mesh/bulk_mesh.h>
-#include <bulksurf/mesh/piece.h>
 
 #include <set>
 
@@ -9,25 +8,25 @@ namespace bulksurf {
 
 /// The cells of some materials as a mesh of their own, each on the rank that owns it in the whole.
 /// The faces towards other materials are its boundary too. It refers to the whole.
-template <int dim>
-class SubMesh : public BulkMesh<dim> {
+class SubMesh : public BulkMesh {
 public:
-  using Cell = typename BulkMesh<dim>::Cell;
+  SubMesh(const BulkMesh &whole, const std::set<unsigned int> &materials);
 
-  SubMesh(const BulkMesh<dim> &whole, const std::set<unsigned int> &materials);
-
-  const dealii::parallel::TriangulationBase<dim> &triangulation() const override { return mesh; }
+  const MeshCells &cells() const override { return *listed; }
+  const std::vector<PatchFace> &faces() const override { return patch_faces; }
   bool is_simplex() const override { return whole.is_simplex(); }
-  std::vector<Cell> owned_cells() const override;
-  NodeFunction<dim, dim> curved_nodes(const dealii::FiniteElement<dim> &element) const override;
+  Vertex vertex(unsigned int cell, unsigned int corner) const override {
+    return whole.vertex(origin(cell), corner);
+  }
 
   /// The same cell in the whole, with its vertices in the same order.
-  const Cell &origin(const Cell &cell) const { return origins[cell->index()]; }
+  unsigned int origin(unsigned int cell) const { return origins[cell]; }
 
 private:
-  const BulkMesh<dim> &whole;
-  Piece<dim> mesh;
-  std::vector<Cell> origins;
+  const BulkMesh &whole;
+  std::optional<MeshCells> listed;
+  std::vector<unsigned int> origins;
+  std::vector<PatchFace> patch_faces;
 };
 
 } // namespace bulksurf

@@ -13,28 +13,30 @@ namespace bulksurf {
 template <int dim>
 class SurfaceMesh {
 public:
-  using Cell = typename dealii::Triangulation<dim - 1, dim>::cell_iterator;
-
   /// Where a surface cell lies in the bulk.
   struct Origin {
-    typename BulkMesh<dim>::Cell bulk_cell;
-    std::vector<unsigned int> bulk_vertices; ///< The bulk cell's local number of each vertex.
+    unsigned int bulk_cell;
+    Corners corners; ///< The bulk cell's number of each vertex.
   };
 
-  SurfaceMesh(const BulkMesh<dim> &bulk, const std::set<unsigned int> &patches);
+  SurfaceMesh(const BulkMesh &bulk, const std::set<unsigned int> &patches);
 
-  const dealii::parallel::TriangulationBase<dim - 1, dim> &triangulation() const { return mesh; }
-  const Origin &origin(const Cell &cell) const { return origins[cell->index()]; }
-
-  /// This rank's cells, in an order that does not depend on the number of ranks.
-  std::vector<Cell> owned_cells() const;
+  const MeshCells &cells() const { return listed; }
+  const Origin &origin(unsigned int cell) const { return origins[cell]; }
+  /// Collective.
+  NodeKeys node_keys(const dealii::FiniteElement<dim - 1, dim> &element) const {
+    return mesh.node_keys(element);
+  }
 
   /// Whether it has an edge, or in 2D an end. Collective.
   bool has_rim() const;
 
 private:
-  Piece<dim - 1, dim> mesh;
+  Halo list_faces(const BulkMesh &bulk, const std::set<unsigned int> &patches);
+
   std::vector<Origin> origins;
+  MeshCells listed;
+  Piece<dim - 1, dim> mesh;
 };
 
 } // namespace bulksurf

@@ -35,8 +35,8 @@ public:
 
   /// Chooses the batch for all that follows, and returns how many cells it has.
   std::size_t select(std::size_t batch);
-  unsigned int material(std::size_t lane) const { return labels[lane].first; }
-  unsigned int active_cell_index(std::size_t lane) const { return labels[lane].second; }
+  unsigned int cell(std::size_t lane) const { return selected * batch_size + lane; }
+  unsigned int material(std::size_t lane) const { return table.material(cell(lane)); }
 
   Position position(std::size_t point, std::size_t lane) const {
     return origins[lane] + at(offsets, point, lane);
@@ -59,7 +59,7 @@ private:
   void append_normals();
   void find_measures();
 
-  const Domain &domain;
+  const NodeTable &table;
   const CellNodes &cells;
   bool is_bulk, is_axial;
   LineTable values, slopes;
@@ -67,7 +67,6 @@ private:
   std::vector<Position> ghost_positions;
 
   std::size_t selected = 0;
-  std::array<std::pair<unsigned int, unsigned int>, batch_size> labels;
   std::array<Position, batch_size> origins{}; ///< The first nodes, in case they are far.
   Vectors offsets;
   std::array<Vectors, 3> frame; ///< The tangents, and then unit normals.

@@ -24,7 +24,7 @@ public:
   double points_across() const { return across; }
   const Position &position(std::size_t point) const { return points[point].position; }
   unsigned int material(std::size_t point) const { return cells[point / per_cell].material; }
-  /// The active cell index, and how many of those there are.
+  /// The cell's number on this rank, and how many of those there are.
   unsigned int cell_of(std::size_t point) const { return cells[point / per_cell].index; }
   std::size_t n_indices() const { return indices; }
   double share_of_cell() const { return 1.0 / static_cast<double>(per_cell); }

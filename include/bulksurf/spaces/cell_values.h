@@ -18,7 +18,7 @@ public:
   unsigned int n_points() const { return weights.size(); }
   /// Whether the cells are straight simplices of degree 1.
   bool is_affine() const { return affine; }
-  void reinit(const typename Space<dim, spacedim>::Cell &cell);
+  void reinit(unsigned int cell);
   const dealii::Point<spacedim> &node(std::size_t i) const { return nodes[i]; }
 
   /// Selects the point for all that follows. The points are to be visited in order.

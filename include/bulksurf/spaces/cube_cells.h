@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/expressions/intervals.h>
-#include <bulksurf/spaces/nodes.h>
+#include <bulksurf/spaces/node_table.h>
 
 namespace bulksurf {
 
@@ -32,15 +32,16 @@ public:
   template <int dim, int spacedim>
   explicit CubeCells(const Space<dim, spacedim> &space);
 
-  const Nodes &nodes() const { return owned_nodes; }
+  const NodeTable &table() const { return cell_nodes; }
+  const Nodes &nodes() const { return cell_nodes.nodes(); }
   std::size_t size() const { return n_cells; }
   unsigned int n_directions() const { return dimension; }
   unsigned int degree() const { return order - 1; }
 
   /// The degrees of freedom of the owned cells and their neighbours.
-  dealii::IndexSet relevant_dofs() const { return find_relevant_dofs(); }
+  dealii::IndexSet relevant_dofs() const;
   void get_dofs(std::size_t cell, std::vector<dealii::types::global_dof_index> &dofs) const {
-    read_dofs(cell, dofs);
+    cell_nodes.get_dofs(cell, dofs);
   }
 
   /// The same rule in all the cells' directions.
@@ -69,14 +70,11 @@ private:
   void find_coefficients();
   void contract(const std::array<const Table *, 3> &tables, std::vector<Position> &result);
 
-  const Nodes &owned_nodes;
+  const NodeTable &cell_nodes;
   std::size_t n_cells;
   unsigned int dimension;
   unsigned int order;
   bool axial;
-  std::function<unsigned int(std::size_t, std::vector<Position> &)> read_cell;
-  std::function<void(std::size_t, std::vector<dealii::types::global_dof_index> &)> read_dofs;
-  std::function<dealii::IndexSet()> find_relevant_dofs;
   std::function<void(Position, std::vector<double> &)> append_shapes;
 
   /// Of all shape functions, for one Bernstein polynomial after the other.

@@ -26,7 +26,8 @@ public:
 
   virtual const CoarseMesh &coarse_mesh() const = 0;
   virtual const CubeCells &cells() const = 0;
-  virtual const Nodes &nodes() const { return cells().nodes(); }
+  const NodeTable &table() const { return cells().table(); }
+  virtual const Nodes &nodes() const { return table().nodes(); }
 
   /// The domain that it was made from; null for the whole bulk.
   virtual const Domain *parent() const = 0;
@@ -36,6 +37,9 @@ public:
   /// Whether it has a boundary of its own, which a closed surface has not. Collective.
   virtual bool has_rim() const = 0;
 
+  /// Those of a bulk domain's owned cells that are in a patch.
+  virtual const std::vector<PatchFace> &faces() const;
+
   /// These patches of a bulk domain, which may be none, with the same element degree.
   virtual std::shared_ptr<const Domain> boundary(const Patches &patches) const = 0;
   /// The cells of these materials, likewise.
@@ -44,7 +48,7 @@ public:
   const std::shared_ptr<const Domain> &coarser() const;
   /// For each node, the refinement that made it, where that tells a coarser grid: for degree 1 on
   /// quadrilaterals and hexahedra. Elsewhere it is 0.
-  Vector generations() const;
+  virtual Vector generations() const { return trace()(parent()->generations()); }
   /// Its cells for the kernels, unless they are simplices. All who hold them share one copy.
   std::shared_ptr<const CellBatches> batches() const;
 
@@ -85,14 +89,11 @@ Vector indices_in_whole(const Domain &domain);
 /// Gives each node of `part` its value in a function on `domain`; nothing if it has none there.
 std::optional<Selection> find_way(const Domain &domain, const Domain &part);
 
-/// The bulk's owned nodes on these patches of its boundary.
+/// The bulk's owned nodes on these patches of its boundary. Collective.
 Rows boundary_rows(const Domain &bulk, const Patches &patches);
 
 /// The owned nodes of the cells of one material.
 Rows material_rows(const Domain &domain, unsigned int material);
-
-/// Over all ranks.
-unsigned long long n_cells(const Domain &bulk);
 
 /// Over all ranks, between the vertices.
 double longest_edge(const Domain &domain);

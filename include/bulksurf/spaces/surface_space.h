@@ -15,6 +15,9 @@ public:
   const Selection &trace() const { return map; }
 
 private:
+  SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk,
+               const dealii::FiniteElement<dim - 1, dim> &element);
+
   Selection map;
 };
 
