@@ -56,10 +56,16 @@ CoarseCellMaps::find_curved_parts(const std::vector<unsigned int> &v, const Cell
 
 Position CoarseCellMaps::without_level_set(std::size_t cell, const Position &xi) const {
   const std::vector<unsigned int> &vertices = cell_vertices[cell];
-  Position x = bulges.empty() ? Position{} : bulge_at(bulges, vertices, dim, xi);
-  for (unsigned int v = 0; v < vertices.size(); ++v)
-    x = x + blend(dim, 0, v, xi) * points[vertices[v]];
-  return x;
+  // One direction after the other, so that a coordinate which the ends share stays exact.
+  std::array<Position, 8> x{};
+  std::transform(vertices.begin(), vertices.end(), x.begin(),
+                 [&](unsigned int v) { return points[v]; });
+  for (std::size_t d = 0, n = vertices.size() / 2; d < dim; ++d, n /= 2)
+    for (std::size_t k = 0; k < n; ++k) {
+      const Position along = x[2 * k + 1] - x[2 * k];
+      x[k] = xi[d] < 0.5 ? x[2 * k] + xi[d] * along : x[2 * k + 1] - (1 - xi[d]) * along;
+    }
+  return bulges.empty() ? x[0] : x[0] + bulge_at(bulges, vertices, dim, xi);
 }
 
 Position CoarseCellMaps::operator()(std::size_t cell, const Position &xi) const {

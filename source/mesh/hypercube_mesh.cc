@@ -1,200 +1,150 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
-#include <bulksurf/mesh/bulk_mesh.h>
-#include <bulksurf/mesh/coarse_cell_maps.h>
-#include <bulksurf/mesh/node_keys.h>
+#include <bulksurf/mesh/forest.h>
 
-#include <deal.II/distributed/tria.h>
-#include <deal.II/grid/grid_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_tools.h>
 
-#include <map>
-#include <unordered_map>
+#include <algorithm>
+#include <cmath>
 
 namespace bulksurf {
 namespace {
 
+/// Its cells are the leaves of a forest, or else the leaves' children. Those need not be in the
+/// forest, since their vertices are the nodes of quadratic elements on the leaves. At degree 1 they
+/// would there take a third of a run's time and memory.
 template <int dim>
 class HypercubeMesh : public WholeMesh<dim> {
 public:
-  HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm)
-      : mesh(comm), maps(coarse, create(coarse.cells)) {
-    assign_patches(coarse.cells);
-    mesh.refine_global(refinements);
+  HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, bool divides, MPI_Comm comm)
+      : forest(coarse, refinements - (divides ? 1 : 0), comm), refinements(refinements),
+        across(divides ? 2 : 1), per_leaf(divides ? n_vertices : 1) {
+    const dealii::FE_Q<dim> element(across);
+    nodes_per_leaf = element.n_dofs_per_cell();
+    leaf_keys = forest.node_keys(element);
+    const auto nodes = dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(across);
+    const Position strides{1, across + 1.0, std::pow(across + 1, 2)};
+    for (unsigned int child = 0; child < per_leaf; ++child)
+      for (unsigned int v = 0; v < n_vertices; ++v)
+        node_at[child][v] =
+            nodes[static_cast<std::size_t>(dot(unit_vertex(child) + unit_vertex(v), strides))];
     list_cells();
-    fail_together(comm, [&] { move_vertices_onto_curves(); });
     list_faces();
   }
 
   const MeshCells &cells() const override { return *listed; }
   const std::vector<PatchFace> &faces() const override { return patch_faces; }
   bool is_simplex() const override { return false; }
-  BulkMesh::Vertex vertex(unsigned int cell, unsigned int corner) const override {
-    return {iterators[cell]->vertex_index(corner), to_position(iterators[cell]->vertex(corner))};
+
+  unsigned int vertex_index(unsigned int cell, unsigned int corner) const override {
+    return key_of(child_at(cell), corner);
+  }
+  Position vertex(unsigned int cell, unsigned int corner) const override {
+    return forest.image_of(locate(cell), unit_vertex(corner));
   }
 
   NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const override {
-    return distribute_nodes<dim, dim>(mesh, iterators, element);
+    if (element.degree > 1)
+      return forest.node_keys(element);
+    NodeKeys keys;
+    keys.reserve(listed->order.size() * n_vertices);
+    for (unsigned int cell = 0; cell < listed->order.size(); ++cell)
+      for (unsigned int v = 0; v < n_vertices; ++v)
+        keys.push_back(vertex_index(cell, v));
+    return keys;
   }
 
   NodeFunction curved_nodes(const dealii::FiniteElement<dim> &element) const override {
     return [this, unit_points = element.get_unit_support_points()](
                unsigned int cell, const auto &wanted, auto &nodes) {
-      const Subcell place = locate_in_coarse_cell(iterators[cell]);
+      const Subcell place = locate(cell);
       for (const unsigned int i : wanted)
-        nodes.push_back(to_position(image_of(place, unit_points[i])));
+        nodes.push_back(forest.image_of(place, to_position(unit_points[i])));
     };
   }
 
-  /// Child v of a cell has that cell's vertex v.
-  unsigned int generation(unsigned int index, unsigned int corner) const override {
-    Cell cell = iterators[index];
-    while (cell->level() > 0 && child_number(cell) == corner)
-      cell = cell->parent();
-    return cell->level();
+  /// Each refinement adds a binary digit to the coordinates within a coarse cell.
+  unsigned int generation(unsigned int cell, unsigned int corner) const override {
+    const Subcell place = locate(cell);
+    unsigned int digits = 1U << refinements;
+    for (const double x : (1 / place.size) * place.corner + unit_vertex(corner))
+      digits |= static_cast<unsigned int>(x);
+    unsigned int made_by = refinements;
+    for (; digits % 2 == 0; digits /= 2)
+      --made_by;
+    return made_by;
   }
 
 private:
-  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+  using Subcell = typename Forest<dim>::Subcell;
+  static constexpr unsigned int n_vertices = 1U << dim;
 
-  /// A cell as a cube within its coarse cell's reference cell.
-  struct Subcell {
-    std::size_t coarse_cell;
-    dealii::Point<dim> corner;
-    double size;
+  struct Child {
+    unsigned int leaf, number;
   };
 
-  /// Returns the coarse cells' vertices, which deal.II has turned so that their edges agree.
-  std::vector<std::vector<unsigned int>> create(const CellList &list) {
-    std::vector<dealii::Point<dim>> vertices(list.points.size());
-    std::transform(list.points.begin(), list.points.end(), vertices.begin(), to_point<dim>);
-    std::vector<dealii::CellData<dim>> cells(list.n_cells());
-    for (std::size_t c = 0; c < cells.size(); ++c) {
-      std::copy_n(list.vertices_of(c), list.vertices_per_cell(), cells[c].vertices.begin());
-      cells[c].material_id = list.materials[c];
-    }
-    dealii::GridTools::consistently_order_cells(cells);
-    mesh.create_triangulation(vertices, cells, {});
-
-    std::vector<std::vector<unsigned int>> cell_vertices;
-    cell_vertices.reserve(cells.size());
-    for (const auto &cell : cells)
-      cell_vertices.emplace_back(cell.vertices.begin(), cell.vertices.end());
-    return cell_vertices;
+  Child child_at(unsigned int cell) const {
+    const std::size_t n_owned = listed->order.n_owned();
+    return cell < n_owned ? Child{cell / per_leaf, cell % per_leaf} : ghosts[cell - n_owned];
   }
 
-  /// It has a bit for its side in each direction.
-  static unsigned int child_number(const Cell &cell) {
-    return cell->index() - cell->parent()->child_index(0);
+  unsigned int key_of(const Child &child, unsigned int corner) const {
+    return leaf_keys[child.leaf * nodes_per_leaf + node_at[child.number][corner]];
   }
 
-  static Subcell locate_in_coarse_cell(Cell cell) {
-    Subcell place{0, {}, 1};
-    for (; cell->level() > 0; cell = cell->parent()) {
-      place.corner =
-          (place.corner + dealii::GeometryInfo<dim>::unit_cell_vertex(child_number(cell))) / 2;
-      place.size /= 2;
-    }
-    place.coarse_cell = cell->index();
+  Subcell locate(unsigned int cell) const {
+    const Child child = child_at(cell);
+    Subcell place = forest.locate(child.leaf);
+    place.size /= across;
+    place.corner = place.corner + place.size * unit_vertex(child.number);
     return place;
   }
 
-  dealii::Point<dim> image_of(const Subcell &place, const dealii::Point<dim> &xi) const {
-    return to_point<dim>(maps(place.coarse_cell, to_position(place.corner + place.size * xi)));
-  }
-
-  void move_vertices_onto_curves() {
-    std::vector<bool> moved(mesh.n_vertices());
-    for (const Cell &cell : iterators)
-      if (const Subcell place = locate_in_coarse_cell(cell);
-          cell->level() > 0 && maps.is_curved(place.coarse_cell))
-        for (const unsigned int v : cell->vertex_indices())
-          if (!moved[cell->vertex_index(v)]) {
-            moved[cell->vertex_index(v)] = true;
-            cell->vertex(v) = image_of(place, dealii::GeometryInfo<dim>::unit_cell_vertex(v));
-          }
-  }
-
-  void collect_owned(const Cell &cell) {
-    if (cell->has_children())
-      for (unsigned int child = 0; child < cell->n_children(); ++child)
-        collect_owned(cell->child(child));
-    else if (cell->is_locally_owned())
-      iterators.push_back(cell);
-  }
-
-  /// The global order is that of p4est's curve.
+  /// Of a ghost leaf's children, only those are ghosts that touch an owned cell.
   void list_cells() {
-    iterators.reserve(mesh.n_active_cells());
-    for (const auto coarse_cell : mesh.get_p4est_tree_to_coarse_cell_permutation())
-      collect_owned(Cell(&mesh, 0, coarse_cell));
-    const Distribution owned(iterators.size(), mesh.get_communicator());
-    std::vector<GlobalIndex> numbers(mesh.n_active_cells());
-    for (std::size_t k = 0; k < iterators.size(); ++k)
-      numbers[iterators[k]->active_cell_index()] = static_cast<GlobalIndex>(owned.first + k);
-
-    using ActiveCell = typename dealii::Triangulation<dim>::active_cell_iterator;
-    std::map<GlobalIndex, Cell> ghosts;
-    dealii::GridTools::exchange_cell_data_to_ghosts<GlobalIndex, dealii::Triangulation<dim>>(
-        mesh, [&](const ActiveCell &cell) { return numbers[cell->active_cell_index()]; },
-        [&](const ActiveCell &cell, const GlobalIndex &number) { ghosts.emplace(number, cell); });
-    numbers.clear();
-    for (const auto &[number, cell] : ghosts) {
-      numbers.push_back(number);
-      iterators.push_back(cell);
-    }
-    listed.emplace(MeshCells{{owned, numbers}, std::vector<unsigned int>(iterators.size())});
-    std::transform(iterators.begin(), iterators.end(), listed->materials.begin(),
-                   [](const Cell &cell) { return cell->material_id(); });
-  }
-
-  void assign_patches(const CellList &list) {
-    for (const auto &face : mesh.active_face_iterators())
-      if (face->at_boundary() || !list.inner.empty()) {
-        VertexSet vertices{no_vertex, no_vertex, no_vertex, no_vertex};
-        for (const unsigned int v : face->vertex_indices())
-          vertices[v] = face->vertex_index(v);
-        if (const BoundaryFace *known = face->at_boundary()
-                                            ? list.find_boundary_face(sorted(vertices))
-                                            : list.find_inner_face(sorted(vertices)))
-          coarse_patches[face->index()] = known->patch;
+    const Halo &leaves = forest.order();
+    std::vector<bool> is_touched(leaf_keys.size());
+    std::for_each_n(leaf_keys.begin(), leaves.n_owned() * nodes_per_leaf,
+                    [&](unsigned int key) { is_touched[key] = true; });
+    std::vector<GlobalIndex> numbers;
+    std::vector<unsigned int> materials;
+    materials.reserve(leaves.size() * per_leaf);
+    for (unsigned int leaf = 0; leaf < leaves.size(); ++leaf)
+      for (Child child{leaf, 0}; child.number < per_leaf; ++child.number) {
+        if (leaf >= leaves.n_owned()) {
+          unsigned int v = 0;
+          while (v < n_vertices && !is_touched[key_of(child, v)])
+            ++v;
+          if (v == n_vertices)
+            continue;
+          ghosts.push_back(child);
+          numbers.push_back(leaves.global_index(leaf) * per_leaf + child.number);
+        }
+        materials.push_back(forest.material(leaf));
       }
+    const Distribution owned(leaves.n_owned() * per_leaf, leaves.space().comm);
+    listed.emplace(MeshCells{{owned, numbers}, std::move(materials)});
   }
 
+  /// A child has a part of those of its leaf's faces that hold the vertex of its number.
   void list_faces() {
-    for (unsigned int index = 0; index < listed->order.n_owned(); ++index) {
-      // The sides of its coarse cell that it touches, with a bit for each face.
-      unsigned int sides = (1U << 2 * dim) - 1;
-      Cell coarse = iterators[index];
-      for (; sides != 0 && coarse->level() > 0; coarse = coarse->parent())
-        for (unsigned int d = 0, child = child_number(coarse); d < dim; ++d)
-          sides &= ~(1U << (2 * d + 1 - (child >> d & 1U)));
-      for (unsigned int f = 0; sides >> f != 0; ++f)
-        if ((sides >> f & 1U) != 0)
-          if (const auto patch = coarse_patches.find(coarse->face(f)->index());
-              patch != coarse_patches.end())
-            add_face(index, f, patch->second);
+    for (unsigned int leaf = 0; leaf < forest.order().n_owned(); ++leaf) {
+      const std::vector<PatchFace> faces = forest.faces_of(leaf);
+      for (unsigned int child = 0; child < per_leaf; ++child)
+        for (const PatchFace &face : faces)
+          if (per_leaf == 1 || std::count(face.corners.begin(), face.corners.end(), child) != 0)
+            patch_faces.emplace_back(face).cell = leaf * per_leaf + child;
     }
   }
 
-  /// Its corners are in the order that deal.II gives the face, on which its edges' directions rest.
-  void add_face(unsigned int index, unsigned int f, unsigned int patch) {
-    const Cell &cell = iterators[index];
-    PatchFace &face = patch_faces.emplace_back(PatchFace{index, patch, {}});
-    for (const unsigned int k : cell->face(f)->vertex_indices())
-      for (const unsigned int v : cell->vertex_indices())
-        if (cell->vertex_index(v) == cell->face(f)->vertex_index(k))
-          face.corners.push_back(v);
-    if (cell->at_boundary(f))
-      return;
-    const auto rank_of = [](const auto &any) { return std::pair{any->material_id(), any->id()}; };
-    face.other_material = cell->neighbor(f)->material_id();
-    face.is_speaker = rank_of(cell) < rank_of(cell->neighbor(f));
-  }
-
-  dealii::parallel::distributed::Triangulation<dim> mesh;
-  CoarseCellMaps maps;
-  std::unordered_map<int, unsigned int> coarse_patches; ///< By the index of an unrefined face.
-  std::vector<Cell> iterators;
+  Forest<dim> forest;
+  unsigned int refinements;
+  unsigned int across, per_leaf; ///< How many cells a leaf has in one direction, and in all.
+  std::size_t nodes_per_leaf = 0;
+  NodeKeys leaf_keys;
+  std::array<std::array<unsigned int, n_vertices>, n_vertices> node_at{}; ///< By child and vertex.
+  std::vector<Child> ghosts;
   std::optional<MeshCells> listed;
   std::vector<PatchFace> patch_faces;
 };
@@ -203,13 +153,17 @@ private:
 
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
-                                                    unsigned int refinements, MPI_Comm comm) {
-  return std::make_unique<HypercubeMesh<dim>>(coarse, refinements, comm);
+                                                    unsigned int refinements, unsigned int degree,
+                                                    MPI_Comm comm) {
+  constexpr double many_cells = 1024; // on a rank; fewer would be shared out unevenly
+  const double n_cells = static_cast<double>(coarse.cells.n_cells()) * std::exp2(dim * refinements);
+  const bool divides = degree == 1 && refinements > 0 && n_cells >= many_cells * n_ranks(comm);
+  return std::make_unique<HypercubeMesh<dim>>(coarse, refinements, divides, comm);
 }
 
 template std::unique_ptr<WholeMesh<2>> make_hypercube_mesh(const CoarseMesh &, unsigned int,
-                                                           MPI_Comm);
+                                                           unsigned int, MPI_Comm);
 template std::unique_ptr<WholeMesh<3>> make_hypercube_mesh(const CoarseMesh &, unsigned int,
-                                                           MPI_Comm);
+                                                           unsigned int, MPI_Comm);
 
 } // namespace bulksurf

@@ -8,8 +8,9 @@ namespace bulksurf {
 
 template <int dim, int spacedim>
 Piece<dim, spacedim>::Piece(
-    const Halo &order, unsigned int vertices_per_cell,
-    const std::function<BulkMesh::Vertex(unsigned int, unsigned int)> &vertex_of)
+    const Halo &order, unsigned int vertices_per_cell, const BulkMesh &mesh,
+    const std::function<std::pair<unsigned int, unsigned int>(unsigned int, unsigned int)>
+        &corner_of)
     : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(order.space().comm),
       owners(order.owners()) {
   dealii::TriangulationDescription::Description<dim, spacedim> description{};
@@ -18,12 +19,13 @@ Piece<dim, spacedim>::Piece(
   for (unsigned int cell = 0; cell < order.size(); ++cell) {
     description.coarse_cell_index_to_coarse_cell_id.push_back(order.global_index(cell));
     auto &data = description.coarse_cells.emplace_back(vertices_per_cell);
-    for (unsigned int corner = 0; corner < vertices_per_cell; ++corner) {
-      const auto [index, position] = vertex_of(cell, corner);
-      const auto [known, is_new] = numbers.try_emplace(index, numbers.size());
+    for (unsigned int v = 0; v < vertices_per_cell; ++v) {
+      const auto [origin, corner] = corner_of(cell, v);
+      const auto [known, is_new] =
+          numbers.try_emplace(mesh.vertex_index(origin, corner), numbers.size());
       if (is_new)
-        description.coarse_cell_vertices.push_back(to_point<spacedim>(position));
-      data.vertices[corner] = known->second;
+        description.coarse_cell_vertices.push_back(to_point<spacedim>(mesh.vertex(origin, corner)));
+      data.vertices[v] = known->second;
     }
   }
   this->create_triangulation(description);

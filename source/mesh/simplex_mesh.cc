@@ -42,8 +42,9 @@ public:
       listed.materials.push_back(list.materials[in_list]);
       std::for_each_n(list.vertices_of(in_list), n, [&](unsigned int v) {
         if (number_of[v] == no_vertex) {
-          number_of[v] = vertices.size();
-          vertices.push_back({v, list.points[v]});
+          number_of[v] = points.size();
+          points.push_back(list.points[v]);
+          list_vertices.push_back(v);
         }
         cell_vertices.push_back(number_of[v]);
       });
@@ -54,8 +55,11 @@ public:
   const MeshCells &cells() const override { return listed; }
   const std::vector<PatchFace> &faces() const override { return patch_faces; }
   bool is_simplex() const override { return true; }
-  BulkMesh::Vertex vertex(unsigned int cell, unsigned int corner) const override {
-    return vertices[cell_vertices[std::size_t{cell} * n + corner]];
+  unsigned int vertex_index(unsigned int cell, unsigned int corner) const override {
+    return cell_vertices[std::size_t{cell} * n + corner];
+  }
+  Position vertex(unsigned int cell, unsigned int corner) const override {
+    return points[vertex_index(cell, corner)];
   }
 
   /// At degree 1 the nodes are the vertices. To tell that, deal.II would first find all edges and
@@ -63,9 +67,10 @@ public:
   NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const override {
     if (element.degree == 1)
       return cell_vertices;
-    return Piece<dim>(listed.order, n,
-                      [&](unsigned int cell, unsigned int corner) { return vertex(cell, corner); })
-        .node_keys(element);
+    const auto itself = [](unsigned int cell, unsigned int corner) {
+      return std::pair{cell, corner};
+    };
+    return Piece<dim>(listed.order, n, *this, itself).node_keys(element);
   }
 
   NodeFunction curved_nodes(const dealii::FiniteElement<dim> &element) const override {
@@ -73,12 +78,12 @@ public:
                unsigned int cell, const auto &wanted, auto &nodes) {
       std::vector<unsigned int> in_list(n);
       for (unsigned int v = 0; v < n; ++v)
-        in_list[v] = vertex(cell, v).index;
+        in_list[v] = list_vertices[vertex_index(cell, v)];
       for (const unsigned int i : wanted) {
         Position &node =
             nodes.emplace_back(bulge_at(bulges, in_list, dim, to_position(unit_points[i])));
         for (unsigned int v = 0; v < n; ++v)
-          node = node + shape.d_linear_shape_function(unit_points[i], v) * vertex(cell, v).position;
+          node = node + shape.d_linear_shape_function(unit_points[i], v) * vertex(cell, v);
       }
     };
   }
@@ -138,13 +143,14 @@ private:
     if (rank_of(face.cell).second > rank_of(other.cell).second)
       for (unsigned int k = 0; k < dim; ++k)
         for (unsigned int v = 0; v < n; ++v)
-          if (vertex(face.cell, v).index == vertex(other.cell, other.corners[k]).index)
+          if (vertex_index(face.cell, v) == vertex_index(other.cell, other.corners[k]))
             face.corners[k] = v;
   }
 
   Bulges bulges;
   MeshCells listed;
-  std::vector<BulkMesh::Vertex> vertices; ///< With their indices in the list.
+  std::vector<Position> points;
+  std::vector<unsigned int> list_vertices; ///< Their indices in the list.
   std::vector<unsigned int> cell_vertices;
   std::vector<PatchFace> patch_faces;
 };

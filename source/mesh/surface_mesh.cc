@@ -10,26 +10,14 @@ namespace {
 
 /// The face's corners, in an order whose normal points out of the cell. A quadrilateral is mirrored
 /// and never rotated, which keeps the directions of its edges.
-Corners outward_corners(const BulkMesh &bulk, unsigned int dim, const PatchFace &face) {
-  const auto from_first =
-      [&, first = bulk.vertex(face.cell, face.corners[0]).position](unsigned int v) {
-        return bulk.vertex(face.cell, v).position - first;
-      };
-  Corners corners = face.corners;
-  const unsigned int n_vertices = bulk.is_simplex() ? dim + 1 : 1U << dim;
-  Position outward{};
-  for (const unsigned int v : corners)
-    outward = outward + (1.0 / static_cast<double>(corners.size())) * from_first(v);
-  for (unsigned int v = 0; v < n_vertices; ++v)
-    outward = outward - (1.0 / n_vertices) * from_first(v);
-
-  Position along = from_first(corners[1]);
-  Position across = dim == 2 ? Position{0, 0, 1} : from_first(corners[2]);
-  if (corners.size() == 4) {
-    along = along + from_first(corners[3]) - from_first(corners[2]);
-    across = across + from_first(corners[3]) - from_first(corners[1]);
-  }
-  if (dot(outward, cross(along, across)) < 0)
+Corners outward_corners(Corners corners, unsigned int dim, bool simplex) {
+  // All cells are positively oriented, so the reference cell tells.
+  const auto at = [&](unsigned int k) {
+    const unsigned int bits = simplex ? (1U << corners[k]) / 2 : corners[k];
+    return Position{1.0 * (bits & 1U), 1.0 * (bits >> 1U & 1U), 1.0 * (bits >> 2U)};
+  };
+  const Position inside{0.2, 0.2, dim == 3 ? 0.2 : 0};
+  if (dot(at(0) - inside, cross(at(1) - at(0), dim == 2 ? Position{0, 0, 1} : at(2) - at(0))) < 0)
     std::swap(corners[dim - 2], corners[dim - 1]);
   return corners;
 }
@@ -45,9 +33,9 @@ Halo SurfaceMesh<dim>::list_faces(const BulkMesh &bulk, const std::set<unsigned 
   std::unordered_set<unsigned int> touched;
   for (const PatchFace &face : bulk.faces())
     if (face.is_speaker && patches.count(face.patch) != 0) {
-      origins.push_back({face.cell, outward_corners(bulk, dim, face)});
+      origins.push_back({face.cell, outward_corners(face.corners, dim, bulk.is_simplex())});
       for (const unsigned int v : face.corners)
-        touched.insert(bulk.vertex(face.cell, v).index);
+        touched.insert(bulk.vertex_index(face.cell, v));
     }
   const Halo &order = bulk.cells().order;
   const Distribution owned(origins.size(), order.space().comm);
@@ -70,7 +58,7 @@ Halo SurfaceMesh<dim>::list_faces(const BulkMesh &bulk, const std::set<unsigned 
     for (; entry != received.end() && entry->column == number; ++entry)
       face.corners.push_back(static_cast<unsigned int>(entry->value));
     if (std::any_of(face.corners.begin(), face.corners.end(), [&](unsigned int v) {
-          return touched.count(bulk.vertex(face.bulk_cell, v).index) != 0;
+          return touched.count(bulk.vertex_index(face.bulk_cell, v)) != 0;
         })) {
       ghosts.push_back(number);
       origins.push_back(face);
@@ -82,9 +70,9 @@ Halo SurfaceMesh<dim>::list_faces(const BulkMesh &bulk, const std::set<unsigned 
 template <int dim>
 SurfaceMesh<dim>::SurfaceMesh(const BulkMesh &bulk, const std::set<unsigned int> &patches)
     : listed{list_faces(bulk, patches), {}},
-      mesh(listed.order, bulk.is_simplex() ? dim : 2 * (dim - 1),
+      mesh(listed.order, bulk.is_simplex() ? dim : 2 * (dim - 1), bulk,
            [&](unsigned int cell, unsigned int corner) {
-             return bulk.vertex(origins[cell].bulk_cell, origins[cell].corners[corner]);
+             return std::pair{origins[cell].bulk_cell, origins[cell].corners[corner]};
            }) {
   for (const Origin &origin : origins)
     listed.materials.push_back(bulk.cells().materials[origin.bulk_cell]);

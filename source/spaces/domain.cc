@@ -222,9 +222,10 @@ std::shared_ptr<const Domain> make_bulk(CoarseMesh coarse, unsigned int refineme
                                         unsigned int degree, MPI_Comm comm) {
   const auto kept = std::make_shared<const CoarseMesh>(std::move(coarse));
   if (kept->cells.dim == 2)
-    return std::make_shared<BulkDomain<2>>(kept, make_bulk_mesh<2>(*kept, refinements, comm),
-                                           degree);
-  return std::make_shared<BulkDomain<3>>(kept, make_bulk_mesh<3>(*kept, refinements, comm), degree);
+    return std::make_shared<BulkDomain<2>>(
+        kept, make_bulk_mesh<2>(*kept, refinements, degree, comm), degree);
+  return std::make_shared<BulkDomain<3>>(kept, make_bulk_mesh<3>(*kept, refinements, degree, comm),
+                                         degree);
 }
 
 std::shared_ptr<const Domain> make_point(const std::shared_ptr<const Domain> &whole) {

@@ -44,7 +44,7 @@ std::unique_ptr<Space<dim>> make_bulk_space(const WholeMesh<dim> &mesh, unsigned
                                             bool axial) {
   const NodeFunction vertices = [&](unsigned int cell, const auto &wanted, auto &nodes) {
     for (const unsigned int corner : wanted)
-      nodes.push_back(mesh.vertex(cell, corner).position);
+      nodes.push_back(mesh.vertex(cell, corner));
   };
   const auto &element = Space<dim>::element_of(mesh.is_simplex(), degree);
   return std::make_unique<Space<dim>>(mesh.cells(), element, axial, mesh.node_keys(element),

@@ -14,7 +14,7 @@ template <int dim>
 struct Spaces {
   Spaces(const CoarseMesh &coarse, unsigned int refinements, unsigned int degree,
          const std::set<unsigned int> &patches)
-      : mesh(make_bulk_mesh<dim>(coarse, refinements, MPI_COMM_WORLD)),
+      : mesh(make_bulk_mesh<dim>(coarse, refinements, degree, MPI_COMM_WORLD)),
         surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree, false)),
         surface(surface_mesh, *bulk) {}
 
@@ -113,7 +113,7 @@ TEST(ParallelTrace, IsExactWhereTwinsHaveDifferentOwners) {
 
 TEST(ParallelMesh, NoRankHoldsAllHexahedra) {
   const auto mesh =
-      make_bulk_mesh<3>(coarse_shape(Shape::box, false, {16, 1, 1}), 2, MPI_COMM_WORLD);
+      make_bulk_mesh<3>(coarse_shape(Shape::box, false, {16, 1, 1}), 2, 1, MPI_COMM_WORLD);
   EXPECT_EQ(mesh->cells().order.space().n_total, 1024U);
   EXPECT_LT(mesh->cells().order.size(), 1024 / n_ranks(MPI_COMM_WORLD) + 200);
 }

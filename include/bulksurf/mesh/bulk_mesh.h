@@ -38,18 +38,15 @@ struct PatchFace {
 /// The refined, distributed mesh, or a part of it.
 class BulkMesh {
 public:
-  struct Vertex {
-    unsigned int index; ///< The same in all cells of this rank.
-    Position position;
-  };
-
   virtual ~BulkMesh() = default;
 
   virtual const MeshCells &cells() const = 0;
   /// In the order of their cells.
   virtual const std::vector<PatchFace> &faces() const = 0;
   virtual bool is_simplex() const = 0;
-  virtual Vertex vertex(unsigned int cell, unsigned int corner) const = 0;
+  /// The same in all cells of this rank that have the vertex.
+  virtual unsigned int vertex_index(unsigned int cell, unsigned int corner) const = 0;
+  virtual Position vertex(unsigned int cell, unsigned int corner) const = 0;
 };
 
 /// For the nodes of one cell after the other: small numbers, which are equal where the nodes are.
@@ -65,7 +62,7 @@ class WholeMesh : public BulkMesh {
 public:
   /// Collective.
   virtual NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const = 0;
-  /// From degree 2 on. It refers to this mesh.
+  /// It refers to this mesh.
   virtual NodeFunction curved_nodes(const dealii::FiniteElement<dim> &element) const = 0;
   /// The refinement that made a vertex, if the mesh remembers that, and else 0.
   virtual unsigned int generation(unsigned int /*cell*/, unsigned int /*corner*/) const {
@@ -73,10 +70,12 @@ public:
   }
 };
 
-/// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh.
+/// Quadrilaterals or hexahedra on p4est, for elements up to this degree. No rank ever holds the
+/// whole fine mesh.
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
-                                                    unsigned int refinements, MPI_Comm comm);
+                                                    unsigned int refinements, unsigned int degree,
+                                                    MPI_Comm comm);
 
 /// Triangles or tetrahedra, cut into equal runs.
 template <int dim>
@@ -85,9 +84,9 @@ std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse,
 
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements,
-                                               MPI_Comm comm) {
-  return (coarse.cells.simplex ? make_simplex_mesh<dim>
-                               : make_hypercube_mesh<dim>)(coarse, refinements, comm);
+                                               unsigned int degree, MPI_Comm comm) {
+  return coarse.cells.simplex ? make_simplex_mesh<dim>(coarse, refinements, comm)
+                              : make_hypercube_mesh<dim>(coarse, refinements, degree, comm);
 }
 
 } // namespace bulksurf

@@ -14,10 +14,6 @@ public:
   /// `cell_vertices` lists the vertices of each cell, in the order that the triangulation has them.
   CoarseCellMaps(const CoarseMesh &mesh, std::vector<std::vector<unsigned int>> cell_vertices);
 
-  bool is_curved(std::size_t cell) const {
-    return concentric || !bulges.empty() || !curved_parts[cell].empty();
-  }
-
   /// The image of a point of the reference cell. An InputError if the level set is not found.
   Position operator()(std::size_t cell, const Position &xi) const;
 

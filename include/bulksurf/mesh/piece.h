@@ -14,9 +14,11 @@ namespace bulksurf {
 template <int dim, int spacedim = dim>
 class Piece : public dealii::parallel::fullydistributed::Triangulation<dim, spacedim> {
 public:
-  /// `vertex_of(cell, corner)` gives the vertices of the cells, which keep their numbers.
-  Piece(const Halo &order, unsigned int vertices_per_cell,
-        const std::function<BulkMesh::Vertex(unsigned int, unsigned int)> &vertex_of);
+  /// Its cells keep their numbers. `corner_of(cell, vertex)` tells which cell and corner of `mesh`
+  /// a vertex is.
+  Piece(const Halo &order, unsigned int vertices_per_cell, const BulkMesh &mesh,
+        const std::function<std::pair<unsigned int, unsigned int>(unsigned int, unsigned int)>
+            &corner_of);
 
   NodeKeys node_keys(const dealii::FiniteElement<dim, spacedim> &element) const;
 

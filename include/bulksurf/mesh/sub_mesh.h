@@ -15,7 +15,10 @@ public:
   const MeshCells &cells() const override { return *listed; }
   const std::vector<PatchFace> &faces() const override { return patch_faces; }
   bool is_simplex() const override { return whole.is_simplex(); }
-  Vertex vertex(unsigned int cell, unsigned int corner) const override {
+  unsigned int vertex_index(unsigned int cell, unsigned int corner) const override {
+    return whole.vertex_index(origin(cell), corner);
+  }
+  Position vertex(unsigned int cell, unsigned int corner) const override {
     return whole.vertex(origin(cell), corner);
   }
 

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <bulksurf/mesh/bulk_mesh.h>
+#include <bulksurf/mesh/coarse_cell_maps.h>
+
+#include <deal.II/distributed/tria.h>
+
+#include <unordered_map>
+
+namespace bulksurf {
+
+/// The leaves of p4est's trees, in the order of its curve: this rank's, and then the ghosts.
+template <int dim>
+class Forest {
+public:
+  Forest(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
+
+  const Halo &order() const { return *numbering; }
+  unsigned int material(unsigned int leaf) const { return leaves[leaf]->material_id(); }
+  /// Those of an owned leaf that are in a patch.
+  std::vector<PatchFace> faces_of(unsigned int leaf) const;
+  /// Collective.
+  NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const;
+
+  /// A cube within a coarse cell's reference cell.
+  struct Subcell {
+    std::size_t coarse_cell;
+    Position corner;
+    double size;
+  };
+  Subcell locate(unsigned int leaf) const;
+  /// Of a point of the cube's own reference cell, on the curved mesh.
+  Position image_of(const Subcell &cube, const Position &xi) const {
+    return maps(cube.coarse_cell, cube.corner + cube.size * xi);
+  }
+
+private:
+  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+
+  std::vector<std::vector<unsigned int>> create(const CellList &list);
+  void assign_patches(const CellList &list);
+  void collect_owned(const Cell &cell);
+  void list_leaves();
+
+  dealii::parallel::distributed::Triangulation<dim> mesh;
+  CoarseCellMaps maps;
+  std::unordered_map<int, unsigned int> coarse_patches; ///< By the index of an unrefined face.
+  std::vector<Cell> leaves;
+  std::optional<Halo> numbering;
+};
+
+/// Vertex v of the reference cell has bit d of v for its coordinate d. Child v of a cell lies
+/// there.
+inline Position unit_vertex(unsigned int v) {
+  return {1.0 * (v & 1U), 1.0 * (v >> 1U & 1U), 1.0 * (v >> 2U)};
+}
+
+} // namespace bulksurf

@@ -1,0 +1,146 @@
+#include <bulksurf/base/point_conversion.h>
+#include <bulksurf/mesh/forest.h>
+#include <bulksurf/mesh/node_keys.h>
+
+#include <deal.II/grid/grid_tools.h>
+
+#include <map>
+
+namespace bulksurf {
+namespace {
+
+template <typename Cell>
+unsigned int child_number(const Cell &cell) {
+  return cell->index() - cell->parent()->child_index(0);
+}
+
+/// Its corners are in the order that deal.II gives the face, on which its edges' directions rest.
+template <typename Cell>
+PatchFace describe_face(const Cell &cell, unsigned int f, unsigned int leaf, unsigned int patch) {
+  PatchFace face{leaf, patch, {}};
+  for (const unsigned int k : cell->face(f)->vertex_indices())
+    for (const unsigned int v : cell->vertex_indices())
+      if (cell->vertex_index(v) == cell->face(f)->vertex_index(k))
+        face.corners.push_back(v);
+  if (!cell->at_boundary(f)) {
+    const auto rank_of = [](const auto &any) { return std::pair{any->material_id(), any->id()}; };
+    face.other_material = cell->neighbor(f)->material_id();
+    face.is_speaker = rank_of(cell) < rank_of(cell->neighbor(f));
+  }
+  return face;
+}
+
+} // namespace
+
+template <int dim>
+Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm)
+    : mesh(comm), maps(coarse, create(coarse.cells)) {
+  assign_patches(coarse.cells);
+  mesh.refine_global(refinements);
+  list_leaves();
+}
+
+/// Returns the coarse cells' vertices, which deal.II has turned so that their edges agree.
+template <int dim>
+std::vector<std::vector<unsigned int>> Forest<dim>::create(const CellList &list) {
+  std::vector<dealii::Point<dim>> vertices(list.points.size());
+  std::transform(list.points.begin(), list.points.end(), vertices.begin(), to_point<dim>);
+  std::vector<dealii::CellData<dim>> cells(list.n_cells());
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    std::copy_n(list.vertices_of(c), list.vertices_per_cell(), cells[c].vertices.begin());
+    cells[c].material_id = list.materials[c];
+  }
+  dealii::GridTools::consistently_order_cells(cells);
+  mesh.create_triangulation(vertices, cells, {});
+
+  std::vector<std::vector<unsigned int>> cell_vertices;
+  cell_vertices.reserve(cells.size());
+  for (const auto &cell : cells)
+    cell_vertices.emplace_back(cell.vertices.begin(), cell.vertices.end());
+  return cell_vertices;
+}
+
+template <int dim>
+void Forest<dim>::assign_patches(const CellList &list) {
+  for (const auto &face : mesh.active_face_iterators())
+    if (face->at_boundary() || !list.inner.empty()) {
+      VertexSet vertices{no_vertex, no_vertex, no_vertex, no_vertex};
+      for (const unsigned int v : face->vertex_indices())
+        vertices[v] = face->vertex_index(v);
+      if (const BoundaryFace *known = face->at_boundary()
+                                          ? list.find_boundary_face(sorted(vertices))
+                                          : list.find_inner_face(sorted(vertices)))
+        coarse_patches[face->index()] = known->patch;
+    }
+}
+
+template <int dim>
+void Forest<dim>::collect_owned(const Cell &cell) {
+  if (cell->has_children())
+    for (unsigned int child = 0; child < cell->n_children(); ++child)
+      collect_owned(cell->child(child));
+  else if (cell->is_locally_owned())
+    leaves.push_back(cell);
+}
+
+template <int dim>
+void Forest<dim>::list_leaves() {
+  leaves.reserve(mesh.n_active_cells());
+  for (const auto coarse_cell : mesh.get_p4est_tree_to_coarse_cell_permutation())
+    collect_owned(Cell(&mesh, 0, coarse_cell));
+  const Distribution owned(leaves.size(), mesh.get_communicator());
+  std::vector<GlobalIndex> numbers(mesh.n_active_cells());
+  for (std::size_t k = 0; k < leaves.size(); ++k)
+    numbers[leaves[k]->active_cell_index()] = static_cast<GlobalIndex>(owned.first + k);
+
+  using ActiveCell = typename dealii::Triangulation<dim>::active_cell_iterator;
+  std::map<GlobalIndex, Cell> ghosts;
+  dealii::GridTools::exchange_cell_data_to_ghosts<GlobalIndex, dealii::Triangulation<dim>>(
+      mesh, [&](const ActiveCell &cell) { return numbers[cell->active_cell_index()]; },
+      [&](const ActiveCell &cell, const GlobalIndex &number) { ghosts.emplace(number, cell); });
+  numbers.clear();
+  for (const auto &[number, cell] : ghosts) {
+    numbers.push_back(number);
+    leaves.push_back(cell);
+  }
+  numbering.emplace(owned, numbers);
+}
+
+template <int dim>
+std::vector<PatchFace> Forest<dim>::faces_of(unsigned int leaf) const {
+  // The sides of its coarse cell that it touches, with a bit for each face.
+  unsigned int sides = (1U << 2 * dim) - 1;
+  Cell coarse = leaves[leaf];
+  for (; sides != 0 && coarse->level() > 0; coarse = coarse->parent())
+    for (unsigned int d = 0, child = child_number(coarse); d < dim; ++d)
+      sides &= ~(1U << (2 * d + 1 - (child >> d & 1U)));
+  std::vector<PatchFace> faces;
+  for (unsigned int f = 0; sides >> f != 0; ++f)
+    if ((sides >> f & 1U) != 0)
+      if (const auto patch = coarse_patches.find(coarse->face(f)->index());
+          patch != coarse_patches.end())
+        faces.push_back(describe_face(leaves[leaf], f, leaf, patch->second));
+  return faces;
+}
+
+template <int dim>
+NodeKeys Forest<dim>::node_keys(const dealii::FiniteElement<dim> &element) const {
+  return distribute_nodes<dim, dim>(mesh, leaves, element);
+}
+
+template <int dim>
+typename Forest<dim>::Subcell Forest<dim>::locate(unsigned int leaf) const {
+  Subcell place{0, {}, 1};
+  Cell cell = leaves[leaf];
+  for (; cell->level() > 0; cell = cell->parent()) {
+    place.corner = 0.5 * (place.corner + unit_vertex(child_number(cell)));
+    place.size /= 2;
+  }
+  place.coarse_cell = cell->index();
+  return place;
+}
+
+template class Forest<2>;
+template class Forest<3>;
+
+} // namespace bulksurf
