@@ -86,15 +86,15 @@ SolverParameters read_solver_parameters(ParameterReader &reader) {
       reader.count({"Maximum iterations", "5000", "For one linear solve."}, 1, 1000000);
   const std::string preconditioner =
       reader.choice({"Preconditioner", "auto",
-                     "amg (below p-multigrid if matrix-free), jacobi, or auto: Jacobi where the "
-                     "step is small enough for it to win."},
+                     "amg for multigrid, of whichever kind the mesh allows; jacobi; or auto: Jacobi "
+                     "where the step is small enough for it to win."},
                     {"auto", "amg", "jacobi"});
   if (preconditioner != "auto")
     solver.preconditioning =
         preconditioner == "amg" ? Preconditioning::amg : Preconditioning::jacobi;
   const std::string storage =
       reader.choice({"Operator", "auto",
-                     "assembled or matrix-free bulk operators; auto is matrix-free for hexahedra "
+                     "assembled or matrix-free operators; auto is matrix-free for hexahedra "
                      "from degree 2 and quadrilaterals from degree 3."},
                     {"auto", "assembled", "matrix-free"});
   if (storage != "auto")
