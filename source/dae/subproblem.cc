@@ -29,11 +29,11 @@ Subproblem::Subproblem(LinearSystem system, Jacobian &jacobian, Terms terms,
 
 void Subproblem::change_matrix(const Form &form, const Combination &diagonal) {
   history.reset();
-  if (linear_part.rough_matrix)
+  const bool has_rough_product = linear_part.rough_matrix != nullptr;
+  linear_part.replace_matrix(
+      [&forms = jacobian, form](Vector &result, const Vector &x) { forms.vmult(result, form, x); });
+  if (has_rough_product)
     linear_part.rough_matrix = make_rough_product(jacobian.fields()[0], form, form, linear_part);
-  linear_part.matrix = masked(
-      [&forms = jacobian, form](Vector &result, const Vector &x) { forms.vmult(result, form, x); },
-      linear_part.fixed);
   combine(linear_part.diagonal, diagonal);
 }
 

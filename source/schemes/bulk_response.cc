@@ -5,9 +5,8 @@ namespace bulksurf {
 BulkResponse::BulkResponse(SplitDae &dae, double delta, LinearSystem interior, double margin)
     : dae(dae), delta(delta), margin(margin), interior(std::move(interior)),
       extension(dae.bulk().zero()), product(extension), correction(extension) {
-  this->interior.rough_matrix = nullptr;
-  this->interior.matrix = masked(
-      [this](Vector &result, const Vector &x) { apply(result, x, nullptr); }, this->interior.fixed);
+  this->interior.replace_matrix(
+      [this](Vector &result, const Vector &x) { apply(result, x, nullptr); });
 }
 
 Operator BulkResponse::on_trace(bool exact) {

@@ -67,11 +67,10 @@ private:
   /// L/τ + A, preconditioned like the matrix with the whole of M.
   LinearSystem first_system() {
     LinearSystem system = dae.coupled_system(capacity + Form::of_stiffness(), capacity);
-    system.matrix = [this, fixed = system.fixed](Vector &result, const Vector &x) {
+    system.replace_matrix([this](Vector &result, const Vector &x) {
       dae.bulk().jacobian().vmult(result, Form::of_stiffness(), x);
       add_block_mass(result, x);
-      zero_rows(result, fixed);
-    };
+    });
     return system;
   }
 

@@ -27,6 +27,12 @@ struct LinearSystem {
   std::function<Vector()> inertia{};
   Operator rough_matrix{}; ///< In single precision; null unless that is much faster.
 
+  /// Keeps the preconditioner. The rough product would still be the old matrix's, and so goes.
+  void replace_matrix(Operator product) {
+    matrix = masked(std::move(product), fixed);
+    rough_matrix = nullptr;
+  }
+
   CgMatrix for_cg() const { return {matrix, rough_matrix ? &rough_matrix : nullptr, &diagonal}; }
 };
 
