@@ -232,7 +232,7 @@ private:
   Doubts &doubts;
 };
 
-Vector initial_rate(const Field &field, double time) {
+Vector exact_rate(const Field &field, double time) {
   Vector rate = field.nodes().zero;
   if (field.exact_solution)
     NodalFunction({derivative(field.exact_solution->expression, "t"), ""}, field.nodes())
@@ -245,18 +245,24 @@ Vector initial_rate(const Field &field, double time) {
 
 InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, BoundaryGaps &gaps,
                                 Doubts &doubts) {
-  InitialState state{time, dae.zero(), dae.zero(), {}};
+  InitialState state{time, dae.zero(), {}};
   for (std::uint64_t k = 0; k < dae.fields().size(); ++k) {
     const Field &field = dae.fields()[k];
     Vector random = field.nodes().zero;
     fill_randomly(random, seed + (k << 32U)); // each field has numbers of its own
     const Merger merged(field, time, random, dae.solver().sources, gaps, doubts);
     dae.stack()[k].insert(state.value, merged.u);
-    dae.stack()[k].insert(state.rate, initial_rate(field, time));
     state.ranges.push_back(merged.range);
     state.has_jump = state.has_jump || merged.has_jump;
   }
   return state;
+}
+
+Vector InitialState::rate(const Dae &dae) const {
+  Vector all = dae.zero();
+  for (std::size_t k = 0; k < dae.fields().size(); ++k)
+    dae.stack()[k].insert(all, exact_rate(dae.fields()[k], time));
+  return all;
 }
 
 } // namespace bulksurf

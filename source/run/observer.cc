@@ -79,7 +79,8 @@ bool Observer::is_frame_due(const State &state) const {
 void Observer::write_frame(const State &state, const Integrator &integrator) {
   const Frame frame{state.step, state.time()};
   frames.write(frame, state.seen_time,
-               state.step == 0 ? discretization.initial_state().rate : integrator.rate(state),
+               state.step == 0 ? discretization.initial_state().rate(discretization.dae())
+                               : integrator.rate(state),
                state.levels[0]);
   record.frames.push_back(frame);
   frames.write_indices(record.frames);

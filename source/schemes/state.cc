@@ -46,7 +46,8 @@ State first_state(Dae &dae, const InitialState &initial) {
   State state{0, {initial.time}, {initial.value}};
   state.seen_time = initial.time;
   dae.decide_switches(initial.value);
-  state.flows = dae.balance(initial.time, dae.rate_at(initial.value, initial.rate), initial.value);
+  state.flows =
+      dae.balance(initial.time, dae.rate_at(initial.value, initial.rate(dae)), initial.value);
   return state;
 }
 

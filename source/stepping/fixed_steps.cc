@@ -23,7 +23,7 @@ public:
                 resumed != nullptr ? &resumed->scheme : nullptr, setup.log, setup.warnings),
         divider(setup, grid, control.stepper().entry().order) {
     if (resumed == nullptr)
-      control.stepper().start(state, setup.initial.rate);
+      control.stepper().start(state, setup.initial.rate(setup.dae));
     else if (!is_finished(state) &&
              (grid.tau != state.step_length || resumed->had_automatic_steps())) {
       setup.log.item(

@@ -213,7 +213,7 @@ TEST(ParallelFields, AreAllInTheOutput) {
   const SharedScratch folder;
   Binding run("monolithic-bdf1", 0.05);
   Frames(run.dae, run.measures, folder.path, 1, false)
-      .write({0, 0}, 0, run.initial.rate, run.initial.value);
+      .write({0, 0}, 0, run.initial.rate(run.dae), run.initial.value);
   const std::string bulk = read_file(folder.path / "vtu/bulk-000000.0.vtu");
   EXPECT_TRUE(mentions(bulk, {R"(Name="A")", R"(Name="B")"}));
   EXPECT_FALSE(mentions(bulk, {R"(Name="S")"}));

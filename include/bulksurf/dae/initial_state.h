@@ -8,13 +8,15 @@ namespace bulksurf {
 struct InitialState {
   double time;
   Vector value;
-  Vector rate; ///< From the exact solution; zero without one.
 
   /// What each field's initial values span, before those of its bulk and surface are merged.
   std::vector<Interval> ranges;
 
   /// Whether they jump: within a domain, towards its surface, or towards its Dirichlet values.
   bool has_jump = false;
+
+  /// From the exact solution; zero without one.
+  Vector rate(const Dae &dae) const;
 };
 
 /// Initial values are taken at the nodes. Those that the nodes do not resolve, and those that
