@@ -102,25 +102,29 @@ public:
                   const Options &options)
       : Forms(domain, coefficients, options), batches(domain->batches()),
         uniform(coefficients.uniform()),
-        weights(weigh_points(*domain, *batches, coefficients, options)), in(batches->halo.size()),
-        out(in) {}
+        weights(weigh_points(*domain, *batches, coefficients, options)),
+        ghosts_in(batches->halo.n_ghosts()), ghosts_out(ghosts_in) {}
 
   void vmult_add(Vector &result, const Form &form, const Vector &x,
                  const Rows *rows) const override {
-    std::copy(x.begin(), x.end(), in.begin());
-    batches->halo.fetch(in.data(), in.data() + batches->halo.n_owned());
-    add_cell_products(batches->cells, cell_form(form), in.data(), out.data(),
-                      rows != nullptr ? &batches->batches_that_reach(*rows) : nullptr);
-    hand_over(result);
+    const Halo &halo = batches->halo;
+    halo.fetch(x.begin(), ghosts_in.data());
+    add_cell_products<double>(batches->cells, cell_form(form),
+                              {x.begin(), ghosts_in.data(), halo.n_owned()},
+                              {result.begin(), ghosts_out.data(), halo.n_owned()},
+                              rows != nullptr ? &batches->batches_that_reach(*rows) : nullptr);
+    halo.add_to_owners(result.begin(), ghosts_out.data());
   }
 
   void add_diagonal_to(Vector &diagonal, const Form &form) const override {
     const CellForm terms = cell_form(form);
-    add_diagonal_part(batches->cells, terms.of_values, std::nullopt, out.data());
+    std::vector<double> sums(batches->halo.size());
+    add_diagonal_part(batches->cells, terms.of_values, std::nullopt, sums.data());
     for (unsigned int d = 0; d < batches->cells.dim; ++d)
       for (unsigned int e = 0; e <= d; ++e)
-        add_diagonal_part(batches->cells, terms.of_gradients, {{d, e}}, out.data());
-    hand_over(diagonal);
+        add_diagonal_part(batches->cells, terms.of_gradients, {{d, e}}, sums.data());
+    batches->halo.add_to_owners(sums.data(), sums.data() + batches->halo.n_owned());
+    std::transform(diagonal.begin(), diagonal.end(), sums.begin(), diagonal.begin(), std::plus<>());
   }
 
   std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
@@ -142,23 +146,16 @@ public:
     const double laplace =
         add(terms.of_gradients, form.stiffness, by_conduction, uniform.diffusivity);
     add(terms.of_values, form.mass + mass + decay, by_measure, 0);
-    add(terms.of_gradients, form.laplace + laplace, by_metric, 0);
+    if (add(terms.of_gradients, form.laplace + laplace, by_metric, 1) != 0)
+      throw std::logic_error("these forms were built without K°");
     return terms;
   }
 
 private:
-  /// Adds `out` to the result, and leaves it zero.
-  void hand_over(Vector &result) const {
-    batches->halo.add_to_owners(out.data(), out.data() + batches->halo.n_owned());
-    double *sum = out.data();
-    for (double &value : result)
-      value += std::exchange(*sum++, 0);
-  }
-
   std::shared_ptr<const CellBatches> batches;
   Coefficients::Values uniform;
   std::vector<CellWeights> weights;
-  mutable std::vector<double> in, out;
+  mutable std::vector<double> ghosts_in, ghosts_out;
   mutable std::shared_ptr<const Forms> assembled;
 };
 

@@ -9,7 +9,10 @@
 #include <bulksurf/kernels/instruction_sets.h>
 #include <bulksurf/kernels/line_table.h>
 
+#include <boost/container/static_vector.hpp>
+
 #include <algorithm>
+#include <optional>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cell_product.cc"
@@ -72,6 +75,48 @@ private:
   std::array<Part, CellForm::most_terms> parts{};
 };
 
+/// Fetches the weights and indices of the next batch bit by bit, between the sweeps over this one.
+/// The memory would else be idle during the arithmetic, and the arithmetic wait for it afterwards.
+template <typename Number, unsigned int dim, unsigned int n_points>
+class Lookahead {
+public:
+  Lookahead(const CellNodes &cells, const CellForm &form, std::size_t batch, unsigned int n_bits)
+      : indices(&cells.indices[batch * batch_size * n_points]), n_bits(n_bits) {
+    const auto list = [batch](const std::vector<CellForm::Term> &terms, Arrays &arrays) {
+      for (const CellForm::Term &term : terms) {
+        fetch(&term.weights->units(batch).front());
+        fetch(&term.weights->units(batch).back());
+        arrays.push_back(term.weights->high(batch));
+        if constexpr (std::is_same_v<Number, double>)
+          arrays.push_back(term.weights->low(batch));
+      }
+    };
+    list(form.of_values, of_values);
+    list(form.of_gradients, of_gradients);
+  }
+
+  void fetch_a_bit() {
+    for (credit += n_points; credit >= n_bits; credit -= n_bits, ++point) {
+      fetch(indices + point * batch_size);
+      for (const Lanes<float> *weights : of_values)
+        fetch(weights + point);
+      for (const Lanes<float> *weights : of_gradients)
+        for (unsigned int k = 0; k < n_symmetric(dim); ++k)
+          fetch(weights + point * n_symmetric(dim) + k);
+    }
+  }
+
+private:
+  using Arrays = boost::container::static_vector<const Lanes<float> *, 2 * CellForm::most_terms>;
+
+  /// Into the second cache, as the first is too small for a batch.
+  static void fetch(const void *line) { __builtin_prefetch(line, 0, 2); }
+
+  const unsigned int *indices;
+  Arrays of_values, of_gradients;
+  unsigned int n_bits, credit = 0, point = 0;
+};
+
 /// For n nodes in each direction.
 template <typename Number, unsigned int dim, unsigned int n>
 class CellProduct {
@@ -81,10 +126,15 @@ public:
     std::copy_n(gauss_tables(n - 1).slopes.entries.begin(), n * n, d.begin());
   }
 
-  void add_batch(std::size_t batch, const Number *x, Number *y) {
+  void add_batch(std::size_t batch, std::size_t next, const NodeValues<const Number> &x,
+                 const NodeValues<Number> &y) {
+    const unsigned int n_sweeps = (form.of_gradients.empty() ? 2 : 4) * dim * batch_size / width;
+    ahead.emplace(cells, form, next, n_sweeps);
+    const bool has_ghosts = x.ghosts != nullptr && cells.largest_index(batch) >= x.n_owned;
     const std::size_t end = std::min((batch + 1) * batch_size, cells.n_cells);
     for (std::size_t first = batch * batch_size; first < end; first += width) {
-      cells.gather<width>(first, n_points, x, u.data());
+      has_ghosts ? cells.gather<width>(first, n_points, x, u.data())
+                 : cells.gather<width>(first, n_points, x.owned, u.data());
       interpolate<false>();
       if (form.of_gradients.empty())
         weigh_values({form.of_values, first});
@@ -95,7 +145,8 @@ public:
         add_divergence();
       }
       interpolate<true>();
-      cells.scatter<width>(first, n_points, u.data(), y);
+      has_ghosts ? cells.scatter<width>(first, n_points, u.data(), y)
+                 : cells.scatter<width>(first, n_points, u.data(), y.owned);
     }
   }
 
@@ -116,7 +167,8 @@ private:
 
   /// Applies the table, or its transpose, to each line of points in one direction.
   template <unsigned int direction, bool transposed, bool adds>
-  static void sweep(const Table table, const Field &in, Field &out) {
+  void sweep(const Table table, const Field &in, Field &out) {
+    ahead->fetch_a_bit();
     constexpr unsigned int stride = (direction > 0 ? n : 1) * (direction > 1 ? n : 1);
     for (unsigned int slab = 0; slab < n_points; slab += stride * n)
       for (unsigned int start = slab; start < slab + stride; ++start) {
@@ -182,12 +234,13 @@ private:
   Table b, d;
   const CellNodes &cells;
   const CellForm &form;
+  std::optional<Lookahead<Number, dim, n_points>> ahead;
 };
 
 /// Finds the instance for the cells' dimension and degree.
 template <typename Number, unsigned int dim = 1, unsigned int degree = 2>
-void add_products(const CellNodes &cells, const CellForm &form, const Number *x, Number *y,
-                  const std::vector<unsigned int> *batches) {
+void add_products(const CellNodes &cells, const CellForm &form, NodeValues<const Number> x,
+                  NodeValues<Number> y, const std::vector<unsigned int> *batches) {
   if constexpr (dim < 3)
     if (cells.dim > dim)
       return add_products<Number, dim + 1, degree>(cells, form, x, y, batches);
@@ -197,8 +250,9 @@ void add_products(const CellNodes &cells, const CellForm &form, const Number *x,
 
   CellProduct<Number, dim, degree + 1> product(cells, form);
   const std::size_t count = batches != nullptr ? batches->size() : cells.n_batches();
+  const auto batch = [&](std::size_t k) { return batches != nullptr ? (*batches)[k] : k; };
   for (std::size_t k = 0; k < count; ++k)
-    product.add_batch(batches != nullptr ? (*batches)[k] : k, x, y);
+    product.add_batch(batch(k), batch(std::min(k + 1, count - 1)), x, y);
 }
 
 constexpr auto &add_single_products = add_products<float>;
@@ -214,18 +268,18 @@ HWY_EXPORT(add_single_products);
 HWY_EXPORT(add_double_products);
 
 template <typename Number>
-void add_cell_products(const CellNodes &cells, const CellForm &form, const Number *x, Number *y,
-                       const std::vector<unsigned int> *batches) {
+void add_cell_products(const CellNodes &cells, const CellForm &form, NodeValues<const Number> x,
+                       NodeValues<Number> y, const std::vector<unsigned int> *batches) {
   if constexpr (std::is_same_v<Number, float>)
     HWY_DYNAMIC_DISPATCH(add_single_products)(cells, form, x, y, batches);
   else
     HWY_DYNAMIC_DISPATCH(add_double_products)(cells, form, x, y, batches);
 }
 
-template void add_cell_products(const CellNodes &, const CellForm &, const float *, float *,
-                                const std::vector<unsigned int> *);
-template void add_cell_products(const CellNodes &, const CellForm &, const double *, double *,
-                                const std::vector<unsigned int> *);
+template void add_cell_products(const CellNodes &, const CellForm &, NodeValues<const float>,
+                                NodeValues<float>, const std::vector<unsigned int> *);
+template void add_cell_products(const CellNodes &, const CellForm &, NodeValues<const double>,
+                                NodeValues<double>, const std::vector<unsigned int> *);
 
 } // namespace bulksurf
 #endif

@@ -23,9 +23,9 @@ void CellOperator::vmult_add(LevelVector<Number> &y, LevelVector<Number> &x) con
   Number *y_ghosts = ghosts_in(y, halo);
   halo.fetch(x.data(), x_ghosts);
   std::fill_n(y_ghosts, halo.n_ghosts(), 0);
-  add_cell_products(batches->cells, on_cells, x.data(), y.data());
+  add_cell_products<Number>(batches->cells, on_cells, {x.data()}, {y.data()});
   if (faces.n_cells > 0)
-    add_cell_products(faces, on_faces, x.data(), y.data());
+    add_cell_products<Number>(faces, on_faces, {x.data()}, {y.data()});
   halo.add_to_owners(y.data(), y_ghosts);
 }
 

@@ -2,7 +2,23 @@
 
 #include <bulksurf/kernels/lanes.h>
 
+#include <algorithm>
+#include <numeric>
+
 namespace bulksurf {
+
+/// The values at a rank's own nodes and at its ghosts. Without an array of their own, the ghosts
+/// follow the others.
+template <typename Number>
+struct NodeValues {
+  Number *owned, *ghosts = nullptr;
+  std::size_t n_owned = 0;
+
+  /// For two arrays.
+  Number &operator[](std::size_t i) const {
+    return *(i < n_owned ? owned + i : ghosts + (i - n_owned));
+  }
+};
 
 /// Where the nodes of some lines, quadrilaterals or hexahedra are in an array of values.
 struct CellNodes {
@@ -14,10 +30,16 @@ struct CellNodes {
 
   std::size_t n_batches() const { return (n_cells + batch_size - 1) / batch_size; }
 
+  unsigned int largest_index(std::size_t batch) const {
+    const unsigned int *first = &indices[batch * batch_size * per_cell];
+    return std::accumulate(first, first + batch_size * per_cell, 0U,
+                           [](unsigned int a, unsigned int b) { return std::max(a, b); });
+  }
+
   /// local[i * width + lane] = x at node i of the cell first + lane. `n` is per_cell, which a
   /// kernel may know as a constant.
-  template <std::size_t width, typename Number>
-  [[gnu::always_inline]] void gather(std::size_t first, std::size_t n, const Number *x,
+  template <std::size_t width, typename Values, typename Number>
+  [[gnu::always_inline]] void gather(std::size_t first, std::size_t n, Values x,
                                      Number *local) const {
     const unsigned int *index = &indices[first * n];
     for (std::size_t lane = 0; lane < width; ++lane, index += n)
@@ -27,9 +49,9 @@ struct CellNodes {
   }
 
   /// The transpose of that, added to y. The copies of the last cell add nothing.
-  template <std::size_t width, typename Number>
+  template <std::size_t width, typename Values, typename Number>
   [[gnu::always_inline]] void scatter(std::size_t first, std::size_t n, const Number *local,
-                                      Number *y) const {
+                                      Values y) const {
     const unsigned int *index = &indices[first * n];
     for (std::size_t lane = 0; lane < width && first + lane < n_cells; ++lane, index += n)
 #pragma GCC unroll 9

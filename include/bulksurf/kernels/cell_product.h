@@ -28,7 +28,7 @@ struct CellForm {
 
 /// y += A x for the matrix A of the form, from the given batches or else from all.
 template <typename Number>
-void add_cell_products(const CellNodes &cells, const CellForm &form, const Number *x, Number *y,
-                       const std::vector<unsigned int> *batches = nullptr);
+void add_cell_products(const CellNodes &cells, const CellForm &form, NodeValues<const Number> x,
+                       NodeValues<Number> y, const std::vector<unsigned int> *batches = nullptr);
 
 } // namespace bulksurf
