@@ -11,24 +11,28 @@
 namespace bulksurf {
 namespace {
 
-/// Its cells are the leaves of a forest, or else the leaves' children. Those need not be in the
-/// forest, since their vertices are the nodes of quadratic elements on the leaves. At degree 1 they
-/// would there take a third of a run's time and memory.
+/// Its cells are the leaves of a forest, or else the leaves' descendants, here called children.
+/// Those need not be in the forest, since their vertices are the nodes of elements of degree 2 or 4
+/// on the leaves. At degree 1 they would there take a third of a run's time and memory.
 template <int dim>
 class HypercubeMesh : public WholeMesh<dim> {
 public:
-  HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, bool divides, MPI_Comm comm)
-      : forest(coarse, refinements - (divides ? 1 : 0), comm), refinements(refinements),
-        across(divides ? 2 : 1), per_leaf(divides ? n_vertices : 1) {
+  HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, unsigned int divisions,
+                MPI_Comm comm)
+      : forest(coarse, refinements - divisions, comm), refinements(refinements),
+        across(1U << divisions), per_leaf(1U << dim * divisions), offsets(per_leaf),
+        node_at(per_leaf) {
     const dealii::FE_Q<dim> element(across);
     nodes_per_leaf = element.n_dofs_per_cell();
     leaf_keys = forest.node_keys(element);
     const auto nodes = dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(across);
     const Position strides{1, across + 1.0, std::pow(across + 1, 2)};
-    for (unsigned int child = 0; child < per_leaf; ++child)
+    for (unsigned int child = 0; child < per_leaf; ++child) {
+      offsets[child] = 2.0 * offsets[child / n_vertices] + unit_vertex(child % n_vertices);
       for (unsigned int v = 0; v < n_vertices; ++v)
         node_at[child][v] =
-            nodes[static_cast<std::size_t>(dot(unit_vertex(child) + unit_vertex(v), strides))];
+            nodes[static_cast<std::size_t>(dot(offsets[child] + unit_vertex(v), strides))];
+    }
     list_cells();
     list_faces();
   }
@@ -95,9 +99,11 @@ private:
 
   Subcell locate(unsigned int cell) const {
     const Child child = child_at(cell);
-    Subcell place = forest.locate(child.leaf);
+    if (!last_leaf || last_leaf->first != child.leaf)
+      last_leaf = {child.leaf, forest.locate(child.leaf)};
+    Subcell place = last_leaf->second;
     place.size /= across;
-    place.corner = place.corner + place.size * unit_vertex(child.number);
+    place.corner = place.corner + place.size * offsets[child.number];
     return place;
   }
 
@@ -127,13 +133,20 @@ private:
     listed.emplace(MeshCells{{owned, numbers}, std::move(materials)});
   }
 
-  /// A child has a part of those of its leaf's faces that hold the vertex of its number.
+  /// Each digit of a child's number is a vertex, and it has a part of a face that holds them all.
+  bool touches(unsigned int child, const PatchFace &face) const {
+    for (unsigned int unit = 1; unit < per_leaf; unit *= n_vertices)
+      if (std::count(face.corners.begin(), face.corners.end(), child / unit % n_vertices) == 0)
+        return false;
+    return true;
+  }
+
   void list_faces() {
     for (unsigned int leaf = 0; leaf < forest.order().n_owned(); ++leaf) {
       const std::vector<PatchFace> faces = forest.faces_of(leaf);
       for (unsigned int child = 0; child < per_leaf; ++child)
         for (const PatchFace &face : faces)
-          if (per_leaf == 1 || std::count(face.corners.begin(), face.corners.end(), child) != 0)
+          if (touches(child, face))
             patch_faces.emplace_back(face).cell = leaf * per_leaf + child;
     }
   }
@@ -143,7 +156,9 @@ private:
   unsigned int across, per_leaf; ///< How many cells a leaf has in one direction, and in all.
   std::size_t nodes_per_leaf = 0;
   NodeKeys leaf_keys;
-  std::array<std::array<unsigned int, n_vertices>, n_vertices> node_at{}; ///< By child and vertex.
+  std::vector<Position> offsets; ///< Of each child in its leaf, in units of its own size.
+  std::vector<std::array<unsigned int, n_vertices>> node_at; ///< By child and vertex.
+  mutable std::optional<std::pair<unsigned int, Subcell>> last_leaf;
   std::vector<Child> ghosts;
   std::optional<MeshCells> listed;
   std::vector<PatchFace> patch_faces;
@@ -151,14 +166,20 @@ private:
 
 } // namespace
 
+unsigned int choose_divisions(const CellList &coarse, unsigned int refinements, unsigned int degree,
+                              MPI_Comm comm) {
+  const double on_a_rank =
+      static_cast<double>(coarse.n_cells()) * std::exp2(coarse.dim * refinements) / n_ranks(comm);
+  if (degree > 1 || on_a_rank < 1024)
+    return 0;
+  return std::min(on_a_rank < 65536 ? 1U : 2U, refinements);
+}
+
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
-                                                    unsigned int refinements, unsigned int degree,
-                                                    MPI_Comm comm) {
-  constexpr double many_cells = 1024; // on a rank; fewer would be shared out unevenly
-  const double n_cells = static_cast<double>(coarse.cells.n_cells()) * std::exp2(dim * refinements);
-  const bool divides = degree == 1 && refinements > 0 && n_cells >= many_cells * n_ranks(comm);
-  return std::make_unique<HypercubeMesh<dim>>(coarse, refinements, divides, comm);
+                                                    unsigned int refinements,
+                                                    unsigned int divisions, MPI_Comm comm) {
+  return std::make_unique<HypercubeMesh<dim>>(coarse, refinements, divisions, comm);
 }
 
 template std::unique_ptr<WholeMesh<2>> make_hypercube_mesh(const CoarseMesh &, unsigned int,

@@ -118,6 +118,43 @@ TEST(ParallelMesh, NoRankHoldsAllHexahedra) {
   EXPECT_LT(mesh->cells().order.size(), 1024 / n_ranks(MPI_COMM_WORLD) + 200);
 }
 
+/// In the global order: a function of the nodes' places, the vertices' generations, and the twins
+/// of the surface's nodes.
+template <int dim>
+std::vector<double> describe_numbering(const CoarseMesh &coarse, unsigned int divisions) {
+  const auto mesh = make_hypercube_mesh<dim>(coarse, 2, divisions, MPI_COMM_WORLD);
+  const SurfaceMesh<dim> faces(*mesh, {0, 1, 2});
+  const auto bulk = make_bulk_space(*mesh, 1, false);
+  const SurfaceSpace<dim> surface(faces, *bulk);
+  std::vector<double> generations;
+  for (const unsigned int cell : bulk->owned_cells())
+    for (unsigned int v = 0; v < bulk->nodes_per_cell(); ++v)
+      generations.push_back(mesh->generation(cell, v));
+
+  std::vector<double> all;
+  const auto append = [&](const auto &values) {
+    for (const std::vector<double> &part : dealii::Utilities::MPI::all_gather(
+             MPI_COMM_WORLD, std::vector<double>(values.begin(), values.end())))
+      all.insert(all.end(), part.begin(), part.end());
+  };
+  append(interpolated(bulk->nodes()));
+  append(generations);
+  append(surface.trace().indices());
+  return all;
+}
+
+/// Checkpoints rest on that, as the divisions depend on the number of ranks.
+TEST(ParallelMesh, RefinementsOutsideTheForestChangeNoNumber) {
+  for (const Shape shape :
+       {Shape::disk, Shape::annulus, Shape::ball, Shape::shell, Shape::cylinder}) {
+    const CoarseMesh coarse = coarse_shape(shape, false);
+    const auto describe = coarse.cells.dim == 2 ? describe_numbering<2> : describe_numbering<3>;
+    const std::vector<double> in_the_forest = describe(coarse, 0);
+    for (const unsigned int divisions : {1, 2})
+      EXPECT_EQ(describe(coarse, divisions), in_the_forest) << name_of(shape) << ", " << divisions;
+  }
+}
+
 /// On a surface the gradients of the coordinates are the rows of I - n nᵀ.
 TEST(ParallelForms, SurfaceGradientsAreTangential) {
   for (const bool simplex : {false, true}) {

@@ -70,12 +70,17 @@ public:
   }
 };
 
-/// Quadrilaterals or hexahedra on p4est, for elements up to this degree. No rank ever holds the
-/// whole fine mesh.
+/// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh. The last
+/// `divisions` of the refinements are made outside p4est, which only elements of degree 1 allow.
+/// The cells and their order are the same either way.
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
-                                                    unsigned int refinements, unsigned int degree,
-                                                    MPI_Comm comm);
+                                                    unsigned int refinements,
+                                                    unsigned int divisions, MPI_Comm comm);
+
+/// As many as pay, and still let p4est share out the cells evenly.
+unsigned int choose_divisions(const CellList &coarse, unsigned int refinements, unsigned int degree,
+                              MPI_Comm comm);
 
 /// Triangles or tetrahedra, cut into equal runs.
 template <int dim>
@@ -85,8 +90,11 @@ std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse,
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements,
                                                unsigned int degree, MPI_Comm comm) {
-  return coarse.cells.simplex ? make_simplex_mesh<dim>(coarse, refinements, comm)
-                              : make_hypercube_mesh<dim>(coarse, refinements, degree, comm);
+  return coarse.cells.simplex
+             ? make_simplex_mesh<dim>(coarse, refinements, comm)
+             : make_hypercube_mesh<dim>(coarse, refinements,
+                                        choose_divisions(coarse.cells, refinements, degree, comm),
+                                        comm);
 }
 
 } // namespace bulksurf
