@@ -167,6 +167,7 @@ IterationCounts Simulation::take_step() {
 
 void Simulation::measure_final_errors() {
   const TimedScope timer(output_seconds);
+  state.keep_levels(1); // the norms take their memory
   for (std::size_t k = 0; k < record.largest_errors.size() && stop_reason.empty(); ++k) {
     Measures &measures = discretization.measures()[k];
     if (!measures.has_exact_solution())
