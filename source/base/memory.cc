@@ -6,10 +6,6 @@
 
 #include <unistd.h>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include <fstream>
 
 namespace bulksurf {
@@ -32,12 +28,6 @@ double installed_memory_mb(MPI_Comm comm) {
   const double share = bytes / n_ranks(machine) / (1024 * 1024);
   MPI_Comm_free(&machine);
   return dealii::Utilities::MPI::sum(share, comm);
-}
-
-void release_freed_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
 }
 
 } // namespace bulksurf

@@ -15,7 +15,4 @@ PeakMemory peak_memory(MPI_Comm comm);
 /// The memory of all machines that the ranks run on, within their control groups' limits.
 double installed_memory_mb(MPI_Comm comm);
 
-/// Hands freed memory back to the system. Large vectors cannot reuse what many small blocks leave.
-void release_freed_memory();
-
 } // namespace bulksurf
