@@ -16,7 +16,7 @@ namespace {
 constexpr double mb = 1024 * 1024;
 
 /// The libraries and MPI, before any mesh.
-constexpr double empty_rank_mb = 180;
+constexpr double empty_rank_mb = 170;
 
 double entries_per_row(const MeshSize &size, unsigned int degree) {
   if (!size.simplex)
@@ -24,29 +24,53 @@ double entries_per_row(const MeshSize &size, unsigned int degree) {
   return size.dim == 2 ? (degree == 1 ? 7 : 11.5) : (degree == 1 ? 15 : 28);
 }
 
-/// What is spread over the ranks. The factors are bytes, fitted to measured runs.
+/// Of the triangle that a matrix of some degree stores. The size is that for the run's degree.
+double stored_entries(const MeshSize &size, unsigned int degree, unsigned int run_degree) {
+  const double rows = size.dofs * std::pow(1.0 * degree / run_degree, size.dim);
+  return rows * (entries_per_row(size, degree) + 1) / 2;
+}
+
+double nodes_per_cell(const MeshSize &size, unsigned int degree) {
+  if (!size.simplex)
+    return std::pow(degree + 1, size.dim);
+  return (size.dim + 1) * (degree == 1 ? 1 : (size.dim + 2) / 2.0);
+}
+
+/// The cells with their nodes, and what the frames keep of them. Here and below, the factors are
+/// bytes, fitted to measured runs.
+double mesh_bytes(const Parameters &parameters, const MeshSize &size, unsigned int degree) {
+  const double per_cell = size.simplex || degree == 1 ? 15 : (size.dim == 3 ? 520 : 300);
+  const double nodes = size.cells * nodes_per_cell(size, degree);
+  return size.cells * per_cell + 4 * nodes +
+         (parameters.output.interval > 0 ? 110 * size.dofs + 8 * nodes : 0);
+}
+
+/// M° and K°: two matrices with their columns, or the weights at the Gauss points and the matrices
+/// of degree 1.
+double forms_bytes(const MeshSize &size, unsigned int degree, bool matrix_free) {
+  if (!matrix_free)
+    return 20 * stored_entries(size, degree, degree);
+  return size.cells * nodes_per_cell(size, degree) * (12 + 4 * size.dim * (size.dim + 1)) +
+         20 * stored_entries(size, 1, degree);
+}
+
+/// What is spread over the ranks.
 double scalar_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
   const SchemeEntry &scheme = first_choice(run.time);
   const unsigned int degree = run.mesh.degree;
+  const bool matrix_free = uses_matrix_free(parameters.solver, size.dim, size.simplex, degree);
   const double bulk_systems = scheme.order > 1 && run.time.has_fixed_steps() ? 2 : 1;
-  const double per_cell = size.dim == 3 ? (size.simplex ? 380 : 650) : 300;
-  const double vectors = 8 * (40 + scheme.levels + 16 * (bulk_systems - 1));
+  const double vectors = (size.simplex ? 48 : 37) + scheme.levels + 10 * (bulk_systems - 1);
+  const double system_with_multigrid = 19 * stored_entries(size, matrix_free ? 1 : degree, degree);
+  const double forms = forms_bytes(size, degree, matrix_free);
 
-  const double per_entry =
-      20 + 24 * bulk_systems; // M°, K° and their graph; each system with its AMG
-  double operators = entries_per_row(size, degree) * per_entry;
-  if (uses_matrix_free(parameters.solver, size.dim, size.simplex, degree))
-    operators = std::pow(1 + 1.0 / degree, size.dim) * (8 * size.dim * size.dim + 50) + 100 +
-                size.cells / size.dofs * std::pow(3, size.dim) * per_entry;
-  if (parameters.problem.species[0].own.source.expression.depends_on(
-          "material")) // assembled, and counted for three materials
-    operators += 12 * entries_per_row(size, degree) + 3 * 70;
-  const double output =
-      parameters.output.interval > 0 ? std::pow(degree + 1, size.dim) * 15 + 60 : 0;
-  const double surface = 1000 + 60 * std::pow(degree + 2, size.dim - 1);
-  return (size.cells * (per_cell + output) + size.dofs * (vectors + operators) +
-          size.surface_dofs * surface) /
-         mb;
+  double bytes =
+      mesh_bytes(parameters, size, degree) + 8 * vectors * size.dofs + forms +
+      bulk_systems * system_with_multigrid +
+      size.surface_dofs * (600 + (matrix_free ? 0 : 20 * std::pow(degree + 2, size.dim - 1)));
+  if (parameters.problem.species[0].own.source.expression.depends_on("material"))
+    bytes += forms / 2 + 3 * 70 * size.dofs; // a mass and a load for each of three materials
+  return bytes / mb;
 }
 
 /// What a changing diffusivity keeps at the quadrature points.
@@ -69,18 +93,10 @@ double system_mb(const Parameters &parameters, const Case &run, const MeshSize &
     return home == Home::bulk ? size.dofs : (home == Home::surface ? size.surface_dofs : 0);
   };
   const bool is_matrix_free = uses_matrix_free(parameters.solver, size.dim, size.simplex, degree);
-  const double linear_entries = size.dofs / std::pow(degree, size.dim) * entries_per_row(size, 1);
-  const double per_cell = size.dim == 3 ? (size.simplex ? 380 : 650) : 300;
-  const double one_set_of_forms =
-      (degree > 1 ? 20 * linear_entries : 0) +
-      size.dofs * (is_matrix_free
-                       ? std::pow(1 + 1.0 / degree, size.dim) * (8 * size.dim * size.dim + 50)
-                       : 20 * entries_per_row(size, degree));
+  const double one_set_of_forms = forms_bytes(size, degree, is_matrix_free);
 
-  double bytes = size.cells * (per_cell + (parameters.output.interval > 0
-                                               ? std::pow(degree + 1, size.dim) * 15 + 60
-                                               : 0)) +
-                 14 * linear_entries + 200 * size.dofs;
+  double bytes =
+      mesh_bytes(parameters, size, degree) + 75 * stored_entries(size, 1, degree) + 80 * size.dofs;
   std::set<std::pair<std::vector<std::string>, std::vector<Expression>>> forms;
   const auto add_rate = [&](const Formula &rate, std::size_t receivers, Home home) {
     const auto read = static_cast<double>(fields_in(rate.expression).size());
