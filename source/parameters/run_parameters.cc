@@ -84,11 +84,11 @@ SolverParameters read_solver_parameters(ParameterReader &reader) {
       {1e-16, 0.1, false, "from 1e-16 to 0.1"});
   solver.max_iterations =
       reader.count({"Maximum iterations", "5000", "For one linear solve."}, 1, 1000000);
-  const std::string preconditioner =
-      reader.choice({"Preconditioner", "auto",
-                     "amg for multigrid, of whichever kind the mesh allows; jacobi; or auto: Jacobi "
-                     "where the step is small enough for it to win."},
-                    {"auto", "amg", "jacobi"});
+  const std::string preconditioner = reader.choice(
+      {"Preconditioner", "auto",
+       "amg for multigrid, of whichever kind the mesh allows; jacobi; or auto: Jacobi "
+       "where the step is small enough for it to win."},
+      {"auto", "amg", "jacobi"});
   if (preconditioner != "auto")
     solver.preconditioning =
         preconditioner == "amg" ? Preconditioning::amg : Preconditioning::jacobi;
