@@ -27,6 +27,7 @@ public:
     scaled.add(scale, *matrix);
     const std::vector<MatrixEntry> entries = gather(scaled);
     std::vector<SparseLu::Entry> places;
+    places.reserve(entries.size());
     for (const MatrixEntry &entry : entries)
       places.emplace_back(entry.row, entry.column);
     lu = {is_root() ? halo.size() : 0, places};
