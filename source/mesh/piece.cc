@@ -2,6 +2,8 @@
 #include <bulksurf/mesh/node_keys.h>
 #include <bulksurf/mesh/piece.h>
 
+#include <algorithm>
+#include <numeric>
 #include <unordered_map>
 
 namespace bulksurf {
@@ -16,7 +18,14 @@ Piece<dim, spacedim>::Piece(
   dealii::TriangulationDescription::Description<dim, spacedim> description{};
   description.comm = this->get_communicator();
   std::unordered_map<unsigned int, unsigned int> numbers;
-  for (unsigned int cell = 0; cell < order.size(); ++cell) {
+  // Where three sheets meet, deal.II picks neighbours by the cells' order. So that is the global
+  // one.
+  std::vector<unsigned int> sorted_cells(order.size());
+  std::iota(sorted_cells.begin(), sorted_cells.end(), 0);
+  std::stable_sort(sorted_cells.begin(), sorted_cells.end(),
+                   [&](unsigned int a, unsigned int b) { return owners[a] < owners[b]; });
+  std::sort(owners.begin(), owners.end());
+  for (const unsigned int cell : sorted_cells) {
     description.coarse_cell_index_to_coarse_cell_id.push_back(order.global_index(cell));
     auto &data = description.coarse_cells.emplace_back(vertices_per_cell);
     for (unsigned int v = 0; v < vertices_per_cell; ++v) {
@@ -37,6 +46,8 @@ Piece<dim, spacedim>::node_keys(const dealii::FiniteElement<dim, spacedim> &elem
   std::vector<typename Piece::cell_iterator> cells;
   for (unsigned int cell = 0; cell < owners.size(); ++cell)
     cells.emplace_back(this, 0, cell);
+  std::stable_partition(cells.begin(), cells.end(),
+                        [](const auto &cell) { return cell->is_locally_owned(); });
   return distribute_nodes<dim, spacedim>(*this, cells, element);
 }
 
