@@ -14,24 +14,23 @@ Piece<dim, spacedim>::Piece(
     const std::function<std::pair<unsigned int, unsigned int>(unsigned int, unsigned int)>
         &corner_of)
     : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(order.space().comm),
-      owners(order.owners()) {
+      owners(order.owners()), numbers(order.size()) {
   dealii::TriangulationDescription::Description<dim, spacedim> description{};
   description.comm = this->get_communicator();
-  std::unordered_map<unsigned int, unsigned int> numbers;
-  // Where three sheets meet, deal.II picks neighbours by the cells' order. So that is the global
-  // one.
-  std::vector<unsigned int> sorted_cells(order.size());
-  std::iota(sorted_cells.begin(), sorted_cells.end(), 0);
-  std::stable_sort(sorted_cells.begin(), sorted_cells.end(),
-                   [&](unsigned int a, unsigned int b) { return owners[a] < owners[b]; });
-  std::sort(owners.begin(), owners.end());
-  for (const unsigned int cell : sorted_cells) {
+  // Where three sheets meet, deal.II picks neighbours by the cells' order, which all ranks must
+  // therefore share.
+  std::iota(numbers.begin(), numbers.end(), 0);
+  std::sort(numbers.begin(), numbers.end(), [&](unsigned int a, unsigned int b) {
+    return order.global_index(a) < order.global_index(b);
+  });
+  std::unordered_map<unsigned int, unsigned int> vertex_numbers;
+  for (const unsigned int cell : numbers) {
     description.coarse_cell_index_to_coarse_cell_id.push_back(order.global_index(cell));
     auto &data = description.coarse_cells.emplace_back(vertices_per_cell);
     for (unsigned int v = 0; v < vertices_per_cell; ++v) {
       const auto [origin, corner] = corner_of(cell, v);
       const auto [known, is_new] =
-          numbers.try_emplace(mesh.vertex_index(origin, corner), numbers.size());
+          vertex_numbers.try_emplace(mesh.vertex_index(origin, corner), vertex_numbers.size());
       if (is_new)
         description.coarse_cell_vertices.push_back(to_point<spacedim>(mesh.vertex(origin, corner)));
       data.vertices[v] = known->second;
@@ -43,18 +42,16 @@ Piece<dim, spacedim>::Piece(
 template <int dim, int spacedim>
 NodeKeys
 Piece<dim, spacedim>::node_keys(const dealii::FiniteElement<dim, spacedim> &element) const {
-  std::vector<typename Piece::cell_iterator> cells;
-  for (unsigned int cell = 0; cell < owners.size(); ++cell)
-    cells.emplace_back(this, 0, cell);
-  std::stable_partition(cells.begin(), cells.end(),
-                        [](const auto &cell) { return cell->is_locally_owned(); });
+  std::vector<typename Piece::cell_iterator> cells(numbers.size());
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    cells[numbers[k]] = typename Piece::cell_iterator(this, 0, k);
   return distribute_nodes<dim, spacedim>(*this, cells, element);
 }
 
 template <int dim, int spacedim>
 void Piece<dim, spacedim>::assign_owners() {
-  for (std::size_t cell = 0; cell < owners.size(); ++cell)
-    typename Piece::cell_iterator(this, 0, cell)->set_subdomain_id(owners[cell]);
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    typename Piece::cell_iterator(this, 0, k)->set_subdomain_id(owners[numbers[k]]);
 }
 
 template <int dim, int spacedim>

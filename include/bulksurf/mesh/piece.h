@@ -14,12 +14,12 @@ namespace bulksurf {
 template <int dim, int spacedim = dim>
 class Piece : public dealii::parallel::fullydistributed::Triangulation<dim, spacedim> {
 public:
-  /// Its cells keep their numbers. `corner_of(cell, vertex)` tells which cell and corner of `mesh`
-  /// a vertex is.
+  /// `corner_of(cell, vertex)` tells which cell and corner of `mesh` a vertex is.
   Piece(const Halo &order, unsigned int vertices_per_cell, const BulkMesh &mesh,
         const std::function<std::pair<unsigned int, unsigned int>(unsigned int, unsigned int)>
             &corner_of);
 
+  /// For the cells in their `order`.
   NodeKeys node_keys(const dealii::FiniteElement<dim, spacedim> &element) const;
 
 private:
@@ -34,7 +34,8 @@ private:
 
   void assign_owners();
 
-  std::vector<unsigned int> owners;
+  std::vector<unsigned int> owners;  ///< Of the cells in their `order`.
+  std::vector<unsigned int> numbers; ///< Where each of deal.II's cells is in that order.
 };
 
 } // namespace bulksurf
