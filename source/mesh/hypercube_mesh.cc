@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 namespace bulksurf {
 namespace {
@@ -49,6 +50,8 @@ public:
   }
 
   NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const override {
+    if (element.degree > 1 && per_leaf > 1)
+      throw std::logic_error("a divided mesh has elements of degree 1 only");
     if (element.degree > 1)
       return forest.node_keys(element);
     NodeKeys keys;
@@ -168,11 +171,14 @@ private:
 
 unsigned int choose_divisions(const CellList &coarse, unsigned int refinements, unsigned int degree,
                               MPI_Comm comm) {
+  // p4est parts the ranks only between leaves, so each rank needs at least a hundred or so.
+  constexpr double cells_for_one_division = 1024;
+  constexpr double cells_for_two_divisions = 65536;
   const double on_a_rank =
       static_cast<double>(coarse.n_cells()) * std::exp2(coarse.dim * refinements) / n_ranks(comm);
-  if (degree > 1 || on_a_rank < 1024)
+  if (degree > 1 || on_a_rank < cells_for_one_division)
     return 0;
-  return std::min(on_a_rank < 65536 ? 1U : 2U, refinements);
+  return std::min(on_a_rank < cells_for_two_divisions ? 1U : 2U, refinements);
 }
 
 template <int dim>
