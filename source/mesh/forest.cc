@@ -4,6 +4,7 @@
 
 #include <deal.II/grid/grid_tools.h>
 
+#include <cmath>
 #include <map>
 
 namespace bulksurf {
@@ -33,9 +34,15 @@ PatchFace describe_face(const Cell &cell, unsigned int f, unsigned int leaf, uns
 } // namespace
 
 template <int dim>
-Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm)
+Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, unsigned int divisions,
+                    MPI_Comm comm)
     : mesh(comm), maps(coarse, create(coarse.cells)) {
   assign_patches(coarse.cells);
+  if (divisions > 0)
+    mesh.signals.weight.connect(
+        [this, last_level = refinements + divisions](const Cell &cell, auto /*status*/) {
+          return static_cast<unsigned int>(1000 * vertices_per_cell(cell, last_level));
+        });
   mesh.refine_global(refinements);
   list_leaves();
 }
@@ -72,6 +79,29 @@ void Forest<dim>::assign_patches(const CellList &list) {
                                           : list.find_inner_face(sorted(vertices)))
         coarse_patches[face->index()] = known->patch;
     }
+}
+
+/// Among a cell's descendants on the last level. A vertex goes to the first cell that has it, so
+/// the early trees, and with them the low ranks, have more than their share.
+template <int dim>
+double Forest<dim>::vertices_per_cell(const Cell &cell, unsigned int last_level) const {
+  const auto tree_of = [&](Cell any) {
+    while (any->level() > 0)
+      any = any->parent();
+    return mesh.get_coarse_cell_to_p4est_tree_permutation()[any->index()];
+  };
+  const auto gets_face = [&](unsigned int f) {
+    if (cell->at_boundary(f))
+      return 1;
+    const auto own = tree_of(cell);
+    const auto other = tree_of(cell->neighbor(f));
+    return (own == other ? f % 2 == 1 : own < other) ? 1 : 0;
+  };
+  const double across = std::exp2(last_level - cell->level());
+  double ratio = 1;
+  for (unsigned int d = 0; d < dim; ++d)
+    ratio *= (across - 1 + gets_face(2 * d) + gets_face(2 * d + 1)) / across;
+  return ratio;
 }
 
 template <int dim>

@@ -20,7 +20,7 @@ class HypercubeMesh : public WholeMesh<dim> {
 public:
   HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, unsigned int divisions,
                 MPI_Comm comm)
-      : forest(coarse, refinements - divisions, comm), refinements(refinements),
+      : forest(coarse, refinements - divisions, divisions, comm), refinements(refinements),
         across(1U << divisions), per_leaf(1U << dim * divisions), offsets(per_leaf),
         node_at(per_leaf) {
     const dealii::FE_Q<dim> element(across);

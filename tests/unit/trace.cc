@@ -155,6 +155,15 @@ TEST(ParallelMesh, RefinementsOutsideTheForestChangeNoNumber) {
   }
 }
 
+/// With equally many cells, the first of two ranks would have a tenth more than its share.
+TEST(ParallelMesh, RanksOwnEquallyManyVertices) {
+  const auto mesh = make_hypercube_mesh<3>(coarse_shape(Shape::ball, false), 3, 1, MPI_COMM_WORLD);
+  const auto bulk = make_bulk_space(*mesh, 1, false);
+  const Vector &all = bulk->nodes().zero;
+  const double share = static_cast<double>(all.size()) / n_ranks(MPI_COMM_WORLD);
+  EXPECT_NEAR(all.locally_owned_size(), share, 0.02 * share);
+}
+
 /// On a surface the gradients of the coordinates are the rows of I - n nᵀ.
 TEST(ParallelForms, SurfaceGradientsAreTangential) {
   for (const bool simplex : {false, true}) {

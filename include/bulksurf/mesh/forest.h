@@ -13,7 +13,9 @@ namespace bulksurf {
 template <int dim>
 class Forest {
 public:
-  Forest(const CoarseMesh &coarse, unsigned int refinements, MPI_Comm comm);
+  /// The ranks get equally many leaves. If each leaf is to be refined by further `divisions`, they
+  /// get equally many of the vertices that this makes.
+  Forest(const CoarseMesh &coarse, unsigned int refinements, unsigned int divisions, MPI_Comm comm);
 
   const Halo &order() const { return *numbering; }
   unsigned int material(unsigned int leaf) const { return leaves[leaf]->material_id(); }
@@ -39,6 +41,7 @@ private:
 
   std::vector<std::vector<unsigned int>> create(const CellList &list);
   void assign_patches(const CellList &list);
+  double vertices_per_cell(const Cell &cell, unsigned int last_level) const;
   void collect_owned(const Cell &cell);
   void list_leaves();
 
