@@ -13,6 +13,15 @@
 namespace bulksurf {
 namespace {
 
+constexpr int bytes_tag = 7003;
+
+/// MPI's counts are ints.
+void in_chunks(std::size_t size, const std::function<void(std::size_t, int)> &transfer) {
+  constexpr std::size_t chunk = 1U << 30U;
+  for (std::size_t done = 0; done < size; done += chunk)
+    transfer(done, static_cast<int>(std::min(chunk, size - done)));
+}
+
 int exit_status(const std::exception &error) {
   return dynamic_cast<const InputError *>(&error) != nullptr ? 2 : 1;
 }
@@ -68,10 +77,23 @@ void on_root(MPI_Comm comm, const std::function<void()> &work) {
 }
 
 void broadcast_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int root) {
-  constexpr std::size_t chunk = 1U << 30U; // MPI counts are ints
-  for (std::size_t done = 0; done < size; done += chunk)
-    MPI_Bcast(static_cast<char *>(data) + done, static_cast<int>(std::min(chunk, size - done)),
-              MPI_BYTE, static_cast<int>(root), comm);
+  in_chunks(size, [&](std::size_t done, int count) {
+    MPI_Bcast(static_cast<char *>(data) + done, count, MPI_BYTE, static_cast<int>(root), comm);
+  });
+}
+
+void send_bytes(MPI_Comm comm, const void *data, std::size_t size, unsigned int rank) {
+  in_chunks(size, [&](std::size_t done, int count) {
+    MPI_Ssend(static_cast<const char *>(data) + done, count, MPI_BYTE, static_cast<int>(rank),
+              bytes_tag, comm);
+  });
+}
+
+void receive_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int rank) {
+  in_chunks(size, [&](std::size_t done, int count) {
+    MPI_Recv(static_cast<char *>(data) + done, count, MPI_BYTE, static_cast<int>(rank), bytes_tag,
+             comm, MPI_STATUS_IGNORE);
+  });
 }
 
 std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &produce) {

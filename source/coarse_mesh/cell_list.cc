@@ -1,13 +1,7 @@
-#include <bulksurf/base/collective.h>
 #include <bulksurf/coarse_mesh/cell_list.h>
 
-#include <deal.II/base/mpi.h>
-
-#include <boost/serialization/string.hpp>
-#include <boost/serialization/vector.hpp>
-
 #include <algorithm>
-#include <set>
+#include <tuple>
 
 namespace bulksurf {
 namespace {
@@ -73,9 +67,15 @@ VertexSet sorted(VertexSet vertices) {
   return vertices;
 }
 
-std::vector<unsigned int> CellList::material_ids() const {
-  const std::set<unsigned int> ids(materials.begin(), materials.end());
-  return {ids.begin(), ids.end()};
+std::size_t CellList::place_of(std::size_t number) const {
+  return numbers.empty() ? std::min(number, n_cells())
+                         : std::lower_bound(numbers.begin(), numbers.end(), number) - numbers.begin();
+}
+
+void CellList::reserve_cells(std::size_t count) {
+  cell_vertices.reserve(count * vertices_per_cell());
+  materials.reserve(count);
+  numbers.reserve(count);
 }
 
 Position CellList::centre_of_cell(std::size_t cell) const {
@@ -105,32 +105,6 @@ void CellList::sort_faces() {
   for (std::vector<BoundaryFace> *faces : {&boundary, &inner})
     std::sort(faces->begin(), faces->end(),
               [](const auto &a, const auto &b) { return a.vertices < b.vertices; });
-}
-
-void CellList::broadcast_from_root(MPI_Comm comm) {
-  broadcast_bytes(comm, &dim, sizeof(dim));
-  broadcast_bytes(comm, &simplex, sizeof(simplex));
-  broadcast(comm, points);
-  broadcast(comm, cell_vertices);
-  broadcast(comm, materials);
-  broadcast(comm, boundary);
-  broadcast(comm, inner);
-  boundary_groups = dealii::Utilities::MPI::broadcast(comm, boundary_groups);
-  material_groups = dealii::Utilities::MPI::broadcast(comm, material_groups);
-  boundary_hint = dealii::Utilities::MPI::broadcast(comm, boundary_hint);
-  material_hint = dealii::Utilities::MPI::broadcast(comm, material_hint);
-  warnings = dealii::Utilities::MPI::broadcast(comm, warnings);
-
-  struct Bulge {
-    VertexSet vertices;
-    Position offset;
-  };
-  std::vector<Bulge> flat;
-  for (const auto &[vertices, offset] : bulges)
-    flat.push_back({vertices, offset});
-  broadcast(comm, flat);
-  for (const Bulge &bulge : flat)
-    bulges.emplace_hint(bulges.end(), bulge.vertices, bulge.offset);
 }
 
 Position bulge_at(const Bulges &bulges, const std::vector<unsigned int> &cell_vertices,

@@ -3,60 +3,77 @@
 #include <bulksurf/base/limits.h>
 #include <bulksurf/coarse_mesh/axial_symmetry.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/level_set.h>
+#include <bulksurf/coarse_mesh/portions.h>
 #include <bulksurf/coarse_mesh/shapes.h>
-
-#include <fmt/format.h>
 
 #include <cmath>
 
 namespace bulksurf {
+namespace {
 
-CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm, MeshCache *cache) {
+CellList read_or_generate(const MeshParameters &parameters, MeshCache *cache) {
   const bool from_file = parameters.shape == Shape::file;
-  CoarseMesh mesh;
-  mesh.concentric = parameters.shape == Shape::annulus || parameters.shape == Shape::shell;
-  const std::string origin =
-      from_file ? parameters.file_origin + ": " + parameters.file.string() : parameters.size_origin;
-  on_root(comm, [&] {
-    try {
-      if (!from_file)
-        mesh.cells = mesh_shape(parameters);
-      else if (cache != nullptr)
-        mesh.cells = cache->cells(parameters.file, parameters.scale);
-      else
-        mesh.cells =
-            read_cells(read_file(parameters.file, limits::mesh_file_bytes), parameters.scale);
-    } catch (const InputError &error) {
-      const bool names_file =
-          from_file &&
-          std::string(error.what()).find(parameters.file.string()) != std::string::npos;
-      throw InputError(
-          fmt::format("{}: {}", names_file ? parameters.file_origin : origin, error.what()));
-    }
-  });
-  mesh.cells.broadcast_from_root(comm);
+  try {
+    if (!from_file)
+      return mesh_shape(parameters);
+    if (cache != nullptr)
+      return cache->cells(parameters.file, parameters.scale);
+    return read_cells(read_file(parameters.file, limits::mesh_file_bytes), parameters.scale);
+  } catch (const InputError &error) {
+    std::string origin = from_file ? parameters.file_origin : parameters.size_origin;
+    if (from_file && std::string(error.what()).find(parameters.file.string()) == std::string::npos)
+      origin += ": " + parameters.file.string();
+    throw InputError(origin + ": " + error.what());
+  }
+}
+
+void apply_symmetry(const MeshParameters &parameters, CellList &cells) {
   try {
     if (parameters.axial)
-      turn_about_axis(mesh.cells);
+      turn_about_axis(cells);
   } catch (const InputError &error) {
     throw InputError(parameters.symmetry_origin + ": " + error.what());
   }
-
-  if (auto formula = from_file ? parameters.level_set : level_set_of(parameters)) {
-    if (mesh.cells.dim == 2)
-      formula->expression = formula->expression.substitute({{"z", 0}});
-    mesh.level_set = std::make_shared<LevelSet>(*formula);
-    if (!mesh.level_set->attach(mesh.cells))
-      throw InputError(formula->origin +
-                       ": no boundary face of the mesh lies on the zeros of the level set" +
-                       (from_file && parameters.scale != 1
-                            ? "; its x, y and z are the coordinates after Mesh/Scale"
-                            : ""));
-  }
-  return mesh;
 }
 
-MeshSize predict_size(const CellList &coarse, unsigned int refinements, unsigned int degree) {
+std::optional<Formula> level_set_in(unsigned int dim, const MeshParameters &parameters) {
+  auto formula = parameters.shape == Shape::file ? parameters.level_set : level_set_of(parameters);
+  if (formula && dim == 2)
+    formula->expression = formula->expression.substitute({{"z", 0}});
+  return formula;
+}
+
+void attach_to_level_set(const MeshParameters &parameters, CellList &cells) {
+  const std::optional<Formula> formula = level_set_in(cells.dim, parameters);
+  if (formula && !LevelSet(*formula).attach(cells))
+    throw InputError(formula->origin +
+                     ": no boundary face of the mesh lies on the zeros of the level set" +
+                     (parameters.shape == Shape::file && parameters.scale != 1
+                          ? "; its x, y and z are the coordinates after Mesh/Scale"
+                          : ""));
+}
+
+} // namespace
+
+CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm, MeshCache *cache) {
+  CellList cells;
+  on_root(comm, [&] {
+    cells = read_or_generate(parameters, cache);
+    apply_symmetry(parameters, cells);
+    attach_to_level_set(parameters, cells);
+  });
+  Outline outline = share_outline(cells, comm);
+  outline.level_set = level_set_in(outline.dim, parameters);
+  if (outline.simplex)
+    cells = deal_portions(std::move(cells), comm);
+  else
+    copy_to_all_ranks(cells, comm);
+  return {std::move(outline), std::move(cells),
+          parameters.shape == Shape::annulus || parameters.shape == Shape::shell};
+}
+
+MeshSize predict_size(const Outline &coarse, unsigned int refinements, unsigned int degree) {
   const double n = degree * std::exp2(refinements); // intervals on a coarse edge
   const auto inner_nodes = [&](unsigned int dim) {
     double count = 1;
@@ -64,9 +81,9 @@ MeshSize predict_size(const CellList &coarse, unsigned int refinements, unsigned
       count *= coarse.simplex ? (n - d) / d : n - 1;
     return count;
   };
-  const auto vertices = static_cast<double>(coarse.points.size());
-  const auto cells = static_cast<double>(coarse.n_cells());
-  const auto boundary = static_cast<double>(coarse.boundary.size());
+  const auto vertices = static_cast<double>(coarse.n_points);
+  const auto cells = static_cast<double>(coarse.n_cells);
+  const auto boundary = static_cast<double>(coarse.n_boundary_faces);
   const double faces = ((coarse.simplex ? coarse.dim + 1 : 2 * coarse.dim) * cells + boundary) / 2;
   const double edges = coarse.dim == 3 ? vertices + faces - cells - 1 : 0; // by Euler's formula
 

@@ -19,15 +19,14 @@ Ids intersection_of(const Ids &a, const Ids &b) {
 
 class LayoutMaker {
 public:
-  LayoutMaker(const ProblemParameters &problem, const CellList &cells, Mistakes &mistakes)
-      : problem(problem), cells(cells), mistakes(mistakes) {
-    const std::vector<unsigned int> ids = cells.material_ids();
-    all_materials.insert(ids.begin(), ids.end());
-    for (const BoundaryFace &face : cells.boundary)
-      if (face.patch != cells.axis && sides.try_emplace(face.patch, face.materials).second)
-        outer.insert(face.patch);
-    for (const BoundaryFace &face : cells.inner)
-      sides.try_emplace(face.patch, face.materials);
+  LayoutMaker(const ProblemParameters &problem, const Outline &mesh, Mistakes &mistakes)
+      : problem(problem), mesh(mesh), mistakes(mistakes),
+        all_materials(mesh.material_ids.begin(), mesh.material_ids.end()) {
+    for (const auto &[number, patch] : mesh.patches) {
+      sides[number] = patch.materials;
+      if (patch.is_outer)
+        outer.insert(number);
+    }
 
     for (const SpeciesParameters &species : problem.species)
       layout.species.push_back(lay_out(species));
@@ -74,7 +73,7 @@ private:
   }
 
   std::string whereabouts(const SpeciesParameters &species) const {
-    return species.name + " lives " + describe_place(home_of(species), cells);
+    return species.name + " lives " + describe_place(home_of(species), mesh);
   }
 
   SpeciesLayout lay_out(const SpeciesParameters &species) {
@@ -82,12 +81,12 @@ private:
     SpeciesLayout result{{species.home}};
     Ids &ids = result.place.ids;
     if (species.home == Home::bulk)
-      ids = stated.names.empty() ? all_materials : find_materials(stated, cells, mistakes);
+      ids = stated.names.empty() ? all_materials : find_materials(stated, mesh, mistakes);
     else if (species.home == Home::surface && stated.names.empty())
       ids = outer;
     else
       for (const std::string &name : stated.names)
-        ids.merge(find_patches(name, stated.origin, cells, mistakes));
+        ids.merge(find_patches(name, stated.origin, mesh, mistakes));
     if (species.home == Home::bulk && !ids.empty())
       lay_out_boundary(species, result);
     return result;
@@ -97,7 +96,7 @@ private:
   /// it.
   Patches find_around(const SpeciesParameters &species, const Place &home, const std::string &name,
                       const std::string &origin, bool is_condition) {
-    const Patches named = find_patches(name, origin, cells, mistakes);
+    const Patches named = find_patches(name, origin, mesh, mistakes);
     Patches patches = intersection_of(named, around(home.ids));
     const Patches reached = intersection_of(named, touching(home.ids));
     if (!is_condition && patches.empty())
@@ -112,10 +111,10 @@ private:
       mistakes.push_back(
           fmt::format("{}: '{}' names only faces inside the mesh, with {} on both sides, which can "
                       "carry a Surface but no boundary condition. {}",
-                      origin, excerpt(name), species.name, list_boundary(cells)));
+                      origin, excerpt(name), species.name, list_boundary(mesh)));
     else if (patches.empty() && !named.empty())
       mistakes.push_back(fmt::format("{}: '{}' is out of reach, as {} lives {}", origin,
-                                     excerpt(name), species.name, describe_place(home, cells)));
+                                     excerpt(name), species.name, describe_place(home, mesh)));
     return patches;
   }
 
@@ -127,7 +126,7 @@ private:
       std::set<std::string> rivals;
       for (const std::string &name : parts.names) {
         if (is_condition && !condition->is_dirichlet && condition->value.expression == 0 &&
-            names_axis(name, cells))
+            names_axis(name, mesh))
           continue; // that is what symmetry means
         NamedPart part{name, result.conditions.size(), {}};
         for (const unsigned int patch :
@@ -147,7 +146,7 @@ private:
     };
 
     const std::vector<std::string> &names = species.surface_parts.names;
-    if (names.size() != 1 || canonical(names[0]) != "none" || names_faces(names[0], cells))
+    if (names.size() != 1 || canonical(names[0]) != "none" || names_faces(names[0], mesh))
       result.surface = claim(species.surface_parts, nullptr);
     for (const BoundaryCondition &condition : species.conditions)
       result.conditions.push_back(claim(condition.parts, &condition));
@@ -164,7 +163,7 @@ private:
           used != nullptr && share_of(place, *used) != place.ids)
         mistakes.push_back(fmt::format(
             "{}: this is taken {}, but {}. A Reaction takes place only where its species all live",
-            formula.origin, describe_place(place, cells), whereabouts(*used)));
+            formula.origin, describe_place(place, mesh), whereabouts(*used)));
   }
 
   void check_formulas(const SpeciesParameters &species, const SpeciesLayout &own) {
@@ -203,8 +202,8 @@ private:
     const PlaceNames &stated = on_faces ? reaction.boundaries : reaction.materials;
     Place place{on_faces ? Home::surface : Home::bulk};
     for (const std::string &name : stated.names) {
-      const Ids named = on_faces ? find_patches(name, stated.origin, cells, mistakes)
-                                 : find_materials({{name}, stated.origin}, cells, mistakes);
+      const Ids named = on_faces ? find_patches(name, stated.origin, mesh, mistakes)
+                                 : find_materials({{name}, stated.origin}, mesh, mistakes);
       place.ids.merge(narrow({place.home, named}, participants,
                              fmt::format("{}: its species do not all live {} '{}'", stated.origin,
                                          on_faces ? "on" : "in", excerpt(name))));
@@ -232,7 +231,7 @@ private:
   }
 
   const ProblemParameters &problem;
-  const CellList &cells;
+  const Outline &mesh;
   Mistakes &mistakes;
   Materials all_materials;
   Patches outer;
@@ -251,29 +250,29 @@ void flatten_tensor(Symmetric<Formula> &tensor, std::vector<std::string> &warnin
 
 } // namespace
 
-Layout resolve_names(ProblemParameters &problem, const CellList &cells) {
+Layout resolve_names(ProblemParameters &problem, const Outline &mesh) {
   Mistakes mistakes;
-  resolve_formulas(problem, cells, mistakes);
-  Layout layout = LayoutMaker(problem, cells, mistakes).layout;
+  resolve_formulas(problem, mesh, mistakes);
+  Layout layout = LayoutMaker(problem, mesh, mistakes).layout;
   if (!mistakes.empty())
     throw InputError(join(mistakes, "\n  "));
   for (SpeciesParameters &species : problem.species)
-    if (species.own.tensor && cells.dim == 2)
+    if (species.own.tensor && mesh.dim == 2)
       flatten_tensor(*species.own.tensor, layout.warnings);
   return layout;
 }
 
-std::string describe_place(const Place &place, const CellList &cells) {
+std::string describe_place(const Place &place, const Outline &mesh) {
   if (place.home == Home::mixed)
     return "in a mixed compartment";
   const bool in_cells = place.home == Home::bulk;
-  if (in_cells && place.ids.size() == cells.material_ids().size())
+  if (in_cells && place.ids.size() == mesh.material_ids.size())
     return "in the bulk";
 
   std::vector<Group> whole;
   std::vector<Group> partial;
   Ids covered;
-  for (const Group &group : in_cells ? cells.material_groups : cells.boundary_groups) {
+  for (const Group &group : in_cells ? mesh.material_groups : mesh.boundary_groups) {
     Ids ids(group.inner_patches.begin(), group.inner_patches.end());
     for (const auto *some : {&group.patches, &group.cell_ids})
       ids.insert(some->begin(), some->end());

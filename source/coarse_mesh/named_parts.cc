@@ -38,9 +38,9 @@ std::string advice(const std::string &near_miss, const std::string &hint) {
   return hint.empty() ? near_miss : near_miss + (near_miss.empty() ? ". " : " ") + hint;
 }
 
-std::vector<Group> groups_of_faces(const CellList &cells, bool outer, bool inner) {
+std::vector<Group> groups_of_faces(const Outline &mesh, bool outer, bool inner) {
   std::vector<Group> groups;
-  std::copy_if(cells.boundary_groups.begin(), cells.boundary_groups.end(),
+  std::copy_if(mesh.boundary_groups.begin(), mesh.boundary_groups.end(),
                std::back_inserter(groups), [&](const Group &group) {
                  return (outer && !group.patches.empty()) ||
                         (inner && !group.inner_patches.empty());
@@ -58,9 +58,9 @@ std::string identifier_of(std::string name) {
 /// Turns the names of materials in one formula into the ids that cells carry.
 class MaterialResolver {
 public:
-  MaterialResolver(const ProblemParameters &problem, const CellList &cells, std::string origin,
+  MaterialResolver(const ProblemParameters &problem, const Outline &mesh, std::string origin,
                    Mistakes &mistakes)
-      : problem(problem), materials(cells.material_groups), hint(cells.material_hint),
+      : problem(problem), materials(mesh.material_groups), hint(mesh.material_hint),
         origin(std::move(origin)), mistakes(mistakes) {
     for (Group &group : materials) {
       group.name = identifier_of(group.name);
@@ -208,53 +208,53 @@ std::string describe_group(const Group &group) {
 
 } // namespace
 
-Patches find_patches(const std::string &name, const std::string &origin, const CellList &cells,
+Patches find_patches(const std::string &name, const std::string &origin, const Outline &mesh,
                      Mistakes &mistakes) {
   // An outer part goes before an inner one whose name or id fits better.
-  const std::vector<Group> outer = groups_of_faces(cells, true, false);
-  const std::vector<Group> all = groups_of_faces(cells, true, true);
+  const std::vector<Group> outer = groups_of_faces(mesh, true, false);
+  const std::vector<Group> all = groups_of_faces(mesh, true, true);
   Patches patches;
   for (const Group *group : find_groups(find_groups(outer, name).empty() ? all : outer, name))
     for (const auto *some : {&group->patches, &group->inner_patches})
       patches.insert(some->begin(), some->end());
-  if (patches.empty() && names_axis(name, cells))
+  if (patches.empty() && names_axis(name, mesh))
     mistakes.push_back(fmt::format("{}: '{}' lies on the axis of symmetry, which has no area and "
                                    "needs no condition; leave it out. {}",
-                                   origin, excerpt(name), list_boundary(cells)));
+                                   origin, excerpt(name), list_boundary(mesh)));
   else if (patches.empty())
     mistakes.push_back(fmt::format(
         "{}: '{}' {}. {}{}", origin, excerpt(name),
-        names_faces(name, cells) ? "names only elements that are no faces of the cells"
+        names_faces(name, mesh) ? "names only elements that are no faces of the cells"
                                  : "is not a part of the mesh's boundary",
-        list_boundary(cells), advice(suggestion(name, names_of(all)), cells.boundary_hint)));
+        list_boundary(mesh), advice(suggestion(name, names_of(all)), mesh.boundary_hint)));
   return patches;
 }
 
-bool names_faces(const std::string &name, const CellList &cells) {
-  return !find_groups(cells.boundary_groups, name).empty();
+bool names_faces(const std::string &name, const Outline &mesh) {
+  return !find_groups(mesh.boundary_groups, name).empty();
 }
 
-bool names_axis(const std::string &name, const CellList &cells) {
-  const std::vector<const Group *> groups = find_groups(cells.boundary_groups, name);
+bool names_axis(const std::string &name, const Outline &mesh) {
+  const std::vector<const Group *> groups = find_groups(mesh.boundary_groups, name);
   return !groups.empty() && std::all_of(groups.begin(), groups.end(),
                                         [](const Group *group) { return group->is_on_axis; });
 }
 
-std::string list_boundary(const CellList &cells) {
-  const std::vector<Group> inner = groups_of_faces(cells, false, true);
-  return "The boundary has: " + list_groups(groups_of_faces(cells, true, false)) +
+std::string list_boundary(const Outline &mesh) {
+  const std::vector<Group> inner = groups_of_faces(mesh, false, true);
+  return "The boundary has: " + list_groups(groups_of_faces(mesh, true, false)) +
          (inner.empty() ? "" : ". Inside are: " + list_groups(inner));
 }
 
-Materials find_materials(const PlaceNames &names, const CellList &cells, Mistakes &mistakes) {
-  const std::vector<Group> &groups = cells.material_groups;
+Materials find_materials(const PlaceNames &names, const Outline &mesh, Mistakes &mistakes) {
+  const std::vector<Group> &groups = mesh.material_groups;
   Materials ids;
   for (const std::string &name : names.names) {
     const auto found = find_groups(groups, name);
     if (found.empty())
       mistakes.push_back(fmt::format(
           "{}: '{}' is not a material. The materials are: {}{}", names.origin, excerpt(name),
-          list_groups(groups), advice(suggestion(name, names_of(groups)), cells.material_hint)));
+          list_groups(groups), advice(suggestion(name, names_of(groups)), mesh.material_hint)));
     for (const Group *group : found) {
       if (group->cell_ids.empty())
         mistakes.push_back(fmt::format(
@@ -266,13 +266,13 @@ Materials find_materials(const PlaceNames &names, const CellList &cells, Mistake
   return ids;
 }
 
-void resolve_formulas(ProblemParameters &problem, const CellList &cells, Mistakes &mistakes) {
+void resolve_formulas(ProblemParameters &problem, const Outline &mesh, Mistakes &mistakes) {
   for (Formula *formula : problem.formulas()) {
-    MaterialResolver materials(problem, cells, formula->origin, mistakes);
+    MaterialResolver materials(problem, mesh, formula->origin, mistakes);
     if (formula->expression.depends_on("material"))
       materials.check_names(formula->expression);
     formula->expression = materials.resolve(formula->expression);
-    if (cells.dim == 2)
+    if (mesh.dim == 2)
       formula->expression = formula->expression.substitute({{"z", 0}});
   }
 }

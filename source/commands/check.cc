@@ -56,24 +56,24 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
   }
   CoarseMesh coarse = load_coarse_mesh(mesh, job.comm);
   const MeshSize size = mesh.cell_size == first.mesh.cell_size
-                            ? predict_size(coarse.cells, mesh.refinements, mesh.degree)
+                            ? predict_size(coarse.outline, mesh.refinements, mesh.degree)
                             : predict_simplex_size(first.mesh);
   require_possible(job.parameters, first, size);
   report_size(job, first, size);
-  job.log.item("Boundary", list_groups(coarse.cells.boundary_groups));
-  job.log.item("Materials", list_groups(coarse.cells.material_groups));
-  for (const std::string &warning : std::exchange(coarse.cells.warnings, {})) // once for all runs
+  job.log.item("Boundary", list_groups(coarse.outline.boundary_groups));
+  job.log.item("Materials", list_groups(coarse.outline.material_groups));
+  for (const std::string &warning : std::exchange(coarse.outline.warnings, {})) // once for all runs
     job.log.item("Warning", warning);
 
   ProblemParameters problem = job.parameters.problem;
-  const Layout layout = resolve_names(problem, coarse.cells);
+  const Layout layout = resolve_names(problem, coarse.outline);
   if (first.mesh_index + first.degree_index == 0)
-    report_equations(job.log, problem, layout, coarse.cells);
+    report_equations(job.log, problem, layout, coarse.outline);
 
   while (mesh.refinements > 0 &&
-         !is_small(predict_size(coarse.cells, mesh.refinements, mesh.degree)))
+         !is_small(predict_size(coarse.outline, mesh.refinements, mesh.degree)))
     --mesh.refinements;
-  if (predict_size(coarse.cells, mesh.refinements, mesh.degree).cells > 10 * most_cells) {
+  if (predict_size(coarse.outline, mesh.refinements, mesh.degree).cells > 10 * most_cells) {
 
     job.log.item(
         "Notice",

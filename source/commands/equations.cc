@@ -31,8 +31,8 @@ private:
 class EquationPrinter {
 public:
   EquationPrinter(Log &log, const ProblemParameters &problem, const Layout &layout,
-                  const CellList &cells)
-      : log(log), problem(problem), layout(layout), cells(cells) {}
+                  const Outline &mesh)
+      : log(log), problem(problem), layout(layout), mesh(mesh) {}
 
   void print_species(const SpeciesParameters &species, const SpeciesLayout &own) const {
     const std::string &name = species.name;
@@ -46,7 +46,7 @@ public:
         (home == species.home || is_integral ? right : inflow)
             .add(reaction.factors.at(name), (is_integral ? "∫[" : "[") + reaction.name + "]");
       }
-    log.item("Species", fmt::format("{}, {}: {} = {}", name, describe_place(own.place, cells),
+    log.item("Species", fmt::format("{}, {}: {} = {}", name, describe_place(own.place, mesh),
                                     left_side(name, species.own), right.str()));
 
     if (const auto &tensor = species.own.tensor) {
@@ -58,7 +58,7 @@ public:
       log.item("", "with " + join(entries));
     }
     const auto on = [&](const Patches &patches) {
-      return describe_place({Home::surface, patches}, cells);
+      return describe_place({Home::surface, patches}, mesh);
     };
     if (!own.surface.empty())
       log.item("", fmt::format("{}: {} = {} - inflow", on(own.surface),
@@ -75,7 +75,7 @@ public:
   void print_formula(const char *label, const ReactionParameters &formula, const Place &place,
                      const char *form) const {
     log.item(label, fmt::format(fmt::runtime(form), formula.name, to_text(formula.rate.expression),
-                                describe_place(place, cells)));
+                                describe_place(place, mesh)));
   }
 
   void print_total(const std::vector<double> &weights) const {
@@ -126,14 +126,14 @@ private:
   Log &log;
   const ProblemParameters &problem;
   const Layout &layout;
-  const CellList &cells;
+  const Outline &mesh;
 };
 
 } // namespace
 
 void report_equations(Log &log, const ProblemParameters &problem, const Layout &layout,
-                      const CellList &cells) {
-  const EquationPrinter printer(log, problem, layout, cells);
+                      const Outline &mesh) {
+  const EquationPrinter printer(log, problem, layout, mesh);
   for (std::size_t k = 0; k < problem.species.size(); ++k)
     printer.print_species(problem.species[k], layout.species[k]);
   for (std::size_t k = 0; k < problem.reactions.size(); ++k)

@@ -12,7 +12,7 @@ namespace {
 /// little memory beside the mesh: on a surface, and with the six tetrahedra that there are for each
 /// vertex.
 std::size_t history_length(const Domain &domain) {
-  return !domain.is_bulk() || domain.coarse_mesh().cells.simplex ? 16 : 7;
+  return !domain.is_bulk() || domain.outline().simplex ? 16 : 7;
 }
 
 } // namespace

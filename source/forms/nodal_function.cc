@@ -155,7 +155,7 @@ std::vector<std::pair<Expression, std::optional<Rows>>> by_material(const Expres
   if (!expression.depends_on("material"))
     return {{expression, std::nullopt}};
   std::vector<std::pair<Expression, std::optional<Rows>>> parts;
-  for (const unsigned int id : domain.coarse_mesh().cells.material_ids())
+  for (const unsigned int id : domain.outline().material_ids)
     parts.emplace_back(expression.substitute({{"material", static_cast<double>(id)}}),
                        material_rows(domain, id));
   return parts;

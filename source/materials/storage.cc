@@ -24,7 +24,7 @@ std::shared_ptr<Density> make_storage_density(const Forms &forms, const Formula 
     return density;
   };
   const bool is_quadratic_simplex =
-      domain->coarse_mesh().cells.simplex && cells.degree() > 1 && cells.n_directions() > 1;
+      domain->outline().simplex && cells.degree() > 1 && cells.n_directions() > 1;
   if (forms.options().lumped ||
       (!is_quadratic_simplex && forms.coefficients().diffusivity().expression != 0)) {
     const Vector weights = place.expression.is_number() && !material
@@ -49,7 +49,7 @@ Storage::Storage(const Forms &forms, const Formula &capacity, const std::string 
   if (!in_u.depends_on("material"))
     add_parts(in_u, std::nullopt, forms, capacity.origin, typical, doubts);
   else
-    for (const unsigned int id : forms.domain()->coarse_mesh().cells.material_ids())
+    for (const unsigned int id : forms.domain()->outline().material_ids)
       add_parts(in_u.substitute({{"material", static_cast<double>(id)}}), id, forms,
                 capacity.origin, typical, doubts);
 }
@@ -58,7 +58,7 @@ void Storage::add_parts(const Expression &capacity, std::optional<unsigned int> 
                         const Forms &forms, const std::string &origin, double typical,
                         Doubts &doubts) {
   const std::vector<Product> terms = separate(with_roots_continued(capacity));
-  const Position somewhere = forms.domain()->coarse_mesh().cells.centre_of_cell(0);
+  const Position somewhere = forms.domain()->outline().centres[0];
   for (auto [place, rest] : terms) {
     // H must rise for a step to have a solution, also where only a ripple goes.
     const Expression stated = rest;

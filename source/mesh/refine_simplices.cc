@@ -1,4 +1,5 @@
 #include <bulksurf/coarse_mesh/cell_checks.h>
+#include <bulksurf/coarse_mesh/level_set.h>
 #include <bulksurf/mesh/refine_simplices.h>
 
 #include <algorithm>
@@ -54,17 +55,12 @@ std::vector<Child> oriented(std::vector<Child> children) {
 
 class Refiner {
 public:
-  explicit Refiner(const CellList &coarse)
-      : coarse(coarse), fine{coarse.dim,
-                             true,
-                             coarse.points,
-                             {},
-                             {},
-                             {},
-                             {},
-                             coarse.boundary_groups,
-                             coarse.material_groups,
-                             {}} {}
+  explicit Refiner(const CellList &coarse) : coarse(coarse) {
+    fine.dim = coarse.dim;
+    fine.simplex = true;
+    fine.points = coarse.points;
+    fine.reserve_cells(coarse.n_cells() << coarse.dim);
+  }
 
   CellList refine() {
     const unsigned int n = coarse.vertices_per_cell();
@@ -73,10 +69,12 @@ public:
     for (std::size_t cell = 0; cell < coarse.n_cells(); ++cell) {
       const std::vector<unsigned int> parent(coarse.vertices_of(cell),
                                              coarse.vertices_of(cell) + n);
+      std::size_t number = coarse.number_of(cell) << coarse.dim;
       for (const Child &child : patterns[n == 4 ? shortest_diagonal(parent) - 1 : 0]) {
         for (const Middle &middle : child)
           fine.cell_vertices.push_back(vertex(parent.data(), middle));
         fine.materials.push_back(coarse.materials[cell]);
+        fine.numbers.push_back(number++);
         if (!coarse.bulges.empty())
           inherit_bulges(parent, child);
       }
@@ -151,6 +149,20 @@ private:
 
 CellList refine_simplices(const CellList &coarse) {
   return Refiner(coarse).refine();
+}
+
+/// No messages are needed. An edge of a child that touches the run lies in an edge, face or cell that
+/// has a vertex of the run's ancestors, so the portion has every cell and face that may bend it.
+CellList refine_around(CellList portion, const CellRun &run, unsigned int refinements,
+                       const std::optional<Formula> &level_set) {
+  for (unsigned int left = refinements;; --left) {
+    if (level_set)
+      LevelSet(*level_set).bend_edges(portion);
+    if (left == 0)
+      return portion;
+    portion = portion_around(portion, run.ancestors(std::size_t{1} << portion.dim * left));
+    portion = refine_simplices(portion);
+  }
 }
 
 } // namespace bulksurf

@@ -10,35 +10,36 @@
 namespace bulksurf {
 namespace {
 
-/// Each rank owns an equal run of the list; its ghosts share a vertex with those cells.
-Halo cut_into_runs(const CellList &list, MPI_Comm comm) {
-  const std::size_t ranks = n_ranks(comm);
-  const auto start_of = [&](std::size_t rank) {
-    return (rank * list.n_cells() + ranks - 1) / ranks;
-  };
-  const Distribution owned(start_of(this_rank(comm) + 1) - start_of(this_rank(comm)), comm);
+/// The ghosts of a run are the cells that share a vertex with it.
+Halo with_ghosts(const CellList &list, const CellRun &run, MPI_Comm comm) {
+  const Distribution owned(run.end - run.first, comm);
   const unsigned int n = list.vertices_per_cell();
   std::vector<bool> touched(list.points.size());
-  std::for_each_n(list.cell_vertices.data() + n * owned.first, n * owned.n_owned,
+  std::for_each_n(list.cell_vertices.data() + n * list.place_of(run.first), n * owned.n_owned,
                   [&](unsigned int v) { touched[v] = true; });
   std::vector<GlobalIndex> ghosts;
-  for (GlobalIndex cell = 0; cell < static_cast<GlobalIndex>(list.n_cells()); ++cell)
+  for (std::size_t cell = 0; cell < list.n_cells(); ++cell) {
+    const auto number = static_cast<GlobalIndex>(list.number_of(cell));
     if (const unsigned int *v = list.vertices_of(cell);
-        !owned.owns(cell) && std::any_of(v, v + n, [&](unsigned int i) { return touched[i]; }))
-      ghosts.push_back(cell);
+        !owned.owns(number) && std::any_of(v, v + n, [&](unsigned int i) { return touched[i]; }))
+      ghosts.push_back(number);
+  }
   return {owned, ghosts};
 }
 
 template <int dim>
 class SimplexMesh : public WholeMesh<dim> {
 public:
-  SimplexMesh(const CellList &list, MPI_Comm comm)
-      : bulges(list.bulges), listed{cut_into_runs(list, comm), {}} {
+  SimplexMesh(CellList list, const CellRun &run, MPI_Comm comm)
+      : bulges(std::move(list.bulges)), listed{with_ghosts(list, run, comm), {}} {
+    const std::size_t first = list.place_of(run.first);
     std::vector<unsigned int> number_of(list.points.size(), no_vertex);
     cell_vertices.reserve(n * listed.order.size());
     listed.materials.reserve(listed.order.size());
     for (std::size_t cell = 0; cell < listed.order.size(); ++cell) {
-      const std::size_t in_list = listed.order.global_index(cell);
+      const std::size_t in_list = cell < listed.order.n_owned()
+                                      ? first + cell
+                                      : list.place_of(listed.order.global_index(cell));
       listed.materials.push_back(list.materials[in_list]);
       std::for_each_n(list.vertices_of(in_list), n, [&](unsigned int v) {
         if (number_of[v] == no_vertex) {
@@ -102,8 +103,10 @@ private:
                         [&](unsigned int v) { is_on_a_patch[v] = true; });
 
     for (unsigned int cell = 0; cell < listed.order.size(); ++cell) {
-      const unsigned int *v = list.vertices_of(listed.order.global_index(cell));
-      if (std::count_if(v, v + n, [&](unsigned int i) { return is_on_a_patch[i]; }) < dim)
+      std::array<unsigned int, n> v{};
+      for (unsigned int k = 0; k < n; ++k)
+        v[k] = list_vertices[vertex_index(cell, k)];
+      if (std::count_if(v.begin(), v.end(), [&](unsigned int i) { return is_on_a_patch[i]; }) < dim)
         continue;
       for (unsigned int f = 0; f < n; ++f) {
         Corners corners;
@@ -158,21 +161,18 @@ private:
 } // namespace
 
 template <int dim>
-std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse,
-                                                  unsigned int refinements, MPI_Comm comm) {
-  CellList cells = coarse.cells;
-  for (unsigned int level = 0; level <= refinements; ++level) {
-    if (level > 0)
-      cells = refine_simplices(cells);
-    if (coarse.level_set)
-      coarse.level_set->bend_edges(cells);
-  }
-  return std::make_unique<SimplexMesh<dim>>(cells, comm);
+std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse, unsigned int refinements,
+                                                  MPI_Comm comm) {
+  const CellRun run =
+      run_of_rank(coarse.outline.n_cells << dim * refinements, this_rank(comm), n_ranks(comm));
+  CellList &cells = coarse.cells;
+  fail_together(comm, [&] {
+    cells = refine_around(std::move(cells), run, refinements, coarse.outline.level_set);
+  });
+  return std::make_unique<SimplexMesh<dim>>(std::move(cells), run, comm);
 }
 
-template std::unique_ptr<WholeMesh<2>> make_simplex_mesh(const CoarseMesh &, unsigned int,
-                                                         MPI_Comm);
-template std::unique_ptr<WholeMesh<3>> make_simplex_mesh(const CoarseMesh &, unsigned int,
-                                                         MPI_Comm);
+template std::unique_ptr<WholeMesh<2>> make_simplex_mesh(CoarseMesh, unsigned int, MPI_Comm);
+template std::unique_ptr<WholeMesh<3>> make_simplex_mesh(CoarseMesh, unsigned int, MPI_Comm);
 
 } // namespace bulksurf

@@ -26,19 +26,20 @@ LineRule graded_rule() {
 } // namespace
 
 BoundaryGap::BoundaryGap(const Domain &domain) : comm(domain.nodes().comm) {
-  const CoarseMesh &coarse = domain.coarse_mesh();
-  if (!coarse.level_set)
+  const Outline &mesh = domain.outline();
+  if (!mesh.level_set)
     return;
   if (!domain.is_bulk()) {
-    add(domain.cells(), coarse.level_set->formula(), 0);
+    add(domain.cells(), *mesh.level_set, 0);
     return;
   }
   std::map<int, Patches> by_side;
-  for (const BoundaryFace &face : coarse.cells.boundary)
-    if (face.level_set_side != 0)
-      by_side[face.level_set_side].insert(face.patch);
+  for (const auto &[number, patch] : mesh.patches)
+    for (const int side : patch.level_set_sides)
+      if (side != 0)
+        by_side[side].insert(number);
   for (const auto &[side, patches] : by_side)
-    add(domain.boundary(patches)->cells(), coarse.level_set->formula(), side);
+    add(domain.boundary(patches)->cells(), *mesh.level_set, side);
 }
 
 void BoundaryGap::add(const CubeCells &faces, const Formula &level_set, int side) {

@@ -36,9 +36,9 @@ std::vector<Measures> measures_of(const Dae &dae) {
 
 MeshFacts facts_of(const Places &places, const Dae &dae, const std::vector<Measures> &measures) {
   const Domain &bulk = places.whole();
-  const CellList &cells = bulk.coarse_mesh().cells;
-  MeshFacts facts{cells.dim,
-                  cells.simplex,
+  const Outline &mesh = bulk.outline();
+  MeshFacts facts{mesh.dim,
+                  mesh.simplex,
                   places.is_matrix_free(),
                   bulk.cells().degree(),
                   bulk.table().n_global_cells(),
@@ -79,7 +79,7 @@ bool has_exact_solution(const ProblemParameters &problem) {
 
 Discretization::Discretization(const Parameters &parameters, const MeshParameters &mesh,
                                CoarseMesh coarse, MPI_Comm comm)
-    : stated(parameters.problem), layout(resolve_names(stated, coarse.cells)),
+    : stated(parameters.problem), layout(resolve_names(stated, coarse.outline)),
       places(make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm), parameters.solver,
              has_exact_solution(stated)),
       equations(make_dae(parameters)), of_fields(measures_of(equations)),
@@ -100,7 +100,7 @@ Dae Discretization::make_dae(const Parameters &parameters) {
 
   if (!stated.derive_sources) { // such a run has its errors to go by
     doubt_places(bulk().nodes(), stated, data_doubts);
-    Scope typical = typical_values(stated, bulk().coarse_mesh().cells, time.start);
+    Scope typical = typical_values(stated, bulk().outline(), time.start);
     typical["t"] = time.end;
     for (std::size_t k = 0; k < fields.size(); ++k)
       doubt_data(stated.species[k], layout.species[k], fields[k].domain(),
@@ -146,7 +146,7 @@ Timetable Discretization::make_timetable(const TimeParameters &time) const {
     }
   }
   return {
-      factors_in_time(data, bulk().coarse_mesh().cells.material_ids(), initial.value.mean_value()),
+      factors_in_time(data, bulk().outline().material_ids, initial.value.mean_value()),
       {time.start, time.end},
       bulk().nodes().comm};
 }
@@ -187,7 +187,7 @@ std::vector<PlacedFormula> Discretization::formulas_with_tables() const {
 }
 
 std::vector<std::string> Discretization::warnings() const {
-  std::vector<std::string> all = bulk().coarse_mesh().cells.warnings;
+  std::vector<std::string> all = bulk().outline().warnings;
   all.insert(all.end(), layout.warnings.begin(), layout.warnings.end());
   for (std::size_t k = 0; k < stated.species.size(); ++k) {
     const SpeciesParameters &species = stated.species[k];

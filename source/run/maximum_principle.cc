@@ -12,7 +12,7 @@ bool MaximumPrinciple::holds_for(const Field &field, const std::vector<Term> &te
 
 MaximumPrinciple::MaximumPrinciple(const Field &field, const std::vector<Term> &terms)
     : field(field) {
-  const std::vector<unsigned int> materials = field.domain().coarse_mesh().cells.material_ids();
+  const std::vector<unsigned int> materials = field.domain().outline().material_ids;
   for (const Term &term : terms) {
     const Coefficients *coefficients =
         field.coefficients_of(*term.domain, term.shares.front().account);

@@ -136,7 +136,7 @@ double distributed_mb(const Parameters &parameters, const Case &run, const MeshS
 
 /// What every rank holds whole.
 double per_rank_mb(const MeshSize &size) {
-  return empty_rank_mb + (size.simplex ? 50 * size.cells : 300 * size.dim * size.coarse_cells) / mb;
+  return empty_rank_mb + (size.simplex ? 0 : 300 * size.dim * size.coarse_cells) / mb;
 }
 
 } // namespace
@@ -164,14 +164,12 @@ void require_possible(const Parameters &parameters, const Case &run, const MeshS
                                  "degree {} within the range of its data",
                                  parameters.solver.mass_origin, run.mesh.degree));
 
-  // A simplex mesh is listed whole, with 32-bit indices.
   const auto most = static_cast<double>(std::numeric_limits<GlobalIndex>::max());
-  const double most_cells = size.simplex ? std::numeric_limits<int>::max() : most;
-  if (size.dofs > most || size.cells > most_cells)
+  if (size.dofs > most || size.cells > most)
     throw InputError(fmt::format("{}: the mesh would have {:.3g} cells and {:.3g} DoFs, which "
                                  "overflows the indices of this build "
                                  "of deal.II (limit {:.3g})",
-                                 run.mesh.size_origin, size.cells, size.dofs, most_cells));
+                                 run.mesh.size_origin, size.cells, size.dofs, most));
 }
 
 void require_fitting(const Parameters &parameters, const Case &run, const MeshSize &size,
@@ -195,7 +193,7 @@ CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_
     require_fitting(parameters, run, predict_simplex_size(run.mesh), comm);
   CoarseMesh coarse = load_coarse_mesh(run.mesh, comm, cache);
   require_fitting(parameters, run,
-                  predict_size(coarse.cells, run.mesh.refinements, run.mesh.degree), comm);
+                  predict_size(coarse.outline, run.mesh.refinements, run.mesh.degree), comm);
   return coarse;
 }
 

@@ -47,8 +47,8 @@ void add_parts(Field &u, const SpeciesParameters &species, const SpeciesLayout &
         {column_name(part.name), is_dirichlet(part) ? std::optional(*flow++) : std::nullopt});
 }
 
-double typical_value(const SpeciesParameters &species, const CellList &cells, double start) {
-  return *PointFunction({species.start(start)})(cells.centre_of_cell(0), cells.materials[0]);
+double typical_value(const SpeciesParameters &species, const Outline &mesh, double start) {
+  return *PointFunction({species.start(start)})(mesh.centres[0], mesh.first_material);
 }
 
 /// What the forms hold: the coefficients at the initial values.
@@ -108,10 +108,10 @@ void add_storage(Field &u, const SpeciesParameters &species, double typical, Dou
 
 } // namespace
 
-Scope typical_values(const ProblemParameters &problem, const CellList &cells, double start) {
+Scope typical_values(const ProblemParameters &problem, const Outline &mesh, double start) {
   Scope values;
   for (const SpeciesParameters &species : problem.species)
-    values[species.name] = typical_value(species, cells, start);
+    values[species.name] = typical_value(species, mesh, start);
   return values;
 }
 
@@ -127,8 +127,8 @@ Field make_field(const SpeciesParameters &species, const SpeciesLayout &layout,
     if (u.has_surface())
       u.surface_laws = make_laws(*species.surface, surface, *u.surface, u.name);
   }
-  const CellList &cells = places.whole().coarse_mesh().cells;
-  add_storage(u, species, typical_value(species, cells, start), doubts);
+  const Outline &mesh = places.whole().outline();
+  add_storage(u, species, typical_value(species, mesh, start), doubts);
   add_dirichlet_values(u, species, layout, problem.derive_sources);
   add_parts(u, species, layout);
   u.initial_value = species.own.initial_value;

@@ -9,25 +9,20 @@ namespace bulksurf {
 namespace {
 
 /// The level set with its gradient outward, if it is smooth and holds all these patches.
-std::optional<Expression> outward_level_set(const CoarseMesh &coarse, const Patches &patches) {
+std::optional<Expression> outward_level_set(const Outline &mesh, const Patches &patches) {
   std::set<int> sides;
-  for (const BoundaryFace &face : coarse.cells.boundary)
-    if (patches.count(face.patch) != 0)
-      sides.insert(face.level_set_side);
-  if (std::any_of(coarse.cells.inner.begin(), coarse.cells.inner.end(),
-                  [&](const BoundaryFace &face) { return patches.count(face.patch) != 0; }))
-    sides.insert(0);
-  if (sides.size() != 1 || *sides.begin() == 0 ||
-      !coarse.level_set->formula().expression.is_smooth())
+  for (const auto &[number, patch] : mesh.patches)
+    if (patches.count(number) != 0)
+      sides.insert(patch.level_set_sides.begin(), patch.level_set_sides.end());
+  if (sides.size() != 1 || *sides.begin() == 0 || !mesh.level_set->expression.is_smooth())
     return std::nullopt;
-  return *sides.begin() * coarse.level_set->formula().expression;
+  return *sides.begin() * mesh.level_set->expression;
 }
 
-std::vector<PlaceAndTime> spread_samples(const CellList &cells, const Interval &period) {
-  std::vector<PlaceAndTime> samples(32);
+std::vector<PlaceAndTime> spread_samples(const Outline &mesh, const Interval &period) {
+  std::vector<PlaceAndTime> samples(mesh.centres.size());
   for (std::size_t k = 0; k < samples.size(); ++k)
-    samples[k] = {cells.centre_of_cell(k * cells.n_cells() / samples.size()),
-                  period.low + period.width() * random_at(0, k)};
+    samples[k] = {mesh.centres[k], period.low + period.width() * random_at(0, k)};
   return samples;
 }
 
@@ -69,7 +64,7 @@ public:
   void add_species(const SpeciesParameters &own, const SpeciesLayout &layout, const Field &field) {
     species = &own;
     u = &field;
-    allows_strong = !layout.has_buried_surface && !places.whole().coarse_mesh().cells.axis;
+    allows_strong = !layout.has_buried_surface && !places.whole().outline().is_axial;
     if (problem.derive_sources)
       derived.emplace(own, problem);
     add_own_source();
@@ -154,7 +149,7 @@ private:
   void add_surface_source(const Patches &patches) {
     const auto &surface = u->surface->domain();
     const auto level_set =
-        derived ? outward_level_set(surface->coarse_mesh(), patches) : std::nullopt;
+        derived ? outward_level_set(surface->outline(), patches) : std::nullopt;
     const bool strong =
         level_set && is_strong() && derived->is_smooth_on_the_surface() && !surface->has_rim();
     add(surface, species->surface->source, {{u->name, 1, surface_account}},
@@ -194,13 +189,13 @@ private:
 Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                  const std::vector<Field> &fields, Places &places, const SolverParameters &solver,
                  const Interval &period, BoundaryGaps &gaps, Doubts &doubts) {
-  const CellList &cells = places.whole().coarse_mesh().cells;
+  const Outline &mesh = places.whole().outline();
   // Lagged, a derived source would no longer make the exact solution exact.
   LoadMaker::Context context{solver,
-                             cells.material_ids(),
+                             mesh.material_ids,
                              period,
-                             spread_samples(cells, period),
-                             typical_values(problem, cells, period.low),
+                             spread_samples(mesh, period),
+                             typical_values(problem, mesh, period.low),
                              problem.derive_sources,
                              doubts,
                              gaps,

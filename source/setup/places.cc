@@ -7,10 +7,9 @@ Places::Places(std::shared_ptr<const Domain> whole, const SolverParameters &solv
                bool measures_h1)
     : body(std::move(whole)), point(make_point(body)), lumped(solver.lumped),
       measures_h1(measures_h1) {
-  const CellList &cells = body->coarse_mesh().cells;
-  matrix_free = uses_matrix_free(solver, cells.dim, cells.simplex, body->cells().degree());
-  const std::vector<unsigned int> all = cells.material_ids();
-  regions[{all.begin(), all.end()}] = body;
+  const Outline &mesh = body->outline();
+  matrix_free = uses_matrix_free(solver, mesh.dim, mesh.simplex, body->cells().degree());
+  regions[{mesh.material_ids.begin(), mesh.material_ids.end()}] = body;
 }
 
 std::shared_ptr<const Domain> Places::at(const Place &place) {

@@ -58,7 +58,7 @@ const Rows &CellBatches::batches_that_reach(const Rows &rows) const {
 BatchGeometry::BatchGeometry(const Domain &domain, const CellBatches &batches,
                              unsigned int n_points)
     : table(domain.table()), cells(batches.cells), is_bulk(domain.is_bulk()),
-      is_axial(domain.coarse_mesh().cells.axis.has_value()), weights{1} {
+      is_axial(domain.outline().is_axial), weights{1} {
   const LineRule rule = LineRule::gauss(n_points);
   values = LineTable::values(line_nodes(cells.degree), rule.points);
   slopes = LineTable::slopes(line_nodes(cells.degree), rule.points);

@@ -27,10 +27,10 @@ Vector find_twins(const SubMesh &mesh, const NodeTable &part, const NodeTable &w
 template <int dim>
 class BulkDomain : public Domain {
 public:
-  BulkDomain(std::shared_ptr<const CoarseMesh> coarse,
+  BulkDomain(std::shared_ptr<const Outline> coarse,
              const std::shared_ptr<const WholeMesh<dim>> &mesh, unsigned int degree)
       : coarse(std::move(coarse)), mesh(mesh),
-        elements(make_bulk_space(*mesh, degree, this->coarse->cells.axis.has_value())),
+        elements(make_bulk_space(*mesh, degree, this->coarse->is_axial)),
         cubes(*elements) {}
 
   BulkDomain(const std::shared_ptr<const Domain> &of, const std::shared_ptr<const SubMesh> &part)
@@ -40,7 +40,7 @@ public:
 
   Home home() const override { return Home::bulk; }
   const Domain *parent() const override { return around.get(); }
-  const CoarseMesh &coarse_mesh() const override { return *coarse; }
+  const Outline &outline() const override { return *coarse; }
   const CubeCells &cells() const override { return cubes; }
   const Selection &trace() const override { return picked; }
   bool has_rim() const override { return true; }
@@ -82,7 +82,7 @@ private:
   }
 
   std::shared_ptr<const BulkDomain> around;
-  std::shared_ptr<const CoarseMesh> coarse;
+  std::shared_ptr<const Outline> coarse;
   std::shared_ptr<const BulkMesh> mesh;
   std::unique_ptr<Space<dim>> elements;
   CubeCells cubes;
@@ -99,7 +99,7 @@ public:
 
   Home home() const override { return Home::surface; }
   const Domain *parent() const override { return bulk.get(); }
-  const CoarseMesh &coarse_mesh() const override { return bulk->coarse_mesh(); }
+  const Outline &outline() const override { return bulk->outline(); }
   const CubeCells &cells() const override { return cubes; }
   const Selection &trace() const override { return elements.trace(); }
   bool has_rim() const override { return mesh->has_rim(); }
@@ -141,7 +141,7 @@ public:
 
   Home home() const override { return Home::mixed; }
   const Domain *parent() const override { return bulk.get(); }
-  const CoarseMesh &coarse_mesh() const override { return bulk->coarse_mesh(); }
+  const Outline &outline() const override { return bulk->outline(); }
   const Nodes &nodes() const override { return node; }
   bool has_rim() const override { return false; }
 
@@ -220,12 +220,12 @@ std::shared_ptr<const CellBatches> Domain::batches() const {
 
 std::shared_ptr<const Domain> make_bulk(CoarseMesh coarse, unsigned int refinements,
                                         unsigned int degree, MPI_Comm comm) {
-  const auto kept = std::make_shared<const CoarseMesh>(std::move(coarse));
-  if (kept->cells.dim == 2)
+  const auto outline = std::make_shared<const Outline>(coarse.outline);
+  if (outline->dim == 2)
     return std::make_shared<BulkDomain<2>>(
-        kept, make_bulk_mesh<2>(*kept, refinements, degree, comm), degree);
-  return std::make_shared<BulkDomain<3>>(kept, make_bulk_mesh<3>(*kept, refinements, degree, comm),
-                                         degree);
+        outline, make_bulk_mesh<2>(std::move(coarse), refinements, degree, comm), degree);
+  return std::make_shared<BulkDomain<3>>(
+      outline, make_bulk_mesh<3>(std::move(coarse), refinements, degree, comm), degree);
 }
 
 std::shared_ptr<const Domain> make_point(const std::shared_ptr<const Domain> &whole) {
@@ -268,7 +268,7 @@ Rows material_rows(const Domain &domain, unsigned int material) {
 
 double longest_edge(const Domain &domain) {
   const NodeTable &table = domain.table();
-  const bool simplex = domain.coarse_mesh().cells.simplex;
+  const bool simplex = domain.outline().simplex;
   const unsigned int dim = domain.cells().n_directions();
   double square = 0;
   for (const unsigned int cell : table.owned_cells())

@@ -89,7 +89,7 @@ void add_hypercubes(SquaredDistance &distance, const Domain &domain, const Vecto
 
 double l2_distance(const Domain &domain, const Vector &u, const Expression &exact, double t) {
   SquaredDistance distance(exact, t);
-  if (domain.coarse_mesh().cells.simplex)
+  if (domain.outline().simplex)
     domain.with_space([&](const auto &space) { add_simplices(distance, space, u); });
   else
     add_hypercubes(distance, domain, u);

@@ -97,7 +97,7 @@ private:
         require_fitting(job.parameters, cases[i], predict_simplex_size(cases[i].mesh), job.comm);
       else if (has_new_mesh(i)) {
         ProblemParameters names = job.parameters.problem;
-        resolve_names(names, load_fitting_mesh(job.parameters, cases[i], job.comm, &meshes).cells);
+        resolve_names(names, load_fitting_mesh(job.parameters, cases[i], job.comm, &meshes).outline);
       }
   }
 

@@ -172,8 +172,9 @@ TEST(Meshes, RefinedTetrahedraKeepTheirShapeAndPredictedSize) {
   const CellList coarse = mesh_shape(box);
   const CellList fine = refine_simplices(refine_simplices(refine_simplices(coarse)));
   EXPECT_GT(worst_shape(fine), 0.8 * worst_shape(coarse));
-  EXPECT_EQ(predict_size(coarse, 3, 1).dofs, fine.points.size());
-  EXPECT_EQ(predict_size(coarse, 3, 1).cells, fine.n_cells());
+  const MeshSize predicted = predict_size(share_outline(coarse, MPI_COMM_SELF), 3, 1);
+  EXPECT_EQ(predicted.dofs, fine.points.size());
+  EXPECT_EQ(predicted.cells, fine.n_cells());
 }
 
 } // namespace

@@ -35,6 +35,27 @@ void broadcast(MPI_Comm comm, Container &values, unsigned int root = 0) {
   broadcast_bytes(comm, values.data(), size * sizeof(Value), root);
 }
 
+/// Returns once the other rank has begun to receive them, so that no messages pile up.
+void send_bytes(MPI_Comm comm, const void *data, std::size_t size, unsigned int rank);
+void receive_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int rank);
+
+/// A vector of plain values, from one rank to another.
+template <typename Value>
+void send(MPI_Comm comm, const std::vector<Value> &values, unsigned int rank) {
+  static_assert(std::is_trivially_copyable_v<Value>);
+  const std::size_t size = values.size();
+  send_bytes(comm, &size, sizeof(size), rank);
+  send_bytes(comm, values.data(), size * sizeof(Value), rank);
+}
+
+template <typename Value>
+void receive(MPI_Comm comm, std::vector<Value> &values, unsigned int rank) {
+  std::size_t size = 0;
+  receive_bytes(comm, &size, sizeof(size), rank);
+  values.resize(size);
+  receive_bytes(comm, values.data(), size * sizeof(Value), rank);
+}
+
 /// The text that rank 0 produces, on all ranks.
 std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &produce);
 

@@ -2,7 +2,7 @@
 
 #include <bulksurf/base/position.h>
 
-#include <mpi.h>
+#include <deal.II/base/types.h>
 
 #include <array>
 #include <map>
@@ -41,11 +41,6 @@ struct Group {
   std::string scoped_name = {};
   std::vector<unsigned int> inner_patches = {};
   bool is_on_axis = false; ///< Whether it has lost all its faces to an axis of symmetry.
-
-  template <typename Archive>
-  void serialize(Archive &archive, unsigned int /*version*/) {
-    archive &id &name &patches &cell_ids &piece_ids &scoped_name &inner_patches;
-  }
 };
 
 struct BoundaryFace {
@@ -63,7 +58,7 @@ struct BoundaryFace {
 using Bulges = std::map<VertexSet, Position>;
 
 /// A sound mesh in plain arrays: cells of one kind, positively oriented, neighbours near each
-/// other in the list.
+/// other in the list. It may also be a portion of such a mesh.
 struct CellList {
   unsigned int dim = 0;
   bool simplex = false;
@@ -85,14 +80,19 @@ struct CellList {
   std::vector<BoundaryFace> inner = {};
   /// If it is turned about the y axis: the patch of the faces on that axis, which is in no group.
   std::optional<unsigned int> axis = {};
+  /// In a portion, the cells' places in the whole mesh, in ascending order. The whole needs none.
+  std::vector<dealii::types::global_cell_index> numbers = {};
 
   std::size_t n_cells() const { return materials.size(); }
   unsigned int vertices_per_cell() const { return simplex ? dim + 1 : 1U << dim; }
   const unsigned int *vertices_of(std::size_t cell) const {
     return &cell_vertices[cell * vertices_per_cell()];
   }
-  /// The distinct ones, in ascending order.
-  std::vector<unsigned int> material_ids() const;
+  std::size_t number_of(std::size_t cell) const { return numbers.empty() ? cell : numbers[cell]; }
+  /// How many of the cells have a lower number.
+  std::size_t place_of(std::size_t number) const;
+  void reserve_cells(std::size_t count);
+
   Position centre_of_cell(std::size_t cell) const;
   Position centre_of(const VertexSet &vertices) const;
 
@@ -101,8 +101,6 @@ struct CellList {
   /// Null for a face that is not among the `inner` ones.
   const BoundaryFace *find_inner_face(const VertexSet &vertices) const;
   void sort_faces();
-
-  void broadcast_from_root(MPI_Comm comm);
 };
 
 /// The offset of the curved cell from the straight one at a point of the reference cell.

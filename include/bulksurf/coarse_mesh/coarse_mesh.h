@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bulksurf/coarse_mesh/cell_list.h>
-#include <bulksurf/coarse_mesh/level_set.h>
 #include <bulksurf/coarse_mesh/mesh_cache.h>
+#include <bulksurf/coarse_mesh/outline.h>
 #include <bulksurf/parameters/mesh_parameters.h>
 
 #include <memory>
@@ -10,15 +10,15 @@
 
 namespace bulksurf {
 
-/// The mesh before refinement, whole on every rank, and the true shape of its boundary.
+/// The mesh before refinement.
 struct CoarseMesh {
-  CellList cells;
-  std::shared_ptr<LevelSet> level_set; ///< May be null.
-  bool concentric = false;             ///< Refinement follows spheres around the origin throughout.
+  Outline outline;
+  CellList cells;          ///< Of simplices, this rank's portion. p4est needs all hypercubes.
+  bool concentric = false; ///< Refinement follows spheres around the origin throughout.
 };
 
-/// Reads or generates the mesh on rank 0 and sends it to all. A file goes through the cache, if
-/// there is one.
+/// Reads or generates the mesh on rank 0, and hands it out. A file goes through the cache, if there
+/// is one.
 CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm,
                             MeshCache *cache = nullptr);
 
@@ -33,7 +33,7 @@ struct MeshSize {
 };
 
 /// After refinement, with all of the boundary as surface. Exact for a domain without holes.
-MeshSize predict_size(const CellList &coarse, unsigned int refinements, unsigned int degree);
+MeshSize predict_size(const Outline &coarse, unsigned int refinements, unsigned int degree);
 
 /// For a shape that Gmsh is yet to mesh, from its volume.
 MeshSize predict_simplex_size(const MeshParameters &shape);

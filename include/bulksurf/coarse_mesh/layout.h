@@ -37,9 +37,9 @@ struct Layout {
 /// Finds the place of everything in the problem, and replaces the material names in its formulas by
 /// their ids. Throws one InputError with all wrong names, and all species that are used where they
 /// do not live.
-Layout resolve_names(ProblemParameters &problem, const CellList &cells);
+Layout resolve_names(ProblemParameters &problem, const Outline &mesh);
 
 /// "in west (1)", "on left (3), middle (4)", "in the bulk".
-std::string describe_place(const Place &place, const CellList &cells);
+std::string describe_place(const Place &place, const Outline &mesh);
 
 } // namespace bulksurf

@@ -12,8 +12,6 @@ class LevelSet {
 public:
   explicit LevelSet(const Formula &formula);
 
-  const Formula &formula() const { return definition; }
-
   /// The zero that Newton's method reaches from `start`, if one lies within `reach`.
   std::optional<Position> project(const Position &start, double reach);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/coarse_mesh/cell_list.h>
+#include <bulksurf/coarse_mesh/outline.h>
 #include <bulksurf/parameters/problem_parameters.h>
 
 #include <set>
@@ -12,19 +12,19 @@ using Materials = std::set<unsigned int>; ///< The ids that cells carry.
 using Mistakes = std::vector<std::string>;
 
 /// The outer and inner patches of that name or id; none, and a mistake, if it is unknown.
-Patches find_patches(const std::string &name, const std::string &origin, const CellList &cells,
+Patches find_patches(const std::string &name, const std::string &origin, const Outline &mesh,
                      Mistakes &mistakes);
 /// Whether any faces have that name.
-bool names_faces(const std::string &name, const CellList &cells);
+bool names_faces(const std::string &name, const Outline &mesh);
 /// Whether all its faces lie on an axis of symmetry.
-bool names_axis(const std::string &name, const CellList &cells);
+bool names_axis(const std::string &name, const Outline &mesh);
 /// "The boundary has: left (1), right (2)".
-std::string list_boundary(const CellList &cells);
+std::string list_boundary(const Outline &mesh);
 
-Materials find_materials(const PlaceNames &names, const CellList &cells, Mistakes &mistakes);
+Materials find_materials(const PlaceNames &names, const Outline &mesh, Mistakes &mistakes);
 
 /// Replaces the material names in the problem's formulas by their ids, and in 2D, z by 0.
-void resolve_formulas(ProblemParameters &problem, const CellList &cells, Mistakes &mistakes);
+void resolve_formulas(ProblemParameters &problem, const Outline &mesh, Mistakes &mistakes);
 
 /// "left (1), right (2), 7".
 std::string list_groups(const std::vector<Group> &groups);

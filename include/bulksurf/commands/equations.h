@@ -8,6 +8,6 @@ namespace bulksurf {
 /// Prints the equations of a system as they are understood, and the totals that its reactions
 /// conserve.
 void report_equations(Log &log, const ProblemParameters &problem, const Layout &layout,
-                      const CellList &cells);
+                      const Outline &mesh);
 
 } // namespace bulksurf

@@ -82,16 +82,16 @@ std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
 unsigned int choose_divisions(const CellList &coarse, unsigned int refinements, unsigned int degree,
                               MPI_Comm comm);
 
-/// Triangles or tetrahedra, cut into equal runs.
+/// Triangles or tetrahedra, cut into equal runs. Each rank refines its own portion.
 template <int dim>
-std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(const CoarseMesh &coarse,
+std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse,
                                                   unsigned int refinements, MPI_Comm comm);
 
 template <int dim>
-std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(const CoarseMesh &coarse, unsigned int refinements,
+std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(CoarseMesh coarse, unsigned int refinements,
                                                unsigned int degree, MPI_Comm comm) {
   return coarse.cells.simplex
-             ? make_simplex_mesh<dim>(coarse, refinements, comm)
+             ? make_simplex_mesh<dim>(std::move(coarse), refinements, comm)
              : make_hypercube_mesh<dim>(coarse, refinements,
                                         choose_divisions(coarse.cells, refinements, degree, comm),
                                         comm);

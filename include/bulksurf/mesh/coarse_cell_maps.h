@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/level_set.h>
 
 namespace bulksurf {
 

@@ -11,6 +11,6 @@ Field make_field(const SpeciesParameters &species, const SpeciesLayout &layout,
                  const ProblemParameters &problem, double start, Places &places, Doubts &doubts);
 
 /// Each species' initial value in the middle of the first cell.
-Scope typical_values(const ProblemParameters &problem, const CellList &cells, double start);
+Scope typical_values(const ProblemParameters &problem, const Outline &mesh, double start);
 
 } // namespace bulksurf

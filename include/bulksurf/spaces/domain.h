@@ -24,7 +24,7 @@ public:
   bool is_bulk() const { return home() == Home::bulk; }
   bool is_point() const { return home() == Home::mixed; }
 
-  virtual const CoarseMesh &coarse_mesh() const = 0;
+  virtual const Outline &outline() const = 0;
   virtual const CubeCells &cells() const = 0;
   const NodeTable &table() const { return cells().table(); }
   virtual const Nodes &nodes() const { return table().nodes(); }

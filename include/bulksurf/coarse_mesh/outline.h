@@ -1,0 +1,41 @@
+#pragma once
+
+#include <bulksurf/coarse_mesh/cell_list.h>
+#include <bulksurf/expressions/expression.h>
+
+#include <set>
+
+namespace bulksurf {
+
+/// What every rank knows of the whole unrefined mesh. Its size does not depend on that of the mesh.
+struct Outline {
+  struct Patch {
+    bool is_outer = false;
+    std::array<unsigned int, 2> materials{}; ///< Of the cells on its two sides.
+    std::set<int> level_set_sides;           ///< Those of its faces.
+  };
+
+  unsigned int dim = 0;
+  bool simplex = false;
+  bool is_axial = false;
+  std::size_t n_points = 0, n_cells = 0, n_boundary_faces = 0;
+
+  std::vector<unsigned int> material_ids; ///< In ascending order.
+  std::map<unsigned int, Patch> patches;  ///< Less the one on an axis of symmetry.
+
+  /// The centres of some cells that are spread over the mesh, and the material of the first.
+  std::vector<Position> centres;
+  unsigned int first_material = 0;
+
+  /// As in CellList.
+  std::vector<Group> boundary_groups, material_groups;
+  std::string boundary_hint, material_hint;
+  std::vector<std::string> warnings;
+
+  std::optional<Formula> level_set; ///< Its zeros are the true shape of the boundary.
+};
+
+/// Of the cells that rank 0 has, and without a level set. Collective.
+Outline share_outline(const CellList &whole, MPI_Comm comm);
+
+} // namespace bulksurf
