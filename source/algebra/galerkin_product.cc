@@ -6,18 +6,6 @@
 namespace bulksurf {
 namespace {
 
-/// Returns those that arrive. The ghosts of the halo are the entries' rows.
-std::vector<MatrixEntry> send_to_owners(const Halo &halo, const std::vector<MatrixEntry> &entries) {
-  const Buckets<MatrixEntry> by_ghost(halo.n_ghosts(), [&](const auto &put) {
-    for (const MatrixEntry &entry : entries)
-      put(halo.local_index(entry.row) - halo.n_owned(), entry);
-  });
-  return halo.send_entries([&](std::size_t row, std::vector<MatrixEntry> &message) {
-    message.insert(message.end(), by_ghost.begin(row - halo.n_owned()),
-                   by_ghost.end(row - halo.n_owned()));
-  });
-}
-
 /// B + Bᵀ, where B is the sum of the ranks' shares. A share has a row for each local index of
 /// `rows`.
 SparseMatrix plus_transpose(const RowMatrix &shares, const Halo &rows) {
@@ -38,7 +26,7 @@ SparseMatrix plus_transpose(const RowMatrix &shares, const Halo &rows) {
       needed.push_back(entry.row);
     }
   });
-  foreign = send_to_owners(Halo(space, needed), foreign);
+  foreign = send_to_owners(space, foreign);
   for (const MatrixEntry &entry : foreign)
     needed.push_back(entry.column);
   const Halo halo(space, needed);

@@ -1,4 +1,5 @@
 #include <bulksurf/algebra/halo.h>
+#include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 
 #include <deal.II/base/mpi.h>
@@ -130,6 +131,22 @@ std::vector<MatrixEntry> Halo::send_entries(const EntriesOf &of_ghost) const {
   std::iota(all.begin(), all.end(), n_owned());
   return exchange_entries(owned.comm, pattern->ghost_targets(), all, of_ghost,
                           pattern->import_targets());
+}
+
+std::vector<MatrixEntry> send_to_owners(const Distribution &rows,
+                                        const std::vector<MatrixEntry> &entries) {
+  std::vector<GlobalIndex> needed(entries.size());
+  std::transform(entries.begin(), entries.end(), needed.begin(),
+                 [](const MatrixEntry &entry) { return entry.row; });
+  const Halo halo(rows, needed);
+  const Buckets<MatrixEntry> by_ghost(halo.n_ghosts(), [&](const auto &put) {
+    for (const MatrixEntry &entry : entries)
+      put(halo.local_index(entry.row) - halo.n_owned(), entry);
+  });
+  return halo.send_entries([&](std::size_t row, std::vector<MatrixEntry> &message) {
+    message.insert(message.end(), by_ghost.begin(row - halo.n_owned()),
+                   by_ghost.end(row - halo.n_owned()));
+  });
 }
 
 template void Halo::fetch(const float *, float *) const;

@@ -78,6 +78,10 @@ private:
   mutable std::vector<MPI_Request> requests;
 };
 
+/// Sends entries in other ranks' rows to those ranks, and returns the ones that arrive. Collective.
+std::vector<MatrixEntry> send_to_owners(const Distribution &rows,
+                                        const std::vector<MatrixEntry> &entries);
+
 /// A copy of a vector with the ghosts of a halo, which it refers to. It is read by global index.
 class GhostedValues {
 public:
