@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/halo.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/spaces/point_values.h>
@@ -6,8 +7,6 @@
 #include <deal.II/base/bounding_box.h>
 #include <deal.II/base/derivative_form.h>
 #include <deal.II/numerics/rtree.h>
-
-#include <boost/serialization/vector.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -186,29 +185,30 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Po
       speakers[p] = this_rank(comm);
   MPI::min(speakers, comm, speakers);
 
-  std::vector<double> foreign; // point, degree of freedom and weight, for other ranks' rows
-  std::vector<dealii::types::global_dof_index> dofs;
-  const auto take = [&](std::size_t p, dealii::types::global_dof_index dof, double value) {
-    if (space.nodes().owns(dof))
-      weights.push_back({p, static_cast<unsigned int>(dof - space.nodes().first), value});
-    return space.nodes().owns(dof);
+  // The weights go to the ranks that own their nodes, with the point as the column.
+  const Distribution rows(space.nodes().zero);
+  std::vector<MatrixEntry> foreign;
+  const auto take = [&](const MatrixEntry &entry) {
+    weights.push_back({static_cast<std::size_t>(entry.column),
+                       static_cast<unsigned int>(entry.row - rows.first), entry.value});
   };
+  std::vector<dealii::types::global_dof_index> dofs;
   for (std::size_t p = 0; p < points.size(); ++p) {
     relative_gaps[p] = speakers[p] == this_rank(comm) ? locations[p].gap : nowhere;
     if (speakers[p] != this_rank(comm))
       continue;
     space.get_dofs(locations[p].cell, dofs);
     for (unsigned int i = 0; i < dofs.size(); ++i)
-      if (const double value = space.element().shape_value(i, to_point<dim>(locations[p].xi));
-          !take(p, dofs[i], value))
-        foreign.insert(foreign.end(),
-                       {static_cast<double>(p), static_cast<double>(dofs[i]), value});
+      if (const MatrixEntry entry{static_cast<GlobalIndex>(dofs[i]), static_cast<GlobalIndex>(p),
+                                  space.element().shape_value(i, to_point<dim>(locations[p].xi))};
+          rows.owns(entry.row))
+        take(entry);
+      else
+        foreign.push_back(entry);
   }
   MPI::min(relative_gaps, comm, relative_gaps);
-  for (const std::vector<double> &list : MPI::all_gather(comm, foreign))
-    for (std::size_t k = 0; k < list.size(); k += 3)
-      take(static_cast<std::size_t>(list[k]),
-           static_cast<dealii::types::global_dof_index>(list[k + 1]), list[k + 2]);
+  for (const MatrixEntry &entry : send_to_owners(rows, foreign))
+    take(entry);
 }
 
 PointValues::PointValues(const Domain &domain, const std::vector<Position> &points)
