@@ -72,6 +72,11 @@ std::size_t File::size() const {
   return status.st_size;
 }
 
+void File::resize(std::size_t size) {
+  if (::ftruncate(descriptor, static_cast<off_t>(size)) != 0 && errno != EINVAL) // as for a device
+    fail("write");
+}
+
 void File::read_at(std::size_t offset, void *data, std::size_t size) const {
   if (!transfer_all(size, [&](std::size_t done) {
         return ::pread(descriptor, static_cast<char *>(data) + done, size - done,

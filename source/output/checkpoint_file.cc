@@ -2,6 +2,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/hash.h>
 #include <bulksurf/output/checkpoint_file.h>
+#include <bulksurf/output/shared_file.h>
 
 #include <fmt/format.h>
 
@@ -68,26 +69,22 @@ void CheckpointFile::write(const Path &path, const Stack &stack, Json header,
   header["length"] = stack.zero().size();
   for (const Vector *vector : vectors)
     header["checksums"].push_back(checksum_of(*vector, stack));
-  const std::string text = text_from_root(stack.comm(), [&] {
-    std::string text = to_text(header, -1);
-    const Preamble preamble{magic, format_version, crc_of(format_version, text), text.size()};
-    File file(partial_path(path), File::Mode::replace);
-    file.write_at(0, &preamble, sizeof(preamble));
-    file.append(text);
-    return text;
-  });
-  fail_together(stack.comm(), [&] {
-    File file(partial_path(path), File::Mode::update);
+  const std::string text = text_from_root(stack.comm(), [&] { return to_text(header, -1); });
+  const std::size_t start = sizeof(Preamble) + text.size();
+  const SharedFile shared{path, start + vectors.size() * stack.zero().size() * sizeof(double),
+                          this_rank(stack.comm()) == 0, true};
+  write_together(stack.comm(), shared, [&](File &file) {
+    if (shared.is_leader) {
+      const Preamble preamble{magic, format_version, crc_of(format_version, text), text.size()};
+      file.write_at(0, &preamble, sizeof(preamble));
+      file.write_at(sizeof(preamble), text.data(), text.size());
+    }
     for (std::size_t k = 0; k < vectors.size(); ++k)
       for (const Stack::Run &run : stack.runs())
-        file.write_at(sizeof(Preamble) + text.size() + offset_of(k, stack, run),
-                      vectors[k]->begin() + run.offset, run.length * sizeof(double));
-    file.sync();
+        file.write_at(start + offset_of(k, stack, run), vectors[k]->begin() + run.offset,
+                      run.length * sizeof(double));
   });
-  on_root(stack.comm(), [&] {
-    publish(path);
-    File(path.parent_path(), File::Mode::read).sync();
-  });
+  on_root(stack.comm(), [&] { File(path.parent_path(), File::Mode::read).sync(); });
 }
 
 CheckpointFile::CheckpointFile(Path path, MPI_Comm comm) : path(std::move(path)) {

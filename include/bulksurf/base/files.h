@@ -21,6 +21,7 @@ public:
   ~File();
 
   std::size_t size() const;
+  void resize(std::size_t size);
   void read_at(std::size_t offset, void *data, std::size_t size) const;
   void write_at(std::size_t offset, const void *data, std::size_t size);
 

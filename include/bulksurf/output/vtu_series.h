@@ -25,8 +25,8 @@ private:
   unsigned int group_of(unsigned int rank) const;
   std::string file_name(unsigned int step, unsigned int group) const;
 
-  /// The first rank of a group takes the others' pieces one at a time, so it holds only one.
-  bool write_group(const Path &path, double time, const std::string &piece) const;
+  /// Each rank writes its piece into its group's file. Returns the bytes of each group's pieces.
+  std::vector<std::size_t> write_pieces(const Frame &frame, const std::string &piece) const;
 
   MPI_Comm comm;
   Path directory;
