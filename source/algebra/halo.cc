@@ -52,6 +52,18 @@ Distribution::Distribution(std::size_t n_owned, MPI_Comm comm)
     : comm(comm), first(count_before(comm, n_owned)), n_owned(n_owned),
       n_total(dealii::Utilities::MPI::sum(n_owned, comm)) {}
 
+Distribution spread_enough(const Distribution &found) {
+  constexpr std::size_t few_rows = 200;
+  const std::size_t ranks = std::max<std::size_t>(found.n_total / few_rows, 1);
+  if (ranks >= n_ranks(found.comm))
+    return found;
+  const auto start_of = [&](std::size_t rank) {
+    return found.n_total * std::min(rank, ranks) / ranks;
+  };
+  const std::size_t rank = this_rank(found.comm);
+  return {start_of(rank + 1) - start_of(rank), found.comm};
+}
+
 Halo::Halo(const Distribution &space, const std::vector<GlobalIndex> &needed) : owned(space) {
   std::copy_if(needed.begin(), needed.end(), std::back_inserter(ghosts),
                [&](GlobalIndex index) { return !owned.owns(index); });

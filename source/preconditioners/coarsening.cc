@@ -1,6 +1,5 @@
 #include <bulksurf/algebra/selection.h>
 #include <bulksurf/base/buckets.h>
-#include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/aggregates.h>
 #include <bulksurf/preconditioners/coarsening.h>
 
@@ -8,20 +7,6 @@
 
 namespace bulksurf {
 namespace {
-
-/// Where each rank would have only a few rows, messages would take all the time, and aggregates
-/// could not grow. The rows then go to fewer ranks, in the same order.
-Distribution spread_enough(const Distribution &found) {
-  constexpr std::size_t few_rows = 200;
-  const std::size_t ranks = std::max<std::size_t>(found.n_total / few_rows, 1);
-  if (ranks >= n_ranks(found.comm))
-    return found;
-  const auto start_of = [&](std::size_t rank) {
-    return found.n_total * std::min(rank, ranks) / ranks;
-  };
-  const std::size_t rank = this_rank(found.comm);
-  return {start_of(rank + 1) - start_of(rank), found.comm};
-}
 
 using Coupling = std::pair<unsigned int, double>;
 

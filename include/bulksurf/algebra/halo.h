@@ -21,6 +21,10 @@ struct Distribution {
   std::size_t first, n_owned, n_total;
 };
 
+/// Where each rank would have only a few rows of a coarse grid, messages would take all the time,
+/// and aggregates could not grow. The rows then go to fewer ranks, in the same order. Collective.
+Distribution spread_enough(const Distribution &found);
+
 struct MatrixEntry {
   GlobalIndex row, column;
   double value;
