@@ -1,5 +1,6 @@
 """Systems of species with known answers."""
 import math
+import random
 
 import numpy as np
 import pytest
@@ -240,3 +241,21 @@ def test_a_front_that_the_mesh_cannot_follow_goes_negative_with_a_warning(run):
                **species("b", Initial_value=1), **reaction("join", "a + b -> 0", "a*b")}
     assert "a goes negative: it reaches" in run(problem).warnings
     assert run({**problem, "Solver/Mass": "lumped"}).warnings == ""
+
+
+def test_a_large_grid_of_finely_mixed_materials_is_coarsened_across_them(run):
+    """Hardly two neighbouring nodes have the same species."""
+    n, kinds, chance = 130, 12, random.Random(1)
+    nodes = [f"{j * (n + 1) + i + 1} {i / n} {j / n} 0" for j in range(n + 1) for i in range(n + 1)]
+    corners = [j * (n + 1) + i + 1 for j in range(n) for i in range(n)]
+    cells = [f"{c} {chance.randrange(kinds)} quad {c} {c + 1} {c + n + 2} {c + n + 1}" for c in corners]
+    (run.directory / "speckled.inp").write_text("\n".join([f"{len(nodes)} {len(cells)} 0 0 0", *nodes, *cells, ""]))
+    settings = {"Mesh/File": "speckled.inp", "Time/Step": 0.05, "Time/End": 0.05, **species("c", Initial_value="x")}
+    for k in range(kinds):
+        settings.update({**species(f"b{k}", Materials=k, Diffusivity=0.1),
+                         **reaction(f"binds{k}", f"c -> b{k}", f"10*(c - b{k})")})
+    one, two = run(settings, output="one"), run(settings, ranks=2)
+    last = two.statistics[-1]
+    assert last["c_total"] + sum(last[f"b{k}_total"] for k in range(kinds)) == pytest.approx(0.5, rel=1e-8)
+    assert last["b0_max"] == pytest.approx(one.statistics[-1]["b0_max"], rel=1e-6)
+    assert iterations_a_step(two) < 1.3 * iterations_a_step(one)

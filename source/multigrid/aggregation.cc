@@ -202,21 +202,27 @@ Grid grid_below(const Structure &structure, Grid &fine, const RowMatrix &whole,
 void append_aggregated_grids(const Structure &structure, NodeGraph graph,
                              std::vector<Grid> &grids) {
   constexpr std::size_t few_for_a_rank = 1000;
+  constexpr std::size_t too_many_for_a_rank = 10000;
   constexpr std::size_t few_to_eliminate = 150;
   MPI_Comm comm = graph.positions[0].get_mpi_communicator();
-  for (bool is_gathered = false;;) {
+  for (bool is_gathered = false, heeds_marks = true;;) {
     Grid &fine = grids.back();
     const std::size_t n_nodes = fine.places[0].size();
     if (is_gathered && n_nodes * structure.field_places.size() <= few_to_eliminate)
       return;
-    const Aggregator aggregator(graph, marks_of(structure, fine));
-    const std::size_t total = dealii::Utilities::MPI::sum(aggregator.n_aggregates(), comm);
-    const bool stalls = 10 * total > 8 * n_nodes;
+    const Aggregator aggregator(graph,
+                                heeds_marks ? marks_of(structure, fine) : std::vector<Vector>());
+    const Distribution found(aggregator.n_aggregates(), comm);
+    const bool stalls = 10 * found.n_total > 8 * n_nodes;
     if (is_gathered && stalls)
       return;
-    is_gathered = is_gathered || stalls || total <= few_for_a_rank;
-    const Vector nodes = make_vector(
-        !is_gathered ? aggregator.n_aggregates() : (this_rank(comm) == 0 ? total : 0), comm);
+    // Places that are mixed as finely as the grid must not bring all of it to one rank.
+    if (stalls && found.n_total > too_many_for_a_rank && std::exchange(heeds_marks, false))
+      continue;
+    is_gathered = is_gathered || stalls || found.n_total <= few_for_a_rank;
+    const Vector nodes = make_vector(!is_gathered ? spread_enough(found).n_owned
+                                                  : (this_rank(comm) == 0 ? found.n_total : 0),
+                                     comm);
     Grid coarse = grid_below(structure, fine, aggregator.smoothed_interpolation(nodes), nodes);
     graph = graph_of_aggregates(graph, RowMatrix::selecting(nodes, aggregator.numbers()), nodes);
     grids.push_back(std::move(coarse));
