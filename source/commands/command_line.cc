@@ -118,7 +118,8 @@ void execute_command_line(int argc, const char *const *argv, MPI_Comm comm,
   if (prints)
     log.line(trim((options.print_reference ? to_markdown : to_parameter_file)(parameters.values)));
   else
-    run_job(options, {comm, parameters, log, clock, options.resume && !options.check});
+    run_job(options, {comm, parameters, log, clock, options.resume && !options.check,
+                      find_memory_limit(comm)});
 }
 
 } // namespace bulksurf

@@ -58,8 +58,7 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
 void run_single(const Job &job) {
   const Case &run = job.parameters.study.cases.front();
   OutputDirectory directory(job.comm, job.parameters.output.directory, job.resume, false);
-  Discretization discretization(job.parameters, run.mesh,
-                                load_fitting_mesh(job.parameters, run, job.comm), job.comm);
+  Discretization discretization(job.parameters, run.mesh, load_fitting_mesh(job, run), job.comm);
   report_mesh(job.log, run.mesh, discretization.facts());
 
   Simulation simulation(job, discretization, run, directory.path(), 0);

@@ -1,7 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
-#include <bulksurf/base/memory.h>
 #include <bulksurf/run/sizing.h>
 #include <bulksurf/schemes/scheme.h>
 #include <bulksurf/setup/places.h>
@@ -172,28 +171,28 @@ void require_possible(const Parameters &parameters, const Case &run, const MeshS
                                  run.mesh.size_origin, size.cells, size.dofs, most));
 }
 
-void require_fitting(const Parameters &parameters, const Case &run, const MeshSize &size,
-                     MPI_Comm comm) {
+void require_fitting(const Job &job, const Case &run, const MeshSize &size) {
   constexpr double doubt = 1.2; // the estimate may be that much too high
-  require_possible(parameters, run, size);
-  const double needed = estimate_memory_mb(parameters, run, size, n_ranks(comm));
-  if (const double installed = installed_memory_mb(comm); needed > doubt * installed)
-    throw InputError(fmt::format("{}: {:.3g} DoFs need about {:.3g} GB of memory, and the machines "
-                                 "of this run have {:.3g} GB",
-                                 run.mesh.size_origin, size.dofs, needed / 1024, installed / 1024));
+  require_possible(job.parameters, run, size);
+  const unsigned int ranks = n_ranks(job.comm);
+  const double needed =
+      estimate_memory_mb(job.parameters, run, size, ranks) - ranks * empty_rank_mb;
+  if (needed > doubt * job.memory.mb)
+    throw InputError(fmt::format("{}: {:.3g} DoFs need about {:.3g} GB of memory, and {} leaves "
+                                 "{:.3g} GB for them",
+                                 run.mesh.size_origin, size.dofs, needed / 1024, job.memory.cause,
+                                 job.memory.mb / 1024));
 }
 
 bool is_meshed_by_gmsh(const MeshParameters &mesh) {
   return mesh.simplex && mesh.shape != Shape::file;
 }
 
-CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_Comm comm,
-                             MeshCache *cache) {
+CoarseMesh load_fitting_mesh(const Job &job, const Case &run, MeshCache *cache) {
   if (is_meshed_by_gmsh(run.mesh))
-    require_fitting(parameters, run, predict_simplex_size(run.mesh), comm);
-  CoarseMesh coarse = load_coarse_mesh(run.mesh, comm, cache);
-  require_fitting(parameters, run,
-                  predict_size(coarse.outline, run.mesh.refinements, run.mesh.degree), comm);
+    require_fitting(job, run, predict_simplex_size(run.mesh));
+  CoarseMesh coarse = load_coarse_mesh(run.mesh, job.comm, cache);
+  require_fitting(job, run, predict_size(coarse.outline, run.mesh.refinements, run.mesh.degree));
   return coarse;
 }
 

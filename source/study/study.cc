@@ -94,10 +94,10 @@ private:
     drop_files_before(record.rows().size());
     for (std::size_t i = record.rows().size(); i < cases.size(); ++i)
       if (has_new_mesh(i) && is_meshed_by_gmsh(cases[i].mesh))
-        require_fitting(job.parameters, cases[i], predict_simplex_size(cases[i].mesh), job.comm);
+        require_fitting(job, cases[i], predict_simplex_size(cases[i].mesh));
       else if (has_new_mesh(i)) {
         ProblemParameters names = job.parameters.problem;
-        resolve_names(names, load_fitting_mesh(job.parameters, cases[i], job.comm, &meshes).outline);
+        resolve_names(names, load_fitting_mesh(job, cases[i], &meshes).outline);
       }
   }
 
@@ -106,7 +106,7 @@ private:
       return;
     discretization.reset();
     const TimedScope timer(discretizing_seconds = 0);
-    CoarseMesh coarse = load_fitting_mesh(job.parameters, cases[index], job.comm, &meshes);
+    CoarseMesh coarse = load_fitting_mesh(job, cases[index], &meshes);
     std::size_t next_mesh = index + 1;
     while (next_mesh < cases.size() && !has_new_mesh(next_mesh))
       ++next_mesh;

@@ -1,6 +1,10 @@
 #pragma once
 
+#include <bulksurf/base/files.h>
+
 #include <mpi.h>
+
+#include <map>
 
 namespace bulksurf {
 
@@ -12,7 +16,17 @@ struct PeakMemory {
 /// The peak resident memory of the ranks so far.
 PeakMemory peak_memory(MPI_Comm comm);
 
-/// The memory of all machines that the ranks run on, within their control groups' limits.
-double installed_memory_mb(MPI_Comm comm);
+struct MemoryLimit {
+  double mb = 0;     ///< For the data of all ranks together, if these are spread evenly.
+  std::string cause; ///< "the memory of the machines"
+};
+
+/// The tightest of the machines' memory, the limits of the ranks' control groups, and their
+/// `ulimit`. To be called before anything large is allocated.
+MemoryLimit find_memory_limit(MPI_Comm comm);
+
+/// The files that limit the memory of this process's control group or of one above it, with their
+/// bytes. Without /proc, only the topmost group is found, which in a container is its own.
+std::map<Path, double> control_group_limits(const Path &root = "/");
 
 } // namespace bulksurf

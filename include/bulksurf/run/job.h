@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/base/memory.h>
 #include <bulksurf/base/stopwatch.h>
 #include <bulksurf/output/log.h>
 #include <bulksurf/parameters/parameters.h>
@@ -13,6 +14,7 @@ struct Job {
   Log &log;
   const Stopwatch &clock; ///< Since the program started.
   bool resume;
+  MemoryLimit memory;
 
   bool expects_checkpoints() const { return resume || parameters.checkpoint.any(); }
 };

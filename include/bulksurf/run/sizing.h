@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
-#include <bulksurf/parameters/parameters.h>
+#include <bulksurf/run/job.h>
 
 namespace bulksurf {
 
@@ -15,15 +15,13 @@ unsigned int suggest_ranks(const Parameters &parameters, const Case &run, const 
 /// Refuses a degree that the cells do not have, and a size beyond deal.II's indices.
 void require_possible(const Parameters &parameters, const Case &run, const MeshSize &size);
 
-/// As require_possible(), and refuses a run that clearly would not fit into these machines' memory.
-void require_fitting(const Parameters &parameters, const Case &run, const MeshSize &size,
-                     MPI_Comm comm);
+/// As require_possible(), and refuses a run that clearly would not fit into the job's memory.
+void require_fitting(const Job &job, const Case &run, const MeshSize &size);
 
 /// Whether the mesh has yet to be made by Gmsh, so that even the coarse mesh can be too large.
 bool is_meshed_by_gmsh(const MeshParameters &mesh);
 
 /// The coarse mesh of a run that fits; checked before anything large is allocated.
-CoarseMesh load_fitting_mesh(const Parameters &parameters, const Case &run, MPI_Comm comm,
-                             MeshCache *cache = nullptr);
+CoarseMesh load_fitting_mesh(const Job &job, const Case &run, MeshCache *cache = nullptr);
 
 } // namespace bulksurf

@@ -1,0 +1,53 @@
+"""Machines that limit the memory, or lack something."""
+import os
+import resource
+import subprocess
+
+import pytest
+
+from harness import ENVIRONMENT, Result, mesh
+
+SMALL = {**mesh("ball", 2), "Time/End": 0.02, "Bulk/Source": 1}
+LARGE = {**SMALL, "Mesh/Refinements": 6}  # 8 million unknowns
+
+ISOLATED = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() != 0 else [])]
+needs_mounts = pytest.mark.skipif(
+    subprocess.run(" ".join(ISOLATED) + " mount -t tmpfs none /proc", shell=True, capture_output=True).returncode != 0,
+    reason="no mount namespaces")
+
+
+def launch(run, command, **options):
+    return subprocess.run(command, cwd=run.directory, env=ENVIRONMENT, capture_output=True, text=True, timeout=300,
+                          **options)
+
+
+def after(script, command):
+    return [*ISOLATED, "sh", "-ec", script + '\nexec "$@"', "sh", *command]
+
+
+@pytest.mark.parametrize("limit, name", [(resource.RLIMIT_AS, "ulimit -v"), (resource.RLIMIT_DATA, "ulimit -d")])
+def test_a_run_beyond_its_ulimit_is_refused_at_once(run, limit, name):
+    def restrict():
+        resource.setrlimit(limit, (4 << 30, 4 << 30))
+    assert launch(run, run.command(SMALL), preexec_fn=restrict).returncode == 0
+    refused = launch(run, run.command(LARGE), preexec_fn=restrict)
+    assert refused.returncode == 2 and f"GB of memory, and {name} leaves" in refused.stderr
+
+
+@needs_mounts
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_ranks_of_a_machine_share_the_limit_of_their_control_group(run, ranks):
+    limit = f"mount -t tmpfs none /sys/fs/cgroup; echo {(1024 + 40 * ranks) << 20} > /sys/fs/cgroup/memory.max"
+    assert launch(run, after(limit, run.command(SMALL, ranks=ranks))).returncode == 0
+    refused = launch(run, after(limit, run.command(LARGE, ranks=ranks)))
+    assert refused.returncode == 2 and "the memory limit of the job or container leaves 1 GB" in refused.stderr
+
+
+@needs_mounts
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_run_needs_no_proc(run, ranks):
+    expected = run(SMALL, ranks=ranks).summary
+    process = launch(run, after("mount -t tmpfs none /proc", run.command(SMALL, ranks=ranks)))
+    assert process.returncode == 0, process.stderr
+    summary = Result(run.directory / "out", process).summary
+    assert summary["steps"] == expected["steps"] and summary["peak_mb"] > 0.8 * expected["peak_mb"]
