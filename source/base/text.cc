@@ -3,6 +3,7 @@
 
 #include <boost/algorithm/string/join.hpp>
 #include <boost/algorithm/string/replace.hpp>
+#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -100,6 +101,25 @@ std::vector<std::string> split(std::string_view text, char separator) {
 
 std::string join(const std::vector<std::string> &parts, std::string_view separator) {
   return boost::algorithm::join(parts, std::string(separator));
+}
+
+std::string markdown_table(const std::vector<std::vector<std::string>> &cells) {
+  std::vector<std::size_t> widths(cells[0].size());
+  for (const auto &row : cells)
+    for (std::size_t c = 0; c < row.size(); ++c)
+      widths[c] = std::max(widths[c], row[c].size());
+  std::string text;
+  for (const auto &row : cells) {
+    for (std::size_t c = 0; c < row.size(); ++c)
+      text += fmt::format("| {:<{}} ", row[c], widths[c]);
+    text += "|\n";
+    if (&row == &cells.front()) {
+      for (const std::size_t width : widths)
+        text += "|" + std::string(width + 2, '-');
+      text += "|\n";
+    }
+  }
+  return text;
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string> &candidates) {

@@ -25,25 +25,6 @@ std::string readable(const Json &value, const char *real_format) {
   return value.is_string() ? value.get<std::string>() : csv_field(value);
 }
 
-std::string aligned(const std::vector<std::vector<std::string>> &cells) {
-  std::vector<std::size_t> widths(cells[0].size());
-  for (const auto &row : cells)
-    for (std::size_t c = 0; c < row.size(); ++c)
-      widths[c] = std::max(widths[c], row[c].size());
-  std::string text;
-  for (const auto &row : cells) {
-    for (std::size_t c = 0; c < row.size(); ++c)
-      text += fmt::format("| {:<{}} ", row[c], widths[c]);
-    text += "|\n";
-    if (&row == &cells.front()) {
-      for (const std::size_t width : widths)
-        text += "|" + std::string(width + 2, '-');
-      text += "|\n";
-    }
-  }
-  return text;
-}
-
 } // namespace
 
 StudyTable::StudyTable(const ProblemParameters &problem) {
@@ -111,7 +92,7 @@ std::string StudyTable::markdown(const Json &rows) const {
     }
     cells.push_back(line);
   }
-  return aligned(cells);
+  return markdown_table(cells);
 }
 
 } // namespace bulksurf

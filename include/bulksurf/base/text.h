@@ -16,6 +16,9 @@ std::vector<std::string> split(std::string_view text, char separator);
 
 std::string join(const std::vector<std::string> &parts, std::string_view separator = ", ");
 
+/// Its columns line up on a terminal too. The first row is the header.
+std::string markdown_table(const std::vector<std::vector<std::string>> &cells);
+
 /// "; did you mean 'X'?" for the candidate nearest to `word`, or nothing if none is near.
 std::string suggestion(std::string_view word, const std::vector<std::string> &candidates);
 
