@@ -51,3 +51,18 @@ def test_a_run_needs_no_proc(run, ranks):
     assert process.returncode == 0, process.stderr
     summary = Result(run.directory / "out", process).summary
     assert summary["steps"] == expected["steps"] and summary["peak_mb"] > 0.8 * expected["peak_mb"]
+
+
+@pytest.mark.parametrize("cells", [mesh("ball"), mesh("ball", size=0.7)], ids=["hexahedra", "tetrahedra"])
+def test_check_previews_each_run_of_a_study(run, cells):
+    study = {**SMALL, **cells, "Study/Schemes": "lie, monolithic-bdf2"}
+    printed = run({**study, "Study/Refinements": "0, 1, 7"}, "--check").out
+    header, _, *lines = [[cell.strip() for cell in line.split("|")] for line in printed.splitlines() if line[:1] == "|"]
+    preview = [dict(zip(header, line)) for line in lines]
+    assert [row["run"] for row in preview] == list("123456") and not (run.directory / "out").exists()
+    for row, done in zip(preview, run({**study, "Study/Refinements": "0, 1"}).study):
+        assert (row["scheme"], row["mesh"], row["ranks"]) == (done["scheme"], done["mesh"], "1")
+        assert (int(row["cells"]), int(row["bulk_dofs"])) == (done["cells"], done["bulk_dofs"])
+    largest = preview[-1]
+    assert int(largest["cells"]) == 8**7 * int(preview[0]["cells"])
+    assert int(largest["ranks"]) > 100 and 200 < int(largest["MB a rank"]) < 1200

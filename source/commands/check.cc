@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
+#include <bulksurf/base/text.h>
 #include <bulksurf/commands/check.h>
 #include <bulksurf/commands/equations.h>
 #include <bulksurf/dae/surface_spectrum.h>
@@ -45,7 +46,8 @@ std::string describe_cfl(const PaperConstants &constants, double tau, double h) 
 }
 
 /// Checks the runs that share one mesh. If it is large, a coarser one of the same family stands in.
-void check_mesh(const Job &job, const std::vector<Case> &runs) {
+/// Returns the size of the mesh itself.
+MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &cache) {
   const Case &first = runs.front();
   MeshParameters mesh = first.mesh;
   if (is_meshed_by_gmsh(mesh)) {
@@ -54,7 +56,7 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
          unrefined.refinements = 0, !is_small(predict_simplex_size(unrefined));)
       mesh.cell_size = unrefined.cell_size *= 2;
   }
-  CoarseMesh coarse = load_coarse_mesh(mesh, job.comm);
+  CoarseMesh coarse = load_coarse_mesh(mesh, job.comm, &cache);
   const MeshSize size = mesh.cell_size == first.mesh.cell_size
                             ? predict_size(coarse.outline, mesh.refinements, mesh.degree)
                             : predict_simplex_size(first.mesh);
@@ -74,11 +76,10 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
          !is_small(predict_size(coarse.outline, mesh.refinements, mesh.degree)))
     --mesh.refinements;
   if (predict_size(coarse.outline, mesh.refinements, mesh.degree).cells > 10 * most_cells) {
-
     job.log.item(
         "Notice",
         "the mesh is too large to build here, so the constants and stability are not checked");
-    return;
+    return size;
   }
   const double coarsening =
       std::exp2(first.mesh.refinements - mesh.refinements) * mesh.cell_size / first.mesh.cell_size;
@@ -118,16 +119,46 @@ void check_mesh(const Job &job, const std::vector<Case> &runs) {
       job.log.item("Refused", error.what());
     }
   }
+  return size;
+}
+
+/// By the places of a run's degree and mesh in the study's lists.
+using MeshKey = std::pair<std::size_t, std::size_t>;
+
+MeshKey mesh_of(const Case &run) {
+  return {run.degree_index, run.mesh_index};
+}
+
+void preview_study(const Job &job, const std::map<MeshKey, MeshSize> &sizes) {
+  std::vector<std::vector<std::string>> table{
+      {"run", "scheme", "degree", "mesh", "cells", "bulk_dofs", "ranks", "MB", "MB a rank"}};
+  for (const Case &run : job.parameters.study.cases) {
+    const MeshSize &size = sizes.at(mesh_of(run));
+    const unsigned int ranks = suggest_ranks(job.parameters, run, size);
+    const double mb = estimate_memory_mb(job.parameters, run, size, ranks);
+    const auto rounded = [](double number) { return fmt::format("{:.0f}", number); };
+    table.push_back({std::to_string(table.size()), run.time.scheme, std::to_string(run.mesh.degree),
+                     describe_mesh(run.mesh), rounded(size.cells), rounded(size.dofs),
+                     std::to_string(ranks), rounded(mb), rounded(mb / ranks)});
+  }
+  job.log.item("Study", "each run's size, the suggested ranks, and its memory on those");
+  job.log.line("\n" + markdown_table(table));
 }
 
 } // namespace
 
 void run_check(const Job &job) {
-  std::map<std::pair<std::size_t, std::size_t>, std::vector<Case>> by_mesh;
+  std::map<MeshKey, std::vector<Case>> by_mesh;
   for (const Case &run : job.parameters.study.cases)
-    by_mesh[{run.degree_index, run.mesh_index}].push_back(run);
-  for (const auto &entry : by_mesh)
-    check_mesh(job, entry.second);
+    by_mesh[mesh_of(run)].push_back(run);
+  MeshCache cache;
+  std::map<MeshKey, MeshSize> sizes;
+  for (const auto &[key, runs] : by_mesh) {
+    cache.keep_only({runs.front().mesh.file});
+    sizes[key] = check_mesh(job, runs, cache);
+  }
+  if (job.parameters.study.is_study)
+    preview_study(job, sizes);
   job.log.item("Checked", "the input is valid");
 }
 
