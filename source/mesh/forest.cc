@@ -44,7 +44,7 @@ Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, unsigned
           return static_cast<unsigned int>(1000 * vertices_per_cell(cell, last_level));
         });
   mesh.refine_global(refinements);
-  list_leaves();
+  list_leaves(comm);
 }
 
 /// Returns the coarse cells' vertices, which deal.II has turned so that their edges agree.
@@ -114,11 +114,11 @@ void Forest<dim>::collect_owned(const Cell &cell) {
 }
 
 template <int dim>
-void Forest<dim>::list_leaves() {
+void Forest<dim>::list_leaves(MPI_Comm comm) {
   leaves.reserve(mesh.n_active_cells());
   for (const auto coarse_cell : mesh.get_p4est_tree_to_coarse_cell_permutation())
     collect_owned(Cell(&mesh, 0, coarse_cell));
-  const Distribution owned(leaves.size(), mesh.get_communicator());
+  const Distribution owned(leaves.size(), comm);
   std::vector<GlobalIndex> numbers(mesh.n_active_cells());
   for (std::size_t k = 0; k < leaves.size(); ++k)
     numbers[leaves[k]->active_cell_index()] = static_cast<GlobalIndex>(owned.first + k);

@@ -16,7 +16,7 @@ Piece<dim, spacedim>::Piece(
     : dealii::parallel::fullydistributed::Triangulation<dim, spacedim>(order.space().comm),
       owners(order.owners()), numbers(order.size()) {
   dealii::TriangulationDescription::Description<dim, spacedim> description{};
-  description.comm = this->get_communicator();
+  description.comm = order.space().comm;
   // Where three sheets meet, deal.II picks neighbours by the cells' order, which all ranks must
   // therefore share.
   std::iota(numbers.begin(), numbers.end(), 0);

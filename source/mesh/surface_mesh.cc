@@ -83,7 +83,7 @@ bool SurfaceMesh<dim>::has_rim() const {
   bool here = false;
   for (const auto &cell : mesh.active_cell_iterators())
     here = here || (cell->is_locally_owned() && cell->at_boundary());
-  return dealii::Utilities::MPI::max(here ? 1 : 0, mesh.get_communicator()) != 0;
+  return dealii::Utilities::MPI::max(here ? 1 : 0, listed.order.space().comm) != 0;
 }
 
 template class SurfaceMesh<2>;

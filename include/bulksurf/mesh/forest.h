@@ -43,7 +43,7 @@ private:
   void assign_patches(const CellList &list);
   double vertices_per_cell(const Cell &cell, unsigned int last_level) const;
   void collect_owned(const Cell &cell);
-  void list_leaves();
+  void list_leaves(MPI_Comm comm);
 
   dealii::parallel::distributed::Triangulation<dim> mesh;
   CoarseCellMaps maps;
