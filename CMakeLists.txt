@@ -8,12 +8,20 @@ project(bulksurf VERSION 1.0.0 LANGUAGES C CXX
   DESCRIPTION "Heat and reaction-diffusion equations with dynamic boundary conditions")
 
 find_package(GTest QUIET)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(muparser QUIET muparser)
-if(GTest_FOUND AND muparser_FOUND)
+find_package(PkgConfig QUIET)
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)
+endif()
+find_path(GMSH_INCLUDE_DIR gmsh.h)
+find_library(GMSH_LIBRARY gmsh)
+if(GMSH_INCLUDE_DIR AND GMSH_LIBRARY)
+  set(gmsh_FOUND ON)
+endif()
+if(GTest_FOUND AND muparser_FOUND AND gmsh_FOUND)
   set(can_test ON)
 endif()
-option(BULKSURF_TESTS "Build the tests, which need GoogleTest and muparser" ${can_test})
+option(BULKSURF_GMSH "Mesh shapes with simplices, if Gmsh's library is found" ON)
+option(BULKSURF_TESTS "Build the tests, which need GoogleTest, muparser and Gmsh" ${can_test})
 option(BULKSURF_UNITY "Compile each folder as one unit: faster from scratch, slower after an edit" ON)
 option(BULKSURF_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -45,6 +53,15 @@ endforeach()
 set_source_files_properties(
   source/kernels/array_math.cc source/kernels/cell_product.cc source/kernels/tensor_product.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS -O3)
+
+if(BULKSURF_GMSH AND gmsh_FOUND)
+  target_include_directories(bulksurf_core SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
+  target_link_libraries(bulksurf_core PRIVATE ${GMSH_LIBRARY})
+  set_source_files_properties(source/coarse_mesh/simplex_shapes.cc
+    PROPERTIES COMPILE_DEFINITIONS BULKSURF_WITH_GMSH SKIP_PRECOMPILE_HEADERS ON)
+else()
+  message(NOTICE "Without Gmsh's library, bulksurf will refuse Mesh/Cells = simplex. It still reads mesh files.")
+endif()
 
 add_executable(bulksurf source/main.cc)
 target_link_libraries(bulksurf PRIVATE bulksurf_core)

@@ -1,6 +1,3 @@
-find_package(GTest REQUIRED)
-pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser) # a second opinion on expressions
-
 # The first Python with the packages that the tests use; a user's own often lacks VTK.
 foreach(candidate python3 /usr/bin/python3)
   execute_process(COMMAND ${candidate} -c "import pytest, matplotlib, vtkmodules"
@@ -19,6 +16,10 @@ add_executable(unit_tests ${unit_sources})
 target_link_libraries(unit_tests PRIVATE bulksurf_core GTest::gtest PkgConfig::muparser)
 target_precompile_headers(unit_tests REUSE_FROM bulksurf_core)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ${BULKSURF_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+
+# The program as it is without Gmsh's library. Its own copy of that file goes before the archive's.
+add_executable(bulksurf_without_gmsh ../source/main.cc ../source/coarse_mesh/simplex_shapes.cc)
+target_link_libraries(bulksurf_without_gmsh PRIVATE bulksurf_core)
 
 file(STRINGS mpi.env environment REGEX "^[A-Z]")
 list(APPEND environment BULKSURF=$<TARGET_FILE:bulksurf> BULKSURF_MPIEXEC=${MPIEXEC_EXECUTABLE})

@@ -2,10 +2,11 @@
 import os
 import resource
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from harness import ENVIRONMENT, Result, mesh
+from harness import ENVIRONMENT, PROGRAM, ROOT, Result, mesh
 
 SMALL = {**mesh("ball", 2), "Time/End": 0.02, "Bulk/Source": 1}
 LARGE = {**SMALL, "Mesh/Refinements": 6}  # 8 million unknowns
@@ -66,3 +67,13 @@ def test_check_previews_each_run_of_a_study(run, cells):
     largest = preview[-1]
     assert int(largest["cells"]) == 8**7 * int(preview[0]["cells"])
     assert int(largest["ranks"]) > 100 and 200 < int(largest["MB a rank"]) < 1200
+
+
+def test_without_gmsh_only_simplex_shapes_are_refused(run):
+    def without_gmsh(settings):
+        program = Path(PROGRAM).parent / "tests" / "bulksurf_without_gmsh"
+        return Result(run.directory / "out", launch(run, [program, *run.command(settings)[1:]]))
+    refused = without_gmsh({**SMALL, **mesh("ball", size=0.5)})
+    assert refused.status == 2 and "built without" in refused.err and not refused.directory.exists()
+    for settings in (SMALL, {**SMALL, "Mesh/Shape": "file", "Mesh/File": ROOT / "tests/data/format-1/cube.inp"}):
+        assert without_gmsh(settings).statistics == run(settings, output="usual").statistics

@@ -1,6 +1,8 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/coarse_mesh/shapes.h>
 
+#ifdef BULKSURF_WITH_GMSH
+
 #include <gmsh.h>
 
 #include <algorithm>
@@ -98,3 +100,12 @@ ElementList simplex_elements(const MeshParameters &shape) {
 }
 
 } // namespace bulksurf
+
+#else
+
+bulksurf::ElementList bulksurf::simplex_elements(const MeshParameters & /*shape*/) {
+  throw InputError("Mesh/Cells = simplex needs Gmsh's library, and this bulksurf was built without "
+                   "it. Take Mesh/Cells = hypercube, or name a mesh of simplices in Mesh/File");
+}
+
+#endif
