@@ -196,6 +196,16 @@ def test_checkpoints_of_format_2_still_open(run, name, step):
     assert result.warnings == unbroken.warnings
 
 
+@pytest.mark.parametrize("ranks", [1, 3, 9])
+def test_a_checkpoint_of_tetrahedra_that_were_refined_whole_still_opens(run, ranks):
+    stored = ROOT / "tests/data/checkpoint-2"
+    shutil.copytree(stored / "refined", run.directory / "out")
+    result = run(stored / "refined.prm", "--resume", ranks=ranks)
+    assert "from the checkpoint at step 1" in result.out
+    unbroken = run(stored / "refined.prm", output="unbroken")
+    assert result.column("probe_1")[-3:] == pytest.approx(unbroken.column("probe_1")[-3:], rel=1e-7)
+
+
 def test_a_checkpoint_of_format_1_goes_on_with_automatic_steps(run):
     stored = ROOT / "tests/data/format-1"
     shutil.copytree(stored / "hexahedra", run.directory / "out")
