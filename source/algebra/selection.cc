@@ -3,9 +3,12 @@
 
 #include <deal.II/base/mpi.h>
 
+// Trilinos 16 warns that Epetra is deprecated.
+DEAL_II_DISABLE_EXTRA_DIAGNOSTICS
 #include <Epetra_Import.h>
 #include <Epetra_Map.h>
 #include <Epetra_Vector.h>
+DEAL_II_ENABLE_EXTRA_DIAGNOSTICS
 
 #include <algorithm>
 #include <numeric>

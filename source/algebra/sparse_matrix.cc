@@ -104,10 +104,11 @@ void SparseMatrix::add_side_by_side(double factor, const MatrixProduct *products
   const auto argument = [&](std::size_t row) { return &side_by_side[2 * width * row]; };
   const auto result = [&](std::size_t row) { return argument(row) + width; };
   std::array<const double *, width> in{};
-  for (std::size_t j = 0; j < width; ++j) { // the last one fills the lanes that are left
+  for (std::size_t j = 0; j < width; ++j) // the last one fills the lanes that are left
     in[j] = products[std::min(j, n - 1)].x->begin();
+  for (std::size_t j = 0; j < width; ++j) {
     if (j < n)
-      s.halo.fetch(in[j], ghosts.data());
+      s.halo.fetch(products[j].x->begin(), ghosts.data());
     for (std::size_t ghost = 0; ghost < ghosts.size(); ++ghost)
       argument(s.n_rows() + ghost)[j] = ghosts[ghost];
   }

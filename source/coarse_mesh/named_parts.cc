@@ -3,6 +3,7 @@
 #include <bulksurf/coarse_mesh/named_parts.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>
@@ -40,8 +41,8 @@ std::string advice(const std::string &near_miss, const std::string &hint) {
 
 std::vector<Group> groups_of_faces(const Outline &mesh, bool outer, bool inner) {
   std::vector<Group> groups;
-  std::copy_if(mesh.boundary_groups.begin(), mesh.boundary_groups.end(),
-               std::back_inserter(groups), [&](const Group &group) {
+  std::copy_if(mesh.boundary_groups.begin(), mesh.boundary_groups.end(), std::back_inserter(groups),
+               [&](const Group &group) {
                  return (outer && !group.patches.empty()) ||
                         (inner && !group.inner_patches.empty());
                });
@@ -225,7 +226,7 @@ Patches find_patches(const std::string &name, const std::string &origin, const O
     mistakes.push_back(fmt::format(
         "{}: '{}' {}. {}{}", origin, excerpt(name),
         names_faces(name, mesh) ? "names only elements that are no faces of the cells"
-                                 : "is not a part of the mesh's boundary",
+                                : "is not a part of the mesh's boundary",
         list_boundary(mesh), advice(suggestion(name, names_of(all)), mesh.boundary_hint)));
   return patches;
 }

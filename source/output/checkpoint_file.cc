@@ -110,7 +110,7 @@ std::deque<Vector> CheckpointFile::read_vectors(const Stack &stack) const {
     throw DamagedCheckpoint(error.what());
   }
   for (std::size_t k = 0; k < vectors.size(); ++k)
-    if (checksum_of(vectors[k], stack) != checksums[k])
+    if (checksum_of(vectors[k], stack) != checksums[k].get<std::string>())
       throw DamagedCheckpoint("its data fail their checksum");
   return vectors;
 }

@@ -36,11 +36,11 @@ std::vector<std::string> scheme_names() {
   return names;
 }
 
-const SchemeEntry &find_scheme(const std::string &name) {
+const SchemeEntry &find_scheme(std::string_view name) {
   for (const SchemeEntry &entry : table())
     if (entry.name == name)
       return entry;
-  throw InputError("this version of bulksurf has no scheme " + name);
+  throw InputError("this version of bulksurf has no scheme " + std::string(name));
 }
 
 const SchemeEntry &first_choice(const TimeParameters &time) {

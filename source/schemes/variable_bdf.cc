@@ -29,8 +29,8 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   whole.reset();
   order = k;
 
-  std::vector<double> times{span.to};
-  times.insert(times.end(), state.times.begin(), state.times.begin() + order);
+  std::vector<double> times(order + 1, span.to);
+  std::copy_n(state.times.begin(), order, times.begin() + 1);
   bdf = weights::derivative(times);
   CoupledStage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));

@@ -71,7 +71,7 @@ struct SchemeEntry {
 
 /// The values of Time/Scheme: `auto`, and the names in the table.
 std::vector<std::string> scheme_names();
-const SchemeEntry &find_scheme(const std::string &name);
+const SchemeEntry &find_scheme(std::string_view name);
 
 /// What a run begins with: the named scheme, or for `auto` its first choice.
 const SchemeEntry &first_choice(const TimeParameters &time);
