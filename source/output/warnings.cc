@@ -8,7 +8,11 @@ void Warnings::raise(const std::string &cause, const std::string &sentence) {
 }
 
 std::vector<std::string> Warnings::sentences() const {
-  return {by_cause.begin(), by_cause.end()};
+  // Not from a pair of iterators: a standard library may subtract them, which an object's refuse.
+  std::vector<std::string> all;
+  for (const Json &sentence : by_cause)
+    all.push_back(sentence);
+  return all;
 }
 
 void Warnings::restore(const Json &stored) {
