@@ -28,8 +28,9 @@ def test_partitions_keep_the_numbers_of_entities(run):
     assert [summary["area"], summary["bulk_integral"]] == pytest.approx([3, 4])
 
 
-def test_one_file_of_a_split_mesh_is_refused(run):
-    run_gmsh(run.directory, BAR + NAMES, "-part", "3", "-part_split")
+@pytest.mark.parametrize("model", [BAR, BAR + NAMES], ids=["plain", "named"])
+def test_one_file_of_a_split_mesh_is_refused(run, model):
+    run_gmsh(run.directory, model, "-part", "3", "-part_split")
     assert "one of the mesh's 3 partitions" in refusal(run, "model_2.msh")
 
 

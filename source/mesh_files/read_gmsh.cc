@@ -36,6 +36,7 @@ public:
     if (!has_elements)
       throw InputError(
           "it has no $Elements section; the file is cut off, or was saved before meshing");
+    refuse_single_partition();
     warn_of_missing_volumes();
     choose_groups();
     return std::move(list);
@@ -48,6 +49,8 @@ private:
     std::set<long> physical;
     long whole = 0;      ///< The tag that it had before the mesh was partitioned.
     bool is_cut = false; ///< It lies between partitions, and is no part of the model.
+    long partition = 0;  ///< Of a surface or a volume that lies in just one.
+    bool has_elements = false;
   };
 
   bool read_section(const std::string &section) {
@@ -137,11 +140,10 @@ private:
 
   void read_partitioned_entities() {
     start_data();
-    const long n_partitions = in.integer(wide);
+    n_partitions = in.integer(wide);
     for (std::size_t ghosts = 2 * in.count(wide); ghosts > 0; --ghosts)
       in.integer();
     const auto counts = entity_counts();
-    std::set<long> present;
     for (unsigned int dim = 0; dim < 4; ++dim)
       for (std::size_t n = counts[dim]; n > 0; --n) {
         Entity &entity = entities[{dim, in.integer()}];
@@ -150,10 +152,24 @@ private:
         const std::size_t n_owners = in.count(wide);
         for (std::size_t k = 0; k < n_owners; ++k)
           if (const long partition = in.integer(); n_owners == 1 && dim >= 2)
-            present.insert(partition);
+            entity.partition = partition;
         entity.physical = physical_groups(dim);
       }
-    if (n_partitions > 1 && present.size() == 1)
+  }
+
+  /// Each file of a split mesh lists its own entities, or in newer Gmsh those of all partitions.
+  /// A whole mesh may lack elements too, but only of entities that are in no physical group.
+  void refuse_single_partition() const {
+    std::set<long> listed, grouped, filled;
+    for (const auto &[key, entity] : entities)
+      if (entity.partition != 0) {
+        listed.insert(entity.partition);
+        if (!entity.physical.empty())
+          grouped.insert(entity.partition);
+        if (entity.has_elements)
+          filled.insert(entity.partition);
+      }
+    if (n_partitions > 1 && filled.size() == 1 && (listed.size() == 1 || grouped != filled))
       throw InputError(
           fmt::format("it holds only one of the mesh's {} partitions; save them in one "
                       "file, without -part_split (Mesh.PartitionSplitMeshFiles)",
@@ -237,7 +253,8 @@ private:
       const auto dim = static_cast<unsigned int>(in.integer());
       const long tag = in.integer();
       const ElementType &type = gmsh_element_type(in.integer());
-      const Entity &entity = entities.try_emplace({dim, tag}, Entity{{}, tag}).first->second;
+      Entity &entity = entities.try_emplace({dim, tag}, Entity{{}, tag}).first->second;
+      entity.has_elements = true;
       const unsigned int groups = membership(entity.whole, entity.physical);
       for (std::size_t k = in.count(wide); k > 0; --k)
         if (entity.is_cut)
@@ -320,6 +337,7 @@ private:
   bool binary = false;
   bool reversed = false;
   unsigned int wide = 8; ///< The bytes of a size_t in the file.
+  long n_partitions = 0;
   std::map<EntityKey, Entity> entities;
   std::vector<std::pair<long, std::set<long>>> memberships;
   std::vector<long> nodes;
