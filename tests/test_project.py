@@ -132,7 +132,7 @@ def test_the_tutorial_runs(run):
     last = result.statistics[-1]
     assert 20 < last["probe_1"] < last["max"] <= 101
     assert (last["gain_base"], last["surface_gain"]) == pytest.approx((637, -46), rel=0.01)
-    assert "u reaches 16." in result.warnings
+    assert round(float(re.search(r"u reaches (\S+)", result.warnings)[1])) == 16
     assert run("fin.prm", *overrides({"Solver/Mass": "lumped", "Mesh/Element degree": 1})).warnings == ""
 
 
