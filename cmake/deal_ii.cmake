@@ -21,7 +21,7 @@ if(NOT DEAL_II_WITH_TRILINOS)
   list(APPEND missing "Trilinos, with its packages Epetra and ML, in ${found}")
 elseif(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8 AND NOT DEAL_II_TRILINOS_WITH_EPETRA)
   list(APPEND missing "Epetra and ML in the Trilinos ${DEAL_II_TRILINOS_VERSION} of ${found}")
-elseif(DEFINED DEAL_II_TRILINOS_WITH_ML AND NOT DEAL_II_TRILINOS_WITH_ML)
+elseif(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8 AND NOT DEAL_II_TRILINOS_WITH_ML)
   message(NOTICE "The Trilinos of ${found} lacks ML. bulksurf has a multigrid of its own, and does without.")
 endif()
 
@@ -51,3 +51,10 @@ target_compile_definitions(bulksurf_deal_ii INTERFACE
   ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${flavour}})
 target_compile_options(bulksurf_deal_ii INTERFACE ${instruction_set})
 target_link_libraries(bulksurf_deal_ii INTERFACE ${DEAL_II_TARGET_${flavour}})
+
+# From 9.8, a triangulation has no update_reference_cells() to override, and MPI_InitFinalize starts Gmsh too.
+if(DEAL_II_VERSION VERSION_LESS 9.8)
+  target_compile_definitions(bulksurf_deal_ii INTERFACE BULKSURF_DEAL_II_UPDATES_REFERENCE_CELLS)
+elseif(DEAL_II_GMSH_WITH_API)
+  target_compile_definitions(bulksurf_deal_ii INTERFACE BULKSURF_DEAL_II_STARTS_GMSH)
+endif()

@@ -10,17 +10,30 @@
 namespace bulksurf {
 namespace {
 
+/// If so, its session gives way to ours, and must be there again when deal.II ends it.
+#ifdef BULKSURF_DEAL_II_STARTS_GMSH
+constexpr bool deal_ii_starts_gmsh = true;
+#else
+constexpr bool deal_ii_starts_gmsh = false;
+#endif
+
 /// The Gmsh library, silent, on one thread so that meshes repeat, and without the user's options.
 class GmshSession {
 public:
   GmshSession() {
+    if (deal_ii_starts_gmsh)
+      gmsh::finalize();
     gmsh::initialize(0, nullptr, false);
     gmsh::option::setNumber("General.Terminal", 0);
     gmsh::option::setNumber("General.NumThreads", 1);
   }
   GmshSession(const GmshSession &) = delete;
   GmshSession &operator=(const GmshSession &) = delete;
-  ~GmshSession() { gmsh::finalize(); }
+  ~GmshSession() {
+    gmsh::finalize();
+    if (deal_ii_starts_gmsh)
+      gmsh::initialize(0, nullptr, false);
+  }
 };
 
 void add_geometry(const MeshParameters &shape, double unit) {

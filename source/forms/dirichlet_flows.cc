@@ -20,9 +20,9 @@ struct SharedPoint : FacePoint {
 template <int dim>
 std::pair<dealii::Quadrature<dim>, Position> face_rule(const dealii::FiniteElement<dim> &element,
                                                        const Corners &corners) {
-  const dealii::Quadrature<dim - 1> rule =
-      element.reference_cell().face_reference_cell(0).template get_gauss_type_quadrature<dim - 1>(
-          element.degree + 1);
+  dealii::Quadrature<dim - 1> rule = dealii::QGauss<dim - 1>(element.degree + 1);
+  if (dim == 3 && element.reference_cell().is_simplex())
+    rule = dealii::QGaussSimplex<dim - 1>(element.degree + 1);
   const dealii::Point<dim> start = element.unit_support_point(corners[0]);
   std::array<Position, 2> edges{{{}, {0, 0, 1}}};
   std::vector<dealii::Point<dim>> points(rule.size(), start);

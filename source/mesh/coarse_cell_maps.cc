@@ -1,5 +1,7 @@
 #include <bulksurf/mesh/coarse_cell_maps.h>
 
+#include <algorithm>
+
 namespace bulksurf {
 namespace {
 

@@ -54,11 +54,13 @@ void Piece<dim, spacedim>::assign_owners() {
     typename Piece::cell_iterator(this, 0, k)->set_subdomain_id(owners[numbers[k]]);
 }
 
+#ifdef BULKSURF_DEAL_II_UPDATES_REFERENCE_CELLS
 template <int dim, int spacedim>
 void Piece<dim, spacedim>::update_reference_cells() {
   assign_owners();
   dealii::parallel::TriangulationBase<dim, spacedim>::update_reference_cells();
 }
+#endif
 
 template <int dim, int spacedim>
 void Piece<dim, spacedim>::update_number_cache() {

@@ -3,6 +3,8 @@
 #include <bulksurf/spaces/cell_values.h>
 #include <bulksurf/spaces/space.h>
 
+#include <deal.II/base/quadrature_lib.h>
+
 #include <algorithm>
 
 namespace bulksurf {
@@ -20,8 +22,7 @@ void CellQuadrature::fill(const Space<dim, spacedim> &space) {
   // The gradients on a straight simplex are constant, and its centre is as good as more points.
   const bool takes_centre = dim > 1 && dofs_per_cell == dim + 1;
   const dealii::Quadrature<dim> rule =
-      takes_centre ? element.reference_cell().template get_gauss_type_quadrature<dim>(1)
-                   : space.quadrature();
+      takes_centre ? dealii::QGaussSimplex<dim>(1) : space.quadrature();
   per_cell = rule.size();
   across = takes_centre ? 1 : element.degree + 1;
   for (const dealii::Point<dim> &xi : rule.get_points())

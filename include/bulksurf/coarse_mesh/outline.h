@@ -3,6 +3,8 @@
 #include <bulksurf/coarse_mesh/cell_list.h>
 #include <bulksurf/expressions/expression.h>
 
+#include <mpi.h>
+
 #include <set>
 
 namespace bulksurf {

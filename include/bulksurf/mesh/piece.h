@@ -28,9 +28,11 @@ private:
   /// all the rest.
   void update_number_cache() override;
 
+#ifdef BULKSURF_DEAL_II_UPDATES_REFERENCE_CELLS
   /// Called earlier, and looks at owned cells alone. Without their owners, deal.II would find no
   /// cell if rank 0 has none, and go on to orient triangles as if they were quadrilaterals.
   void update_reference_cells() override;
+#endif
 
   void assign_owners();
 
