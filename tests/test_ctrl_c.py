@@ -3,6 +3,7 @@ import contextlib
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import time
@@ -20,6 +21,7 @@ SLOW = {**mesh("rectangle", 5), "Mesh/Extent": "3000, 1", "Bulk/Source": "(t > 2
         "Time/End": 1e11, "Time/Scheme": "monolithic-bdf1", "Solver/Preconditioner": "jacobi",
         "Solver/Maximum iterations": 1000000}
 LAUNCH = str(ROOT / "scripts/launch")
+OPEN_MPI = int(re.search(r"(\d+)\.\d+\.\d+", subprocess.check_output([MPIEXEC, "--version"], text=True))[1])
 
 
 class Terminal:
@@ -71,6 +73,8 @@ def has_ended(pid):
 
 @pytest.mark.parametrize("launcher", [[], [MPIEXEC, "-n", "2"], [LAUNCH, "-n", "3"]], ids=["alone", "mpirun", "launch"])
 def test_ctrl_c_gives_up_a_long_step_and_saves_the_one_before(run, launcher):
+    if MPIEXEC in launcher and OPEN_MPI >= 5:
+        pytest.skip("this mpirun leaves its ranks a quarter of a second or less")
     with contextlib.closing(Terminal(run, SLOW, launcher)) as terminal:
         terminal.wait_until(lambda: has_rows(terminal.out / "statistics.csv", 3))
         time.sleep(0.1)
@@ -78,6 +82,17 @@ def test_ctrl_c_gives_up_a_long_step_and_saves_the_one_before(run, launcher):
         assert terminal.exit_status() == 0 or MPIEXEC in launcher  # mpirun reports its own interruption
     summary = json.loads((terminal.out / "summary.json").read_text())
     assert (summary["status"], summary["steps"]) == ("stopped", 2)
+    result = run({**SLOW, "Bulk/Source": 0, "Time/End": 4e9}, "--resume")
+    assert "checkpoint at step 2" in result.out and [row["step"] for row in result.statistics] == [0, 1, 2, 3, 4]
+
+
+def test_ctrl_c_under_any_mpirun_leaves_the_last_checkpoint(run):
+    with contextlib.closing(Terminal(run, {**SLOW, "Checkpoint/Every steps": 2}, [MPIEXEC, "-n", "2"])) as terminal:
+        terminal.wait_until(lambda: any(terminal.out.glob("checkpoint/*.chk")))
+        ranks = terminal.ranks()
+        terminal.press_ctrl_c()
+        terminal.exit_status()
+        wait_until(lambda: all(map(has_ended, ranks)))
     result = run({**SLOW, "Bulk/Source": 0, "Time/End": 4e9}, "--resume")
     assert "checkpoint at step 2" in result.out and [row["step"] for row in result.statistics] == [0, 1, 2, 3, 4]
 
