@@ -68,8 +68,9 @@ VertexSet sorted(VertexSet vertices) {
 }
 
 std::size_t CellList::place_of(std::size_t number) const {
-  return numbers.empty() ? std::min(number, n_cells())
-                         : std::lower_bound(numbers.begin(), numbers.end(), number) - numbers.begin();
+  return numbers.empty()
+             ? std::min(number, n_cells())
+             : std::lower_bound(numbers.begin(), numbers.end(), number) - numbers.begin();
 }
 
 void CellList::reserve_cells(std::size_t count) {

@@ -70,7 +70,8 @@ Outline outline_of(const CellList &cells) {
 } // namespace
 
 Outline share_outline(const CellList &whole, MPI_Comm comm) {
-  return dealii::Utilities::MPI::broadcast(comm, this_rank(comm) == 0 ? outline_of(whole) : Outline());
+  return dealii::Utilities::MPI::broadcast(comm,
+                                           this_rank(comm) == 0 ? outline_of(whole) : Outline());
 }
 
 } // namespace bulksurf

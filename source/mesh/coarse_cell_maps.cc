@@ -19,7 +19,9 @@ double blend(unsigned int dim, unsigned int along, unsigned int start, const Pos
 CoarseCellMaps::CoarseCellMaps(const CoarseMesh &mesh,
                                std::vector<std::vector<unsigned int>> cell_vertices)
     : dim(mesh.cells.dim), concentric(mesh.concentric), points(mesh.cells.points),
-      bulges(mesh.cells.bulges), level_set(mesh.outline.level_set ? std::make_shared<LevelSet>(*mesh.outline.level_set) : nullptr),
+      bulges(mesh.cells.bulges),
+      level_set(mesh.outline.level_set ? std::make_shared<LevelSet>(*mesh.outline.level_set)
+                                       : nullptr),
       cell_vertices(std::move(cell_vertices)) {
   std::set<VertexSet> curved_edges; // with the faces' diagonals, which no cell asks for
   for (const BoundaryFace &face : mesh.cells.boundary)

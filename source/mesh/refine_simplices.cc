@@ -151,8 +151,9 @@ CellList refine_simplices(const CellList &coarse) {
   return Refiner(coarse).refine();
 }
 
-/// No messages are needed. An edge of a child that touches the run lies in an edge, face or cell that
-/// has a vertex of the run's ancestors, so the portion has every cell and face that may bend it.
+/// No messages are needed. An edge of a child that touches the run lies in an edge, face or cell
+/// that has a vertex of the run's ancestors, so the portion has every cell and face that may bend
+/// it.
 CellList refine_around(CellList portion, const CellRun &run, unsigned int refinements,
                        const std::optional<Formula> &level_set) {
   for (unsigned int left = refinements;; --left) {

@@ -145,10 +145,9 @@ Timetable Discretization::make_timetable(const TimeParameters &time) const {
         data.push_back({{derivative(exact->expression, "t"), exact->origin}, nodes, false});
     }
   }
-  return {
-      factors_in_time(data, bulk().outline().material_ids, initial.value.mean_value()),
-      {time.start, time.end},
-      bulk().nodes().comm};
+  return {factors_in_time(data, bulk().outline().material_ids, initial.value.mean_value()),
+          {time.start, time.end},
+          bulk().nodes().comm};
 }
 
 std::vector<PlacedFormula> Discretization::formulas_with_tables() const {

@@ -148,8 +148,7 @@ private:
 
   void add_surface_source(const Patches &patches) {
     const auto &surface = u->surface->domain();
-    const auto level_set =
-        derived ? outward_level_set(surface->outline(), patches) : std::nullopt;
+    const auto level_set = derived ? outward_level_set(surface->outline(), patches) : std::nullopt;
     const bool strong =
         level_set && is_strong() && derived->is_smooth_on_the_surface() && !surface->has_rim();
     add(surface, species->surface->source, {{u->name, 1, surface_account}},

@@ -30,8 +30,7 @@ public:
   BulkDomain(std::shared_ptr<const Outline> coarse,
              const std::shared_ptr<const WholeMesh<dim>> &mesh, unsigned int degree)
       : coarse(std::move(coarse)), mesh(mesh),
-        elements(make_bulk_space(*mesh, degree, this->coarse->is_axial)),
-        cubes(*elements) {}
+        elements(make_bulk_space(*mesh, degree, this->coarse->is_axial)), cubes(*elements) {}
 
   BulkDomain(const std::shared_ptr<const Domain> &of, const std::shared_ptr<const SubMesh> &part)
       : around(std::static_pointer_cast<const BulkDomain>(of)), coarse(around->coarse), mesh(part),

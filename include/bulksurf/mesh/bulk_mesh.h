@@ -84,8 +84,8 @@ unsigned int choose_divisions(const CellList &coarse, unsigned int refinements, 
 
 /// Triangles or tetrahedra, cut into equal runs. Each rank refines its own portion.
 template <int dim>
-std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse,
-                                                  unsigned int refinements, MPI_Comm comm);
+std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse, unsigned int refinements,
+                                                  MPI_Comm comm);
 
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(CoarseMesh coarse, unsigned int refinements,
