@@ -84,7 +84,8 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
   const double coarsening =
       std::exp2(first.mesh.refinements - mesh.refinements) * mesh.cell_size / first.mesh.cell_size;
   Discretization discretization(job.parameters, mesh, std::move(coarse), job.comm);
-  const Probes probes(job, discretization);
+  Probes::single(job, discretization);
+  Probes::profile(job, discretization);
   const double h = discretization.facts().h / coarsening;
   std::optional<PaperConstants> constants;
   if (surface_has_capacity(discretization.dae())) {

@@ -57,7 +57,7 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
 
 void run_single(const Job &job) {
   const Case &run = job.parameters.study.cases.front();
-  OutputDirectory directory(job.comm, job.parameters.output.directory, job.resume, false);
+  OutputDirectory directory(job.comm, job.parameters.output, job.resume, false);
   Discretization discretization(job.parameters, run.mesh, load_fitting_mesh(job, run), job.comm);
   report_mesh(job.log, run.mesh, discretization.facts());
 

@@ -3,6 +3,7 @@
 #include <bulksurf/output/checkpoints.h>
 #include <bulksurf/output/json.h>
 #include <bulksurf/output/output_directory.h>
+#include <bulksurf/output/profile_file.h>
 
 #include <fmt/format.h>
 
@@ -32,6 +33,10 @@ bool starts_with(const Path &path, const std::string &text) {
   return std::getline(std::ifstream(path), line) && line.rfind(text, 0) == 0;
 }
 
+bool has_own_profile(const Path &directory) {
+  return starts_with(ProfileFile::path_in(directory), ProfileFile::start_of_header);
+}
+
 /// The folders with the name of a study's run. One with a parameters.prm is a run of its own.
 std::vector<Path> run_folders(const Path &directory, bool independent) {
   std::vector<Path> folders;
@@ -44,12 +49,13 @@ std::vector<Path> run_folders(const Path &directory, bool independent) {
 
 } // namespace
 
-OutputDirectory::OutputDirectory(MPI_Comm comm, Path path, bool resume, bool is_study)
-    : comm(comm), directory(std::move(path)) {
+OutputDirectory::OutputDirectory(MPI_Comm comm, const OutputParameters &output, bool resume,
+                                 bool is_study)
+    : comm(comm), directory(output.directory) {
   on_root(comm, [&] {
     if (std::error_code missing; std::filesystem::is_regular_file(log_file(), missing))
       lock_log();
-    require_own_files(is_study);
+    require_own_files(is_study, !output.profile.empty());
     require_nothing_unfinished(resume, is_study);
   });
 }
@@ -65,7 +71,7 @@ void OutputDirectory::refuse_second_run() const {
                                directory.string()));
 }
 
-void OutputDirectory::require_own_files(bool is_study) const {
+void OutputDirectory::require_own_files(bool is_study, bool has_profile) const {
   std::vector<Path> foreign;
   if (!starts_with(directory / "parameters.prm", signature)) {
     foreign = find_matching(directory, result_files + R"(|parameters\.prm)");
@@ -82,6 +88,10 @@ void OutputDirectory::require_own_files(bool is_study) const {
     for (const Path &folder : run_folders(directory, true))
       foreign.push_back(folder);
   }
+  if (has_profile)
+    for (const Path &folder : is_study ? run_folders(directory, false) : std::vector{directory})
+      if (has_content(ProfileFile::path_in(folder)) && !has_own_profile(folder))
+        foreign.push_back(ProfileFile::path_in(folder));
   if (!foreign.empty())
     throw InputError(
         fmt::format("the run would replace {}, which is not its own; move it, or choose another "
@@ -155,6 +165,8 @@ Path OutputDirectory::folder_of_run(std::size_t index) const {
 void remove_results(const Path &directory) {
   Checkpoints::remove_all(directory);
   remove_matching(directory, result_files + maybe_partial);
+  if (has_own_profile(directory))
+    std::filesystem::remove(ProfileFile::path_in(directory));
   remove_matching(directory / "vtu",
                   R"((bulk|surface(_\d+)?)-\d{6,9}\.(pvtu|\d+\.vtu))" + maybe_partial);
   remove_if_empty(directory / "vtu");

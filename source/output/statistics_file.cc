@@ -26,11 +26,22 @@ std::size_t length_up_to(const std::string &table, std::size_t header_length, un
   return length;
 }
 
+std::string line_of(const Columns &row, const std::vector<std::string> &header) {
+  const std::map<std::string, double> values(row.begin(), row.end());
+  std::vector<std::string> fields;
+  for (const std::string &name : header) {
+    const auto value = values.find(name);
+    fields.push_back(
+        value == values.end() || std::isnan(value->second) ? "" : fmt::format("{}", value->second));
+  }
+  return join(fields, ",") + "\n";
+}
+
 } // namespace
 
-StatisticsFile::StatisticsFile(MPI_Comm comm, const Path &directory,
+StatisticsFile::StatisticsFile(MPI_Comm comm, Path file_path,
                                std::optional<unsigned int> resumed_step)
-    : comm(comm), path(directory / "statistics.csv") {
+    : comm(comm), path(std::move(file_path)) {
   on_root(comm, [&] {
     if (!resumed_step || !std::filesystem::exists(path))
       return;
@@ -59,18 +70,13 @@ void StatisticsFile::add_columns(const Columns &row) {
   file.emplace(path, File::Mode::update);
 }
 
-void StatisticsFile::add_row(const Columns &row) {
+void StatisticsFile::add_rows(const std::vector<Columns> &rows) {
   on_root(comm, [&] {
-    add_columns(row);
-    const std::map<std::string, double> values(row.begin(), row.end());
-    std::vector<std::string> fields;
-    for (const std::string &name : header) {
-      const auto value = values.find(name);
-      fields.push_back(value == values.end() || std::isnan(value->second)
-                           ? ""
-                           : fmt::format("{}", value->second));
-    }
-    file->append(join(fields, ",") + "\n");
+    add_columns(rows.front());
+    std::string lines;
+    for (const Columns &row : rows)
+      lines += line_of(row, header);
+    file->append(lines);
   });
 }
 

@@ -231,6 +231,23 @@ std::vector<std::vector<double>> ParameterReader::points(const Key &key) {
   return points;
 }
 
+std::vector<std::vector<Expression>> ParameterReader::curves(const Key &key,
+                                                             const std::string &variable) {
+  const std::string list = text(key);
+  std::vector<std::vector<Expression>> curves;
+  attempt(key.name, [&] {
+    std::vector<std::vector<Expression>> parsed;
+    for (const std::string &curve : split(list, ';'))
+      if (!curve.empty()) {
+        parsed.emplace_back();
+        for (const std::string &item : split(curve, ','))
+          parsed.back().push_back(parse(item, {variable}, ""));
+      }
+    curves = parsed;
+  });
+  return curves;
+}
+
 std::vector<Path> ParameterReader::paths(const Key &key, bool is_list) {
   const std::string typed = text(key);
   if (typed.empty())

@@ -1,6 +1,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/base/text.h>
+#include <bulksurf/parameters/profile_line.h>
 #include <bulksurf/parameters/run_parameters.h>
 
 #include <fmt/format.h>
@@ -136,6 +137,8 @@ OutputParameters read_output_parameters(ParameterReader &reader, double duration
   output.probes_origin = reader.origin("Probes");
   if (output.probes.size() > limits::probes)
     reader.reject("Probes", fmt::format("the limit is {} points", limits::probes));
+  output.profile = read_profile(reader);
+  output.profile_origin = reader.origin("Profile");
   return output;
 }
 

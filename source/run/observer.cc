@@ -10,19 +10,27 @@
 namespace bulksurf {
 
 Observer::Observer(const Job &job, Discretization &discretization, const Probes &probes,
-                   const Path &directory, RunRecord &record,
+                   const Probes &line, const Path &directory, RunRecord &record,
                    std::optional<unsigned int> resumed_step)
-    : job(job), discretization(discretization), probes(probes), record(record),
-      statistics(job.comm, directory, resumed_step),
+    : job(job), discretization(discretization), probes(probes), line(line), record(record),
+      statistics(job.comm, directory / "statistics.csv", resumed_step),
       frames(discretization.dae(), discretization.measures(), directory,
              job.parameters.output.max_files, job.expects_checkpoints()) {
   if (resumed_step && (job.parameters.output.interval > 0 || !record.frames.empty()))
     frames.write_indices(record.frames);
+  if (line.size() > 0)
+    profile.emplace(job.comm, directory, resumed_step);
+}
+
+void Observer::sync() {
+  statistics.sync();
+  if (profile)
+    profile->sync();
 }
 
 void Observer::add_row(const State &state, const std::vector<Statistics> &values,
                        const Books &books, const IterationCounts &iterations) {
-  Columns row{{"step", state.step}, {"time", state.time()}};
+  row = {{"step", state.step}, {"time", state.time()}};
   const auto append = [&](const Columns &columns) {
     row.insert(row.end(), columns.begin(), columns.end());
   };
@@ -39,7 +47,7 @@ void Observer::add_row(const State &state, const std::vector<Statistics> &values
   const bool has_step = state.step > 0 && state.order > 0;
   append({{"step_size", has_step ? state.step_length : std::nan("")},
           {"order", has_step ? state.order : std::nan("")}});
-  statistics.add_row(row);
+  statistics.add_rows({row});
 }
 
 std::vector<Statistics> Observer::observe(const State &state, const Integrator &integrator,
@@ -64,8 +72,11 @@ std::vector<Statistics> Observer::observe(const State &state, const Integrator &
       for (std::size_t k = 0; k < errors.size(); ++k)
         record.largest_errors[field][k] = std::max(record.largest_errors[field][k], errors[k]);
     }
-  if (job.parameters.output.interval > 0 && (is_last || is_frame_due(state)))
+  const bool has_frame = job.parameters.output.interval > 0 && (is_last || is_frame_due(state));
+  if (has_frame)
     write_frame(state, integrator);
+  if (profile && (has_frame || is_last))
+    write_profile(state);
   return values;
 }
 
@@ -84,6 +95,13 @@ void Observer::write_frame(const State &state, const Integrator &integrator) {
                state.levels[0]);
   record.frames.push_back(frame);
   frames.write_indices(record.frames);
+}
+
+void Observer::write_profile(const State &state) {
+  std::vector<ProfileFile::Values> fields;
+  for (Measures &measures : discretization.measures())
+    fields.emplace_back(measures.field().name, line.values(measures, state.levels[0]));
+  profile->add(state.step, state.time(), line.points(), fields);
 }
 
 } // namespace bulksurf

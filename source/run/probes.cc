@@ -1,54 +1,96 @@
 #include <bulksurf/base/errors.h>
+#include <bulksurf/output/profile_file.h>
 #include <bulksurf/run/probes.h>
 
 #include <fmt/format.h>
 
 namespace bulksurf {
+namespace {
 
-Probes::Probes(const Job &job, Discretization &discretization)
-    : n_points(job.parameters.output.probes.size()) {
-  const OutputParameters &output = job.parameters.output;
-  const unsigned int dim = discretization.facts().dim;
+constexpr double gap_of_rounding = 1e-6;
+/// A curved boundary bulges beyond the mesh's, by less than a fifth of a cell.
+constexpr double gap_of_a_curve = 0.2;
+
+std::vector<Position> to_positions(const std::vector<std::vector<double>> &given, unsigned int dim,
+                                   const std::string &origin) {
   std::vector<Position> points;
-  for (const std::vector<double> &x : output.probes) {
+  for (const std::vector<double> &x : given) {
     if (x.size() != dim)
       throw InputError(fmt::format(
           "{}: probe {} has {} coordinates, and the mesh is {}D; commas separate coordinates, "
           "semicolons points, and decimals take a point",
-          output.probes_origin, points.size() + 1, x.size(), dim));
+          origin, points.size() + 1, x.size(), dim));
     std::copy(x.begin(), x.end(), points.emplace_back().begin());
   }
+  return points;
+}
 
-  // A curved boundary bulges beyond the mesh's, by less than a fifth of a cell.
+} // namespace
+
+Probes::Probes(const Job &job, Discretization &discretization, std::vector<Position> points)
+    : positions(std::move(points)) {
   const Shape shape = job.parameters.study.cases.front().mesh.shape;
-  const double on_mesh = 1e-6;
-  widest_gap = shape == Shape::rectangle || shape == Shape::box ? on_mesh : 0.2;
-  const PointValues &probes =
-      by_domain.try_emplace(&discretization.bulk(), discretization.bulk(), points).first->second;
-  for (std::size_t p = 0; p < points.size(); ++p)
-    if (probes.gaps()[p] > widest_gap)
+  widest_gap = shape == Shape::rectangle || shape == Shape::box ? gap_of_rounding : gap_of_a_curve;
+  if (positions.empty())
+    return;
+  by_domain.try_emplace(&discretization.bulk(), discretization.bulk(), positions);
+  for (const Field &field : discretization.dae().fields())
+    if (!field.domain().is_point())
+      by_domain.try_emplace(&field.domain(), field.domain(), positions);
+}
+
+Probes Probes::single(const Job &job, Discretization &discretization) {
+  const OutputParameters &output = job.parameters.output;
+  Probes probes(job, discretization,
+                to_positions(output.probes, discretization.facts().dim, output.probes_origin));
+  for (std::size_t p = 0; p < probes.size(); ++p) {
+    const double gap = probes.by_domain.at(&discretization.bulk()).gaps()[p];
+    if (gap > probes.widest_gap)
       throw InputError(fmt::format("{}: probe {} at {} lies outside the domain",
-                                   output.probes_origin, p + 1, to_text(points[p])));
-    else if (probes.gaps()[p] > on_mesh && !job.parameters.study.is_study)
+                                   output.probes_origin, p + 1, to_text(probes.positions[p])));
+    if (gap > gap_of_rounding && !job.parameters.study.is_study)
       job.log.item(
           "Notice",
           fmt::format(
               "probe {} lies {:.2g} cells outside the mesh and reads the value at its boundary",
-              p + 1, probes.gaps()[p]));
+              p + 1, gap));
+  }
+  return probes;
+}
+
+Probes Probes::profile(const Job &job, Discretization &discretization) {
+  const OutputParameters &output = job.parameters.output;
+  Probes probes(job, discretization,
+                to_positions(output.profile, discretization.facts().dim, output.profile_origin));
+  if (probes.size() == 0)
+    return probes;
   for (const Field &field : discretization.dae().fields())
-    if (!field.domain().is_point())
-      by_domain.try_emplace(&field.domain(), field.domain(), points);
+    if (ProfileFile::has_own_column(field.name))
+      throw InputError(fmt::format("{}: profile.csv has a column {} of its own; rename the species",
+                                   output.profile_origin, field.name));
+  const std::vector<double> &gaps = probes.by_domain.at(&discretization.bulk()).gaps();
+  const auto outside = static_cast<std::size_t>(
+      std::count_if(gaps.begin(), gaps.end(), [&](double gap) { return gap > probes.widest_gap; }));
+  if (outside == probes.size())
+    throw InputError(fmt::format("{}: all its points lie outside the domain, from {} to {}",
+                                 output.profile_origin, to_text(probes.positions.front()),
+                                 to_text(probes.positions.back())));
+  if (outside > 0 && !job.parameters.study.is_study)
+    job.log.item("Notice",
+                 fmt::format("{} of the profile's {} points lie outside the mesh and stay empty",
+                             outside, probes.size()));
+  return probes;
 }
 
 std::vector<double> Probes::values(Measures &field, const Vector &u) const {
-  if (n_points == 0)
+  if (positions.empty())
     return {};
   const Domain &domain = field.field().domain();
   if (domain.is_point())
-    return std::vector<double>(n_points, sum_of(field.values(u)));
+    return std::vector<double>(size(), sum_of(field.values(u)));
   const PointValues &points = by_domain.at(&domain);
   std::vector<double> found = points(field.values(u));
-  for (std::size_t p = 0; p < n_points; ++p)
+  for (std::size_t p = 0; p < size(); ++p)
     if (points.gaps()[p] > widest_gap)
       found[p] = std::nan("");
   return found;

@@ -16,7 +16,8 @@ namespace bulksurf {
 Simulation::Simulation(const Job &job, Discretization &discretization, const Case &run,
                        Path directory, double started)
     : job(job), discretization(discretization), time(run.time), directory(std::move(directory)),
-      started(started), warnings(job.log), probes(job, discretization),
+      started(started), warnings(job.log), probes(Probes::single(job, discretization)),
+      profile(Probes::profile(job, discretization)),
       checkpoints(this->directory, discretization.dae(), time.scheme),
       timetable(discretization.make_timetable(time)) {
   Dae &dae = discretization.dae();
@@ -90,7 +91,7 @@ void Simulation::run() {
 }
 
 void Simulation::march() {
-  Observer observer(job, discretization, probes, directory, record,
+  Observer observer(job, discretization, probes, profile, directory, record,
                     resumed ? std::optional(state.step) : std::nullopt);
   if (!resumed && !time.is_steady()) { // a steady run shows its result alone
     const TimedScope timer(output_seconds);

@@ -35,7 +35,7 @@ std::string describe_steps(const TimeParameters &time, double h, Json &row) {
 class Study {
 public:
   explicit Study(const Job &job)
-      : job(job), directory(job.comm, job.parameters.output.directory, job.resume, true),
+      : job(job), directory(job.comm, job.parameters.output, job.resume, true),
         record(job.parameters, meshes, job.comm), cases(record.cases()) {}
 
   void run() {
@@ -47,7 +47,8 @@ public:
                     continues ? fmt::format(", resumed after {}", record.rows().size()) : ""));
     if (!is_complete()) { // most mistakes show here, while the old output still stands
       discretize(record.rows().size());
-      const Probes probes(job, *discretization);
+      Probes::single(job, *discretization);
+      Probes::profile(job, *discretization);
     }
 
     catch_ctrl_c(job.comm);

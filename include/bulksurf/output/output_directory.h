@@ -2,6 +2,7 @@
 
 #include <bulksurf/base/file_lock.h>
 #include <bulksurf/output/log.h>
+#include <bulksurf/parameters/run_parameters.h>
 
 namespace bulksurf {
 
@@ -13,7 +14,7 @@ public:
   /// Changes nothing yet. Throws an InputError if another run is using the directory, or if this
   /// one would destroy the checkpoint of an unfinished run, an unfinished study, or someone else's
   /// file.
-  OutputDirectory(MPI_Comm comm, Path path, bool resume, bool is_study);
+  OutputDirectory(MPI_Comm comm, const OutputParameters &output, bool resume, bool is_study);
 
   const Path &path() const { return directory; }
 
@@ -35,7 +36,7 @@ private:
   Path log_file() const { return directory / "log.txt"; }
   void lock_log();
   [[noreturn]] void refuse_second_run() const;
-  void require_own_files(bool is_study) const;
+  void require_own_files(bool is_study, bool has_profile) const;
   void require_nothing_unfinished(bool resume, bool is_study) const;
 
   MPI_Comm comm;

@@ -11,15 +11,15 @@ namespace bulksurf {
 /// The names and values of a row.
 using Columns = std::vector<std::pair<std::string, double>>;
 
-/// statistics.csv, which at any moment is one table that ends with a whole row. A value that is not
-/// known stays empty. All calls are collective.
+/// A CSV file whose rows begin with the step and the time. At any moment it is one table that ends
+/// with a whole row. A value that is not known stays empty. All calls are collective.
 class StatisticsFile {
 public:
   /// With `resumed_step`, the rows up to that step are kept, and so are their columns.
-  StatisticsFile(MPI_Comm comm, const Path &directory, std::optional<unsigned int> resumed_step);
+  StatisticsFile(MPI_Comm comm, Path file_path, std::optional<unsigned int> resumed_step);
 
-  /// A column that the table lacks is added at its right.
-  void add_row(const Columns &row);
+  /// The rows have the same columns. One that the table lacks is added at its right.
+  void add_rows(const std::vector<Columns> &rows);
 
   /// Makes the rows so far as durable as the checkpoint that follows.
   void sync();

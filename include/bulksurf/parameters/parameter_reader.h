@@ -73,6 +73,8 @@ public:
   unsigned int count(const Key &key, unsigned int lowest, unsigned int highest);
   std::vector<double> numbers(const Key &key, const Range &range);
   std::vector<std::vector<double>> points(const Key &key);
+  /// As points(), with coordinates that may use `variable`.
+  std::vector<std::vector<Expression>> curves(const Key &key, const std::string &variable);
   std::vector<Path> paths(const Key &key, bool is_list);
   /// A `word` may stand in place of a formula, unless a constant has its name. It becomes a
   /// variable.

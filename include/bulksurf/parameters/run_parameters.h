@@ -50,6 +50,8 @@ struct OutputParameters {
   unsigned int max_files = 1;
   std::vector<std::vector<double>> probes;
   std::string probes_origin;
+  std::vector<std::vector<double>> profile; ///< Its points, in their order along the line.
+  std::string profile_origin;
 };
 
 struct CheckpointParameters {

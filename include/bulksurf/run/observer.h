@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/output/frames.h>
+#include <bulksurf/output/profile_file.h>
 #include <bulksurf/run/books.h>
 #include <bulksurf/run/discretization.h>
 #include <bulksurf/run/job.h>
@@ -10,31 +11,38 @@
 
 namespace bulksurf {
 
-/// Looks at the state after each step: statistics, errors and VTU frames.
+/// Looks at the state after each step: statistics, errors, VTU frames and profiles.
 class Observer {
 public:
   /// For a resumed run, what was written after `resumed_step` is forgotten.
-  Observer(const Job &job, Discretization &discretization, const Probes &probes,
+  Observer(const Job &job, Discretization &discretization, const Probes &probes, const Probes &line,
            const Path &directory, RunRecord &record, std::optional<unsigned int> resumed_step);
 
   /// Returns the statistics of each field.
   std::vector<Statistics> observe(const State &state, const Integrator &integrator,
                                   const Books &books, const IterationCounts &iterations,
                                   bool is_last);
-  void sync() { statistics.sync(); }
+  void sync();
+
+  /// Empty until the first observation.
+  const Columns &last_row() const { return row; }
 
 private:
   void add_row(const State &state, const std::vector<Statistics> &values, const Books &books,
                const IterationCounts &iterations);
   bool is_frame_due(const State &state) const;
   void write_frame(const State &state, const Integrator &integrator);
+  void write_profile(const State &state);
 
   const Job &job;
   Discretization &discretization;
   const Probes &probes;
+  const Probes &line;
   RunRecord &record;
   StatisticsFile statistics;
+  std::optional<ProfileFile> profile;
   Frames frames;
+  Columns row;
 };
 
 } // namespace bulksurf

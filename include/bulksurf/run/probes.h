@@ -6,19 +6,24 @@
 
 namespace bulksurf {
 
-/// The points of Output/Probes in the mesh.
+/// Points in the mesh at which a run reads its fields.
 class Probes {
 public:
-  /// One outside the mesh is an InputError.
-  Probes(const Job &job, Discretization &discretization);
+  /// Those of Output/Probes. One outside the mesh is an InputError.
+  static Probes single(const Job &job, Discretization &discretization);
+  /// Those of Output/Profile, which may leave the mesh, but not miss it.
+  static Probes profile(const Job &job, Discretization &discretization);
 
-  std::size_t size() const { return n_points; }
+  std::size_t size() const { return positions.size(); }
+  const std::vector<Position> &points() const { return positions; }
 
   /// Of one field. It has NaN at a point where it does not live.
   std::vector<double> values(Measures &field, const Vector &u) const;
 
 private:
-  std::size_t n_points;
+  Probes(const Job &job, Discretization &discretization, std::vector<Position> points);
+
+  std::vector<Position> positions;
   double widest_gap; ///< How many cells a point may lie outside a domain.
   std::map<const Domain *, PointValues> by_domain;
 };

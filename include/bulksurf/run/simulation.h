@@ -44,6 +44,7 @@ private:
   double started;
   Warnings warnings;
   Probes probes;
+  Probes profile;
   Checkpoints checkpoints;
   Timetable timetable;
   State state;
