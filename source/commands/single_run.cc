@@ -1,5 +1,6 @@
 #include <bulksurf/base/stop_signals.h>
 #include <bulksurf/base/text.h>
+#include <bulksurf/commands/last_values.h>
 #include <bulksurf/commands/single_run.h>
 #include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/progress.h>
@@ -13,7 +14,8 @@
 namespace bulksurf {
 namespace {
 
-void report_outcome(const Job &job, const Simulation &simulation, const Path &directory) {
+void report_outcome(const Job &job, const Simulation &simulation, const Dae &dae,
+                    const Path &directory) {
   const Json &summary = simulation.summary();
   Log &log = job.log;
   const std::string reached =
@@ -27,6 +29,11 @@ void report_outcome(const Job &job, const Simulation &simulation, const Path &di
   else
     log.item("Stopped", simulation.reason_to_stop() + " " + reached +
                             "; --resume goes on from the checkpoint");
+
+  std::vector<std::string> quantities;
+  for (const auto &quantity : job.parameters.problem.quantities)
+    quantities.push_back(quantity.name);
+  report_last_values(log, dae.fields(), quantities, simulation.last_row());
 
   std::vector<std::string> errors;
   for (const auto &[norm, error] : summary["errors"].items())
@@ -71,7 +78,7 @@ void run_single(const Job &job) {
   catch_ctrl_c(job.comm);
   directory.claim(to_parameter_file(job.parameters.values), simulation.is_resumed(), job.log);
   simulation.run();
-  report_outcome(job, simulation, directory.path());
+  report_outcome(job, simulation, discretization.dae(), directory.path());
 }
 
 } // namespace bulksurf

@@ -15,17 +15,20 @@ std::string output_name(const std::string &field, const std::string &quantity) {
   return has_plain_names(field) ? quantity : field + "_" + quantity;
 }
 
+std::string total_name(const std::string &field) {
+  return has_plain_names(field) ? "total_mass" : field + "_total";
+}
+
 Columns statistics_columns(const Field &field, const Statistics &values,
                            const std::vector<double> &at_probes) {
-  const bool is_plain = has_plain_names(field.name);
   Columns columns;
   const auto add = [&](const std::string &quantity, double value) {
     columns.emplace_back(output_name(field.name, quantity), value);
   };
-  add(is_plain ? "bulk_mean" : "mean", values.mean);
+  columns.emplace_back(norm_name(field.name, false, "mean"), values.mean);
   if (field.surface)
     add("surface_mean", values.surface_mean);
-  add(is_plain ? "total_mass" : "total", values.total_mass);
+  columns.emplace_back(total_name(field.name), values.total_mass);
   add("min", values.min);
   add("max", values.max);
   for (std::size_t p = 0; p < at_probes.size(); ++p)

@@ -140,6 +140,7 @@ void Simulation::march() {
     }
     progress.update(state.step, state.time(), format_time(state.time(), state.step_length));
   }
+  last_statistics = observer.last_row();
 }
 
 void Simulation::save_checkpoint(Observer &observer) {

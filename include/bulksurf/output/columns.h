@@ -8,6 +8,9 @@ namespace bulksurf {
 /// "min" for the field u, and "A_min" for a field A.
 std::string output_name(const std::string &field, const std::string &quantity);
 
+/// "total_mass" for the field u, and "A_total" for a field A.
+std::string total_name(const std::string &field);
+
 /// A field's means, total, extremes and values at the probes.
 Columns statistics_columns(const Field &field, const Statistics &values,
                            const std::vector<double> &at_probes);

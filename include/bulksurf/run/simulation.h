@@ -26,6 +26,8 @@ public:
 
   const Vector &solution() const { return state.levels[0]; }
   const Json &summary() const { return outcome; }
+  /// Of statistics.csv; empty if this job has written none.
+  const Columns &last_row() const { return last_statistics; }
 
 private:
   /// Takes over the state and the record of the newest checkpoint, if there is one.
@@ -60,6 +62,7 @@ private:
   std::map<std::size_t, double> final_errors; ///< By field.
   PeakMemory memory;
   Json outcome;
+  Columns last_statistics;
 };
 
 } // namespace bulksurf

@@ -1,0 +1,54 @@
+"""What a run prints at its end, and what --check says of a mesh."""
+import math
+import re
+
+import pytest
+
+from systems import automatic, chain, reaction, slab, species, two_rooms
+
+# A flux of 2 enters on the left of a strip of the area 1/4, and a source of 4 acts all over.
+HEATED = {**slab(), "Surface/Boundaries": "none", "Bulk/Source": 4, "Boundary left/Type": "flux",
+          "Boundary left/Value": 2, "Output/Probes": "0, 0; 1, 0"}
+
+
+def printed(result, label):
+    """The names and values in the lines that have this label."""
+    lines = " ".join(re.findall(rf"^{label} +(.*)", result.out, re.MULTILINE))
+    return {name: float(value) for name, value in re.findall(r"(\w+) (-?\d[\d.e+-]*)", lines)}
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_run_ends_with_its_values_and_its_balance(run, ranks):
+    result = run({**HEATED, **automatic(3, 1e-6)}, ranks=ranks)
+    # u = 6t + (1 - x)² - 1/3, once the start has died out.
+    assert printed(result, "Result") == pytest.approx(
+        {"bulk_mean": 18, "min": 18 - 1 / 3, "max": 18 + 2 / 3, "probe_1": 18 + 2 / 3, "probe_2": 18 - 1 / 3}, rel=1e-5)
+    assert printed(result, "Flows") == {"flow_left": 0.5}
+    assert printed(result, "Balance") == pytest.approx(
+        {"by": 4.5, "bulk_gain": 3, "gain_left": 1.5, "imbalance": 0}, abs=1e-5)
+
+
+def test_a_steady_state_has_flows_and_no_balance(run):
+    result = run({**HEATED, "Boundary right/Value": 0, "Time/Scheme": "steady"})
+    assert printed(result, "Flows") == {"flow_left": 0.5, "flow_right": -1.5} and "Balance" not in result.out
+
+
+def test_each_species_shows_what_it_has_and_the_quantities_follow(run):
+    result = run({**slab(), **automatic(1, 1e-7), **species("a", Initial_value=1), **species("v", Domain="mixed"),
+                  **reaction("leak", "a -> v", "a"), "Quantity left/Integral": "a"})
+    rest = math.exp(-1)
+    assert printed(result, "Result") == pytest.approx(
+        {"a_mean": rest, "a_min": rest, "a_max": rest, "v_mean": (1 - rest) / 4}, rel=1e-4)
+    assert printed(result, "Quantities") == pytest.approx({"left": rest / 4}, rel=1e-4)
+
+
+def test_many_species_do_not_flood_the_log(run):
+    result = run({**slab(0, 1), **automatic(0.1), **chain(15)})
+    assert result.out.count("_mean") == 12 and "3 more species" in result.out
+
+
+def test_the_check_says_where_the_named_faces_lie_after_scaling(run):
+    out = run({**two_rooms(run.directory, "tetrahedra"), "Mesh/Scale": 0.1}, "--check", ranks=2).out
+    assert "of the mesh: x from 0 to 0.1, y from 0 to 0.1, z from 0 to 0.1" in out
+    assert re.search(r"of wall .*: x = 0.05, y from 0 to 0.1, z from 0 to 0.1", out)
+    assert re.search(r"of floor .*: x from 0 to 0.1, y = 0, z from 0 to 0.1", out)
