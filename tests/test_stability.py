@@ -102,7 +102,15 @@ def test_check_reports_the_papers_constants_on_a_criss_cross_mesh(run, tmp_path,
         *(f"{k} {x} {y} 0" for k, (x, y) in enumerate(corners + centres)),
         *(f"{k} 0 tri {a} {b} {c}" for k, (a, b, c) in enumerate(triangles))]))
 
-    result = run({"Mesh/File": "square.inp", "Study/Time steps": "0.1, 1e-4"}, "--check")
+    result = run({"Mesh/File": "square.inp", "Time/Scheme": "lie", "Study/Time steps": "0.1, 1e-4"}, "--check")
     assert 0.34 <= round(float(re.search(r"c_M = ([\d.]+)", result.out)[1]), 2) <= 0.37
-    assert re.findall(r"condition (holds|does not hold)", result.out) == ["does not hold", "holds"]
+    c_M, c_inv, h = map(float, re.search(r"c_M = (\S+), c_inv = (\S+), h = (\S+)", result.out).groups())
+    verdicts = re.findall(r"assumes steps below ([\d.e-]+)(, such as this one|; a longer one)", result.out)
+    assert [verdict for _, verdict in verdicts] == ["; a longer one", ", such as this one"]
+    assert float(verdicts[0][0]) == pytest.approx(3 * h / (7 * c_inv * c_M), rel=0.01)
     assert not result.directory.exists()
+
+
+def test_the_check_keeps_the_papers_condition_from_schemes_that_it_is_not_about(run):
+    printed = run({"Mesh/Refinements": 1, "Study/Schemes": "auto, split-bdf2, monolithic-bdf1"}, "--check").out
+    assert printed.count("Stability") == 3 and "paper" not in printed and "c_M" not in printed

@@ -11,6 +11,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace bulksurf {
@@ -39,10 +40,16 @@ void report_size(const Job &job, const Case &run, const MeshSize &size) {
                                     memory(suggest_ranks(job.parameters, run, size))));
 }
 
-std::string describe_cfl(const PaperConstants &constants, double tau, double h) {
-  const double left = 7 * constants.c_inv * constants.c_M * tau;
-  return fmt::format("; the paper's weak CFL condition {}: 7 c_inv c_M τ = {:.3g}, 3h = {:.3g}",
-                     left < 3 * h ? "holds" : "does not hold", left, 3 * h);
+/// The weak CFL condition 7 c_inv c_M τ < 3h belongs to the paper's proof for this scheme alone.
+bool has_convergence_proof(const Case &run) {
+  return run.time.scheme == "lie";
+}
+
+std::string describe_proof(const PaperConstants &constants, double tau, double h) {
+  const double longest = 3 * h / (7 * constants.c_inv * constants.c_M);
+  return fmt::format("the paper's proof of order 1 assumes steps below {:.3g}{}", longest,
+                     tau < longest ? ", such as this one"
+                                   : "; a longer one need only pass the stability check");
 }
 
 /// Checks the runs that share one mesh. If it is large, a coarser one of the same family stands in.
@@ -76,9 +83,7 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
          !is_small(predict_size(coarse.outline, mesh.refinements, mesh.degree)))
     --mesh.refinements;
   if (predict_size(coarse.outline, mesh.refinements, mesh.degree).cells > 10 * most_cells) {
-    job.log.item(
-        "Notice",
-        "the mesh is too large to build here, so the constants and stability are not checked");
+    job.log.item("Notice", "the mesh is too large to build here, so its stability is not checked");
     return size;
   }
   const double coarsening =
@@ -88,7 +93,8 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
   Probes::profile(job, discretization);
   const double h = discretization.facts().h / coarsening;
   std::optional<PaperConstants> constants;
-  if (surface_has_capacity(discretization.dae())) {
+  if (std::any_of(runs.begin(), runs.end(), has_convergence_proof) &&
+      surface_has_capacity(discretization.dae())) {
     SplitDae halves(discretization.dae());
     constants =
         measure_paper_constants(halves, discretization.facts().h, discretization.facts().surface_h);
@@ -100,12 +106,16 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
 
   for (const Case &run : runs) {
     std::string steps = run.time.is_steady() ? "without steps" : "automatic steps";
+    std::string proof;
     if (run.time.has_fixed_steps()) {
       const TimeGrid grid = make_time_grid(run.time, h);
-      steps = fmt::format("{} steps of {:.6g}{}", grid.last_step, grid.tau,
-                          constants ? describe_cfl(*constants, grid.tau, h) : "");
+      steps = fmt::format("{} steps of {:.6g}", grid.last_step, grid.tau);
+      if (constants && has_convergence_proof(run))
+        proof = describe_proof(*constants, grid.tau, h);
     }
     job.log.item("Scheme", run.time.scheme + ", " + steps);
+    if (!proof.empty())
+      job.log.item("Theory", proof);
     if (coarsening != 1) {
       job.log.item("Stability", "is checked on the fine mesh, when the run starts");
       continue;
