@@ -18,8 +18,13 @@ void serialize(Archive &archive, Group &group, unsigned int /*version*/) {
 }
 
 template <typename Archive>
+void serialize(Archive &archive, Outline::Extent &extent, unsigned int /*version*/) {
+  archive &extent.low &extent.high;
+}
+
+template <typename Archive>
 void serialize(Archive &archive, Outline::Patch &patch, unsigned int /*version*/) {
-  archive &patch.is_outer &patch.materials &patch.level_set_sides;
+  archive &patch.is_outer &patch.materials &patch.level_set_sides &patch.extent;
 }
 
 /// All but the level set, which each rank has from the parameters.
@@ -28,7 +33,7 @@ void serialize(Archive &archive, Outline &mesh, unsigned int /*version*/) {
   archive &mesh.dim &mesh.simplex &mesh.is_axial &mesh.n_points &mesh.n_cells;
   archive &mesh.n_boundary_faces &mesh.material_ids &mesh.patches &mesh.centres;
   archive &mesh.first_material &mesh.boundary_groups &mesh.material_groups;
-  archive &mesh.boundary_hint &mesh.material_hint &mesh.warnings;
+  archive &mesh.boundary_hint &mesh.material_hint &mesh.warnings &mesh.extent;
 }
 
 namespace {
@@ -37,10 +42,14 @@ std::map<unsigned int, Outline::Patch> patches_of(const CellList &cells) {
   std::map<unsigned int, Outline::Patch> patches;
   for (const auto *faces : {&cells.boundary, &cells.inner})
     for (const BoundaryFace &face : *faces)
-      if (face.patch != cells.axis)
-        patches
-            .try_emplace(face.patch, Outline::Patch{faces == &cells.boundary, face.materials, {}})
-            .first->second.level_set_sides.insert(face.level_set_side);
+      if (face.patch != cells.axis) {
+        const Outline::Patch first{faces == &cells.boundary, face.materials, {}};
+        Outline::Patch &patch = patches.try_emplace(face.patch, first).first->second;
+        patch.level_set_sides.insert(face.level_set_side);
+        for (const unsigned int vertex : face.vertices)
+          if (vertex != no_vertex)
+            patch.extent.include(cells.points[vertex]);
+      }
   return patches;
 }
 
@@ -53,6 +62,8 @@ Outline outline_of(const CellList &cells) {
   mesh.n_points = cells.points.size();
   mesh.n_cells = cells.n_cells();
   mesh.n_boundary_faces = cells.boundary.size();
+  for (const Position &point : cells.points)
+    mesh.extent.include(point);
   const std::set<unsigned int> ids(cells.materials.begin(), cells.materials.end());
   mesh.material_ids.assign(ids.begin(), ids.end());
   mesh.patches = patches_of(cells);
@@ -68,6 +79,13 @@ Outline outline_of(const CellList &cells) {
 }
 
 } // namespace
+
+void Outline::Extent::include(const Position &point) {
+  for (std::size_t d = 0; d < point.size(); ++d) {
+    low[d] = std::min(low[d], point[d]);
+    high[d] = std::max(high[d], point[d]);
+  }
+}
 
 Outline share_outline(const CellList &whole, MPI_Comm comm) {
   return dealii::Utilities::MPI::broadcast(comm,

@@ -40,6 +40,37 @@ void report_size(const Job &job, const Case &run, const MeshSize &size) {
                                     memory(suggest_ranks(job.parameters, run, size))));
 }
 
+std::string describe_extent(const Outline::Extent &extent, const Outline &mesh) {
+  std::vector<std::string> ranges;
+  for (unsigned int d = 0; d < mesh.dim; ++d) {
+    const double rounding = 1e-9 * (mesh.extent.high[d] - mesh.extent.low[d]);
+    const auto shown = [&](double x) { return std::abs(x) < rounding ? 0 : x; };
+    ranges.push_back(extent.high[d] - extent.low[d] < rounding
+                         ? fmt::format("{} = {:g}", "xyz"[d], shown(extent.low[d]))
+                         : fmt::format("{} from {:g} to {:g}", "xyz"[d], shown(extent.low[d]),
+                                       shown(extent.high[d])));
+  }
+  return join(ranges);
+}
+
+/// Shows a wrong unit of length, and a name that is on the wrong faces.
+void report_extents(Log &log, const Outline &mesh) {
+  constexpr std::size_t most_groups = 30;
+  log.item("Extent", "of the mesh: " + describe_extent(mesh.extent, mesh));
+  for (std::size_t g = 0; g < std::min(mesh.boundary_groups.size(), most_groups); ++g) {
+    const Group &group = mesh.boundary_groups[g];
+    Outline::Extent extent;
+    for (const auto *patches : {&group.patches, &group.inner_patches})
+      for (const unsigned int id : *patches)
+        if (const auto patch = mesh.patches.find(id); patch != mesh.patches.end()) {
+          extent.include(patch->second.extent.low);
+          extent.include(patch->second.extent.high);
+        }
+    if (extent.low[0] <= extent.high[0])
+      log.item("", "of " + list_groups({group}) + ": " + describe_extent(extent, mesh));
+  }
+}
+
 /// The weak CFL condition 7 c_inv c_M τ < 3h belongs to the paper's proof for this scheme alone.
 bool has_convergence_proof(const Case &run) {
   return run.time.scheme == "lie";
@@ -71,6 +102,8 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
   report_size(job, first, size);
   job.log.item("Boundary", list_groups(coarse.outline.boundary_groups));
   job.log.item("Materials", list_groups(coarse.outline.material_groups));
+  if (mesh.shape == Shape::file && first.mesh_index + first.degree_index == 0)
+    report_extents(job.log, coarse.outline);
   for (const std::string &warning : std::exchange(coarse.outline.warnings, {})) // once for all runs
     job.log.item("Warning", warning);
 

@@ -5,22 +5,32 @@
 
 #include <mpi.h>
 
+#include <cmath>
 #include <set>
 
 namespace bulksurf {
 
 /// What every rank knows of the whole unrefined mesh. Its size does not depend on that of the mesh.
 struct Outline {
+  /// The lowest and the highest coordinates of some vertices.
+  struct Extent {
+    Position low{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+
+    void include(const Position &point);
+  };
+
   struct Patch {
     bool is_outer = false;
     std::array<unsigned int, 2> materials{}; ///< Of the cells on its two sides.
     std::set<int> level_set_sides;           ///< Those of its faces.
+    Extent extent = {};
   };
 
   unsigned int dim = 0;
   bool simplex = false;
   bool is_axial = false;
   std::size_t n_points = 0, n_cells = 0, n_boundary_faces = 0;
+  Extent extent;
 
   std::vector<unsigned int> material_ids; ///< In ascending order.
   std::map<unsigned int, Patch> patches;  ///< Less the one on an axis of symmetry.
