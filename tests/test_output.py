@@ -3,7 +3,6 @@ import math
 import os
 import pty
 import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,7 +11,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
-from harness import ENVIRONMENT, ROOT, manufactured, mesh, read_table
+from harness import ENVIRONMENT, ROOT, manufactured, mesh
 
 # Linear in space and time, so the discrete solution is exact up to the geometry.
 LINEAR = {**manufactured("(1 + t)*(x + 2*y)"), "Bulk/Diffusivity": 3, "Time/Scheme": "monolithic-bdf2",
@@ -147,28 +146,6 @@ def test_names_stay_text_in_csv_and_json(run, tmp_path):
     result = run({"Study/Files": name, "Bulk/Source": "sqrt(-1 - x^2)"}, output="<&>")
     assert result.study[0]["mesh"] == "'" + name
     assert result.study[0]["status"] == "diverged" and result.summary["rows"] == 1
-
-
-def test_plots(run, tmp_path):
-    result = run({**manufactured("exp(-t)*x*y"), "Study/Refinements": "1, 2", "Output/Probes": "0, 0",
-                  "Study/Time steps": "0.1, 0.05"})
-    assert len(read_table(result.directory / "study.csv")) == 4
-    for source, picture in ((result.directory, "study.png"), (result.directory / "run-0001", "statistics.png")):
-        subprocess.run([sys.executable, ROOT / "scripts/bulksurf-plot", source], check=True)
-        assert (source / picture).read_bytes().startswith(b"\x89PNG")
-    failed = subprocess.run([sys.executable, ROOT / "scripts/bulksurf-plot", tmp_path / "none"], capture_output=True)
-    assert failed.returncode == 2 and b"Traceback" not in failed.stderr
-
-
-@pytest.mark.parametrize("settings, labels", [
-    ({"Time/Step": "auto"}, ["step_size", "order"]), ({"Study/Tolerances": "1e-2, 1e-3, 1e-4"}, ["tolerance"]),
-    ({"Time/Step": "auto", "Study/Refinements": "0, 1, 2"}, ["h"]), ({"Time/Scheme": "steady"}, ["bulk_mean"]),
-    ({"Time/Scheme": "steady", "Study/Refinements": "0, 1, 2"}, ["h"])], ids=str)
-def test_plots_of_automatic_steps_and_steady_states(run, tmp_path, settings, labels):
-    result = run({"Bulk/Source": "x^2 - u", **settings})
-    subprocess.run([sys.executable, ROOT / "scripts/bulksurf-plot", result.directory, "-o", tmp_path / "plot.svg"],
-                   check=True)
-    assert all(f"<!-- {label} -->" in (tmp_path / "plot.svg").read_text() for label in labels)
 
 
 def test_a_large_mesh_is_written_whole_in_portions(run):

@@ -97,7 +97,7 @@ def test_a_study_compares_every_species_and_is_plotted(run):
     plot = runpy.run_path(str(ROOT / "scripts/bulksurf-plot"))
     rows = [{key: "" if value is None else str(value) for key, value in row.items()} for row in result.study]
     assert {axes.get_ylabel() for axes in plot["plot_study"](rows, None).axes} == {
-        "L_difference", "R_difference", "C_difference", "v_difference", "known_l2", "known_h1"}
+        "L_difference", "R_difference", "C_difference", "v_difference", "known_l2", "known_h1", "known_final_l2"}
 
 
 def test_the_plot_of_a_run_has_a_panel_for_each_species_and_quantity(run):
