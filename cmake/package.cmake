@@ -6,7 +6,12 @@ install(TARGETS bulksurf)
 install(PROGRAMS scripts/bulksurf-plot scripts/bulksurf-render TYPE BIN)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/bulksurf PATTERN ball.msh EXCLUDE)
 install(DIRECTORY doc TYPE DOC)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CITATION.cff TYPE DOC)
+
+# The manual links to the examples as ../prm.
+file(RELATIVE_PATH examples ${CMAKE_INSTALL_FULL_DOCDIR} ${CMAKE_INSTALL_FULL_DATADIR}/bulksurf/prm)
+file(CREATE_LINK ${examples} ${PROJECT_BINARY_DIR}/examples_link SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/examples_link TYPE DOC RENAME prm)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
