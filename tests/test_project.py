@@ -1,4 +1,4 @@
-"""The examples, the manual and the checks on the source."""
+"""The examples, and the checks on the source."""
 import math
 import re
 import shutil
@@ -111,40 +111,6 @@ def test_the_refinement_study_converges(run):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("prm/*/*.prm")), ids=lambda path: path.stem)
 def test_the_other_parameter_files_are_valid(path):
     subprocess.run([PROGRAM, path, "--print-parameters"], env=ENVIRONMENT, check=True, capture_output=True)
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
-
-
-def test_the_readme_input_prints_what_the_readme_shows(run):
-    (run.directory / "heat.prm").write_text(blocks("README.md", "prm")[0])
-    printed = run("heat.prm", ranks=2, output="output").out
-    for line in blocks("README.md", "text")[0].splitlines():
-        assert line in printed or line.startswith("Wall time")
-
-
-def test_the_tutorial_runs(run):
-    (run.directory / "fin.geo").write_text(blocks("doc/tutorial.md", "geo")[0])
-    (run.directory / "fin.prm").write_text(blocks("doc/tutorial.md", "prm")[0])
-    subprocess.run(["gmsh", "-3", "-order", "2", "fin.geo"], cwd=run.directory, check=True, capture_output=True)
-    result = run("fin.prm", "--set", "Output/Interval=0")
-    last = result.statistics[-1]
-    assert 20 < last["probe_1"] < last["max"] <= 101
-    assert (last["gain_base"], last["surface_gain"]) == pytest.approx((637, -46), rel=0.01)
-    assert round(float(re.search(r"u reaches (\S+)", result.warnings)[1])) == 16
-    assert run("fin.prm", *overrides({"Solver/Mass": "lumped", "Mesh/Element degree": 1})).warnings == ""
-
-
-def test_the_parameter_reference_is_the_programs():
-    printed = subprocess.check_output([PROGRAM, "--print-reference"], env=ENVIRONMENT, text=True)
-    assert (ROOT / "doc/parameters.md").read_text() == printed
-
-
-def test_links_in_the_manual_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("doc/*.md")]:
-        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
 def test_the_architecture_names_every_file_and_no_others():

@@ -5,7 +5,7 @@ import pytest
 
 from harness import ROOT, mesh
 from systems import binding, chain, reaction, species, two_rooms
-from test_project import blocks
+from manual import blocks
 
 TINY = {**mesh("rectangle", 0), "Time/End": 0.02}
 
