@@ -64,6 +64,7 @@ public:
 
   Stability stability() const override { return verdict; }
   unsigned int damping_steps() const override { return damps ? 3 : 0; }
+  bool has_hidden_error() const override { return true; }
   std::string solvers() const override {
     return describe_solvers(implicit_half, surface.subproblem());
   }

@@ -103,11 +103,43 @@ Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, co
 }
 
 void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedStep &step) {
+  const Span span = step.whole();
+  variation = larger(variation, yardstick.variation_of(stepper.attempted()));
+  const Yardstick::Sizes sizes = stepper.scheme().has_hidden_error() && stepper.used_the_scheme()
+                                     ? compare_with_reference(state, stepper.attempted(), span)
+                                     : add_local_error(state, stepper, step);
+  Worst &worst = span.to < end_of_start ? early : later;
+  for (std::size_t k = 0; k < sizes.size(); ++k)
+    if (sizes[k] > worst.errors[k]) {
+      worst.errors[k] = sizes[k];
+      worst.times[k] = span.to;
+    }
+}
+
+/// The reference's solution is the state's less its error, so a checkpoint has it too.
+Yardstick::Sizes ErrorEstimate::compare_with_reference(State &state, const Vector &u,
+                                                       const Span &span) {
+  if (!reference)
+    reference.emplace(dae, 2);
+  Vector &error = *state.time_error;
+  Vector better = state.levels[0];
+  Amounts gains = state.gains[0];
+  const Dae::Efforts of_scheme = dae.efforts();
+  try {
+    reference->advance(span, better -= error, gains);
+    combine(error, {{1, &u}, {-1, &better}});
+  } catch (const SolverError &) { // the run itself may well go on
+  }
+  dae.efforts() = of_scheme;
+  return yardstick.sizes_of(error);
+}
+
+Yardstick::Sizes ErrorEstimate::add_local_error(State &state, const Stepper &stepper,
+                                                const DividedStep &step) {
   const Vector &u = stepper.attempted();
   const Span span = step.whole();
   const unsigned int order = stepper.entry().order;
   Vector &error = *state.time_error;
-  variation = larger(variation, yardstick.variation_of(u));
   if (step.follows_jump || step.parts.size() > 1)
     smooth_levels = 0;
 
@@ -155,12 +187,7 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
       carry_over(error, &(*heat -= dae.rate_at(u, change)), span, u, order);
     }
   }
-  Worst &worst = span.to < end_of_start ? early : later;
-  for (std::size_t k = 0; k < sizes.size(); ++k)
-    if (sizes[k] > worst.errors[k]) {
-      worst.errors[k] = sizes[k];
-      worst.times[k] = span.to;
-    }
+  return sizes;
 }
 
 bool ErrorEstimate::is_large(const Worst &worst, std::size_t field) const {

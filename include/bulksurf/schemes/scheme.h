@@ -44,6 +44,9 @@ public:
   /// How many first steps an L-stable method should take in its place, to smooth rough data.
   virtual unsigned int damping_steps() const { return 0; }
 
+  /// Whether it has an error like τ²/h, which its own levels do not show.
+  virtual bool has_hidden_error() const { return false; }
+
   /// The preconditioners in use, for the log.
   virtual std::string solvers() const = 0;
 };

@@ -8,7 +8,8 @@ namespace bulksurf {
 
 /// Estimates the time error of a run with fixed steps, without a solve. Each step adds its distance
 /// from the prediction of the levels before it. The sum lives in the state, and decays or grows as
-/// if it were one mode of the equations.
+/// if it were one mode of the equations. Only a scheme with a hidden error costs solves: it is held
+/// against a monolithic run beside it.
 class ErrorEstimate {
 public:
   /// `stored` is what to_json() gave, or anything else to begin at this state.
@@ -33,6 +34,10 @@ private:
   bool is_large(const Worst &worst, std::size_t field) const;
   std::string describe(const Worst &worst, std::size_t field) const;
 
+  /// Both take the state's error over the step, and return its sizes.
+  Yardstick::Sizes add_local_error(State &state, const Stepper &stepper, const DividedStep &step);
+  Yardstick::Sizes compare_with_reference(State &state, const Vector &u, const Span &span);
+
   /// The step's length times the rate at which each field of the direction decays.
   Yardstick::Sizes decay_in(const Span &span, const Vector &u, const Vector &direction);
 
@@ -43,6 +48,7 @@ private:
   Dae &dae;
   Warnings &warnings;
   Yardstick yardstick;
+  std::optional<Sdirk> reference;
   unsigned int reversals = 0;     ///< Of the error, in the last steps.
   unsigned int smooth_levels = 1; ///< How many of the newest levels no jump lies between.
   double end_of_start;
