@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from harness import ROOT, manufactured, overrides
 from systems import automatic, chain, reaction, slab, species, two_rooms
 
 # A flux of 2 enters on the left of a strip of the area 1/4, and a source of 4 acts all over.
@@ -52,3 +53,20 @@ def test_the_check_says_where_the_named_faces_lie_after_scaling(run):
     assert "of the mesh: x from 0 to 0.1, y from 0 to 0.1, z from 0 to 0.1" in out
     assert re.search(r"of wall .*: x = 0.05, y from 0 to 0.1, z from 0 to 0.1", out)
     assert re.search(r"of floor .*: x from 0 to 0.1, y = 0, z from 0 to 0.1", out)
+
+
+def test_a_run_that_ends_within_the_starting_steps_says_so_and_blames_no_stabilisation(run):
+    problem = {"Mesh/Refinements": 2, "Bulk/Initial value": "x", "Surface/Capacity": 0.01, "Surface/Diffusivity": 0,
+               "Time/Scheme": "split-bdf2", "Time/Step": 0.05}
+    result = run({**problem, "Time/End": 0.1})
+    assert "takes no step of its own" in result.out and "holds back" not in result.warnings
+    result = run({**problem, "Time/End": 0.15})
+    assert "takes no step of its own" not in result.out and "holds back" in result.warnings
+
+
+def test_an_unstable_run_blames_neither_its_mesh_nor_its_steps(run):
+    result = run(ROOT / "prm/wentzell.prm", *overrides({
+        "Time/Scheme": "lie", "Time/Step": 0.01, "Time/End": 0.2, "Time/Stabilization": "off",
+        "Time/Stability check": "warn", "Output/Interval": 0}))
+    assert result.column("max")[-1] > 10 * result.column("max")[0]
+    assert ["could blow up" in sentence for sentence in result.summary["warnings"]] == [True]

@@ -18,12 +18,11 @@ void report_outcome(const Job &job, const Simulation &simulation, const Dae &dae
                     const Path &directory) {
   const Json &summary = simulation.summary();
   Log &log = job.log;
-  const std::string reached =
-      fmt::format("at t = {} after {} steps{}", format_time(summary["time"], summary["step"]),
-                  summary["steps"].dump(),
-                  summary["rejected_steps"] == 0
-                      ? ""
-                      : ", and " + summary["rejected_steps"].dump() + " that were rejected");
+  const std::string reached = fmt::format(
+      "at t = {} after {} steps{}", format_time(summary["time"], summary["step"]),
+      summary["steps"].dump(),
+      summary["rejected_steps"] == 0 ? ""
+                                     : ", and " + summary["rejected_steps"].dump() + " rejected");
   if (simulation.reason_to_stop().empty())
     log.item("Finished", summary["scheme"] == steady_scheme ? "at the steady state" : reached);
   else

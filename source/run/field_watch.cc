@@ -135,7 +135,8 @@ void FieldWatch::observe(const State &state, const Integrator &integrator, const
 double FieldWatch::withheld_mass(const State &state, const Integrator &integrator) const {
   const Vector *capacity = integrator.added_capacity();
   const unsigned int order = integrator.entry().order;
-  if (capacity == nullptr || state.levels.size() < integrator.entry().levels)
+  if (const unsigned int levels = integrator.entry().levels;
+      capacity == nullptr || state.levels.size() < levels || (order > 1 && state.step < levels))
     return 0;
   Vector difference = state.levels[0];
   if (order == 1)

@@ -203,7 +203,8 @@ Json Simulation::errors() const {
 void Simulation::summarize(const std::string &status, const std::string &message) {
   std::vector<std::string> sentences = warnings.sentences();
   for (const auto &conclusions : {steps->conclusions(), watch->conclusions(steps->entry())})
-    sentences.insert(sentences.end(), conclusions.begin(), conclusions.end());
+    if (steps->stability().holds) // or they would blame the mesh and the steps for an instability
+      sentences.insert(sentences.end(), conclusions.begin(), conclusions.end());
   const MeshFacts &facts = discretization.facts();
   outcome = begin_summary(job.comm, status, message, sentences);
   outcome.update({{"scheme", steps->entry().name},

@@ -54,7 +54,7 @@ Stability Stabilization::search(const SchemeSetup &setup, BulkResponse &response
   SurfaceSpectrum schur(dae, response.on_trace(true), &bound.eigenvector());
   const double plain = measure(schur, {}, safe);
   if (plain < safe)
-    return {true, fmt::format("Λ = {:.2g} < {}; no stabilisation is needed", plain, safe)};
+    return {true, fmt::format("Λ ≈ {:.2g} < {}; no stabilisation is needed", plain, safe)};
   if (!setup.stabilize)
     return {false, fmt::format(
                        "Λ is at least {:.2g}, where the limit is {}, and Time/Stabilization is off",
@@ -86,7 +86,7 @@ Stability Stabilization::adopt(std::shared_ptr<const SparseMatrix> matrix,
     return {false, "it needs more stabilisation than a third-order splitting can bear"};
   s = std::move(matrix);
 
-  std::string finding = fmt::format("stabilisation a = {:.3g}, σ = {:.3g}{} gives Λ = {:.2f} < {}",
+  std::string finding = fmt::format("stabilisation a = {:.3g}, σ = {:.3g}{} gives Λ ≈ {:.2f} < {}",
                                     impedance.largest_a(), impedance.largest_sigma(),
                                     impedance.varies() ? " at most" : "", lambda, safe);
   if (impedance.largest_a() > 0) {

@@ -32,6 +32,10 @@ public:
                       state.step_length, grid.tau));
       control.stepper().start(state, setup.dae.zero());
     }
+    if (const SchemeEntry &entry = control.stepper().entry();
+        resumed == nullptr && !entry.starts_from_rate && grid.last_step < entry.levels)
+      log.item("Notice", entry.name + " takes no step of its own, since the run ends within the "
+                                      "steps of the one-step method that starts it");
     if (!setup.is_derived)
       estimate.emplace(setup, state, resumed != nullptr ? resumed->stored : Json());
   }
