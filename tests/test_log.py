@@ -70,3 +70,11 @@ def test_an_unstable_run_blames_neither_its_mesh_nor_its_steps(run):
         "Time/Stability check": "warn", "Output/Interval": 0}))
     assert result.column("max")[-1] > 10 * result.column("max")[0]
     assert ["could blow up" in sentence for sentence in result.summary["warnings"]] == [True]
+
+
+def test_a_reacting_species_gets_the_notice_of_a_rippling_start(run):
+    problem = {"Mesh/Element degree": 2, "Mesh/Refinements": 2, **automatic(0.01), **species("free"),
+               **reaction("off", "held -> free", "held - free")}
+    for start, ripples in (("200*(x > 0.3)", True), ("200*(1 + x)", False)):
+        out = run({**problem, **species("held", Domain="surface", Initial_value=start)}).out
+        assert ("the initial values of held jump" in out) == ripples

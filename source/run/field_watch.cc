@@ -56,14 +56,19 @@ FieldWatch::FieldWatch(const Job &job, Discretization &discretization, std::size
     allowed.include(reached);
   else if (discretization.facts().degree == 1)
     check_range(state.time(), reached);
-  else if (principle && reached.width() > (1 + tolerable_ripple) * allowed.width() +
-                                              1e-9 * allowed.largest_size())
+  else if (!problem.derive_sources)
+    notice_ripples(reached, dirichlet_range(field, u));
+  check_growth(state);
+}
+
+void FieldWatch::notice_ripples(const Interval &reached, Interval stated) const {
+  stated.include(allowed);
+  if (reached.width() > (1 + tolerable_ripple) * stated.width() + 1e-9 * stated.largest_size())
     job.log.item("Notice",
                  fmt::format("the initial values{} jump, so at the start the polynomials that "
                              "keep their mass range from {:.4g} to {:.4g}",
                              field.name == "u" ? "" : " of " + field.name, reached.low,
                              reached.high));
-  check_growth(state);
 }
 
 Interval FieldWatch::true_range() const {
@@ -291,7 +296,7 @@ std::string FieldWatch::range_remedy(const SchemeEntry &scheme) const {
   const std::string lumping =
       fmt::format("Solver/Mass = lumped{}",
                   discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
-  const std::string refining = "Refine the mesh where " + field.name + " is steep";
+  const std::string refining = "Refine the mesh, as " + field.name + " is too steep for it";
   const bool is_lumped = job.parameters.solver.lumped;
   if (!is_lumped && principle && worst.excess > 0 &&
       worst.excess_time ==

@@ -45,6 +45,8 @@ private:
   void check_growth(const State &state);
   void check_domains(double t, const Vector &u, double width);
   bool is_just_after_jump(double t);
+  /// `stated` is the range of the Dirichlet values.
+  void notice_ripples(const Interval &reached, Interval stated) const;
   void check_range(double t, const Interval &reached);
   double withheld_mass(const State &state, const Integrator &integrator) const;
   std::optional<std::string> judge_balance(const SchemeEntry &scheme) const;
