@@ -78,3 +78,10 @@ def test_a_reacting_species_gets_the_notice_of_a_rippling_start(run):
     for start, ripples in (("200*(x > 0.3)", True), ("200*(1 + x)", False)):
         out = run({**problem, **species("held", Domain="surface", Initial_value=start)}).out
         assert ("the initial values of held jump" in out) == ripples
+
+
+@pytest.mark.parametrize("key", ["Bulk/Initial value", "Surface/Source", "Quantity height/Integral"])
+def test_z_on_a_2d_mesh_gets_a_warning(run, key):
+    problem = {"Mesh/Refinements": 0, **automatic(0.01), key: "1 + z/9"}
+    assert f"{key} uses z, which is 0" in run({**problem, "Mesh/Symmetry": "axial"}).warnings
+    assert "uses z" not in run({**problem, "Mesh/Shape": "ball"}).warnings

@@ -248,6 +248,17 @@ void flatten_tensor(Symmetric<Formula> &tensor, std::vector<std::string> &warnin
   }
 }
 
+void doubt_formulas_in_z(ProblemParameters &problem, std::vector<std::string> &warnings) {
+  std::vector<std::string> origins;
+  for (const Formula *formula : problem.formulas())
+    if (formula->expression.depends_on("z") &&
+        std::count(origins.begin(), origins.end(), formula->origin) == 0)
+      origins.push_back(formula->origin);
+  for (const std::string &origin : origins)
+    warnings.push_back(origin + " uses z, which is 0 all over a 2D mesh. Its directions are x and "
+                                "y, and an axis of symmetry is y");
+}
+
 } // namespace
 
 Layout resolve_names(ProblemParameters &problem, const Outline &mesh) {
@@ -259,6 +270,8 @@ Layout resolve_names(ProblemParameters &problem, const Outline &mesh) {
   for (SpeciesParameters &species : problem.species)
     if (species.own.tensor && mesh.dim == 2)
       flatten_tensor(*species.own.tensor, layout.warnings);
+  if (mesh.dim == 2 && !problem.derive_sources) // whose solution is exact with z = 0 too
+    doubt_formulas_in_z(problem, layout.warnings);
   return layout;
 }
 
