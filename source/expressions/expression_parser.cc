@@ -40,6 +40,8 @@ public:
     if (accept(","))
       throw InputError("a comma stands where one value is expected; write decimals with a point, "
                        "as in 0.5");
+    if (!rest.empty() && (is_digit(rest[0]) || rest[0] == '.'))
+      unexpected("an operator, or in a list a comma,");
     if (!rest.empty())
       unexpected(std::isalpha(static_cast<unsigned char>(rest[0])) != 0
                      ? "an operator, such as '*',"
@@ -61,12 +63,20 @@ private:
     return true;
   }
 
+  std::string next_name() const {
+    return {rest.begin(), std::find_if_not(rest.begin(), rest.end(), is_name_letter)};
+  }
+
   [[noreturn]] void unexpected(const std::string &wanted) const {
     if (rest.empty())
       throw InputError("the expression ends where " + wanted + " should follow");
-    const bool ascii = static_cast<unsigned char>(rest[0]) < 128;
-    throw InputError(fmt::format("expected {} at '{}'{}", wanted, excerpt(rest),
-                                 ascii ? "" : "; expressions are written in ASCII"));
+    const std::string word = canonical(next_name());
+    const char *hint = "";
+    if (static_cast<unsigned char>(rest[0]) >= 128)
+      hint = "; expressions are written in ASCII";
+    else if (word == "and" || word == "or")
+      hint = "; write && for 'and', and || for 'or'";
+    throw InputError(fmt::format("expected {} at '{}'{}", wanted, excerpt(rest), hint));
   }
 
   Expression binary(std::size_t level) {
@@ -118,8 +128,7 @@ private:
     }
     if (!rest.empty() && (is_digit(rest[0]) || rest[0] == '.'))
       return number();
-    const std::string name(rest.begin(),
-                           std::find_if_not(rest.begin(), rest.end(), is_name_letter));
+    const std::string name = next_name();
     if (name.empty())
       unexpected("a value");
     rest.remove_prefix(name.size());
@@ -148,9 +157,12 @@ private:
       for (const auto &entry : scope)
         if (entry.first.back() == ')')
           known.push_back(entry.first.substr(0, entry.first.size() - 2));
+      const std::string hint =
+          scope.count(typed) != 0 ? "; a product needs '*'" : suggestion(typed, known);
       throw InputError(
           "unknown function '" + excerpt(typed) + "'" +
-          (scope.count(typed) != 0 ? "; a product needs '*'" : suggestion(typed, known)));
+          (hint.empty() ? "; a subsection Table can give its values (known: " + join(known) + ")"
+                        : hint));
     }
     std::vector<Expression> arguments{binary(0)};
     while (accept(","))
@@ -185,6 +197,10 @@ private:
       return "; a table needs an argument, as in " + name + "(t)";
     if (name == "T" && scope.count("u") != 0)
       return "; the temperature is 'u', and the time 't'";
+    if (name == "p" && scope.count("u") != 0)
+      return "; the unknown is 'u' on the surface too";
+    if (name == "r" && scope.count("x") != 0)
+      return "; write a radius out, as sqrt(x^2 + y^2), or as x with axial symmetry";
     const bool differs_in_case =
         std::any_of(known.begin(), known.end(),
                     [&](const std::string &other) { return canonical(other) == canonical(name); });

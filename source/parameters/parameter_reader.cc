@@ -275,6 +275,10 @@ Expression ParameterReader::parse(const std::string &text,
   try {
     return parse_expression(text, scope);
   } catch (const InputError &error) {
+    for (const std::string &species : sections_named("Species"))
+      if (std::string_view(error.what()).find("unknown variable '" + species + "'") == 0)
+        throw InputError(fmt::format("this key cannot use the species {}; it may use {}", species,
+                                     variables.empty() ? "constants" : join(variables)));
     if (word.empty())
       throw;
     throw InputError(fmt::format("{}; the word {} alone is allowed too", error.what(), word));
