@@ -71,8 +71,8 @@ void check_homes(const ProblemParameters &problem, const Formula &formula, Home 
                  std::vector<std::string> &mistakes) {
   for (const std::string &name : formula.expression.variables())
     if (const SpeciesParameters *used = problem.find_species(name);
-        used != nullptr && used->home != Home::mixed && used->home != where &&
-        where != Home::surface)
+        used != nullptr && !used->is_home_mistyped && used->home != Home::mixed &&
+        used->home != where && where != Home::surface)
       mistakes.push_back(fmt::format(
           "{}: {} lives {}, and has no value {}. A Reaction can join the two", formula.origin, name,
           used->home == Home::bulk ? "in the bulk" : "on a surface",
@@ -87,7 +87,8 @@ std::vector<std::string> find_mistakes(const ProblemParameters &problem) {
   for (const SpeciesParameters &species : problem.species) {
     names.add(species);
     for (const Formula &formula : species.own.formulas())
-      check_homes(problem, formula, species.home, mistakes);
+      if (!species.is_home_mistyped)
+        check_homes(problem, formula, species.home, mistakes);
   }
   for (const ReactionParameters &quantity : problem.quantities)
     names.add(quantity);

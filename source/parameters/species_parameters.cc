@@ -118,16 +118,18 @@ std::vector<BoundaryCondition> read_conditions(ParameterReader &reader, const st
 }
 
 void read_home(ParameterReader &reader, SpeciesParameters &species) {
+  const std::size_t earlier_mistakes = reader.n_mistakes();
   const std::string domain =
       reader.choice({"Domain", "bulk", "bulk, surface, or mixed: one well-stirred value."},
                     {"bulk", "surface", "mixed"});
+  species.is_home_mistyped = reader.n_mistakes() > earlier_mistakes;
   species.home =
       domain == "bulk" ? Home::bulk : (domain == "surface" ? Home::surface : Home::mixed);
   const auto read_place = [&](const Key &key, Home home, const char *word) {
     const PlaceNames place = read_place_names(reader, key);
     if (species.home == home)
       species.place = place;
-    else if (!place.names.empty())
+    else if (!place.names.empty() && !species.is_home_mistyped)
       reader.reject(key.name, fmt::format("this is for Domain = {}, and {} has Domain = {}", word,
                                           species.name, domain));
   };

@@ -156,6 +156,18 @@ TEST(ParameterFiles, BadValuesAreNamed) {
   EXPECT_TRUE(mentions(complaint_about("subsection Time\nset End = 2"), {"no 'end'"}));
 }
 
+TEST(ParameterFiles, AMistakeInASpeciesGetsOneComplaintThatNamesIt) {
+  const std::string held = "subsection Species held\nset Domain = surface\nend\n";
+  const std::string mistyped =
+      complaint_about(held + "subsection Species m\nset Domain = membrane\nset Boundaries = "
+                             "outer\nset Source = held\nend");
+  EXPECT_TRUE(mentions(mistyped, {"'membrane' is not one of"}));
+  EXPECT_FALSE(mentions(mistyped, {"mistakes"}));
+  EXPECT_TRUE(
+      mentions(complaint_about(held + "subsection Species m\nset Initial value = 1 - held\nend"),
+               {"cannot use the species held"}));
+}
+
 TEST(ParameterFiles, CommasThatCannotBeDecimalMarksSeparate) {
   for (const std::string list :
        {"0.1,0.05", "1/10,1/20", "1e-1,1e-2", "0.5,1", "min(1,2), h", "1, 2"})

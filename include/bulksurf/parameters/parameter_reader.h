@@ -90,6 +90,7 @@ public:
   std::string origin() const;
   /// Records a mistake, which begins with its origin.
   void complain(const std::string &mistake) { file.mistakes.push_back(mistake); }
+  std::size_t n_mistakes() const { return file.mistakes.size(); }
   /// Records a mistake in a key that has been read in the present section.
   void reject(const std::string &key, const std::string &cause);
   void set_checksum(const std::string &key, const std::string &checksum);

@@ -53,7 +53,8 @@ struct SpeciesParameters {
   std::string name;
   std::string origin;
   Home home = Home::bulk;
-  PlaceNames place; ///< Its materials or its faces; none for all.
+  bool is_home_mistyped = false; ///< Then no mistake that follows from `home` is reported.
+  PlaceNames place;              ///< Its materials or its faces; none for all.
   EquationParameters own;
   /// The dynamic condition and the other ones of a bulk species.
   std::optional<EquationParameters> surface;
