@@ -85,3 +85,11 @@ def test_z_on_a_2d_mesh_gets_a_warning(run, key):
     problem = {"Mesh/Refinements": 0, **automatic(0.01), key: "1 + z/9"}
     assert f"{key} uses z, which is 0" in run({**problem, "Mesh/Symmetry": "axial"}).warnings
     assert "uses z" not in run({**problem, "Mesh/Shape": "ball"}).warnings
+
+
+def test_a_default_of_1_beside_real_coefficients_gets_a_notice(run):
+    problem = {**slab(0, 1), **species("a", Initial_value=1), **species("b", Initial_value=0),
+               **species("bath", Domain="mixed")}
+    assert "Notice" not in run(problem, "--check").out
+    out = run({**problem, **species("a", Diffusivity=300)}, "--check").out
+    assert "no Diffusivity is set for b," in out and "no Capacity is set for bath," in out

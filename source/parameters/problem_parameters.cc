@@ -58,6 +58,29 @@ void read_all_species(ParameterReader &reader, ProblemParameters &problem,
   }
 }
 
+/// Beside coefficients in real units, a default of 1 is more often forgotten than meant.
+void notice_defaults(const ParameterReader &reader, const ProblemParameters &problem,
+                     std::vector<std::string> &notices) {
+  std::vector<std::string> diffusing;
+  std::vector<std::string> mixed;
+  bool has_units = false;
+  for (const SpeciesParameters &species : problem.species) {
+    const std::string section = "Species " + species.name;
+    if (species.home != Home::mixed)
+      has_units = has_units || species.own.diffusivity.expression != 1;
+    if (species.home == Home::mixed && !reader.is_set(section, "Capacity"))
+      mixed.push_back(species.name);
+    else if (species.home != Home::mixed && !species.is_u() && !species.own.tensor &&
+             !reader.is_set(section, "Diffusivity"))
+      diffusing.push_back(species.name);
+  }
+  if (has_units && !diffusing.empty())
+    notices.push_back("no Diffusivity is set for " + join(diffusing) + ", so it is 1");
+  if (has_units && !mixed.empty())
+    notices.push_back("no Capacity is set for " + join(mixed) +
+                      ", so the compartment has the size 1");
+}
+
 void read_exact_solution(ParameterReader &reader, ProblemParameters &problem) {
   reader.enter("Exact solution");
   const auto of_u = reader.formula(
@@ -146,6 +169,7 @@ ProblemParameters read_problem_parameters(ParameterReader &reader,
 
   std::vector<std::string> species;
   read_all_species(reader, problem, species, notices);
+  notice_defaults(reader, problem, notices);
   for (const std::string &name : names_up_to(limits::reactions, "Reaction", reader))
     problem.reactions.push_back(read_reaction(reader, name, species));
   for (const std::string &name : names_up_to(limits::quantities, "Quantity", reader))

@@ -229,7 +229,7 @@ SpeciesParameters read_species(ParameterReader &reader, const std::string &name,
   read_home(reader, species);
 
   EquationKeys keys{"Above 0, in x, y, z, material and the species itself. For a mixed species, "
-                    "the size of its compartment.",
+                    "the size of its compartment, by which its Source and Decay are divided.",
                     "In the variables of the Source; 0 for a species that stays put.",
                     "In t, x, y, z, material and the species that live there.",
                     "the exact solution, or else 0.",
