@@ -11,15 +11,18 @@
 namespace bulksurf {
 namespace {
 
+std::string name_in(const std::string &definition) {
+  return trim(definition.substr(0, definition.find('=')));
+}
+
 std::map<std::string, std::string> split_definitions(const std::string &definitions,
                                                      std::vector<std::string> &mistakes) {
-
   std::map<std::string, std::string> texts;
   for (const std::string &definition : split(definitions, ',')) {
     if (definition.empty())
       continue;
     const std::size_t equals = definition.find('=');
-    const std::string name = trim(definition.substr(0, equals));
+    const std::string name = name_in(definition);
     if (equals == std::string::npos || !is_identifier(name))
       mistakes.push_back("expected 'name = value', not '" + excerpt(definition) +
                          "'; commas separate constants, and decimals take a point");
@@ -72,6 +75,25 @@ Scope evaluate_constants(const std::string &definitions, std::vector<std::string
   for (const auto &entry : texts)
     resolve(entry.first);
   return values;
+}
+
+std::vector<std::string> names_of_constants(const std::string &definitions) {
+  std::vector<std::string> names = split(definitions, ',');
+  std::transform(names.begin(), names.end(), names.begin(), name_in);
+  return names;
+}
+
+bool redefine_constant(std::string &definitions, const std::string &name,
+                       const std::string &value) {
+  std::vector<std::string> list = split(definitions, ',');
+  const auto found = std::find_if(list.begin(), list.end(), [&](const std::string &definition) {
+    return name_in(definition) == name;
+  });
+  if (found == list.end())
+    return false;
+  *found = name + " = " + value;
+  definitions = join(list);
+  return true;
 }
 
 } // namespace bulksurf

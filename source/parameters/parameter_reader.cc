@@ -111,9 +111,26 @@ ParameterReader::ParameterReader(ParameterFile input) : file(std::move(input)) {
   }
 }
 
-void ParameterReader::read_constants(const Key &key) {
+void ParameterReader::read_constants(const Key &key, const std::vector<std::string> &other_keys) {
+  std::string definitions = text(key);
+  const Setting *in_force = find("", key.name);
+  for (Setting &setting : file.settings) {
+    const auto is_for = [&](const std::string &name) {
+      return canonical(setting.key) == canonical(name);
+    };
+    if (in_force == nullptr || !setting.section.empty())
+      continue;
+    if (&setting < in_force && is_for(key.name))
+      for (const std::string &name : names_of_constants(setting.value))
+        lost_constants[name] = in_force->place;
+    else if (&setting > in_force && std::none_of(other_keys.begin(), other_keys.end(), is_for) &&
+             redefine_constant(definitions, setting.key, setting.value))
+      setting.key = key.name; // so that it is no unknown key
+  }
+  used.back().value = definitions;
+
   std::vector<std::string> mistakes;
-  constant_values = evaluate_constants(text(key), mistakes);
+  constant_values = evaluate_constants(definitions, mistakes);
   for (const std::string &mistake : mistakes)
     reject(key.name, mistake);
 }
@@ -183,7 +200,7 @@ bool ParameterReader::flag(const Key &key) {
 }
 
 double ParameterReader::evaluate(const std::string &text, const Range &range) const {
-  const Expression parsed = parse_expression(text, constant_values);
+  const Expression parsed = parse(text, {}, "");
   if (!parsed.is_number())
     throw InputError("it reads a table beyond its rows");
   const double value = parsed.number();
@@ -275,14 +292,27 @@ Expression ParameterReader::parse(const std::string &text,
   try {
     return parse_expression(text, scope);
   } catch (const InputError &error) {
-    for (const std::string &species : sections_named("Species"))
-      if (std::string_view(error.what()).find("unknown variable '" + species + "'") == 0)
-        throw InputError(fmt::format("this key cannot use the species {}; it may use {}", species,
-                                     variables.empty() ? "constants" : join(variables)));
-    if (word.empty())
-      throw;
-    throw InputError(fmt::format("{}; the word {} alone is allowed too", error.what(), word));
+    throw InputError(explain(error, variables) +
+                     (word.empty() ? "" : "; the word " + word + " alone is allowed too"));
   }
+}
+
+/// The parser cannot know that a name which is unknown here stands elsewhere in the input.
+std::string ParameterReader::explain(const InputError &error,
+                                     const std::vector<std::string> &variables) const {
+  const auto is_about = [&](const std::string &name) {
+    return std::string_view(error.what()).rfind("unknown variable '" + name + "'", 0) == 0;
+  };
+  for (const std::string &species : sections_named("Species"))
+    if (is_about(species))
+      return fmt::format("this key cannot use the species {}, only {}", species,
+                         variables.empty() ? "constants" : "constants and " + join(variables));
+  for (const auto &[name, place] : lost_constants)
+    if (is_about(name))
+      return fmt::format("the constant {} is gone, as the Constants of {} replace the whole list. "
+                         "To change one constant, set it like a key, as in --set NAME=VALUE",
+                         name, place);
+  return error.what();
 }
 
 std::optional<Formula> ParameterReader::formula(const Key &key,
@@ -358,6 +388,11 @@ std::string ParameterReader::complaint_about(const Setting &setting) const {
     } else if (same_key)
       elsewhere = value.section.empty() ? "the top level" : "subsection " + value.section;
   }
+  if (setting.section.empty() && constant_values.count(setting.key) != 0)
+    return "the constant " + setting.key + " can be changed only after the line that defines it";
+  for (const auto &constant : constant_values)
+    if (setting.section.empty() && is_identifier(constant.first))
+      keys.push_back(constant.first);
   if (keys.empty() && !setting.key.empty() && find(setting.section, "") != nullptr)
     return ""; // the line that opens the subsection has the complaint
   if (keys.empty())

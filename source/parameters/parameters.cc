@@ -76,8 +76,10 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   const bool resumes = file.resumes;
   ParameterReader reader(std::move(file));
   Parameters parameters;
-  reader.read_constants(
-      {"Constants", "", "Names for use in any number or expression, as in k = 1/3, w = 2*pi*k."});
+  reader.read_constants({"Constants", "",
+                         "Names for use in any number or expression, as in k = 1/3, w = 2*pi*k. A "
+                         "later `set k = 2` or `--set k=2` changes one."},
+                        {"Seed"});
   if (reader.constants().count("h") != 0)
     parameters.notices.emplace_back("the constant h hides the mesh size h in time steps");
   read_tables(reader, parameters.notices);

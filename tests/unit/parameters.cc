@@ -168,6 +168,19 @@ TEST(ParameterFiles, AMistakeInASpeciesGetsOneComplaintThatNamesIt) {
                {"cannot use the species held"}));
 }
 
+TEST(ParameterFiles, OneConstantChangesAloneAndOthersFollowIt) {
+  const std::string file = "set Constants = k = 1, K = 2, Seed = 1, w = k + K*Seed\n"
+                           "subsection Time\nset End = w\nend\n";
+  const Parameters changed = read_text(file + "set k = 5\nset k = max(10, 7)\nset Seed = 3\n");
+  EXPECT_EQ(changed.study.cases.at(0).time.end, 12);
+  EXPECT_EQ(changed.problem.seed, 3U);
+  EXPECT_EQ(read_text(to_parameter_file(changed.values)).study.cases.at(0).time.end, 12);
+  EXPECT_TRUE(
+      mentions(complaint_about(file + "set Constants = k = 2\n"), {"w is gone", "in.prm:5"}));
+  EXPECT_TRUE(mentions(complaint_about("set k = 2\n" + file), {"only after"}));
+  EXPECT_TRUE(mentions(complaint_about(file + "set k = 0,5\n"), {"point"}));
+}
+
 TEST(ParameterFiles, CommasThatCannotBeDecimalMarksSeparate) {
   for (const std::string list :
        {"0.1,0.05", "1/10,1/20", "1e-1,1e-2", "0.5,1", "min(1,2), h", "1, 2"})

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/base/errors.h>
 #include <bulksurf/expressions/expression_parser.h>
 #include <bulksurf/expressions/operations.h>
 #include <bulksurf/parameters/parameter_file.h>
@@ -45,8 +46,9 @@ class ParameterReader {
 public:
   explicit ParameterReader(ParameterFile input);
 
-  /// Reads `Constants`, which later numbers and formulas may use.
-  void read_constants(const Key &key);
+  /// Reads `Constants`, which later numbers and formulas may use. A later setting with the name of
+  /// one changes that alone, unless it is one of the `other_keys` outside the subsections.
+  void read_constants(const Key &key, const std::vector<std::string> &other_keys);
   const Scope &constants() const { return constant_values; }
   /// Lets later numbers and formulas call it.
   void add_function(const std::string &name, const Operation &operation);
@@ -104,6 +106,7 @@ private:
   double evaluate(const std::string &text, const Range &range) const;
   Expression parse(const std::string &text, const std::vector<std::string> &variables,
                    const std::string &word) const;
+  std::string explain(const InputError &error, const std::vector<std::string> &variables) const;
   std::string complaint_about(const Setting &setting) const;
 
   /// A subsection and a key, in the form in which they are compared.
@@ -113,6 +116,7 @@ private:
   std::map<Address, std::size_t> last_settings;
   std::string section;
   Scope constant_values;
+  std::map<std::string, std::string> lost_constants; ///< With the places that replace their lists.
   std::vector<UsedValue> used;
 };
 
