@@ -93,3 +93,7 @@ def test_a_default_of_1_beside_real_coefficients_gets_a_notice(run):
     assert "Notice" not in run(problem, "--check").out
     out = run({**problem, **species("a", Diffusivity=300)}, "--check").out
     assert "no Diffusivity is set for b," in out and "no Capacity is set for bath," in out
+
+
+def test_the_check_says_that_sources_are_derived(run):
+    assert "derived so that u = t*x" in run({**slab(0, 1), **manufactured("t*x")}, "--check").out

@@ -70,6 +70,9 @@ public:
                                to_text(species.conditions[i].value.expression)));
     if (inflow.str() != "0")
       log.item("", "inflow from reactions on faces = " + inflow.str());
+    if (problem.derive_sources)
+      log.item("", fmt::format("with further sources and boundary values, derived so that {} = {}",
+                               name, to_text(species.exact_solution->expression)));
   }
 
   void print_formula(const char *label, const ReactionParameters &formula, const Place &place,
