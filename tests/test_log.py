@@ -97,3 +97,8 @@ def test_a_default_of_1_beside_real_coefficients_gets_a_notice(run):
 
 def test_the_check_says_that_sources_are_derived(run):
     assert "derived so that u = t*x" in run({**slab(0, 1), **manufactured("t*x")}, "--check").out
+
+
+def test_the_table_of_a_study_says_what_each_row_is_held_against(run):
+    out = run({**HEATED, "Time/End": 0.1, "Study/Refinements": "0, 1", "Study/Time steps": "0.1, 0.05"}).out
+    assert re.findall(r"\| (\w+ of run \d+) *\|$", out, re.MULTILINE) == ["step of run 1", "h of run 1", "step of run 3"]

@@ -76,7 +76,7 @@ std::string StudyTable::markdown(const Json &rows) const {
     cells[0].insert(cells[0].end(), {"tolerance", "steps"});
   for (const std::string &quantity : shown)
     cells[0].insert(cells[0].end(), {quantity, "order"});
-  cells[0].insert(cells[0].end(), {"seconds", "status"});
+  cells[0].insert(cells[0].end(), {"seconds", "status", "against"});
 
   for (const Json &row : rows) {
     std::vector<std::string> line;
@@ -87,6 +87,9 @@ std::string StudyTable::markdown(const Json &rows) const {
         line.push_back(
             readable(row.value("order_" + row.value("refined", "") + "_" + cells[0][c - 1], Json()),
                      "{:.2f}"));
+      else if (column == "against" && row.contains("compared_with"))
+        line.push_back(
+            fmt::format("{} of run {}", row.value("refined", ""), row["compared_with"].dump()));
       else
         line.push_back(readable(row.value(column, Json()), is_measured ? "{:.3e}" : "{:.3g}"));
     }
