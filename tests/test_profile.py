@@ -53,6 +53,15 @@ def test_points_in_a_hole_or_off_a_surface_stay_empty(run):
     assert "3 of the profile's 9 points lie outside" in result.out
 
 
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_a_line_that_crosses_a_coarse_membrane_meets_it_in_one_point(run, ranks):
+    rows = profile_of(run({**mesh("disk", 0, degree=3), **automatic(0.1), **species("inner", Initial_value=1),
+                           **species("coat", Domain="surface", Initial_value=2),
+                           "Output/Profile": "0, 0; 1.25, 0"}, ranks=ranks).directory)
+    assert [row["x"] for row in rows if row["coat"]] == pytest.approx([1])
+    assert max(row["x"] for row in rows if row["inner"]) == pytest.approx(1)
+
+
 def test_a_resumed_run_writes_each_profile_once(run):
     settings = {**PARABOLA, "Output/Interval": 0.2, "Checkpoint/Every steps": 3}
     unbroken = run(settings, output="unbroken")

@@ -68,9 +68,10 @@ Probes Probes::profile(const Job &job, Discretization &discretization) {
     if (ProfileFile::has_own_column(field.name))
       throw InputError(fmt::format("{}: profile.csv has a column {} of its own; rename the species",
                                    output.profile_origin, field.name));
-  const std::vector<double> &gaps = probes.by_domain.at(&discretization.bulk()).gaps();
-  const auto outside = static_cast<std::size_t>(
-      std::count_if(gaps.begin(), gaps.end(), [&](double gap) { return gap > probes.widest_gap; }));
+  probes.is_line = true;
+  std::size_t outside = 0;
+  for (std::size_t p = 0; p < probes.size(); ++p)
+    outside += probes.lies_in(probes.by_domain.at(&discretization.bulk()), p) ? 0 : 1;
   if (outside == probes.size())
     throw InputError(fmt::format("{}: all its points lie outside the domain, from {} to {}",
                                  output.profile_origin, to_text(probes.positions.front()),
@@ -82,6 +83,20 @@ Probes Probes::profile(const Job &job, Discretization &discretization) {
   return probes;
 }
 
+/// A line may run along a curved boundary, a little off the mesh's. Where it heads for that
+/// boundary instead, at over 30°, only the nearest point is on it.
+bool Probes::lies_in(const PointValues &domain, std::size_t point) const {
+  const auto is_nearer = [&](std::size_t other) {
+    const Position &a = positions[point];
+    const Position &b = positions[other];
+    return domain.distances()[point] - domain.distances()[other] >
+           std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) / 2;
+  };
+  return domain.gaps()[point] <= widest_gap &&
+         !(is_line && domain.gaps()[point] > gap_of_rounding &&
+           ((point > 0 && is_nearer(point - 1)) || (point + 1 < size() && is_nearer(point + 1))));
+}
+
 std::vector<double> Probes::values(Measures &field, const Vector &u) const {
   if (positions.empty())
     return {};
@@ -91,7 +106,7 @@ std::vector<double> Probes::values(Measures &field, const Vector &u) const {
   const PointValues &points = by_domain.at(&domain);
   std::vector<double> found = points(field.values(u));
   for (std::size_t p = 0; p < size(); ++p)
-    if (points.gaps()[p] > widest_gap)
+    if (!lies_in(points, p))
       found[p] = std::nan("");
   return found;
 }

@@ -170,18 +170,17 @@ Point<dim> evenly_spread(std::size_t s, bool simplex) {
 
 template <int dim, int spacedim>
 PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Position> &points)
-    : comm(space.nodes().comm), relative_gaps(points.size(), nowhere) {
+    : comm(space.nodes().comm), relative_gaps(points.size(), nowhere), lengths(points.size()) {
   namespace MPI = dealii::Utilities::MPI;
   const std::vector<Location> locations = find_nearest(space, points);
 
   // The lowest rank with the nearest cell speaks for a point.
-  std::vector<double> distances(points.size());
   for (std::size_t p = 0; p < points.size(); ++p)
-    distances[p] = locations[p].distance;
-  MPI::min(distances, comm, distances);
+    lengths[p] = locations[p].distance;
+  MPI::min(lengths, comm, lengths);
   std::vector<unsigned int> speakers(points.size(), n_ranks(comm));
   for (std::size_t p = 0; p < points.size(); ++p)
-    if (locations[p].distance == distances[p] && distances[p] != nowhere)
+    if (locations[p].distance == lengths[p] && lengths[p] != nowhere)
       speakers[p] = this_rank(comm);
   MPI::min(speakers, comm, speakers);
 

@@ -23,7 +23,11 @@ public:
 private:
   Probes(const Job &job, Discretization &discretization, std::vector<Position> points);
 
+  /// Whether a point counts as lying in the domain that these values are of.
+  bool lies_in(const PointValues &domain, std::size_t point) const;
+
   std::vector<Position> positions;
+  bool is_line = false;
   double widest_gap; ///< How many cells a point may lie outside a domain.
   std::map<const Domain *, PointValues> by_domain;
 };

@@ -15,6 +15,8 @@ public:
   /// How far each point lies outside the mesh, in diameters of the nearest cell; infinite if the
   /// mesh has no cells.
   const std::vector<double> &gaps() const { return relative_gaps; }
+  /// The same as lengths.
+  const std::vector<double> &distances() const { return lengths; }
 
 private:
   template <int dim, int spacedim>
@@ -28,7 +30,7 @@ private:
 
   MPI_Comm comm;
   std::vector<Weight> weights;
-  std::vector<double> relative_gaps;
+  std::vector<double> relative_gaps, lengths;
 };
 
 /// Points and weights of a quasi-Monte Carlo quadrature, the same on all ranks and any number of
