@@ -13,8 +13,8 @@ SMOOTH = {**manufactured("exp(-t)*sin(2*x + y)"), "Mesh/Refinements": 1, "Time/E
           "Time/Scheme": "monolithic-bdf3"}
 
 
-def first_panel(path, axis=None):
-    return runpy.run_path(str(SCRIPT))["plot_file"](path, axis).axes[0]
+def first_panel(path, axis=None, columns=(), times=()):
+    return runpy.run_path(str(SCRIPT))["plot_file"](path, axis, columns, times).axes[0]
 
 
 def curves(axes):
@@ -43,6 +43,16 @@ def test_meshes_and_degrees_give_a_curve_for_each_degree_on_any_axis(run):
             for degree in (1, 2)}
 
 
+def test_a_difference_from_another_scheme_is_in_no_curve_over_the_step(run):
+    result = run({"Mesh/Refinements": 1, "Bulk/Source": "x^2 - u", "Study/Schemes": "lie, monolithic-bdf2",
+                  "Study/Time steps": "0.1, 0.05, 0.025"})
+    axes = first_panel(result.directory / "study.csv")
+    assert [[step for step, _ in curve] for curve in curves(axes).values()] == [[0.05, 0.025]] * 2
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["0.05", "0.025"]
+    with pytest.raises(ValueError, match="same mesh size"):
+        first_panel(result.directory / "study.csv", "h")
+
+
 def test_a_profile_is_drawn_over_the_distance_from_the_first_time_to_the_last(run):
     result = run({**slab(), **species("c", Initial_value="cos(pi*x)"), **automatic(0.1), "Output/Interval": 0.01,
                   "Output/Profile": "0, 0; 1, 0"})
@@ -50,6 +60,9 @@ def test_a_profile_is_drawn_over_the_distance_from_the_first_time_to_the_last(ru
     assert list(drawn) == ["t = 0", "t = 0.02", "t = 0.04", "t = 0.06", "t = 0.08", "t = 0.1"]
     last = read_table(result.directory / "profile.csv")[-101:]
     assert drawn["t = 0.1"] == [(row["distance"], row["c"]) for row in last]
+    assert list(curves(first_panel(result.directory / "profile.csv", times=[0.07, 0.012]))) == ["t = 0.01", "t = 0.07"]
+    assert curves(first_panel(result.directory / "statistics.csv", columns=["c_max"])) == {
+        "c_max": list(zip(result.column("time"), result.column("c_max")))}
     printed = subprocess.check_output([sys.executable, SCRIPT, result.directory], text=True)
     assert printed.split() == [str(result.directory / name) for name in ("statistics.png", "profile.png")]
 
