@@ -248,20 +248,20 @@ void flatten_tensor(Symmetric<Formula> &tensor, std::vector<std::string> &warnin
   }
 }
 
-void doubt_formulas_in_z(ProblemParameters &problem, std::vector<std::string> &warnings) {
-  std::vector<std::string> origins;
+/// A solution whose sources are derived is exact with z = 0 too.
+std::vector<std::string> doubt_formulas_in_z(ProblemParameters &problem, const Outline &mesh) {
+  std::set<std::string> warnings;
   for (const Formula *formula : problem.formulas())
-    if (formula->expression.depends_on("z") &&
-        std::count(origins.begin(), origins.end(), formula->origin) == 0)
-      origins.push_back(formula->origin);
-  for (const std::string &origin : origins)
-    warnings.push_back(origin + " uses z, which is 0 all over a 2D mesh. Its directions are x and "
-                                "y, and an axis of symmetry is y");
+    if (mesh.dim == 2 && !problem.derive_sources && formula->expression.depends_on("z"))
+      warnings.insert(formula->origin + " uses z, which is 0 all over a 2D mesh. Its directions "
+                                        "are x and y, and an axis of symmetry is y");
+  return {warnings.begin(), warnings.end()};
 }
 
 } // namespace
 
 Layout resolve_names(ProblemParameters &problem, const Outline &mesh) {
+  const std::vector<std::string> of_z = doubt_formulas_in_z(problem, mesh); // before z is set to 0
   Mistakes mistakes;
   resolve_formulas(problem, mesh, mistakes);
   Layout layout = LayoutMaker(problem, mesh, mistakes).layout;
@@ -270,8 +270,7 @@ Layout resolve_names(ProblemParameters &problem, const Outline &mesh) {
   for (SpeciesParameters &species : problem.species)
     if (species.own.tensor && mesh.dim == 2)
       flatten_tensor(*species.own.tensor, layout.warnings);
-  if (mesh.dim == 2 && !problem.derive_sources) // whose solution is exact with z = 0 too
-    doubt_formulas_in_z(problem, layout.warnings);
+  layout.warnings.insert(layout.warnings.end(), of_z.begin(), of_z.end());
   return layout;
 }
 
