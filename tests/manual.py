@@ -17,10 +17,15 @@ def blocks(page, language):
 
 def shows(shown, line, tolerance):
     """Whether the line reads as shown, where … stands for any text."""
-    pattern = re.sub(r"(\\ )+", r" +", f"({NUMBER})".join(map(re.escape, re.split(NUMBER, shown))))
-    found = re.fullmatch(pattern.replace("…", ".*"), line.rstrip())
-    return bool(found) and list(map(float, found.groups())) == pytest.approx(
-        list(map(float, re.findall(NUMBER, shown))), rel=tolerance, abs=0)
+    head, gap, rest = shown.partition("…")
+    pattern = re.sub(r"(\\ )+", r" +", f"({NUMBER})".join(map(re.escape, re.split(NUMBER, head))))
+    found = re.match(pattern, line)
+    if not found or list(map(float, found.groups())) != pytest.approx(
+            list(map(float, re.findall(NUMBER, head))), rel=tolerance, abs=0):
+        return False
+    if not gap:
+        return not line[found.end():].strip()
+    return any(shows(rest, line[start:], tolerance) for start in range(found.end(), len(line) + 1))
 
 
 def follow(page, directory, tolerance):

@@ -159,13 +159,14 @@ def test_steps_that_follow_a_smooth_solution_have_no_warning(run):
     assert result.warnings == ""
 
 
-@pytest.mark.parametrize("scheme, refinements, step, ranks", [
-    ("strang", 2, 0.01, 1), ("strang", 2, 0.001, 2), ("strang-midpoint", 5, 0.05, 3), ("strang-midpoint", 3, 0.01, 1)])
-def test_a_strang_scheme_warns_of_an_error_that_no_balance_shows(run, scheme, refinements, step, ranks):
+@pytest.mark.parametrize("scheme, refinements, step, ranks, is_wrong", [
+    ("strang", 2, 0.01, 3, True), ("strang", 2, 0.001, 2, False),
+    ("strang-midpoint", 5, 0.05, 1, True), ("strang-midpoint", 3, 0.01, 1, False)])
+def test_a_strang_scheme_warns_of_an_error_that_no_balance_shows(run, scheme, refinements, step, ranks, is_wrong):
     """x is a steady state in the bulk, and its mean is 0, so all imbalances cancel."""
     problem = {**mesh("disk", refinements, degree=2), "Bulk/Initial value": "x", "Surface/Diffusivity": 0.2,
                "Time/End": 0.5, "Output/Probes": "1, 0"}
     exact = run({**problem, "Time/Step": "auto"}, output="reference").column("probe_1")[-1]
     result = run({**problem, "Time/Scheme": scheme, "Time/Step": step}, ranks=ranks)
-    error = abs(result.column("probe_1")[-1] - exact)
-    assert error > 0.05 if "the steps are too long" in result.warnings else error < 0.01, error
+    error = abs(result.column("probe_1")[-1] / exact - 1)
+    assert (error > 0.05 if is_wrong else error < 0.001) and ("the steps are too long" in result.warnings) == is_wrong

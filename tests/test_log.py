@@ -66,14 +66,13 @@ def test_a_run_that_ends_within_the_starting_steps_says_so_and_blames_no_stabili
 
 def test_an_unstable_run_blames_neither_its_mesh_nor_its_steps(run):
     result = run(ROOT / "prm/wentzell.prm", *overrides({
-        "Time/Scheme": "lie", "Time/Step": 0.01, "Time/End": 0.2, "Time/Stabilization": "off",
-        "Time/Stability check": "warn", "Output/Interval": 0}))
+        "Time/End": 0.9, "Time/Stabilization": "off", "Time/Stability check": "warn", "Output/Interval": 0}))
     assert result.column("max")[-1] > 10 * result.column("max")[0]
     assert ["could blow up" in sentence for sentence in result.summary["warnings"]] == [True]
 
 
 def test_a_reacting_species_gets_the_notice_of_a_rippling_start(run):
-    problem = {"Mesh/Element degree": 2, "Mesh/Refinements": 2, **automatic(0.01), **species("free"),
+    problem = {"Mesh/Element degree": 2, "Mesh/Refinements": 2, **automatic(0.01), **species("free", Initial_value=0),
                **reaction("off", "held -> free", "held - free")}
     for start, ripples in (("200*(x > 0.3)", True), ("200*(1 + x)", False)):
         out = run({**problem, **species("held", Domain="surface", Initial_value=start)}).out

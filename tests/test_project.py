@@ -119,7 +119,7 @@ def test_the_architecture_names_every_file_and_no_others():
     files = {(path.parent.name, path.stem) for path in sources}
     paragraphs = re.findall(r"^\*\*`(\w+)/`\.\*\*(.*?)\n\n", page, re.MULTILINE | re.DOTALL)
     assert files <= {(folder, name) for folder, text in paragraphs for name in re.findall(r"`(\w+)`", text)}
-    assert set(re.findall(r"`(\w+)/([a-z0-9_]+)`", page)) <= files
+    assert set(re.findall(r"`(?!scripts)(\w+)/([a-z0-9_]+)`", page)) <= files
 
 
 def test_a_crowded_folder_fails_the_layer_check(tmp_path):

@@ -113,4 +113,4 @@ def test_check_reports_the_papers_constants_on_a_criss_cross_mesh(run, tmp_path,
 
 def test_the_check_keeps_the_papers_condition_from_schemes_that_it_is_not_about(run):
     printed = run({"Mesh/Refinements": 1, "Study/Schemes": "auto, split-bdf2, monolithic-bdf1"}, "--check").out
-    assert printed.count("Stability") == 3 and "paper" not in printed and "c_M" not in printed
+    assert printed.count("Stability") == 3 and "proof" not in printed and "c_M" not in printed

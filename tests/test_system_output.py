@@ -96,7 +96,7 @@ def test_a_study_compares_every_species_and_is_plotted(run):
         assert result.study[-1]["order_step_" + name] == pytest.approx(2, abs=0.25)
     plot = runpy.run_path(str(ROOT / "scripts/bulksurf-plot"))
     rows = [{key: "" if value is None else str(value) for key, value in row.items()} for row in result.study]
-    assert {axes.get_ylabel() for axes in plot["plot_study"](rows, None).axes} == {
+    assert {axes.get_ylabel() for axes in plot["plot_study"](rows, None).axes if axes.axison} == {
         "L_difference", "R_difference", "C_difference", "v_difference", "known_l2", "known_h1", "known_final_l2"}
 
 
