@@ -24,19 +24,20 @@ target_link_libraries(bulksurf_without_gmsh PRIVATE bulksurf_core)
 file(STRINGS mpi.env environment REGEX "^[A-Z]")
 list(APPEND environment BULKSURF=$<TARGET_FILE:bulksurf> BULKSURF_MPIEXEC=${MPIEXEC_EXECUTABLE})
 
-add_test(NAME unit COMMAND unit_tests)
+set(on_one_core ${CMAKE_CURRENT_SOURCE_DIR}/on-one-core)
+add_test(NAME unit COMMAND ${on_one_core} $<TARGET_FILE:unit_tests>)
 set(tests unit)
 foreach(ranks 2 3 5)
-  add_test(NAME unit_${ranks}_ranks
-    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:unit_tests> --gtest_filter=*Parallel*)
+  add_test(NAME unit_${ranks}_ranks COMMAND ${on_one_core}
+    ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:unit_tests> --gtest_filter=*Parallel*)
   list(APPEND tests unit_${ranks}_ranks)
 endforeach()
 
 file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script ${scripts})
   string(REGEX REPLACE ".*/test_(.*)\\.py" "\\1" name ${script})
-  add_test(NAME ${name}
-    COMMAND ${BULKSURF_PYTHON} -B -m pytest -q -rs --basetemp=${CMAKE_CURRENT_BINARY_DIR}/${name} ${script})
+  add_test(NAME ${name} COMMAND ${on_one_core}
+    ${BULKSURF_PYTHON} -B -m pytest -q -rs --basetemp=${CMAKE_CURRENT_BINARY_DIR}/${name} ${script})
   list(APPEND tests ${name})
 endforeach()
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 3600)
