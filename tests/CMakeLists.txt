@@ -27,8 +27,9 @@ list(APPEND environment BULKSURF=$<TARGET_FILE:bulksurf> BULKSURF_MPIEXEC=${MPIE
 set(on_one_core ${CMAKE_CURRENT_SOURCE_DIR}/on-one-core)
 add_test(NAME unit COMMAND ${on_one_core} $<TARGET_FILE:unit_tests>)
 set(tests unit)
+set(guard_of_5 sh -c [[test "$BULKSURF_EXHAUSTIVE" = 1 || exit 77 && exec "$@"]] sh)
 foreach(ranks 2 3 5)
-  add_test(NAME unit_${ranks}_ranks COMMAND ${on_one_core}
+  add_test(NAME unit_${ranks}_ranks COMMAND ${guard_of_${ranks}} ${on_one_core}
     ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:unit_tests> --gtest_filter=*Parallel*)
   list(APPEND tests unit_${ranks}_ranks)
 endforeach()
@@ -41,4 +42,5 @@ foreach(script ${scripts})
   list(APPEND tests ${name})
 endforeach()
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 3600)
-set_tests_properties(restart parallel meshes convergence PROPERTIES COST 100) # the long ones go first
+set_tests_properties(unit_5_ranks PROPERTIES SKIP_RETURN_CODE 77)
+set_tests_properties(manual restart parallel materials PROPERTIES COST 100) # the long ones go first

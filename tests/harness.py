@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("BULKSURF", str(ROOT / "build" / "bulksurf"))
 MPIEXEC = os.environ.get("BULKSURF_MPIEXEC", "mpirun")
 
-# With BULKSURF_EXHAUSTIVE=1 the slow tests run too, and those that take a sample run all their cases.
+# With BULKSURF_EXHAUSTIVE=1 the slow tests run too, and the others run all their cases.
 EXHAUSTIVE = os.environ.get("BULKSURF_EXHAUSTIVE") == "1"
 
 # The paper's meshes and other projects' files, which this project may not ship.

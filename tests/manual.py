@@ -28,7 +28,7 @@ def shows(shown, line, tolerance):
     return any(shows(rest, line[start:], tolerance) for start in range(found.end(), len(line) + 1))
 
 
-def follow(page, directory, tolerance):
+def follow(page, directory, tolerance, renders=True):
     """Saves its files, types its commands, and compares what they print. Returns how many lines it has compared."""
     programs = directory / "bin"
     programs.mkdir()
@@ -36,11 +36,12 @@ def follow(page, directory, tolerance):
                        **{path.name: path for path in ROOT.glob("scripts/bulksurf-*")}}.items():
         (programs / name).symlink_to(path)
     environment = {**ENVIRONMENT, "PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
+    renders = renders and shutil.which("pvbatch")
     printed, compared = "", 0
     for prose, language, block in re.findall(r"(.*?)```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.S):
         if names := re.findall(r"Save this as `(.*?)`", prose):
             (directory / names[-1]).write_text(block)
-        elif language == "sh" and "scripts/" not in block and ("pvbatch" not in block or shutil.which("pvbatch")):
+        elif language == "sh" and "scripts/" not in block and (renders or "pvbatch" not in block):
             process = subprocess.run(["bash", "-ec", block], cwd=directory, env=environment, text=True, timeout=600,
                                      stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
             printed = process.stdout

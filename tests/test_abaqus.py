@@ -54,6 +54,7 @@ def test_sets_keep_their_names_and_numbers_beside_sections(run, save):
     assert "no id of its own" in refusal(run, file, {"Bulk/Decay": "material > Brass"})
 
 
+@pytest.mark.exhaustive
 def test_helper_sets_take_no_cells(run, save):
     cubit = save(NODES + "".join(f"*ELEMENT, TYPE=S4R, ELSET=EB{j + 1}\n{row}" for j, row in enumerate(ROWS))
                  + "*ELSET, ELSET=SS7_E2\n3, 6,\n*SURFACE, NAME=SS7\nSS7_E2, E2\n"
@@ -65,6 +66,7 @@ def test_helper_sets_take_no_cells(run, save):
     assert volumes_where(run, mixed, "material == Low", "material == Rim") == [7, 12]
 
 
+@pytest.mark.exhaustive
 def test_names_have_scopes(run, save):
     file = save(cae(
         "*Elset, elset=Set-1\n1, 2, 3\n" + section("Set-1", "Brass") + "*Elset, elset=_S, internal\n1,\n"
@@ -84,6 +86,7 @@ def test_quoted_names_and_continued_keyword_lines(run, save):
     assert area_of(run, file, "cold side") == 12
 
 
+@pytest.mark.exhaustive
 def test_node_sets_and_other_kinds_of_surface(run, save):
     file = save(PLATE + "*Nset, nset=Base, generate\n1, 4\n*Nset, nset=Corner\nBase, 8\n*Nset, nset=Dot\n12\n"
                 "*Surface, name=Right\n6, S2\n*Surface, type=NODE, name=Pins\nCorner, 1.\n"

@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from harness import EXHAUSTIVE, ROOT, listed, manufactured, mesh, overrides
+from harness import ROOT, listed, manufactured, mesh, overrides
 from test_output import read_series
 from test_restart import AT_ONCE, has_rows, interrupt
 
@@ -47,6 +47,7 @@ def test_the_final_error_follows_the_tolerance(run, name):
     assert [row["tolerance"] for row in result.study[:-1]] == tolerances and result.warnings == ""
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("settings, ranks", [
     ({**mesh("disk", 3, degree=4), "Solver/Operator": "assembled"}, 1), (mesh("disk", 3, degree=4), 2),
     ({**mesh("rectangle", size=0.4, degree=2), "Boundary left/Type": "dirichlet"}, 3)], ids=str)
@@ -56,7 +57,8 @@ def test_the_error_against_an_exact_solution(run, settings, ranks):
     assert rows[0]["bulk_l2"] < 3e-3 and rows[1]["bulk_l2"] < 1e-5 and rows[1]["steps"] < 200
 
 
-@pytest.mark.parametrize("name", PROBLEMS if EXHAUSTIVE else ["radiation", "duty_cycle"])
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("name", PROBLEMS)
 def test_ranks_and_a_kill_change_less_than_a_tenth_of_the_tolerance(run, name):
     problem = {**PROBLEMS[name], "Mesh/Refinements": 4, "Checkpoint/Every steps": 1}
     unbroken = run(problem, output="unbroken").statistics
@@ -71,6 +73,7 @@ def test_ranks_and_a_kill_change_less_than_a_tenth_of_the_tolerance(run, name):
     assert "Resumed" in resumed.out and max(distances) < 1e-5
 
 
+@pytest.mark.exhaustive
 def test_a_run_that_stops_at_every_step_takes_the_same_steps(run):
     problem = {**SLAB, "Surface/Source": "if(t < 0.02, t, 0)", "Time/End": 0.03, "Time/Tolerance": 0.01}
     unbroken = run(problem, output="unbroken")
@@ -81,6 +84,7 @@ def test_a_run_that_stops_at_every_step_takes_the_same_steps(run):
     assert result.column("imbalance") == pytest.approx(unbroken.column("imbalance"), abs=1e-9)
 
 
+@pytest.mark.exhaustive
 def test_a_run_may_change_between_fixed_and_automatic_steps(run):
     problem = {**UNIFORM, "Surface/Boundaries": "top", "Bulk/Source": "cos(t)", "Surface/Source": "cos(t)",
                "Time/Tolerance": 1e-6}

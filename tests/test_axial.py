@@ -37,6 +37,7 @@ def test_a_tube_from_a_file_has_the_logarithmic_profile(run, ranks, cells, opera
     assert last["probe_1"] == pytest.approx(1 - math.log(2) / resistance, rel=1e-5)
 
 
+@pytest.mark.exhaustive
 def test_species_bind_to_a_ball_and_spread_on_it(run):
     """The first harmonic on a sphere decays at the rate 2 D, and L = B in the end."""
     last = run({**mesh("disk", 2, degree=3), **AXIAL, **automatic(10, 1e-6), "Output/Probes": "0, 1",

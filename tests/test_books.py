@@ -79,6 +79,7 @@ def test_a_part_that_is_added_at_a_resume_gets_its_columns(run):
     assert max(map(abs, result.column("imbalance"))) < 1e-9
 
 
+@pytest.mark.every_case
 @pytest.mark.parametrize("name, scheme", [("film", "lie"), ("plate", "monolithic-bdf2")])
 def test_a_run_of_release_1_0_resumes_with_its_scheme_into_one_table(run, name, scheme):
     stored = ROOT / "tests/data/format-1"

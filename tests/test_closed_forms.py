@@ -21,6 +21,7 @@ def test_decay_rates_of_the_slowest_modes(run, shape, beta, initial, rate, end):
     assert measured == pytest.approx(rate, abs=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_stirred_bath(run):
     uptake = {round(step["time"], 9): step["bulk_mean"] / 0.75
               for step in run(ROOT / "prm/stirred_bath.prm").statistics}

@@ -108,6 +108,7 @@ def test_the_start_of_orders_four_and_five_keeps_them_in_every_step(run, k):
     assert order(*errors) == pytest.approx(k, abs=0.25)
 
 
+@pytest.mark.exhaustive
 def test_multistep_schemes_start_without_losing_order(run):
     """The largest error over all steps, for a solution that moves fast from the start."""
     rows = run({**mesh("disk", 2, degree=5), **NONLINEAR, **manufactured("sin(1 + 4*t)*(1 + x*y)"),
@@ -117,6 +118,7 @@ def test_multistep_schemes_start_without_losing_order(run):
         assert row["order_step_bulk_l2"] == pytest.approx(ORDERS[row["scheme"]], abs=0.15)
 
 
+@pytest.mark.exhaustive
 def test_error_at_a_fixed_step_levels_off_as_h_falls(run):
     rows = run({**mesh("disk", degree=3), **manufactured("cos(5*t)*x*y"), "Time/Step": 0.05,
                 "Study/Schemes": "lie, split-bdf2, split-bdf3", "Study/Refinements": "2, 3, 4"}).study
@@ -126,6 +128,7 @@ def test_error_at_a_fixed_step_levels_off_as_h_falls(run):
         assert errors[2] == pytest.approx(errors[0], rel=0.1)
 
 
+@pytest.mark.exhaustive
 def test_strang_schemes_have_order_two(run):
     problem = {**mesh("disk", size=0.05), **NONLINEAR, **manufactured("cos(3*t)*x*y")}
     for scheme, steps in (("strang-midpoint", "1/20, 1/40"), ("strang", "1/200, 1/400")):
@@ -133,6 +136,7 @@ def test_strang_schemes_have_order_two(run):
         assert rows[1]["order_step_surface_l2"] > 1.7
 
 
+@pytest.mark.exhaustive
 def test_the_strang_comparisons_have_order_two_towards_the_limit_of_their_lie_forms(run):
     problem = {**mesh("rectangle", 2), **NONLINEAR, "Bulk/Initial value": 1, "Bulk/Source": "t*x - u^3",
                "Boundary left/Value": "1 + t^2", "Time/End": 0.25, "Solver/Tolerance": 1e-11}
@@ -144,6 +148,7 @@ def test_the_strang_comparisons_have_order_two_towards_the_limit_of_their_lie_fo
         assert result.statistics_of(row)[-1]["bulk_mean"] == pytest.approx(limit["bulk_mean"], abs=2e-5)
 
 
+@pytest.mark.exhaustive
 def test_the_strang_comparisons_depend_on_the_mesh_and_level_off(run):
     result = run(ROOT / "prm/paper/strang_comparisons.prm", "--set", "Study/Cell sizes=0.1, 0.05",
                  "--set", "Study/Time steps=1/20, 1/640")
@@ -164,6 +169,7 @@ def test_every_scheme_holds_moving_dirichlet_values_on_the_surface(run):
         assert row["bulk_l2"] < (2e-2 if row["scheme"] in COMPARISONS else 2e-3)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("settings", [mesh("disk", 2, degree=4), mesh("ball", 1, degree=3)], ids=str)
 def test_matrix_free_and_assembled_operators_agree(run, settings):
     problem = {**settings, **NONLINEAR, **manufactured("cos(t)*exp(x)*y"), "Time/End": 0.2,

@@ -86,6 +86,7 @@ def test_ctrl_c_gives_up_a_long_step_and_saves_the_one_before(run, launcher):
     assert "checkpoint at step 2" in result.out and [row["step"] for row in result.statistics] == [0, 1, 2, 3, 4]
 
 
+@pytest.mark.exhaustive
 def test_ctrl_c_under_any_mpirun_leaves_the_last_checkpoint(run):
     with contextlib.closing(Terminal(run, {**SLOW, "Checkpoint/Every steps": 2}, [MPIEXEC, "-n", "2"])) as terminal:
         terminal.wait_until(lambda: any(terminal.out.glob("checkpoint/*.chk")))

@@ -25,6 +25,7 @@ def test_differences_fall_with_the_order_of_the_elements(run, settings, refineme
             settings["Mesh/Element degree"] + 1, abs=0.3 if settings["Mesh/Shape"] == "ball" else 0.15)
 
 
+@pytest.mark.exhaustive
 def test_a_much_finer_mesh_is_read_at_its_nearest_points(run):
     # u stays x. On a chord of the regular octagon it differs from x on the circle by (1 - r) cos(angle).
     problem = {**PROBLEM, "Bulk/Initial value": "x", "Time/End": 1e-9, "Study/Refinements": "0, 6"}

@@ -77,6 +77,7 @@ def test_a_failing_run_names_the_step_and_leaves_readable_output(run, settings, 
     assert frames[-1][1].GetNumberOfCells() == result.summary["cells"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("victim", [
     "vtu/bulk-000006.1.vtu.partial",  # only rank 1 writes this one
     "vtu/bulk-000006.0.vtu.partial", "checkpoint/step-000000006.chk.partial"])
@@ -97,6 +98,7 @@ def test_a_directory_that_cannot_be_made_is_status_1(run, tmp_path):
     assert "cannot create directory" in run(SMALL, ranks=2, output="file/out", status=1).err
 
 
+@pytest.mark.exhaustive
 def test_an_exception_on_one_rank_ends_all():
     unit_tests = os.path.join(os.path.dirname(PROGRAM), "tests", "unit_tests")
     process = subprocess.run([MPIEXEC, "-n", "3", unit_tests, "--throw-on-rank-1"], env=ENVIRONMENT,

@@ -44,6 +44,7 @@ def snapshot(directory):
             for path in [directory, *directory.rglob("*")]}
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("kind, table, rivals", [
     ({}, "statistics.csv", [(2, {}, ["--resume"]), (1, STUDY, [])]),
     (STUDY, "run-0001/statistics.csv", [(1, {}, []), (3, STUDY, ["--resume"])])], ids=["run", "study"])
@@ -183,6 +184,7 @@ def test_a_little_more_time_after_long_steps_is_one_short_step(run, more, ranks)
     assert "after Time/End" in run(LATE, "--resume", status=2).err
 
 
+@pytest.mark.exhaustive
 def test_short_steps_at_a_late_time_keep_their_length_rows_and_frames(run):
     run(LATE, "--resume")
     fine = {**LATE, "Time/Step": 0.001, "Output/Interval": 0.003}

@@ -94,6 +94,7 @@ def test_data_that_would_take_too_many_parts_get_a_warning(run, source):
     assert "Bulk/Source changes too fast" in warnings and "Time/Step = auto" in warnings
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("source, amount, ranks", [
     ("1000*(t > 0.52 + 0.01*x)*(t < 0.521 + 0.01*x)", 1, 1),
     ("exp(-((x - 50*(t - 0.64))/0.2)^2)", 0.004 * math.sqrt(math.pi), 2)])
@@ -111,6 +112,7 @@ def test_a_moving_source_that_the_steps_follow_gets_none(run, source):
     assert "too fast" not in run({**PLATE, "Bulk/Source": source}).warnings
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("scheme", ["lie", "monolithic-bdf3"])
 def test_a_run_resumes_at_and_after_its_jumps(run, scheme):
     problem = {**PLATE, "Surface/Source": "(t < 0.2) + 9*(t > 0.33 && t < 0.36)", "Time/End": 0.8,
@@ -131,6 +133,7 @@ def test_radiation_with_long_steps_names_automatic_ones(run, scheme):
     assert run({**problem, "Time/Step": 0.005}).warnings == ""
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("source, exact, end, step", [
     ("u", math.exp, 8, 0.05), ("cos(t)", lambda t: 1 + math.sin(t), 20, 0.2), ("-u", lambda t: math.exp(-t), 4, 0.5),
     ("-u", lambda t: math.exp(-t), 2, 2)])

@@ -11,6 +11,7 @@ NAMES = 'Physical Surface("lid", 1) = {6}; Physical Volume("long", 2) = {1}; Phy
 FORMS = {"text": [], "binary": ["-bin"]}
 
 
+@pytest.mark.exhaustive
 def test_parametric_and_partitioned_files_give_the_same_mesh(run):
     ways = ["", "-save_parametric", "-save_parametric -format msh2", "-part 3", "-part 4 -part_ghosts",
             "-part 3 -save_all", "-part 2 -format msh2"]
@@ -43,6 +44,7 @@ def test_names_that_format_2_has_lost_fall_to_no_entity(run, form):
     assert summary["area"] == pytest.approx(3) and "-save_all" in mesh_warnings(summary)[0]
 
 
+@pytest.mark.exhaustive
 def test_doubtful_models_get_one_warning_and_sound_ones_none(run):
     bricks = "Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};"
     periodic = "Rectangle(1) = {0, 0, 0, 2, 3}; Periodic Curve{3} = {1} Translate{0, 3, 0};"
@@ -78,6 +80,7 @@ def test_a_flat_mesh_is_told_its_plane(run, move, plane):
     assert "flat and lies in the plane " + plane in refusal(run, file)
 
 
+@pytest.mark.exhaustive
 def test_scale_applies_to_curved_cells_and_before_the_level_set(run):
     disk = 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 40}; Mesh.MeshSizeMax = 12;'
     curved, straight = (run_gmsh(run.directory, disk, "-order", order, name=order + ".msh") for order in "21")

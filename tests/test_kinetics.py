@@ -90,6 +90,7 @@ def test_the_errors_of_fixed_steps_add_up_over_the_periods(run):
     assert run({**problem, "Time/Scheme": "monolithic-bdf3"}).warnings == ""
 
 
+@pytest.mark.exhaustive
 def test_a_reaction_beyond_the_reach_of_rounding_is_told_of(run):
     def swap(speed, status):
         return run({**slab(1, 1), **species("a", Initial_value=0), "Species a/Boundary left/Value": 1, **STEADY,

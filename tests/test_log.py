@@ -100,4 +100,4 @@ def test_the_check_says_that_sources_are_derived(run):
 
 def test_the_table_of_a_study_says_what_each_row_is_held_against(run):
     out = run({**HEATED, "Time/End": 0.1, "Study/Refinements": "0, 1", "Study/Time steps": "0.1, 0.05"}).out
-    assert re.findall(r"\| (\w+ of run \d+) *\|$", out, re.MULTILINE) == ["step of run 1", "h of run 1", "step of run 3"]
+    assert re.findall(r"\| (\w+ of run \d+) *\|$", out, re.M) == ["step of run 1", "h of run 1", "step of run 3"]

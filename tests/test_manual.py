@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from harness import ENVIRONMENT, PROGRAM, ROOT
+from harness import ENVIRONMENT, EXHAUSTIVE, PROGRAM, ROOT
 from manual import follow, shows
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("doc/*.md"))]
@@ -22,10 +22,11 @@ def test_a_shown_line_must_match_in_its_words_and_numbers():
 
 
 # Each version of Gmsh makes another mesh.
+@pytest.mark.every_case
 @pytest.mark.parametrize("page, tolerance", [("README.md", 1e-3), ("doc/tutorial-splitting.md", 1e-2),
                                              ("doc/tutorial-heat.md", 3e-3), ("doc/tutorial-membrane.md", 1e-3)])
 def test_a_page_runs_as_it_is_written_and_prints_what_it_shows(tmp_path, page, tolerance):
-    assert follow(page, tmp_path, tolerance) > 0
+    assert follow(page, tmp_path, tolerance, renders=EXHAUSTIVE) > 0
 
 
 def test_the_parameter_reference_is_the_programs():

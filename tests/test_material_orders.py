@@ -1,7 +1,7 @@
 """The full order in h and τ with changing coefficients, a tensor, axial symmetry and a buried sheet."""
 import pytest
 
-from harness import EXHAUSTIVE, listed, manufactured
+from harness import listed, manufactured
 from systems import species, two_rooms
 
 DIFFUSIVITY = {"Bulk/Diffusivity": "1 + t/2 + u^2/4", "Bulk/Decay": "t + u", "Surface/Diffusivity": "1 + t*u/2",
@@ -26,16 +26,9 @@ def problem(run, kind, cells, solution):
     return {**two_rooms(run.directory, cells), **KINDS[kind], **depth, **manufactured(solution + kink)}
 
 
-def meshes_of(kind):
-    """A sample has two plane meshes and a solid one for each kind, in turn."""
-    solid = [] if "Mesh/Symmetry" in KINDS[kind] else SOLID
-    turn = list(KINDS).index(kind) % 2
-    return PLANE + solid if EXHAUSTIVE else [PLANE[turn], PLANE[3 - turn], *solid[turn:turn + 1]]
-
-
 @pytest.mark.parametrize("ranks", [1, 3])
-@pytest.mark.parametrize("kind, cells, degree, refinements",
-                         [(kind, *mesh) for kind in KINDS for mesh in meshes_of(kind)])
+@pytest.mark.parametrize("kind, cells, degree, refinements", [
+    (kind, *mesh) for kind in KINDS for mesh in PLANE + SOLID * ("Mesh/Symmetry" not in KINDS[kind])])
 def test_the_order_in_h_is_one_more_than_the_degree(run, ranks, kind, cells, degree, refinements):
     fine = run({**problem(run, kind, cells, "1 + (1 + t)*sin(2*x + y - z)/2"), "Mesh/Element degree": degree,
                 "Time/Scheme": "monolithic-bdf4", "Time/Step": 0.025, "Time/End": 0.1, "Solver/Tolerance": 1e-11,
@@ -64,6 +57,7 @@ def test_curved_shapes_keep_the_order(run, shape, more):
     assert fine["order_h_final_l2"] > 2.8
 
 
+@pytest.mark.exhaustive
 def test_species_whose_coefficients_read_each_other_keep_the_order(run):
     fine = run({**two_rooms(run.directory, "quadrilaterals"), "Exact solution/Derive sources": "true",
                 **species("a", Capacity="1 + a", Diffusivity="b", Diffusivity_xy="a/10",

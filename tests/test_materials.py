@@ -80,6 +80,7 @@ def test_a_mode_decays_by_the_integral_of_a_coefficient_over_time(run, key, law,
     assert result.statistics[-1]["probe_1"] == pytest.approx(math.exp(-exponent), rel=3e-5)
 
 
+@pytest.mark.exhaustive
 def test_coefficients_may_read_other_species(run):
     """a = e^-t stirs b, and b' = -b² on the surface."""
     last = run({**slab(1, 4), **automatic(1, 1e-6), "Output/Probes": "0, 0",
@@ -110,6 +111,7 @@ def test_a_step_over_a_peak_of_latent_heat_keeps_the_heat(run, time, latent):
     assert abs(last["imbalance"]) < 1e-8
 
 
+@pytest.mark.exhaustive
 def test_fixed_steps_through_a_narrow_peak_warn_only_if_they_are_wrong(run):
     """Water freezes from a wall, in a peak that is 800 times its capacity."""
     ice = {**INSULATED, "Mesh/Shape": "rectangle", "Mesh/Extent": "0.032, 0.002", "Mesh/Refinements": 1,
@@ -160,8 +162,8 @@ def test_a_jump_of_the_initial_value_across_the_peak_keeps_its_heat(run):
 
 
 @pytest.mark.parametrize("ranks, settings", [
-    (1, automatic(1)), (3, {"Time/Step": 0.02}),
-    (2, {"Time/Step": 0.02, "Time/Scheme": "monolithic-bdf2", "Mesh/Element degree": 3, "Mesh/Refinements": 1})])
+    (2, {"Time/Step": 0.02, "Time/Scheme": "monolithic-bdf2", "Mesh/Element degree": 3, "Mesh/Refinements": 1}),
+    (1, automatic(1)), (3, {"Time/Step": 0.02})])
 def test_a_melting_front_follows_neumann(run, ranks, settings):
     """A solid at -2 that conducts twice as well as its melt, with a wall at 10 and a latent heat of 25."""
     def stefan_condition(s):  # of the front at 2 s √t
@@ -236,6 +238,7 @@ def test_the_flux_on_the_surface_has_the_diffusivity_of_the_solution(run):
     assert field(grid, "flux") == pytest.approx([4] * grid.GetNumberOfPoints(), rel=1e-6)
 
 
+@pytest.mark.exhaustive
 def test_a_resumed_melt_equals_an_unbroken_one(run):
     problem = {**slab(2, 2), "Bulk/Capacity": "1 + " + peak(5, 1, 0.05), "Bulk/Diffusivity": "1 + u", "Time/End": 0.4,
                "Surface/Boundaries": "left", "Surface/Source": 10, "Time/Scheme": "monolithic-bdf2",

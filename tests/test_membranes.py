@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from harness import EXHAUSTIVE, listed
+from harness import listed
 from mesh_tools import run_gmsh
 from systems import automatic, cell_with_nucleus, membrane_system, reaction, species, two_rooms
 from test_output import read_series
@@ -40,8 +40,9 @@ def assert_alike(rows, reference, share):
         assert [row[name] for row in rows] == pytest.approx([row[name] for row in reference], rel=share, abs=share)
 
 
-@pytest.mark.parametrize("cells, degree", [("hexahedra", 3), ("triangles", 2)] +
-                         [("quadrilaterals", 3), ("tetrahedra", 1)] * EXHAUSTIVE)
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("cells, degree", [
+    ("hexahedra", 3), ("triangles", 2), ("quadrilaterals", 3), ("tetrahedra", 1)])
 def test_any_number_of_ranks_gives_the_same(run, cells, degree):
     problem = {**two_rooms(run.directory, cells), **WAVY, "Mesh/Element degree": degree, "Time/End": 0.03,
                "Time/Scheme": "monolithic-bdf2", "Solver/Tolerance": 1e-11, "Quantity held/Integral": "m*y*b",
@@ -68,6 +69,7 @@ def test_the_two_sides_of_a_membrane_may_lie_on_different_ranks(run):
     assert len(set(materials[:8])) == len(set(materials[8:])) == 1 and len(set(materials)) == 2  # rank by rank
 
 
+@pytest.mark.exhaustive
 def test_a_closed_curved_membrane_has_its_area_and_its_modes(run):
     """On a sphere of radius r, z decays at the rate 2/r²."""
     last = run({**cell_with_nucleus(run.directory, True), "Mesh/Refinements": 1, **automatic(0.1, 1e-5),

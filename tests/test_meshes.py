@@ -8,7 +8,7 @@ import struct
 
 import pytest
 
-from harness import EXHAUSTIVE, REFERENCE, manufactured, needs_reference
+from harness import REFERENCE, manufactured, needs_reference
 from mesh_tools import mesh_warnings, run_gmsh
 
 ONE_STEP = {"Time/End": 0.01, "Bulk/Initial value": "x", "Time/Scheme": "monolithic-bdf1"}
@@ -35,6 +35,7 @@ def reference_facts():
         return [row for row in csv.DictReader(file) if "+" not in row["cell_type"]]
 
 
+@pytest.mark.exhaustive
 @needs_reference
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_files_of_other_projects(run, ranks):
@@ -51,8 +52,9 @@ def test_files_of_other_projects(run, ranks):
             [float(fact["volume"]), float(fact["area"])], rel=1e-8), fact
 
 
+@pytest.mark.exhaustive
 @needs_reference
-@pytest.mark.parametrize("ranks", [1, 3] if EXHAUSTIVE else [3])
+@pytest.mark.parametrize("ranks", [3, 1])
 def test_curved_and_refused_files_of_other_projects(run, ranks):
     for name, volume in (("quad", math.pi / 4), ("sphere_tet", math.pi / 6)):
         settings = {"Mesh/File": REFERENCE / f"meshes/skfem-quadratic_{name}.msh", "Mesh/Element degree": 2}
@@ -79,6 +81,7 @@ def test_all_formats_give_the_same_mesh(run, gmsh, geometry, order):
         assert summaries[0]["volume"] == pytest.approx(math.pi * (4 / 3 if geometry == BALL else 1), rel=1e-3)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("geometry", [BALL, TUBE], ids=["tetrahedra", "hexahedra"])
 def test_refinement_keeps_the_curves_of_a_second_order_mesh(run, gmsh, geometry):
     result = run({**ONE_STEP, "Mesh/File": gmsh(geometry, "-order", "2"), "Mesh/Element degree": 2,
@@ -98,6 +101,7 @@ def test_a_level_set_gives_the_true_boundary(run, gmsh, geometry, degree, level_
     assert math.log2(result.study[0]["final_l2"] / result.study[1]["final_l2"]) > degree + 0.7
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("extra, degree, derive", [("", 1, False), ("", 2, True), (QUADS, 3, False)])
 def test_two_materials_converge_at_the_full_order(run, gmsh, extra, degree, derive):
     """u = (1 + t) w(x) cos(πy), where κ w' is continuous and the sources jump at x = 1/2."""
@@ -133,6 +137,7 @@ def test_overlapping_and_interior_groups(run, gmsh):
     assert "smaller group" in run({**model, "Bulk/Decay": "material == all"}, status=2).err
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("geometry, volume, area", [
     ("Rectangle(1) = {0, 0, 0, 3, 3}; Rectangle(2) = {1, 1, 0, 1, 1}; Rectangle(3) = {5, 0, 0, 1, 1};"
      "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}", 9, 20),

@@ -98,6 +98,7 @@ def test_the_written_parameters_run_again(run):
     assert again.statistics == first.statistics
 
 
+@pytest.mark.exhaustive
 def test_progress_is_one_updating_line_only_on_a_terminal(run):
     command = run.command({**mesh("disk", 1), "Time/End": 0.1}, ranks=2)
     reader, terminal = pty.openpty()
@@ -114,6 +115,7 @@ def test_the_first_automatic_step_gives_no_time_left(run):
     assert b"left" not in first
 
 
+@pytest.mark.exhaustive
 def test_a_study_marks_refused_and_diverged_runs_and_goes_on(run):
     result = run({**mesh("disk", 3), "Bulk/Initial value": 1, "Surface/Source": "u^2", "Time/End": 0.5,
                   "Study/Schemes": "strang, monolithic-bdf1", "Study/Time steps": "0.5, 0.004"}, ranks=2)

@@ -31,6 +31,7 @@ def tolerance(row):
     return 4e-5 if len(row["error"].lstrip("0.")) <= 5 else 1e-5
 
 
+@pytest.mark.every_case
 @needs_reference
 @pytest.mark.parametrize("problem, scheme, nodes", sorted(published_rows()))
 def test_errors_on_the_papers_meshes(run, problem, scheme, nodes):
@@ -54,6 +55,7 @@ def test_errors_on_a_disk_of_our_own(run):
     assert summary["errors"]["surface_l2"] == pytest.approx(0.0079593, rel=0.01)
 
 
+@pytest.mark.exhaustive
 def test_only_lie_reaches_the_spatial_error(run):
     result = run(ROOT / "prm/paper/naive_splittings.prm", *overrides({
         "Study/Schemes": "monolithic-bdf3, lie, naive, force, component",

@@ -9,6 +9,7 @@ PARTIAL = {"Surface/Boundaries": "left", "Boundary top/Type": "flux", "Boundary 
            "Boundary bottom/Type": "dirichlet"}
 
 
+@pytest.mark.every_case
 @pytest.mark.parametrize("settings, counts", [
     (mesh("disk", 1, degree=3), [2]), (mesh("ball", 1), [2, 3]), (mesh("ball", size=0.6, degree=2), [2, 3, 5]),
     # Most ranks own no face of these surfaces, and in the last case some own no cell.

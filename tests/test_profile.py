@@ -16,6 +16,7 @@ def profile_of(directory):
     return read_table(directory / "profile.csv")
 
 
+@pytest.mark.every_case
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_a_line_has_the_solution_at_equal_distances_in_every_frame(run, ranks):
     rows = profile_of(run({**PARABOLA, "Output/Interval": 0.5}, ranks=ranks).directory)

@@ -35,6 +35,7 @@ EXAMPLES = [*sorted(ROOT.glob("prm/*.prm")), *sorted(ROOT.glob("prm/paper/*.prm"
             *sorted(ROOT.glob("prm/systems/*.prm")), *sorted(ROOT.glob("prm/materials/*.prm"))]
 
 
+@pytest.mark.every_case
 @pytest.mark.parametrize("path", [path for path in EXAMPLES if EXHAUSTIVE or path.stem in QUICK],
                          ids=lambda path: path.stem)
 def test_an_example_warns_only_if_it_is_there_to(run, path):
@@ -65,6 +66,7 @@ def test_the_board_receives_its_logged_load_and_the_plane_cools_it(run):
     assert bare["probe_1"] > last["probe_1"] + 50
 
 
+@pytest.mark.exhaustive
 def test_the_capsule_waits_at_its_melting_point_and_takes_up_the_latent_heat(run):
     rows = example(run, "materials/capsule").statistics
     assert all(41 < row["probe_1"] < 45 for row in rows if 400 < row["time"] < 900)
@@ -92,11 +94,13 @@ def test_the_turing_example_forms_spots(run):
     assert first["activator_max"] <= 1.1 and last["activator_max"] > 3 and last["activator_min"] < 0.3
 
 
+@pytest.mark.exhaustive
 def test_the_cell_stays_polarised_after_its_stimulus(run):
     rows = example(run, "systems/polarisation").statistics
     assert rows[-1]["polarity"] == pytest.approx(rows[-2]["polarity"], rel=1e-2) and rows[-1]["polarity"] > 0.1
 
 
+@pytest.mark.exhaustive
 def test_the_min_proteins_swing_in_about_40_seconds(run):
     rows = example(run, "systems/min_rod").statistics
     turns = [b["time"] for a, b in zip(rows, rows[1:]) if a["offset"] * b["offset"] < 0]

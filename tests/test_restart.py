@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import (ENVIRONMENT, EXHAUSTIVE, NORMS, ROOT, SCHEMES, listed, manufactured, mesh, overrides)
+from harness import ENVIRONMENT, NORMS, ROOT, SCHEMES, listed, manufactured, mesh, overrides
 from test_output import read_series
 
 PROBLEM = {**manufactured("exp(-3*t)*(1 + x*y + z)"), "Surface/Source": "u - u^3", "Bulk/Source": "-u^2",
@@ -56,12 +56,13 @@ def has_rows(path, count):
     return path.exists() and path.read_bytes().count(b"\n") > count
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("settings", [HEXAHEDRA, TETRAHEDRA], ids=["hexahedra", "tetrahedra"])
 def test_sigkill_at_random_moments(run, settings):
     settings = {**settings, "Checkpoint/Every steps": 1, "Time/End": 0.5}
     unbroken = run(settings, output="unbroken")
     chance = random.Random(5)
-    for trial in range(50 if EXHAUSTIVE else 3):
+    for trial in range(50):
         out = run.directory / f"killed{trial}"
         rows, in_checkpoint = chance.randrange(1, 70), trial % 2 == 0
 
@@ -85,6 +86,7 @@ def test_a_signal_to_one_rank_stops_the_run_cleanly(run, number):
     assert_same(run(settings, "--resume"), run(settings, output="unbroken"))
 
 
+@pytest.mark.exhaustive
 def test_a_study_of_every_scheme_resumes_inside_its_runs(run):
     settings = {**TETRAHEDRA, "Time/End": 0.025, "Output/Interval": 0, "Study/Schemes": listed(SCHEMES)}
     unbroken = run(settings, output="unbroken").study
@@ -96,7 +98,7 @@ def test_a_study_of_every_scheme_resumes_inside_its_runs(run):
 
     # Each job gets one step further, through the start of the multistep schemes too.
     kept = []
-    for job in range(54 if EXHAUSTIVE else 13):
+    for job in range(54):
         rows = run(settings, "--resume", *AT_ONCE, ranks=1 + (job % 8 == 0)).study
         assert rows[:len(kept)] == kept
         kept = rows
@@ -107,6 +109,7 @@ def test_a_study_of_every_scheme_resumes_inside_its_runs(run):
         assert [step["step"] for step in result.statistics_of(ours)] == list(range(6))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("scheme", ["strang-midpoint", "monolithic-bdf3"])
 def test_a_later_end_time_goes_on_with_the_whole_history(run, scheme):
     settings = {**HEXAHEDRA, "Time/Scheme": scheme, "Time/Step": 0.0025, "Time/End": 0.1}
@@ -115,6 +118,7 @@ def test_a_later_end_time_goes_on_with_the_whole_history(run, scheme):
     assert run(settings, "--resume").summary["steps"] == 40
 
 
+@pytest.mark.exhaustive
 def test_an_end_time_that_changes_the_step_keeps_the_accuracy(run):
     run({**HEXAHEDRA, "Time/End": 0.1}, "--resume")
     result = run({**HEXAHEDRA, "Time/End": 0.2037}, "--resume")
@@ -158,6 +162,7 @@ def test_a_damaged_checkpoint_falls_back_to_the_older(run):
     assert "all checkpoints are damaged" in run(settings, "--resume", status=2).err
 
 
+@pytest.mark.exhaustive
 def test_a_checkpoint_is_guarded(run):
     assert run(HEXAHEDRA, *AT_ONCE).summary["status"] == "stopped"
     before = {path: path.read_bytes() for path in (run.directory / "out").rglob("*.*")}
@@ -170,6 +175,7 @@ def test_a_checkpoint_is_guarded(run):
     assert {path: path.read_bytes() for path in (run.directory / "out").rglob("*.*")} == before
 
 
+@pytest.mark.every_case
 @pytest.mark.parametrize("name", ["hexahedra", "tetrahedra", "study"])
 def test_checkpoints_of_format_1_still_open(run, name):
     stored = ROOT / "tests/data/format-1"
@@ -183,6 +189,7 @@ def test_checkpoints_of_format_1_still_open(run, name):
         assert result.summary["errors"] == pytest.approx(unbroken.summary["errors"], abs=1e-9)
 
 
+@pytest.mark.every_case
 @pytest.mark.parametrize("name, step", [("automatic", 30), ("fixed", 7)])
 def test_checkpoints_of_format_2_still_open(run, name, step):
     stored = ROOT / "tests/data/checkpoint-2"

@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from harness import COMPARISONS, EXHAUSTIVE, MONOLITHIC, SPLITTINGS, listed, manufactured
+from harness import COMPARISONS, MONOLITHIC, SPLITTINGS, listed, manufactured
 from mesh_tools import run_gmsh
 from systems import two_rooms
 
@@ -29,6 +29,7 @@ def test_a_heated_sheet_feeds_both_sides(run, cells, ranks):
     assert (last["surface_mean"], last["flow_left"], last["flow_right"]) == pytest.approx((1, -2, -6), rel=1e-7)
 
 
+@pytest.mark.exhaustive
 def test_every_scheme_finds_the_mode_of_a_slab_with_a_sheet(run):
     """sin(k x) up to the sheet, whose capacity c gives c k tan(k/2) = 2."""
     k = 2
@@ -51,7 +52,8 @@ def test_heat_passes_from_sheet_to_sheet_and_on_to_the_skin(run, ranks):
     assert [last[f"probe_{k}"] for k in (1, 2, 3)] == pytest.approx([1 / 3, 2 / 3, 1 / 3], rel=1e-4)
 
 
-@pytest.mark.parametrize("scheme, order", [("lie", 1), ("split-bdf2", 2)] + [("split-bdf3", 3)] * EXHAUSTIVE)
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("scheme, order", [("lie", 1), ("split-bdf2", 2), ("split-bdf3", 3)])
 def test_a_splitting_keeps_its_order_where_sheets_meet(run, scheme, order):
     fine = run({**quarters(run.directory), "Surface/Boundaries": "upright, arm, east", "Mesh/Element degree": 2,
                 **manufactured("sin(3*t)*(2 + abs(x) + x*y)"), "Time/Scheme": scheme, "Time/End": 0.5,

@@ -29,6 +29,7 @@ def test_a_stiff_sink_costs_no_iterations(run, shape):
     assert mean(stiff.column("bulk_cg")[1:]) <= 2 * max(plain.column("bulk_cg"))
 
 
+@pytest.mark.exhaustive
 def test_aggregates_end_where_the_conductivity_jumps(run):
     problem = {**mesh("disk", size=0.02), **ONE_STEP}
     plain = run(problem, output="plain")
@@ -46,6 +47,7 @@ def test_a_nearly_singular_step_keeps_the_mean(run, degree, conductivity):
     assert iterations(result) <= 15
 
 
+@pytest.mark.exhaustive
 def test_products_in_single_precision_change_no_schemes_result(run):
     """Only matrix-free solves take them, and only on a mesh as large as this."""
     problem = {**mesh("disk", 3, degree=3), **manufactured("cos(5*t)*exp(x)*y"), "Time/Step": 1e-3, "Time/End": 8e-3,

@@ -33,6 +33,7 @@ def test_a_bulk_source_puts_in_its_integral(run, settings, source, amount, accur
     assert "Bulk/Source" not in result.warnings
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("settings, key", [
     (mesh("box", 2), "Surface/Source"), (mesh("box", size=0.4, degree=2), "Boundary back/Value")], ids=str)
 def test_a_patch_on_the_boundary_is_the_same_in_parallel(run, settings, key):
@@ -47,6 +48,7 @@ def test_a_patch_on_the_boundary_is_the_same_in_parallel(run, settings, key):
             assert row[name] == pytest.approx(serial[name], abs=1e-10)
 
 
+@pytest.mark.exhaustive
 def test_a_thin_layer_under_a_curved_boundary_is_integrated(run):
     result = run({**ONE_STEP, **mesh("ball", 1, degree=3), "Bulk/Source": "100*exp(-100*(1 - sqrt(x^2 + y^2 + z^2)))"})
     assert increments(result) == pytest.approx([4 * math.pi * (1 - 2e-2 + 2e-4)], rel=2e-3)

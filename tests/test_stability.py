@@ -23,7 +23,7 @@ def is_bounded(steps):
     return max(sizes) < 20 and max(sizes[split:]) <= max(sizes[:split])
 
 
-@pytest.mark.parametrize("shape, kappa, beta, mu, tau", GRID if EXHAUSTIVE else GRID[::11])
+@pytest.mark.parametrize("shape, kappa, beta, mu, tau", GRID)
 def test_bounded_or_refused(run, shape, kappa, beta, mu, tau):
     result = run({**MESHES[shape], "Bulk/Diffusivity": kappa, "Surface/Diffusivity": beta,
                   "Surface/Capacity": mu, "Bulk/Initial value": "2*random - 1", "Time/Step": tau,
@@ -49,6 +49,7 @@ def test_the_papers_method_blows_up_where_ours_does_not(run):
     assert "stabilisation a =" in stabilized.out and is_bounded(stabilized.statistics)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("settings", [
     {"Time/Stabilization": "off"}, {"Time/Scheme": "strang"}, {"Time/Scheme": "split-bdf3"}], ids=str)
 def test_the_remedy_of_a_refusal_works(run, settings):
@@ -75,6 +76,7 @@ def test_a_stiff_flux_condition_beside_the_surface_is_foreseen(run):
     assert amplitudes(run({**settings, "Time/Stability check": "warn"}).statistics)[-1] > 1e10
 
 
+@pytest.mark.exhaustive
 def test_stabilised_schemes_keep_their_order(run):
     rows = run({**mesh("disk", 3, degree=3), **manufactured("cos(2*t)*x*y"), "Bulk/Diffusivity": 10,
                 "Surface/Diffusivity": 0, "Study/Schemes": "lie, split-bdf2",

@@ -76,6 +76,7 @@ def test_it_is_the_stable_state_that_the_start_leads_to(run, start):
     assert (last["min"], last["max"]) == pytest.approx([math.copysign(1, start)] * 2)
 
 
+@pytest.mark.exhaustive
 def test_bratus_problem_has_one_up_to_its_limit(run):
     """-u'' = λ exp(u) with u = 0 at both ends has the peak 2 ln cosh(θ/4), for λ = θ²/(2 cosh²(θ/4)) < 3.514."""
     problem = {**SLAB, "Surface/Boundaries": "none", "Boundary left, right/Value": 0}
@@ -114,6 +115,7 @@ def test_a_study_of_steady_states_shows_the_order_in_h(run):
     assert "depends on t" in run({**problem, **manufactured("t*x")}, status=2).err
 
 
+@pytest.mark.exhaustive
 def test_a_steady_run_and_its_checkpoint(run):
     problem = {**SLAB, "Boundary left/Value": 4}
     assert "valid" in run(problem, "--check").out

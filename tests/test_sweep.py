@@ -5,11 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from harness import EXHAUSTIVE
-
 SIGMA = 5.67e-8
 N_PROBLEMS = 200
-SAMPLE = range(N_PROBLEMS) if EXHAUSTIVE else range(0, N_PROBLEMS, 8)
 
 # Capacity and diffusivity: J/(m³ K) and W/(m K), or for a solute 1 and m²/s.
 SOLIDS = {"copper": (3.45e6, 400), "aluminium": (2.43e6, 237), "steel": (3.8e6, 15), "glass": (2.1e6, 1),
@@ -137,9 +134,10 @@ def test_the_reference_follows_a_closed_form():
     assert finite_volumes(rod)[1] == pytest.approx([mean - spread / 2, mean + spread / 2], abs=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_a_result_is_within_three_percent_or_has_a_warning(run):
     warned = []
-    for seed in SAMPLE:
+    for seed in range(N_PROBLEMS):
         problem = draw(seed)
         result = run(settings_of(problem))
         expected = finite_volumes(problem)
@@ -151,4 +149,4 @@ def test_a_result_is_within_three_percent_or_has_a_warning(run):
             warned.append(seed)
         else:
             assert error <= 0.03, problem
-    assert len(warned) <= len(SAMPLE) / 20, warned
+    assert len(warned) <= N_PROBLEMS / 20, warned

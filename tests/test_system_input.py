@@ -176,6 +176,7 @@ def test_the_check_prints_what_the_manual_shows(run):
     assert run("binding.prm", "--set", "Output/Interval=0").warnings == ""
 
 
+@pytest.mark.exhaustive
 def test_the_check_finds_the_totals_that_a_run_conserves(run):
     problem = {**TINY, "Time/End": 0.1, **binding(2), **species("D", Domain="mixed"), **species("Z", Decay=1),
                **reaction("pair", "2*C -> D/3", "C^2/50"), **reaction("same", "D -> 6*C", "D", Boundaries="left")}
@@ -196,6 +197,7 @@ def test_the_memory_estimate_counts_every_species(run):
     assert estimate(12) - estimate(2) > 10 * 8.4e6 * 8 * 20 / 2**20  # twenty vectors for each at least
 
 
+@pytest.mark.exhaustive
 def test_the_stated_limits_hold_and_are_enforced(run):
     limits = dict(re.findall(r"\| (Species|Reactions) \| ([\d,]+)", (ROOT / "doc/input.md").read_text()))
     n, m = (int(limits[name].replace(",", "")) for name in ("Species", "Reactions"))

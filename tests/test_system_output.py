@@ -17,6 +17,7 @@ from test_restart import has_rows, interrupt
 LINEAR = membrane_system("2 + x + t*y", "1 + 2*y", "1 + t - y/2", "3 + t")
 
 
+@pytest.mark.exhaustive
 def test_frames_and_probes_show_each_species_where_it_lives(run):
     result = run({**two_rooms(run.directory, "quadrilaterals"), **LINEAR, "Mesh/Element degree": 3, "Time/End": 0.5,
                   **species("rim", Domain="surface", Boundaries="left", Exact_solution="4*y"), "Time/Step": 0.25,
@@ -61,6 +62,7 @@ def test_a_quantity_leaves_the_splitting_of_u_as_it_is(run):
     assert result.column("heat") == pytest.approx(np.array(plain.column("bulk_mean")) * plain.summary["volume"])
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("steps, share", [(automatic(1), 1e-5), ({"Time/Scheme": "monolithic-bdf3"}, 1e-7)], ids=str)
 def test_a_killed_system_goes_on_with_other_ranks(run, steps, share):
     problem = {**slab(3), **binding(1e3), **species("v", Domain="mixed", Exact_solution="t"), **steps,

@@ -50,6 +50,7 @@ def test_binding_reaches_its_equilibrium_and_conserves_to_rounding(run, speed, s
     assert result.warnings_but_time_error == ""
 
 
+@pytest.mark.exhaustive
 def test_iterations_grow_neither_with_the_speed_nor_with_the_mesh(run):
     def iterations(speed, refinements):
         return iterations_a_step(run({**mesh("box", refinements), **binding(speed), "Time/Step": 0.02,
@@ -83,6 +84,7 @@ def test_a_contact_resistance_adds_to_those_of_two_bodies(run, cells, conductanc
     assert (last["hot_min"], last["cold_max"]) == pytest.approx((400 - flow / 8, 300 + flow), rel=1e-8)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("solid", [False, True])
 def test_a_nucleus_that_makes_a_substance_passes_it_through_its_envelope(run, solid):
     dim = 3 if solid else 2
@@ -173,6 +175,7 @@ def test_a_pulse_in_a_rate_arrives_whole(run, steps):
     assert (last["a_total"], last["b_total"]) == pytest.approx((1, 2), rel=1e-6)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("partner", [{}, species("other", Initial_value="y")], ids=["alone", "beside another"])
 @pytest.mark.parametrize("degree", [1, 3])
 def test_a_species_has_all_that_u_has(run, partner, degree):
@@ -243,6 +246,7 @@ def test_a_front_that_the_mesh_cannot_follow_goes_negative_with_a_warning(run):
     assert run({**problem, "Solver/Mass": "lumped"}).warnings == ""
 
 
+@pytest.mark.exhaustive
 def test_a_large_grid_of_finely_mixed_materials_is_coarsened_across_them(run):
     """Hardly two neighbouring nodes have the same species."""
     n, kinds, chance = 130, 12, random.Random(1)

@@ -33,6 +33,7 @@ def test_a_long_log_takes_fewer_steps_than_it_has_rows(run):
     assert result.summary["steps"] < 2000
 
 
+@pytest.mark.exhaustive
 def test_a_data_sheet_gives_conductivity_and_capacity(run):
     sheet = {**table(run, "k", [(0, 4), (10, 2), (40, 3)]), **slab(4, 2), "Surface/Boundaries": "none"}
     steady = run({**sheet, "Time/Scheme": "steady", "Bulk/Diffusivity": "k(u)", "Boundary left/Value": 0,
@@ -71,6 +72,7 @@ def test_a_bad_table_gets_one_error(run, settings, words):
     assert words in run({**table(run, "f", LOAD), "Bulk/Source": "f(t)", **settings}, ranks=2, status=2).err
 
 
+@pytest.mark.exhaustive
 def test_a_resumed_run_notices_other_values_but_not_another_layout(run):
     problem = {**BODY, **table(run, "f", [(0, 1), (9, 1)]), "Bulk/Source": "f(t)", "Checkpoint/Every steps": 5}
     run({**problem, "Time/End": 0.1})

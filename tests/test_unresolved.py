@@ -45,6 +45,7 @@ def test_a_dirichlet_patch_between_the_nodes(run, ranks):
         assert run({**problem, **sound}, ranks=ranks).warnings_but_time_error == ""
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("shape, key, value, amount", [
     ("disk", "Bulk/Source", "1e3*exp(-1e3*(1 - sqrt(x^2 + y^2)))", 2 * math.pi),
     ("disk", "Bulk/Initial value", "if(x^2 + y^2 > 0.99^2, 1, 0)", math.pi * (1 - 0.99**2)),

@@ -60,6 +60,7 @@ def assert_second_rectangle_has(run, files, material):
         assert [summary["volume"], summary["bulk_integral"]] == pytest.approx([8, 14]), file
 
 
+@pytest.mark.exhaustive
 def test_materials_of_every_integer_type(run):
     files = [name for kind in INTEGERS
              for name in write(run, kind, rectangles(array(kind, "material", [1, 77])))[:2]]
