@@ -72,6 +72,10 @@ std::string comparable(const std::string &section) {
   return section.substr(0, length) + canonical(section.substr(length));
 }
 
+bool is_about_unknown(std::string_view complaint, const std::string &name) {
+  return complaint.rfind("unknown variable '" + name + "'", 0) == 0;
+}
+
 std::string file_of(const Setting &setting) {
   return setting.place.substr(0, setting.place.rfind(':'));
 }
@@ -300,18 +304,10 @@ Expression ParameterReader::parse(const std::string &text,
 /// The parser cannot know that a name which is unknown here stands elsewhere in the input.
 std::string ParameterReader::explain(const InputError &error,
                                      const std::vector<std::string> &variables) const {
-  const auto is_about = [&](const std::string &name) {
-    return std::string_view(error.what()).rfind("unknown variable '" + name + "'", 0) == 0;
-  };
   for (const std::string &species : sections_named("Species"))
-    if (is_about(species))
+    if (is_about_unknown(error.what(), species))
       return fmt::format("this key cannot use the species {}, only {}", species,
                          variables.empty() ? "constants" : "constants and " + join(variables));
-  for (const auto &[name, place] : lost_constants)
-    if (is_about(name))
-      return fmt::format("the constant {} is gone, as the Constants of {} replace the whole list. "
-                         "To change one constant, set it like a key, as in --set NAME=VALUE",
-                         name, place);
   return error.what();
 }
 
@@ -356,6 +352,12 @@ std::string ParameterReader::origin() const {
 }
 
 void ParameterReader::reject(const std::string &key, const std::string &cause) {
+  for (const auto &[name, place] : lost_constants)
+    if (is_about_unknown(cause, name))
+      return complain(
+          fmt::format("{}: the constant {} is gone, as the Constants of {} replace the "
+                      "whole list. To change one, set it like a key, as in --set NAME=VALUE",
+                      origin(key), name, place));
   complain(origin(key) + ": " + cause);
 }
 
