@@ -77,5 +77,14 @@ def test_millimetres_on_a_mesh_in_metres(run, key, value, words):
 def test_the_default_surface_on_a_bulk_in_physical_units(run):
     steel = {**mesh("rectangle", 1), "Bulk/Capacity": 3.8e6, "Bulk/Diffusivity": 15}
     assert "Surface/Boundaries = none" in run(steel).warnings
-    for stated in ({"Surface/Boundaries": "none"}, {"Surface/Boundaries": "top"}, {"Surface/Capacity": 300}):
-        assert run({**steel, **stated}).warnings == ""
+    assert run({**steel, "Surface/Boundaries": "none"}).warnings == ""
+
+
+@pytest.mark.every_case
+@pytest.mark.parametrize("forgotten", ["", "Bulk/Capacity", "Bulk/Diffusivity", "Surface/Capacity",
+                                       "Surface/Diffusivity"])
+def test_a_property_that_is_left_out_of_a_thermal_problem_is_pointed_out(run, forgotten):
+    coated = {"Bulk/Capacity": 3.8e6, "Bulk/Diffusivity": 15, "Surface/Capacity": 300, "Surface/Diffusivity": 1}
+    coated.pop(forgotten, None)
+    result = run({**mesh("rectangle", 1), "Time/End": 0.01, **coated})
+    assert set(re.findall(r"(\S+) is not set", result.out)) == {forgotten} - {""}

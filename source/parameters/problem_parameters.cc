@@ -59,19 +59,19 @@ void read_all_species(ParameterReader &reader, ProblemParameters &problem,
 }
 
 /// Beside coefficients in real units, a default of 1 is more often forgotten than meant.
-void notice_defaults(const ParameterReader &reader, const ProblemParameters &problem,
-                     std::vector<std::string> &notices) {
+void notice_defaults(const ProblemParameters &problem, std::vector<std::string> &notices) {
   std::vector<std::string> diffusing;
   std::vector<std::string> mixed;
   bool has_units = false;
   for (const SpeciesParameters &species : problem.species) {
-    const std::string section = "Species " + species.name;
+    if (species.surface && species.own.has_default_capacity &&
+        !species.own.has_default_diffusivity && !species.surface->has_default_capacity)
+      notices.push_back(species.own.capacity.origin + " is not set, so it is 1");
     if (species.home != Home::mixed)
       has_units = has_units || species.own.diffusivity.expression != 1;
-    if (species.home == Home::mixed && !reader.is_set(section, "Capacity"))
+    if (species.home == Home::mixed && species.own.has_default_capacity)
       mixed.push_back(species.name);
-    else if (species.home != Home::mixed && !species.is_u() && !species.own.tensor &&
-             !reader.is_set(section, "Diffusivity"))
+    else if (species.home != Home::mixed && !species.is_u() && species.own.has_default_diffusivity)
       diffusing.push_back(species.name);
   }
   if (has_units && !diffusing.empty())
@@ -169,7 +169,7 @@ ProblemParameters read_problem_parameters(ParameterReader &reader,
 
   std::vector<std::string> species;
   read_all_species(reader, problem, species, notices);
-  notice_defaults(reader, problem, notices);
+  notice_defaults(problem, notices);
   for (const std::string &name : names_up_to(limits::reactions, "Reaction", reader))
     problem.reactions.push_back(read_reaction(reader, name, species));
   for (const std::string &name : names_up_to(limits::quantities, "Quantity", reader))

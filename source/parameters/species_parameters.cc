@@ -39,6 +39,8 @@ EquationParameters read_equation(ParameterReader &reader, const EquationKeys &ke
       read_coefficient(reader, {"Capacity", "1", keys.capacity}, keys.capacities, of_capacity);
   equation.diffusivity =
       read_coefficient(reader, {"Diffusivity", "1", keys.diffusivity}, keys.diffusivities, species);
+  equation.has_default_capacity = !reader.is_set("Capacity");
+  equation.has_default_diffusivity = !reader.is_set("Diffusivity");
   equation.decay = read_coefficient(reader, {"Decay", "0", "α, in the variables of the Source."},
                                     Range::any(), species);
   equation.source = *reader.formula({"Source", "0", keys.source}, species);
@@ -70,6 +72,7 @@ void read_tensor(ParameterReader &reader, EquationParameters &equation,
   }
   if (origin.empty())
     return;
+  equation.has_default_diffusivity = false;
   Symmetric<Formula> &tensor = equation.tensor.emplace();
   for (unsigned int e = 0; e < stated.size(); ++e)
     tensor[e] = stated[e].value_or(e < 3 ? equation.diffusivity : Formula{0, ""});

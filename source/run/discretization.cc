@@ -26,6 +26,25 @@ bool is_in_physical_units(const Forms &bulk) {
          is_far_from_1(bulk.coefficients().diffusivity());
 }
 
+/// A capacity in J/(m³ K) marks a thermal problem, in which no coefficient is 1 by chance.
+void doubt_defaults(const SpeciesParameters &species, const Field &field,
+                    std::vector<std::string> &warnings) {
+  if (field.domain().home() != Home::bulk || species.own.has_default_capacity ||
+      NodalFunction(field.forms->coefficients().capacity(), field.nodes()).largest() <= 1e4)
+    return;
+  const auto doubt = [&](bool is_default, const Formula &coefficient) {
+    if (is_default)
+      warnings.push_back(coefficient.origin + " is not set, and so is 1 beside a capacity in "
+                                              "physical units. State it, even if it is 0 or 1");
+  };
+  doubt(species.own.has_default_diffusivity, species.own.diffusivity);
+  if (field.has_surface() &&
+      (is_stated(*species.surface) || !species.surface_parts.names.empty())) {
+    doubt(species.surface->has_default_capacity, species.surface->capacity);
+    doubt(species.surface->has_default_diffusivity, species.surface->diffusivity);
+  }
+}
+
 std::vector<Measures> measures_of(const Dae &dae) {
   std::vector<Measures> measures;
   measures.reserve(dae.fields().size());
@@ -191,6 +210,7 @@ std::vector<std::string> Discretization::warnings() const {
   for (std::size_t k = 0; k < stated.species.size(); ++k) {
     const SpeciesParameters &species = stated.species[k];
     const Field &field = equations.fields()[k];
+    doubt_defaults(species, field, all);
     if (!species.surface || !species.surface_parts.names.empty())
       continue;
     if (!field.has_surface() && is_stated(*species.surface))

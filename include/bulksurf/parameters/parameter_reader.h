@@ -66,6 +66,7 @@ public:
   bool is_opened(const std::string &section) const { return find(section, "") != nullptr; }
   /// Whether the input gives this key a value that is not empty.
   bool is_set(const std::string &section, const std::string &key) const;
+  bool is_set(const std::string &key) const { return is_set(section, key); }
 
   std::string text(const Key &key);
   std::string choice(const Key &key, const std::vector<std::string> &choices);

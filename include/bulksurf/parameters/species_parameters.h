@@ -13,6 +13,7 @@ struct EquationParameters {
   Formula source;
   std::optional<Formula> initial_value;
   bool may_stay_put = false; ///< Whether the diffusivity may be 0 in the bulk too.
+  bool has_default_capacity = false, has_default_diffusivity = false;
   /// In an anisotropic bulk. It replaces the diffusivity, which is then its entry xx.
   std::optional<Symmetric<Formula>> tensor{};
 
