@@ -101,3 +101,10 @@ def test_the_check_says_that_sources_are_derived(run):
 def test_the_table_of_a_study_says_what_each_row_is_held_against(run):
     out = run({**HEATED, "Time/End": 0.1, "Study/Refinements": "0, 1", "Study/Time steps": "0.1, 0.05"}).out
     assert re.findall(r"\| (\w+ of run \d+) *\|$", out, re.M) == ["step of run 1", "h of run 1", "step of run 3"]
+
+
+def test_a_second_condition_on_a_part_gets_a_warning_but_an_override_none(run):
+    path = run.write({**HEATED, "Time/End": 0.01})
+    assert "replaces" not in run(path, *overrides({"Boundary left/Value": 3})).warnings
+    path.write_text(path.read_text() + "subsection Boundary left\nset Type = flux\nset Value = -u\nend\n")
+    assert re.findall(r"(\w+) replaces the value", run(path).warnings) == ["Value"]

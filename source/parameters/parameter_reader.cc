@@ -72,6 +72,13 @@ std::string comparable(const std::string &section) {
   return section.substr(0, length) + canonical(section.substr(length));
 }
 
+bool is_about_faces(const std::string &section) {
+  const std::size_t outer = named_length(section);
+  const std::string inner =
+      canonical(section.substr(std::min(outer > 0 ? outer + 1 : 0, section.size())));
+  return inner == "surface" || inner.rfind("boundary ", 0) == 0;
+}
+
 bool is_about_unknown(std::string_view complaint, const std::string &name) {
   return complaint.rfind("unknown variable '" + name + "'", 0) == 0;
 }
@@ -110,6 +117,13 @@ ParameterReader::ParameterReader(ParameterFile input) : file(std::move(input)) {
         earlier->place != setting.place && reopened.insert(setting.section).second)
       complain(fmt::format(
           "{}: {}/{} is also set at {}, in another subsection of that name; give each its own",
+          setting.place, setting.section, setting.key, earlier->place));
+    if (const Setting *earlier = find(setting.section, setting.key);
+        earlier != nullptr && is_about_faces(setting.section) && earlier->value != setting.value &&
+        file_of(*earlier) == file_of(setting) && earlier->place != setting.place)
+      overwritten.push_back(fmt::format(
+          "{}: {}/{} replaces the value of {}, and does not add to it. There is one Surface, and "
+          "one condition for a part; put all its terms into one formula",
           setting.place, setting.section, setting.key, earlier->place));
     last_settings[{comparable(setting.section), canonical(setting.key)}] = i;
   }

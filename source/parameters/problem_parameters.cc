@@ -162,6 +162,7 @@ ProblemParameters read_problem_parameters(ParameterReader &reader,
                                           std::vector<std::string> &notices) {
   ProblemParameters problem;
   problem.constants = reader.constants();
+  problem.warnings = reader.warnings();
   reader.enter("");
   problem.seed = reader.count(
       {"Seed", "0", "Selects the values of `random`, which is uniform in [0, 1) at each node."}, 0,

@@ -206,7 +206,8 @@ std::vector<PlacedFormula> Discretization::formulas_with_tables() const {
 
 std::vector<std::string> Discretization::warnings() const {
   std::vector<std::string> all = bulk().outline().warnings;
-  all.insert(all.end(), layout.warnings.begin(), layout.warnings.end());
+  for (const auto *more : {&stated.warnings, &layout.warnings})
+    all.insert(all.end(), more->begin(), more->end());
   for (std::size_t k = 0; k < stated.species.size(); ++k) {
     const SpeciesParameters &species = stated.species[k];
     const Field &field = equations.fields()[k];

@@ -98,6 +98,9 @@ public:
   void reject(const std::string &key, const std::string &cause);
   void set_checksum(const std::string &key, const std::string &checksum);
 
+  /// Of the keys of a Surface or Boundary that one file sets to two values.
+  const std::vector<std::string> &warnings() const { return overwritten; }
+
   /// Throws an InputError with all mistakes and unknown keys, or returns the values in force.
   std::vector<UsedValue> finish();
 
@@ -119,6 +122,7 @@ private:
   Scope constant_values;
   std::map<std::string, std::string> lost_constants; ///< With the places that replace their lists.
   std::vector<UsedValue> used;
+  std::vector<std::string> overwritten;
 };
 
 } // namespace bulksurf
