@@ -74,6 +74,10 @@ private:
     const char *hint = "";
     if (static_cast<unsigned char>(rest[0]) >= 128)
       hint = "; expressions are written in ASCII";
+    else if (rest[0] == '%')
+      hint = "; the remainder is mod(a, b)";
+    else if (rest[0] == '=')
+      hint = "; a comparison is ==";
     else if (word == "and" || word == "or")
       hint = "; write && for 'and', and || for 'or'";
     throw InputError(fmt::format("expected {} at '{}'{}", wanted, excerpt(rest), hint));

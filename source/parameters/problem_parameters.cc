@@ -170,6 +170,11 @@ ProblemParameters read_problem_parameters(ParameterReader &reader,
 
   std::vector<std::string> species;
   read_all_species(reader, problem, species, notices);
+  for (const std::string &part : reader.sections_named("Boundary"))
+    if (const std::string section = "Boundary " + part; reader.is_set("Bulk", "Capacity") &&
+                                                        reader.is_set(section, "Value") &&
+                                                        !reader.is_set(section, "Type"))
+      notices.push_back(section + " has no Type, so its Value is that of u, and not a flux");
   notice_defaults(problem, notices);
   for (const std::string &name : names_up_to(limits::reactions, "Reaction", reader))
     problem.reactions.push_back(read_reaction(reader, name, species));

@@ -108,13 +108,20 @@ std::vector<BoundaryCondition> read_conditions(ParameterReader &reader, const st
   for (const std::string &names : reader.sections_named(prefix + "Boundary")) {
     reader.enter(prefix + "Boundary " + names);
     BoundaryCondition &condition = conditions.emplace_back();
+    const std::size_t earlier_mistakes = reader.n_mistakes();
     condition.is_dirichlet =
         reader.choice(
             {"Type", "dirichlet", "dirichlet for u = Value, or flux for κ ∂u/∂n = Value."},
             {"dirichlet", "flux"}) == "dirichlet";
+    const bool is_mistyped = reader.n_mistakes() > earlier_mistakes;
     condition.value = *reader.formula(
         {"Value", "0", "In t, x, y, z, material; a flux may use any species there too."},
-        variables_with(condition.is_dirichlet ? std::vector<std::string>() : all));
+        variables_with(all));
+    for (const std::string &name : all)
+      if (condition.is_dirichlet && !is_mistyped && condition.value.expression.depends_on(name))
+        reader.reject("Value",
+                      "a Dirichlet value cannot use " + name +
+                          ". For convection, radiation or another exchange, set Type = flux");
     condition.parts = {split(names, ','), reader.origin()};
   }
   return conditions;

@@ -296,7 +296,11 @@ std::string FieldWatch::range_remedy(const SchemeEntry &scheme) const {
   const std::string lumping =
       fmt::format("Solver/Mass = lumped{}",
                   discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
-  const std::string refining = "Refine the mesh, as " + field.name + " is too steep for it";
+  const MeshParameters &mesh = job.parameters.study.cases.front().mesh;
+  const bool may_lack_scale = mesh.shape == Shape::file && mesh.scale == 1;
+  const std::string refining =
+      std::string(may_lack_scale ? "Check that the mesh needs no Mesh/Scale. " : "") +
+      "Refine the mesh, as " + field.name + " is too steep for it";
   const bool is_lumped = job.parameters.solver.lumped;
   if (!is_lumped && principle && worst.excess > 0 &&
       worst.excess_time ==

@@ -46,8 +46,11 @@ Probes Probes::single(const Job &job, Discretization &discretization) {
   for (std::size_t p = 0; p < probes.size(); ++p) {
     const double gap = probes.by_domain.at(&discretization.bulk()).gaps()[p];
     if (gap > probes.widest_gap)
-      throw InputError(fmt::format("{}: probe {} at {} lies outside the domain",
-                                   output.probes_origin, p + 1, to_text(probes.positions[p])));
+      throw InputError(
+          fmt::format("{}: probe {} at {} lies outside the domain, which reaches from {} to {}",
+                      output.probes_origin, p + 1, to_text(probes.positions[p]),
+                      to_text(discretization.bulk().outline().extent.low),
+                      to_text(discretization.bulk().outline().extent.high)));
     if (gap > gap_of_rounding && !job.parameters.study.is_study)
       job.log.item(
           "Notice",
