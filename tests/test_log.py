@@ -32,6 +32,7 @@ def test_a_run_ends_with_its_values_and_its_balance(run, ranks):
 def test_a_steady_state_has_flows_and_no_balance(run):
     result = run({**HEATED, "Boundary right/Value": 0, "Time/Scheme": "steady"})
     assert printed(result, "Flows") == {"flow_left": 0.5, "flow_right": -1.5} and "Balance" not in result.out
+    assert printed(result, "Sources") == {"bulk": 1}
 
 
 def test_each_species_shows_what_it_has_and_the_quantities_follow(run):

@@ -43,6 +43,15 @@ void report_state(Log &log, const Field &field, const Columns &row) {
   print_values(log, "Result", known_values(row, names));
 }
 
+void report_sources(Log &log, const Field &field, const double *accounts) {
+  Columns rates;
+  for (const Account account : {own_account, surface_account})
+    if (const double rate = accounts[account]; rate != 0 && !std::isnan(rate))
+      rates.emplace_back(output_name(field.name, account == own_account ? "bulk" : "surface"),
+                         rate);
+  print_values(log, "Sources", rates);
+}
+
 void report_books(Log &log, const Field &field, const Columns &row) {
   std::vector<std::string> flows;
   std::vector<std::string> accounts{norm_name(field.name, false, "gain"),
@@ -68,8 +77,9 @@ void report_books(Log &log, const Field &field, const Columns &row) {
 
 } // namespace
 
-void report_last_values(Log &log, const std::vector<Field> &fields,
-                        const std::vector<std::string> &quantities, const Columns &row) {
+void report_last_values(Log &log, const Dae &dae, const std::vector<std::string> &quantities,
+                        const Columns &row, const Amounts &flows) {
+  const std::vector<Field> &fields = dae.fields();
   const std::size_t shown = std::min(fields.size(), most_shown);
   for (std::size_t k = 0; k < shown; ++k)
     report_state(log, fields[k], row);
@@ -78,8 +88,11 @@ void report_last_values(Log &log, const std::vector<Field> &fields,
   print_values(log, "Quantities", known_values(row, quantities));
   // The books of a species that only reacts would just repeat its total.
   for (std::size_t k = 0; k < shown; ++k)
-    if (fields.size() == 1 || fields[k].surface || !fields[k].parts.empty())
+    if (fields.size() == 1 || fields[k].surface || !fields[k].parts.empty()) {
+      if (!row.empty() && flows.size() > 0)
+        report_sources(log, fields[k], &flows[dae.first_account(k)]);
       report_books(log, fields[k], row);
+    }
 }
 
 } // namespace bulksurf

@@ -32,7 +32,7 @@ void report_outcome(const Job &job, const Simulation &simulation, const Dae &dae
   std::vector<std::string> quantities;
   for (const auto &quantity : job.parameters.problem.quantities)
     quantities.push_back(quantity.name);
-  report_last_values(log, dae.fields(), quantities, simulation.last_row());
+  report_last_values(log, dae, quantities, simulation.last_row(), simulation.flows());
 
   std::vector<std::string> errors;
   for (const auto &[norm, error] : summary["errors"].items())

@@ -7,7 +7,8 @@
 namespace bulksurf {
 
 /// Prints what most users look for in the last row of statistics.csv, by the names of its columns.
-void report_last_values(Log &log, const std::vector<Field> &fields,
-                        const std::vector<std::string> &quantities, const Columns &row);
+/// `flows` has the rates of all accounts, as the sources have no such columns.
+void report_last_values(Log &log, const Dae &dae, const std::vector<std::string> &quantities,
+                        const Columns &row, const Amounts &flows);
 
 } // namespace bulksurf

@@ -25,6 +25,8 @@ public:
   const std::string &reason_to_stop() const { return stop_reason; }
 
   const Vector &solution() const { return state.levels[0]; }
+  /// The rate at which each account puts in, after the last step.
+  const Amounts &flows() const { return state.flows; }
   const Json &summary() const { return outcome; }
   /// Of statistics.csv; empty if this job has written none.
   const Columns &last_row() const { return last_statistics; }
