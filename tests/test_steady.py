@@ -14,7 +14,8 @@ SIGMA = 5.67e-8
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_conduction_with_convection(run, ranks):
     result = run({**SLAB, "Bulk/Diffusivity": 40, "Bulk/Capacity": 3e6, "Boundary left/Value": 90,
-                  "Surface/Source": "-120*(u - 10)", "Output/Interval": ""}, ranks=ranks)
+                  "Surface/Capacity": 0, "Surface/Diffusivity": 0, "Surface/Source": "-120*(u - 10)",
+                  "Output/Interval": ""}, ranks=ranks)
     (row,) = result.statistics
     assert (row["surface_mean"], row["flow_left"]) == pytest.approx((30, 2400), rel=1e-8)
     assert row["gain_left"] is None and result.warnings == ""

@@ -84,7 +84,7 @@ def test_the_default_surface_on_a_bulk_in_physical_units(run):
 @pytest.mark.parametrize("forgotten", ["", "Bulk/Capacity", "Bulk/Diffusivity", "Surface/Capacity",
                                        "Surface/Diffusivity"])
 def test_a_property_that_is_left_out_of_a_thermal_problem_is_pointed_out(run, forgotten):
-    coated = {"Bulk/Capacity": 3.8e6, "Bulk/Diffusivity": 15, "Surface/Capacity": 300, "Surface/Diffusivity": 1}
+    coated = {"Bulk/Capacity": 3.8e6, "Bulk/Diffusivity": 1, "Surface/Capacity": 300, "Surface/Diffusivity": 0.08}
     coated.pop(forgotten, None)
     result = run({**mesh("rectangle", 1), "Time/End": 0.01, **coated})
     assert set(re.findall(r"(\S+) is not set", result.out)) == {forgotten} - {""}
