@@ -3,47 +3,11 @@
 #include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/data_checks.h>
 #include <bulksurf/run/discretization.h>
+#include <bulksurf/setup/default_checks.h>
 #include <bulksurf/setup/make_field.h>
-
-#include <fmt/format.h>
 
 namespace bulksurf {
 namespace {
-
-bool is_stated(const EquationParameters &equation) {
-  return equation.capacity.expression != 1 || equation.diffusivity.expression != 1 ||
-         equation.decay.expression != 0 || equation.source.expression != 0 ||
-         equation.initial_value;
-}
-
-/// Beside such a bulk, a surface with the coefficients 1 is hardly what was meant.
-bool is_in_physical_units(const Forms &bulk) {
-  const auto is_far_from_1 = [&](const Formula &coefficient) {
-    const double largest = NodalFunction(coefficient, bulk.nodes()).largest();
-    return largest > 1e4 || largest < 1e-4;
-  };
-  return is_far_from_1(bulk.coefficients().capacity()) ||
-         is_far_from_1(bulk.coefficients().diffusivity());
-}
-
-/// A capacity in J/(m³ K) marks a thermal problem, in which no coefficient is 1 by chance.
-void doubt_defaults(const SpeciesParameters &species, const Field &field,
-                    std::vector<std::string> &warnings) {
-  if (field.domain().home() != Home::bulk || species.own.has_default_capacity ||
-      NodalFunction(field.forms->coefficients().capacity(), field.nodes()).largest() <= 1e4)
-    return;
-  const auto doubt = [&](bool is_default, const Formula &coefficient) {
-    if (is_default)
-      warnings.push_back(coefficient.origin + " is not set, and so is 1 beside a capacity in "
-                                              "physical units. State it, even if it is 0 or 1");
-  };
-  doubt(species.own.has_default_diffusivity, species.own.diffusivity);
-  if (field.has_surface() &&
-      (is_stated(*species.surface) || !species.surface_parts.names.empty())) {
-    doubt(species.surface->has_default_capacity, species.surface->capacity);
-    doubt(species.surface->has_default_diffusivity, species.surface->diffusivity);
-  }
-}
 
 std::vector<Measures> measures_of(const Dae &dae) {
   std::vector<Measures> measures;
@@ -208,23 +172,8 @@ std::vector<std::string> Discretization::warnings() const {
   std::vector<std::string> all = bulk().outline().warnings;
   for (const auto *more : {&stated.warnings, &layout.warnings})
     all.insert(all.end(), more->begin(), more->end());
-  for (std::size_t k = 0; k < stated.species.size(); ++k) {
-    const SpeciesParameters &species = stated.species[k];
-    const Field &field = equations.fields()[k];
-    doubt_defaults(species, field, all);
-    if (!species.surface || !species.surface_parts.names.empty())
-      continue;
-    if (!field.has_surface() && is_stated(*species.surface))
-      all.push_back(
-          fmt::format("the Surface subsection{} has no effect, since the Boundary subsections take "
-                      "every part. Leave it a part, or set Surface/Boundaries = none",
-                      species.is_u() ? "" : " of " + species.name));
-    if (species.is_u() && field.has_surface() && !is_stated(*species.surface) &&
-        is_in_physical_units(*field.forms))
-      all.emplace_back("the boundary carries the default surface, of capacity 1 and diffusivity 1, "
-                       "though the Bulk is in physical units. For an insulated boundary set "
-                       "Surface/Boundaries = none; to keep the surface, name its parts there");
-  }
+  for (std::size_t k = 0; k < stated.species.size(); ++k)
+    doubt_defaults(stated.species[k], equations.fields()[k], all);
   return all;
 }
 
