@@ -17,7 +17,7 @@ void ProfileFile::add(unsigned int step, double time, const std::vector<Position
   for (std::size_t p = 0; p < points.size(); ++p) {
     const auto &[x, y, z] = points[p];
     if (p > 0)
-      distance += std::hypot(x - points[p - 1][0], y - points[p - 1][1], z - points[p - 1][2]);
+      distance += norm(points[p] - points[p - 1]);
     rows.push_back(
         {{"step", step}, {"time", time}, {"distance", distance}, {"x", x}, {"y", y}, {"z", z}});
     for (const auto &[name, values] : fields)

@@ -90,10 +90,8 @@ Probes Probes::profile(const Job &job, Discretization &discretization) {
 /// boundary instead, at over 30°, only the nearest point is on it.
 bool Probes::lies_in(const PointValues &domain, std::size_t point) const {
   const auto is_nearer = [&](std::size_t other) {
-    const Position &a = positions[point];
-    const Position &b = positions[other];
     return domain.distances()[point] - domain.distances()[other] >
-           std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) / 2;
+           norm(positions[point] - positions[other]) / 2;
   };
   return domain.gaps()[point] <= widest_gap &&
          !(is_line && domain.gaps()[point] > gap_of_rounding &&
