@@ -56,6 +56,33 @@ double scalar_product(const Vector &a, const Vector &b) {
   return dealii::Utilities::MPI::sum(local_product(a, b), a.get_mpi_communicator());
 }
 
+/// Four at once keep the memory busier than one.
+std::vector<double> scalar_products(const Vector &x, const std::deque<Vector> &others) {
+  const std::size_t size = x.locally_owned_size();
+  const double *values = x.begin();
+  std::vector<double> products;
+  for (std::size_t first = 0; first < others.size(); first += 4) {
+    std::array<const double *, 4> v{};
+    for (std::size_t j = 0; j < 4; ++j)
+      v[j] = others[std::min(first + j, others.size() - 1)].begin();
+    double a = 0;
+    double b = 0;
+    double c = 0;
+    double d = 0;
+#pragma omp simd reduction(+ : a, b, c, d)
+    for (std::size_t i = 0; i < size; ++i) {
+      a += values[i] * v[0][i];
+      b += values[i] * v[1][i];
+      c += values[i] * v[2][i];
+      d += values[i] * v[3][i];
+    }
+    products.insert(products.end(), {a, b, c, d});
+  }
+  products.resize(others.size());
+  dealii::Utilities::MPI::sum(products, x.get_mpi_communicator(), products);
+  return products;
+}
+
 double sum_of(const Vector &vector) {
   Vector ones = vector;
   return vector * (ones = 1);

@@ -1,40 +1,11 @@
 #include <bulksurf/solvers/solution_history.h>
 
-#include <deal.II/base/mpi.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace bulksurf {
 namespace {
-
-/// Of x with each of the others. Four at once keep the memory busier than one.
-std::vector<double> products_with(const Vector &x, const std::deque<Vector> &others) {
-  const std::size_t size = x.locally_owned_size();
-  const double *values = x.begin();
-  std::vector<double> products;
-  for (std::size_t first = 0; first < others.size(); first += 4) {
-    std::array<const double *, 4> v{};
-    for (std::size_t j = 0; j < 4; ++j)
-      v[j] = others[std::min(first + j, others.size() - 1)].begin();
-    double a = 0;
-    double b = 0;
-    double c = 0;
-    double d = 0;
-#pragma omp simd reduction(+ : a, b, c, d)
-    for (std::size_t i = 0; i < size; ++i) {
-      a += values[i] * v[0][i];
-      b += values[i] * v[1][i];
-      c += values[i] * v[2][i];
-      d += values[i] * v[3][i];
-    }
-    products.insert(products.end(), {a, b, c, d});
-  }
-  products.resize(others.size());
-  dealii::Utilities::MPI::sum(products, x.get_mpi_communicator(), products);
-  return products;
-}
 
 /// Of two vectors, of which the shorter one goes on with zeros.
 double padded_product(const std::vector<double> &a, const std::vector<double> &b) {
@@ -78,7 +49,7 @@ Combination SolutionHistory::combination_of(Coordinates coordinates, double fact
 }
 
 void SolutionHistory::guess(Vector &x, const Vector &b) {
-  Coordinates coordinates = products_with(b, basis);
+  Coordinates coordinates = scalar_products(b, basis);
   solve_lower(coordinates);
   std::transform(present.begin(), present.end(), coordinates.begin(), present.begin(),
                  std::plus<>());
@@ -88,7 +59,7 @@ void SolutionHistory::guess(Vector &x, const Vector &b) {
 /// The correction joins the basis, and gets a vector that has left it.
 void SolutionHistory::insert(Vector &correction, const Vector &product) {
   basis.emplace_back().swap(correction);
-  Coordinates row = products_with(product, basis);
+  Coordinates row = scalar_products(product, basis);
   solve_lower(row);
   const double whole = std::exchange(row.back(), 0);
   if (const double square = whole - padded_product(row, row); square > 1e-6 * whole) {

@@ -3,6 +3,7 @@
 #include <deal.II/lac/trilinos_vector.h>
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <vector>
 
@@ -45,6 +46,8 @@ Rows nonzero_rows(const Vector &vector);
 double local_product(const Vector &a, const Vector &b);
 /// That of all. Trilinos leaves it to the BLAS, which may be slow.
 double scalar_product(const Vector &a, const Vector &b);
+/// Those of x with each of the others, in one reduction.
+std::vector<double> scalar_products(const Vector &x, const std::deque<Vector> &others);
 
 /// Of the entries of all ranks.
 double sum_of(const Vector &vector);
