@@ -36,8 +36,11 @@ Yardstick::Sizes Yardstick::distances(const Vector &v, const Sizes &from) const 
     const double *surface = surface_weights.begin() + run.offset;
     double in_domain = 0;
     double on_surface = 0;
-    for (std::size_t i = 0; i < run.length; ++i) {
-      const double square = (value[i] - from[k]) * (value[i] - from[k]);
+    const double offset = from[k];
+    const std::size_t n = run.length;
+#pragma omp simd reduction(+ : in_domain, on_surface)
+    for (std::size_t i = 0; i < n; ++i) {
+      const double square = (value[i] - offset) * (value[i] - offset);
       in_domain += own[i] * square;
       on_surface += surface[i] * square;
     }
