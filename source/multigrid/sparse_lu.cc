@@ -91,6 +91,13 @@ double SparseLu::factorize(double *values, std::size_t width) const {
 
 void SparseLu::solve(const double *factors, double *x, std::size_t width) const {
   const auto subtract = [&](double *target, std::size_t from, std::size_t to) {
+    if (width == 1) { // the sum then stays in a register
+      double rest = *target;
+      for (std::size_t e = from; e < to; ++e)
+        rest -= factors[e] * x[order[columns[e]]];
+      *target = rest;
+      return;
+    }
     for (std::size_t e = from; e < to; ++e) {
       const double *known = x + order[columns[e]] * width;
       for (std::size_t w = 0; w < width; ++w)
