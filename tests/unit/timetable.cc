@@ -39,6 +39,39 @@ TEST(Timetable, TellsJumpsFromCorners) {
   }
 }
 
+/// Each formula has 10¹² switches, of which all but a few are turned off.
+TEST(Timetable, PassesOverPulsesThatAreSwitchedOff) {
+  const std::vector<double> early{0.5, 1, 1.5, 2, 2.25};
+  const std::vector<double> late{1e6 - 0.75, 1e6 - 0.5, 1e6, 1e6 + 0.25};
+  for (const auto &[text, wanted] : std::vector<std::pair<std::string, std::vector<double>>>{
+           {"if(t < 2.25, mod(t, 1) < 0.5, 0)", early},
+           {"if(t >= 2.25, exp(-t), mod(t, 1) < 0.5)", early},
+           {"3*(t < 2.25)*(mod(t, 1) < 0.5)*u + sin(t)", early},
+           {"mod(t, 1) < 0.5 && t < 2.25", early},
+           {"(abs(t - 1e6 + 0.25) < 0.5)*(mod(t, 1) < 0.5)", late},
+           {"if(t < 1.75, mod(t, 1) < 0.5, 0) + (t > 1.9 && t < 2.25)*(mod(t, 1) < 0.5)", early}}) {
+    SCOPED_TRACE(text);
+    Timetable timetable = timetable_of(text, {0, 5e11});
+    const std::vector<Timetable::Switch> found = timetable.switches_in({0.1, 5e11}, 100);
+    ASSERT_EQ(found.size(), wanted.size());
+    for (std::size_t k = 0; k < found.size(); ++k)
+      EXPECT_NEAR(found[k].time, wanted[k], 1e-8);
+  }
+}
+
+TEST(Timetable, AGateMovesNoSwitchByTheLastDigit) {
+  const std::string pulses = "(mod(t, 0.7) < 0.175)";
+  Timetable gated = timetable_of("(t < 200 && " + pulses + ")*" + pulses, {0, 100});
+  const std::vector<Timetable::Switch> found = gated.switches_in({0.1, 100}, 1000);
+  const std::vector<Timetable::Switch> wanted =
+      timetable_of(pulses, {0, 100}).switches_in({0.1, 100}, 1000);
+  ASSERT_EQ(found.size(), wanted.size());
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    EXPECT_EQ(found[k].sides.low, wanted[k].sides.low);
+    EXPECT_EQ(found[k].sides.high, wanted[k].sides.high);
+  }
+}
+
 TEST(Timetable, SeesASwitchAtTheEndOfAStepFromBothSides) {
   Timetable timetable = timetable_of("t < 0.3", {0, 1});
   for (const Interval &step : {Interval{0.2, 0.1 + 0.2}, Interval{0.1 + 0.2, 0.4}}) {
