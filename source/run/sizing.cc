@@ -2,6 +2,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/run/sizing.h>
+#include <bulksurf/schemes/reduced_stage.h>
 #include <bulksurf/schemes/scheme.h>
 #include <bulksurf/setup/places.h>
 
@@ -142,7 +143,9 @@ double per_rank_mb(const MeshSize &size) {
 
 double estimate_memory_mb(const Parameters &parameters, const Case &run, const MeshSize &size,
                           unsigned int ranks) {
-  return distributed_mb(parameters, run, size) + ranks * per_rank_mb(size);
+  const bool may_reduce = run.time.has_automatic_steps() && !parameters.problem.is_system();
+  return distributed_mb(parameters, run, size) + ranks * per_rank_mb(size) +
+         (may_reduce ? ReducedStage::bytes(size.dofs, ranks) / mb : 0);
 }
 
 unsigned int suggest_ranks(const Parameters &parameters, const Case &run, const MeshSize &size) {

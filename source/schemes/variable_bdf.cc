@@ -9,13 +9,20 @@ VariableBdf::VariableBdf(Dae &dae, double tolerance)
     : dae(dae),
       from_prediction(std::min(
           dae.solver().tolerance / SolverParameters().tolerance * std::sqrt(tolerance) / 4, 1e-2)),
-      from_level(from_prediction * std::sqrt(tolerance)), next(dae.zero()), work(next) {}
+      from_level(from_prediction * std::sqrt(tolerance)), reduced(dae), next(dae.zero()),
+      work(next) {}
 
 CoupledStage &VariableBdf::stage_for(double delta) {
   if (!stage)
     stage.emplace(dae, delta);
   stage->change_delta(delta);
   return *stage;
+}
+
+bool VariableBdf::solve_reduced(double t, double delta, const Combination &y, const Vector &last,
+                                Vector &u) {
+  return reduced.solve({t, delta, y, negligible[0]}, last, u,
+                       [&](double reduction) { stage_for(delta).solve(t, y, u, reduction); });
 }
 
 void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
@@ -32,18 +39,20 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   std::vector<double> times(order + 1, span.to);
   std::copy_n(state.times.begin(), order, times.begin() + 1);
   bdf = weights::derivative(times);
+  const Combination past = weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]);
+  if (solve_reduced(span.last_seen, bdf[0], past, state.levels[0], next))
+    return;
   CoupledStage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));
   solver.limit(span.last_seen, state.levels[0], next);
-  solver.solve(span.last_seen,
-               dae.contents_of(weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0])),
-               next, from_prediction, &negligible);
+  solver.solve(span.last_seen, dae.contents_of(past), next, from_prediction, &negligible);
 }
 
 void VariableBdf::start(const State &state) {
   const auto take_step = [&](double length, double t, const Vector &from, Vector &to) {
-    stage_for(1 / length)
-        .solve(t, dae.contents_of({{1, &from}}), to = from, from_level, &negligible);
+    const Combination past{{1, &from}};
+    if (!solve_reduced(t, 1 / length, past, from, to))
+      stage_for(1 / length).solve(t, dae.contents_of(past), to = from, from_level, &negligible);
   };
   order = 1;
   const double t = span.from + span.length() / 2;

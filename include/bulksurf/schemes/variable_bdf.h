@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/schemes/reduced_stage.h>
 #include <bulksurf/schemes/state.h>
 
 namespace bulksurf {
@@ -37,11 +38,13 @@ public:
 private:
   CoupledStage &stage_for(double delta);
   void start(const State &state);
+  bool solve_reduced(double t, double delta, const Combination &y, const Vector &last, Vector &u);
 
   Dae &dae;
   /// How far the solvers reduce the residual of a prediction, and that of the last level.
   double from_prediction, from_level;
   std::optional<CoupledStage> stage;
+  ReducedStage reduced;
 
   // The step that has been attempted.
   Span span;
