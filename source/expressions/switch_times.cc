@@ -82,8 +82,10 @@ public:
     const bool differs = last != first && !(std::isnan(last) && std::isnan(first));
     if (!differs && (to - from <= overlooked || branch.label.on({from, to}).is_point()))
       return std::nullopt;
-    if (is_shut(from, to))
+    if (is_shut(from, to)) {
+      halvings = 0; // however many switches it has passed, the bounds do decide
       return std::nullopt;
+    }
     const double middle = from + (to - from) / 2;
     if (to - from <= resolution || middle <= from || middle >= to)
       return differs ? std::optional(Interval{from, to}) : std::nullopt;

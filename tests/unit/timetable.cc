@@ -59,6 +59,15 @@ TEST(Timetable, PassesOverPulsesThatAreSwitchedOff) {
   }
 }
 
+/// The periods are 1 and 1 + 1/3000, so the short pulses first meet near t = 1500.
+TEST(Timetable, FindsTwoPulsesThatMeetAfterManyThatDoNot) {
+  Timetable timetable = timetable_of(
+      "(cos(2*pi*t) > cos(pi/4000))*(cos(2*pi*t/(1 + 1/3000)) < -cos(pi/4000))", {0, 2000});
+  const std::vector<Timetable::Switch> found = timetable.switches_in({0.1, 2000}, 100);
+  ASSERT_EQ(found.size(), 4U);
+  EXPECT_NEAR(found[0].time, 1500, 1e-3);
+}
+
 TEST(Timetable, AGateMovesNoSwitchByTheLastDigit) {
   const std::string pulses = "(mod(t, 0.7) < 0.175)";
   Timetable gated = timetable_of("(t < 200 && " + pulses + ")*" + pulses, {0, 100});
