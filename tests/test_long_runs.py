@@ -69,3 +69,19 @@ def test_a_body_that_has_come_to_rest_stays_so_through_very_long_steps(run):
 def test_data_that_end_late_are_named(run):
     result = run({**PLATE, "Surface/Source": f"{PULSES} + 1e-9*sqrt(9.3 - t)"}, status=1)
     assert "Surface/Source" in result.err and result.statistics[-1]["time"] == pytest.approx(9.3)
+
+
+def test_a_change_that_is_negligible_in_each_step_is_not_lost(run):
+    """A weak source heats an insulating corner, whose nodes no other change has moved."""
+    problem = {**PLATE, "Time/End": 200, "Output/Interval": 0, "Surface/Source": f"{PULSES} - u",
+               "Bulk/Diffusivity": "if(x > 0.5 && y < 0.5, 1e-9, 1)", "Output/Probes": "0.875, 0.125",
+               "Bulk/Source": "5e-6*(t > 20)*exp(-200*((x - 0.875)^2 + (y - 0.125)^2))"}
+    result, reference = run(problem), iterated(run, problem)
+    assert late_iterations(result) < 0.2
+    assert result.statistics[-1]["probe_1"] == pytest.approx(reference.statistics[-1]["probe_1"], abs=5e-5)
+
+
+@pytest.mark.every_case
+@pytest.mark.parametrize("settings", [{}, manufactured("sin(5*t)*(1 + x - y)")], ids=["lagged", "derived"])
+def test_a_source_that_may_jump_in_u_is_not_taken_for_a_linear_one(run, settings):
+    assert late_iterations(run({**PLATE, **settings, "Surface/Source": f"{PULSES} - (u > 50)"})) > 1

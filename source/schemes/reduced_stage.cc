@@ -15,21 +15,34 @@ bool can_spare_vectors(double unknowns, unsigned int ranks) {
   return unknowns <= 250000.0 * ranks;
 }
 
+/// Whether it may jump as the field changes, which its derivative does not show.
+bool jumps_with(const Expression &rate, const std::string &field) {
+  bool jumps = false;
+  rate.visit([&](const Expression &e) {
+    jumps = jumps || (is_switch(e) && e.depends_on(field)) ||
+            (e.name() == "if" && e.arguments()[0].depends_on(field));
+    return e.depends_on(field);
+  });
+  return jumps;
+}
+
 /// Whether the terms are linear in the one field, with slopes that do not change.
 bool has_constant_jacobian(const Dae &dae) {
   const std::string &field = dae.fields()[0].name;
   return !dae.is_system() && !dae.lags() &&
          std::none_of(dae.terms().begin(), dae.terms().end(), [&](const Term &term) {
            const Expression slope = derivative(term.rate.expression, field);
-           return slope.depends_on(field) || slope.depends_on("t");
+           return slope.depends_on(field) || slope.depends_on("t") ||
+                  jumps_with(term.rate.expression, field);
          });
 }
 
 } // namespace
 
-ReducedStage::ReducedStage(Dae &dae)
-    : dae(dae), is_suited(has_constant_jacobian(dae) &&
-                          can_spare_vectors(dae.zero().size(), n_ranks(dae.stack().comm()))),
+ReducedStage::ReducedStage(Dae &dae, Solvers solver_for)
+    : dae(dae), solver_for(std::move(solver_for)),
+      is_suited(has_constant_jacobian(dae) &&
+                can_spare_vectors(dae.zero().size(), n_ranks(dae.stack().comm()))),
       basis([&dae](Vector &result,
                    const Vector &x) { dae.jacobian().vmult(result, Form::of_capacity(), x); },
             [&dae](Vector &result, const Vector &x) {
@@ -41,10 +54,12 @@ double ReducedStage::bytes(double unknowns, unsigned int ranks) {
   return can_spare_vectors(unknowns, ranks) ? unknowns * sizeof(double) * most_vectors : 0;
 }
 
-/// With a constant among the vectors, the residuals add up to 0, and so the books close.
+/// With a constant among the vectors, the residuals add up to 0 and the books close, unless a slope
+/// varies in space.
 void ReducedStage::prepare(double t, const Vector &u) {
   fixed = dae.fixed_rows();
-  mass_diagonal = stiffness_diagonal = change = work = residual = dae.zero();
+  mass_diagonal = stiffness_diagonal = change = work = residual = losses = dae.zero();
+  time_of_losses = 0;
   dae.jacobian().add_diagonal_to(mass_diagonal, Form::of_capacity());
   dae.jacobian().add_diagonal_to(stiffness_diagonal, Form::of_stiffness());
   dae.jacobian().linearize(t, u);
@@ -52,8 +67,7 @@ void ReducedStage::prepare(double t, const Vector &u) {
   basis.insert(work);
 }
 
-bool ReducedStage::solve(const Equation &equation, const Vector &last, Vector &u,
-                         const FullSolve &solve_fully) {
+bool ReducedStage::solve(const Equation &equation, const Vector &last, Vector &u) {
   if (!is_suited || ++calls < wait)
     return false;
   if (basis.size() == 0)
@@ -70,13 +84,18 @@ bool ReducedStage::solve(const Equation &equation, const Vector &last, Vector &u
   zero_rows(work, fixed);
   combine(residual, {{1, &residual}, {-1, &work}});
 
-  constexpr double slack = 10; // a bound at the worst node lies far above the root mean square
-  if (const double factor = excess(equation.delta, slack * equation.negligible, u); factor > 1) {
-    change = u;
-    solve_fully(0.01 / factor); // a rougher correction would soon need another
-    combine(change, {{1, &u}, {-1, &change}});
-    learn(change);
+  // A bound at the worst node lies far above the root mean square.
+  const double negligible = 10 * equation.negligible;
+  const double factor = excess(equation.delta, negligible, u);
+  if (factor <= 1) {
+    add_to_losses(equation.delta, negligible, u);
+    return true;
   }
+  change = u;
+  // A rougher correction would soon need another.
+  solver_for(equation.delta).solve(equation.t, equation.y, u, 0.01 / factor);
+  combine(change, {{1, &u}, {-1, &change}});
+  learn(change);
   return true;
 }
 
@@ -107,6 +126,27 @@ double ReducedStage::excess(double delta, double negligible, const Vector &u) co
     sum += ratio;
   }
   return dealii::Utilities::MPI::max(std::isnan(sum) ? HUGE_VAL : largest, dae.stack().comm());
+}
+
+/// A slow change outside the span is negligible in each step, and would be dropped in all of them.
+/// So once the losses may matter, one step over all their time tells what is left of them.
+void ReducedStage::add_to_losses(double delta, double negligible, const Vector &u) {
+  constexpr unsigned int steps = 8; // in which they cannot pass that many times the negligible
+  combine(losses, {{1, &losses}, {1 / delta, &residual}});
+  time_of_losses += 1 / delta;
+  if (calls % steps != 0)
+    return;
+  combine(residual, {{1 / time_of_losses, &losses}});
+  if (excess(1 / time_of_losses, steps * negligible, u) <= 1)
+    return;
+  solver_for(1 / time_of_losses).respond(change, residual);
+  time_of_losses = 0;
+  if (change.linfty_norm() > negligible) {
+    losses = 0;
+    return learn(change);
+  }
+  dae.jacobian().vmult(losses, Form::of_capacity(), change);
+  zero_rows(losses, fixed);
 }
 
 /// Some problems need ever new vectors, such as those whose source moves. Each try that has not

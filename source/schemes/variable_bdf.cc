@@ -9,20 +9,15 @@ VariableBdf::VariableBdf(Dae &dae, double tolerance)
     : dae(dae),
       from_prediction(std::min(
           dae.solver().tolerance / SolverParameters().tolerance * std::sqrt(tolerance) / 4, 1e-2)),
-      from_level(from_prediction * std::sqrt(tolerance)), reduced(dae), next(dae.zero()),
-      work(next) {}
+      from_level(from_prediction * std::sqrt(tolerance)),
+      reduced(dae, [this](double delta) -> CoupledStage & { return stage_for(delta); }),
+      next(dae.zero()), work(next) {}
 
 CoupledStage &VariableBdf::stage_for(double delta) {
   if (!stage)
     stage.emplace(dae, delta);
   stage->change_delta(delta);
   return *stage;
-}
-
-bool VariableBdf::solve_reduced(double t, double delta, const Combination &y, const Vector &last,
-                                Vector &u) {
-  return reduced.solve({t, delta, y, negligible[0]}, last, u,
-                       [&](double reduction) { stage_for(delta).solve(t, y, u, reduction); });
 }
 
 void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
@@ -40,7 +35,7 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   std::copy_n(state.times.begin(), order, times.begin() + 1);
   bdf = weights::derivative(times);
   const Combination past = weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]);
-  if (solve_reduced(span.last_seen, bdf[0], past, state.levels[0], next))
+  if (reduced.solve({span.last_seen, bdf[0], past, negligible[0]}, state.levels[0], next))
     return;
   CoupledStage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));
@@ -51,7 +46,7 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
 void VariableBdf::start(const State &state) {
   const auto take_step = [&](double length, double t, const Vector &from, Vector &to) {
     const Combination past{{1, &from}};
-    if (!solve_reduced(t, 1 / length, past, from, to))
+    if (!reduced.solve({t, 1 / length, past, negligible[0]}, from, to))
       stage_for(1 / length).solve(t, dae.contents_of(past), to = from, from_level, &negligible);
   };
   order = 1;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/dae.h>
+#include <bulksurf/schemes/coupled_stage.h>
 #include <bulksurf/solvers/reduced_basis.h>
 
 namespace bulksurf {
@@ -17,17 +17,17 @@ public:
     const Combination &y;
     double negligible; ///< The error that a solve may leave.
   };
-  /// Improves u in place, until its residual has fallen by this factor.
-  using FullSolve = std::function<void(double reduction)>;
+  /// Gives the full solver for some δ.
+  using Solvers = std::function<CoupledStage &(double delta)>;
 
-  explicit ReducedStage(Dae &dae);
+  ReducedStage(Dae &dae, Solvers solver_for);
 
   /// Sets u to the solution, or returns false and does nothing: if the problem is not of that kind,
   /// early in a run, and for a while after the vectors have become too many.
   ///
   /// It starts from the `last` level. A prediction would multiply whatever lies outside the span,
   /// by up to 63 in every step.
-  bool solve(const Equation &equation, const Vector &last, Vector &u, const FullSolve &solve_fully);
+  bool solve(const Equation &equation, const Vector &last, Vector &u);
 
   /// The most that it takes on all ranks together.
   static double bytes(double unknowns, unsigned int ranks);
@@ -36,15 +36,21 @@ private:
   void prepare(double t, const Vector &u);
   void find_residual(const Equation &equation, const Vector &u);
   double excess(double delta, double negligible, const Vector &u) const;
+  void add_to_losses(double delta, double negligible, const Vector &u);
   void learn(const Vector &correction);
 
   Dae &dae;
+  Solvers solver_for;
   bool is_suited;
   /// Since the last try, and before the next. A short run would end before the vectors pay.
   unsigned long long calls = 0, wait = 100;
   ReducedBasis basis;
   Rows fixed;
   Vector mass_diagonal, stiffness_diagonal, change, work, residual;
+  /// The contents that the steps have left out, Σ r / δ, and the time Σ 1 / δ since their last
+  /// check.
+  Vector losses;
+  double time_of_losses = 0;
 };
 
 } // namespace bulksurf

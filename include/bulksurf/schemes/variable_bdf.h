@@ -12,6 +12,8 @@ class VariableBdf {
 public:
   /// `tolerance` is that of the time error, by which the solvers go too.
   VariableBdf(Dae &dae, double tolerance);
+  VariableBdf(const VariableBdf &) = delete;
+  VariableBdf &operator=(const VariableBdf &) = delete;
 
   /// For order k the state needs k + 1 levels, or else only one: then this takes two half steps of
   /// order 1, and compares them with a whole one.
@@ -38,7 +40,6 @@ public:
 private:
   CoupledStage &stage_for(double delta);
   void start(const State &state);
-  bool solve_reduced(double t, double delta, const Combination &y, const Vector &last, Vector &u);
 
   Dae &dae;
   /// How far the solvers reduce the residual of a prediction, and that of the last level.
