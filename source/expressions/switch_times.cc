@@ -73,16 +73,17 @@ double SwitchTimes::Function::at(double t) {
 class SwitchTimes::Search {
 public:
   Search(Branch &branch, const Interval &times, double resolution)
-      : branch(branch), first(branch.label.at(times.low)), resolution(resolution),
+      : branch(branch), current(branch.label.at(times.low)), resolution(resolution),
         whole(times.width()) {}
 
-  /// The branch must be the first one at `from`, unless its gate has been shut since.
+  /// The label must be the current one at `from`.
   std::optional<Interval> in(double from, double to) {
     const double last = branch.label.at(to);
-    const bool differs = last != first && !(std::isnan(last) && std::isnan(first));
+    const bool differs = last != current && !(std::isnan(last) && std::isnan(current));
     if (!differs && (to - from <= overlooked || branch.label.on({from, to}).is_point()))
       return std::nullopt;
     if (is_shut(from, to)) {
+      current = last;
       halvings = 0; // however many switches it has passed, the bounds do decide
       return std::nullopt;
     }
@@ -105,7 +106,7 @@ private:
   }
 
   Branch &branch;
-  double first, resolution, whole;
+  double current, resolution, whole;
   double overlooked = 0;
   unsigned int halvings = 0;
 };
