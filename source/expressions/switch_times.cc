@@ -124,13 +124,19 @@ SwitchTimes::SwitchTimes(const std::vector<Expression> &expressions) {
     });
 }
 
+/// The branch that has switched last is asked first, since it is likely to shorten the search of
+/// the others. Else one whose switches are all turned off would scan all times in each call.
 std::optional<Interval> SwitchTimes::first_in(Interval times, double resolution) {
   std::optional<Interval> first;
-  for (Branch &branch : branches)
-    if (const auto found = Search(branch, times, resolution).in(times.low, times.high)) {
+  auto earliest = branches.begin();
+  for (auto branch = branches.begin(); branch != branches.end(); ++branch)
+    if (const auto found = Search(*branch, times, resolution).in(times.low, times.high)) {
       first = found;
+      earliest = branch;
       times.high = found->high;
     }
+  if (first)
+    branches.splice(branches.begin(), branches, earliest);
   return first;
 }
 

@@ -3,6 +3,7 @@
 #include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/expressions/intervals.h>
 
+#include <list>
 #include <optional>
 
 namespace bulksurf {
@@ -36,7 +37,7 @@ private:
   };
   class Search;
 
-  std::vector<Branch> branches;
+  std::list<Branch> branches;
 };
 
 } // namespace bulksurf
