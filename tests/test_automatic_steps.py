@@ -64,7 +64,7 @@ def test_ranks_and_a_kill_change_less_than_a_tenth_of_the_tolerance(run, name):
     unbroken = run(problem, output="unbroken").statistics
     distances = [distance(run(problem, "--set", "Checkpoint/Every steps=0", ranks=ranks, output="ranks").statistics,
                           unbroken) for ranks in (2, 3)]
-    for ranks, rows in ((2, 9), (3, 40)):
+    for ranks, rows in ((2, 9), (3, len(unbroken) // 2)):
         assert interrupt(run, run.command(problem, "--resume", ranks=ranks),
                          lambda: has_rows(run.directory / "out/statistics.csv", rows), signal.SIGKILL) != 0
     resumed = run(problem, "--resume")
