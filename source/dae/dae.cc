@@ -1,6 +1,7 @@
 #include <bulksurf/dae/dae.h>
 #include <bulksurf/dae/system_solver.h>
 #include <bulksurf/dae/systems.h>
+#include <bulksurf/expressions/derivative.h>
 
 #include <algorithm>
 
@@ -155,6 +156,21 @@ void Dae::impose_dirichlet(double t, Vector &u) {
 bool Dae::lags() const {
   return std::any_of(placement.loads.begin(), placement.loads.end(),
                      [](const PlacedLoad &placed) { return placed.load.lags(); });
+}
+
+bool Dae::is_linear() const {
+  bool holds = true;
+  for (const Term &term : terms()) {
+    const Expression &rate = term.rate.expression;
+    for (const std::string &field : fields_in(rate))
+      holds = holds && !holds_field(derivative(rate, field));
+    rate.visit([&](const Expression &e) { // a derivative does not show a jump
+      const bool may_jump =
+          e.name() == "if" ? holds_field(e.arguments()[0]) : is_switch(e) && holds_field(e);
+      return holds = holds && !may_jump;
+    });
+  }
+  return holds;
 }
 
 void Dae::decide_switches(const Vector &u) {

@@ -15,25 +15,12 @@ bool can_spare_vectors(double unknowns, unsigned int ranks) {
   return unknowns <= 250000.0 * ranks;
 }
 
-/// Whether it may jump as the field changes, which its derivative does not show.
-bool jumps_with(const Expression &rate, const std::string &field) {
-  bool jumps = false;
-  rate.visit([&](const Expression &e) {
-    jumps = jumps || (is_switch(e) && e.depends_on(field)) ||
-            (e.name() == "if" && e.arguments()[0].depends_on(field));
-    return e.depends_on(field);
-  });
-  return jumps;
-}
-
 /// Whether the terms are linear in the one field, with slopes that do not change.
 bool has_constant_jacobian(const Dae &dae) {
   const std::string &field = dae.fields()[0].name;
-  return !dae.is_system() && !dae.lags() &&
+  return !dae.is_system() && dae.is_linear() &&
          std::none_of(dae.terms().begin(), dae.terms().end(), [&](const Term &term) {
-           const Expression slope = derivative(term.rate.expression, field);
-           return slope.depends_on(field) || slope.depends_on("t") ||
-                  jumps_with(term.rate.expression, field);
+           return derivative(term.rate.expression, field).depends_on("t");
          });
 }
 

@@ -1,33 +1,17 @@
 #include <bulksurf/base/errors.h>
-#include <bulksurf/expressions/derivative.h>
 #include <bulksurf/stepping/approach.h>
 #include <bulksurf/stepping/yardstick.h>
 
 #include <fmt/format.h>
 
 namespace bulksurf {
-namespace {
-
-bool is_linear(const Dae &dae) {
-  bool holds = true;
-  for (const Term &term : dae.terms()) {
-    const Expression &rate = term.rate.expression;
-    for (const std::string &field : fields_in(rate))
-      holds = holds && !holds_field(derivative(rate, field));
-    rate.visit(
-        [&](const Expression &e) { return holds = holds && !(is_switch(e) && holds_field(e)); });
-  }
-  return holds;
-}
-
-} // namespace
 
 Approach approach_steady_state(const RunSetup &setup) {
   constexpr unsigned int most_steps = 5000;
   Dae &dae = setup.dae;
   const Yardstick yardstick(dae, setup.initial);
   Approach approach{setup.initial.value, 0, yardstick.variation_of(setup.initial.value)};
-  if (!dae.is_system() || is_linear(dae))
+  if (!dae.is_system() || dae.is_linear())
     return approach;
 
   const double cell_time = time_of_a_cell(dae);

@@ -102,6 +102,8 @@ public:
   void decide_switches(const Vector &u);
   /// Whether there are any.
   bool lags() const;
+  /// Whether all terms are linear in the fields, and so have no switches in them either.
+  bool is_linear() const;
 
   const SolverParameters &solver() const { return settings; }
   Efforts &efforts() { return *spent; }
