@@ -3,7 +3,6 @@ import math
 import re
 import shutil
 import subprocess
-import sys
 
 import pytest
 
@@ -138,10 +137,3 @@ def test_only_the_algebra_may_name_trilinos(tmp_path, line):
             (tmp_path / top / folder).mkdir(parents=True)
         (tmp_path / "source" / folder / "file.cc").write_text(line)
         assert subprocess.run([ROOT / ".ci/check-layers", tmp_path]).returncode == status
-
-
-def test_the_race_of_steps_stops_with_the_reason_why_the_program_refuses(tmp_path):
-    (tmp_path / "taken").touch()
-    race = subprocess.run([sys.executable, ROOT / "scripts/benchmark-steps", "--program", PROGRAM,
-                           "--work", tmp_path / "taken"], env=ENVIRONMENT, capture_output=True, text=True, timeout=120)
-    assert race.returncode == 1 and "bulksurf: error" in race.stderr and "taken" in race.stderr

@@ -2,7 +2,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/run/sizing.h>
-#include <bulksurf/schemes/reduced_stage.h>
 #include <bulksurf/schemes/scheme.h>
 #include <bulksurf/setup/places.h>
 
@@ -145,9 +144,7 @@ double per_rank_mb(const MeshSize &size) {
 
 double estimate_memory_mb(const Parameters &parameters, const Case &run, const MeshSize &size,
                           unsigned int ranks) {
-  const bool may_reduce = run.time.has_automatic_steps() && !parameters.problem.is_system();
-  return distributed_mb(parameters, run, size) + ranks * per_rank_mb(size) +
-         (may_reduce ? ReducedStage::bytes(size.dofs, ranks) / mb : 0);
+  return distributed_mb(parameters, run, size) + ranks * per_rank_mb(size);
 }
 
 unsigned int suggest_ranks(const Parameters &parameters, const Case &run, const MeshSize &size) {

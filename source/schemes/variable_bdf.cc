@@ -10,7 +10,7 @@ VariableBdf::VariableBdf(Dae &dae, double tolerance)
       from_prediction(std::min(
           dae.solver().tolerance / SolverParameters().tolerance * std::sqrt(tolerance) / 4, 1e-2)),
       from_level(from_prediction * std::sqrt(tolerance)),
-      reduced(dae, [this](double delta) -> CoupledStage & { return stage_for(delta); }),
+
       next(dae.zero()), work(next) {}
 
 CoupledStage &VariableBdf::stage_for(double delta) {
@@ -35,8 +35,7 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   std::copy_n(state.times.begin(), order, times.begin() + 1);
   bdf = weights::derivative(times);
   const Combination past = weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]);
-  if (reduced.solve({span.last_seen, bdf[0], past, negligible[0]}, state.levels[0], next))
-    return;
+
   CoupledStage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));
   solver.limit(span.last_seen, state.levels[0], next);
@@ -45,9 +44,8 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
 
 void VariableBdf::start(const State &state) {
   const auto take_step = [&](double length, double t, const Vector &from, Vector &to) {
-    const Combination past{{1, &from}};
-    if (!reduced.solve({t, 1 / length, past, negligible[0]}, from, to))
-      stage_for(1 / length).solve(t, dae.contents_of(past), to = from, from_level, &negligible);
+    stage_for(1 / length)
+        .solve(t, dae.contents_of({{1, &from}}), to = from, from_level, &negligible);
   };
   order = 1;
   const double t = span.from + span.length() / 2;

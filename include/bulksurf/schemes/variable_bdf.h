@@ -1,7 +1,6 @@
 #pragma once
 
 #include <bulksurf/schemes/coupled_stage.h>
-#include <bulksurf/schemes/reduced_stage.h>
 #include <bulksurf/schemes/state.h>
 
 namespace bulksurf {
@@ -51,7 +50,6 @@ private:
   /// How far the solvers reduce the residual of a prediction, and that of the last level.
   double from_prediction, from_level;
   std::optional<CoupledStage> stage;
-  ReducedStage reduced;
 
   // The step that has been attempted.
   Span span;
