@@ -122,8 +122,8 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
   const double coarsening =
       std::exp2(first.mesh.refinements - mesh.refinements) * mesh.cell_size / first.mesh.cell_size;
   Discretization discretization(job.parameters, mesh, std::move(coarse), job.comm);
-  Probes::single(job, discretization);
-  Probes::profile(job, discretization);
+  Probes::single(job.parameters, job.log, discretization);
+  Probes::profile(job.parameters, job.log, discretization);
   const double h = discretization.facts().h / coarsening;
   std::optional<PaperConstants> constants;
   if (std::any_of(runs.begin(), runs.end(), has_convergence_proof) &&

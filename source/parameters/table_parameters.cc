@@ -2,9 +2,9 @@
 #include <bulksurf/base/hash.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/expressions/table.h>
+#include <bulksurf/parameters/records.h>
+#include <bulksurf/parameters/table_file.h>
 #include <bulksurf/parameters/table_parameters.h>
-#include <bulksurf/tables/records.h>
-#include <bulksurf/tables/table_file.h>
 
 #include <fmt/format.h>
 

@@ -1,4 +1,5 @@
 #include <bulksurf/base/errors.h>
+#include <bulksurf/diagnostics/quantities.h>
 #include <bulksurf/output/columns.h>
 #include <bulksurf/run/observer.h>
 #include <bulksurf/stepping/time_grid.h>
@@ -47,7 +48,7 @@ void Observer::add_row(const State &state, const std::vector<Statistics> &values
       shown.total_mass -= discretization.dae().by_field(state.gains[0])[k];
     append(statistics_columns(measures.field(), shown, probes.values(measures, state.levels[0])));
   }
-  append(discretization.quantities(state.seen_time, state.levels[0]));
+  append(measure_quantities(discretization, state.seen_time, state.levels[0]));
   append({{"bulk_cg", iterations.bulk_cg},
           {"surface_cg", iterations.surface_cg},
           {"newton", iterations.newton}});

@@ -17,7 +17,8 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
                        Path directory, double started)
     : job(job), discretization(discretization), time(run.time), directory(std::move(directory)),
       started(started), warnings(job.log, job.parameters.rules),
-      probes(Probes::single(job, discretization)), profile(Probes::profile(job, discretization)),
+      probes(Probes::single(job.parameters, job.log, discretization)),
+      profile(Probes::profile(job.parameters, job.log, discretization)),
       checkpoints(this->directory, discretization.dae(), time.scheme),
       timetable(discretization.make_timetable(time)) {
   Dae &dae = discretization.dae();
@@ -39,7 +40,8 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
                            job.parameters.problem.derive_sources, job.log, warnings},
                           state, resumed ? &*resumption : nullptr);
   books.emplace(dae, state, discretization.initial_state().sudden_gains, record.books);
-  watch.emplace(job, discretization, time, timetable, state, record.watch, warnings);
+  watch.emplace(job.parameters, job.log, discretization, time, timetable, state, record.watch,
+                warnings);
   warnings.restore(record.warnings);
   if (resumed && record.books.is_null())
     job.log.item("Notice",

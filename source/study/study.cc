@@ -48,8 +48,8 @@ public:
     if (!is_complete()) { // most mistakes show here, while the old output still stands
       if (!set_up_unless_stopped([&] { discretize(record.rows().size()); }))
         return stop_in_set_up(job, directory);
-      Probes::single(job, *discretization);
-      Probes::profile(job, *discretization);
+      Probes::single(job.parameters, job.log, *discretization);
+      Probes::profile(job.parameters, job.log, *discretization);
     }
 
     catch_ctrl_c(job.comm);

@@ -2,7 +2,7 @@
 #include <bulksurf/expressions/antiderivative.h>
 #include <bulksurf/expressions/expression_parser.h>
 #include <bulksurf/expressions/table.h>
-#include <bulksurf/tables/table_file.h>
+#include <bulksurf/parameters/table_file.h>
 
 #include "support.h"
 

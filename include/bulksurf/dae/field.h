@@ -2,8 +2,8 @@
 
 #include <bulksurf/forms/boundary_part.h>
 #include <bulksurf/forms/forms.h>
+#include <bulksurf/forms/laws.h>
 #include <bulksurf/forms/nodal_function.h>
-#include <bulksurf/materials/laws.h>
 
 namespace bulksurf {
 

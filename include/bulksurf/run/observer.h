@@ -1,12 +1,12 @@
 #pragma once
 
+#include <bulksurf/diagnostics/books.h>
+#include <bulksurf/diagnostics/probes.h>
 #include <bulksurf/output/frames.h>
 #include <bulksurf/output/profile_file.h>
-#include <bulksurf/run/books.h>
-#include <bulksurf/run/discretization.h>
 #include <bulksurf/run/job.h>
-#include <bulksurf/run/probes.h>
 #include <bulksurf/run/run_record.h>
+#include <bulksurf/setup/discretization.h>
 #include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/run/discretization.h>
+#include <bulksurf/setup/discretization.h>
 #include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {

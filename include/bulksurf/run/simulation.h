@@ -1,9 +1,9 @@
 #pragma once
 
 #include <bulksurf/base/memory.h>
+#include <bulksurf/diagnostics/watch.h>
 #include <bulksurf/output/checkpoints.h>
 #include <bulksurf/run/observer.h>
-#include <bulksurf/run/watch.h>
 
 namespace bulksurf {
 

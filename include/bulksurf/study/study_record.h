@@ -3,7 +3,7 @@
 #include <bulksurf/base/files.h>
 #include <bulksurf/output/json.h>
 #include <bulksurf/parameters/parameters.h>
-#include <bulksurf/run/discretization.h>
+#include <bulksurf/setup/discretization.h>
 #include <bulksurf/study/study_table.h>
 
 namespace bulksurf {

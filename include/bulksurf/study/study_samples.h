@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/output/json.h>
-#include <bulksurf/run/discretization.h>
+#include <bulksurf/setup/discretization.h>
 
 // Without an exact solution, a study compares runs by their values at sample points. Each mesh has
 // its own, and a run is read at those of the run it is compared with. Two meshes of a curved shape

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <bulksurf/materials/coefficient_check.h>
-#include <bulksurf/materials/conduction.h>
-#include <bulksurf/materials/storage.h>
+#include <bulksurf/forms/coefficient_check.h>
+#include <bulksurf/forms/conduction.h>
+#include <bulksurf/forms/storage.h>
 
 namespace bulksurf {
 

@@ -1,7 +1,7 @@
 #include <bulksurf/base/collective.h>
+#include <bulksurf/diagnostics/domain_check.h>
 #include <bulksurf/expressions/singularities.h>
 #include <bulksurf/expressions/switches.h>
-#include <bulksurf/run/domain_check.h>
 
 namespace bulksurf {
 

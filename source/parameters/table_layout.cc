@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/tables/table_layout.h>
+#include <bulksurf/parameters/table_layout.h>
 
 #include <fmt/format.h>
 

@@ -2,8 +2,8 @@
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/data_checks.h>
-#include <bulksurf/run/discretization.h>
 #include <bulksurf/setup/default_checks.h>
+#include <bulksurf/setup/discretization.h>
 #include <bulksurf/setup/make_field.h>
 
 namespace bulksurf {
@@ -100,22 +100,6 @@ Dae Discretization::make_dae(const Parameters &parameters) {
                  typical, data_doubts);
   }
   return {std::move(fields), std::move(terms.of_equations), parameters.solver};
-}
-
-Columns Discretization::quantities(double t, const Vector &u) {
-  Amounts sums(integrals.size());
-  for (std::size_t k = 0; k < integrals.size(); ++k)
-    for (const auto &load : integrals[k].loads) {
-      load->set_ramps(equations.ramps());
-      load->evaluate(t, equations.placed().place(integrals[k], *load).read(u));
-      sums[k] += load->local_amount();
-    }
-  if (!integrals.empty())
-    sums = sum_over_ranks(sums, bulk().nodes().comm);
-  Columns columns;
-  for (std::size_t k = 0; k < integrals.size(); ++k)
-    columns.emplace_back(stated.quantities[k].name, sums[k]);
-  return columns;
 }
 
 Timetable Discretization::make_timetable(const TimeParameters &time) const {

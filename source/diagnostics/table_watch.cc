@@ -1,6 +1,6 @@
+#include <bulksurf/diagnostics/table_watch.h>
 #include <bulksurf/expressions/switches.h>
 #include <bulksurf/expressions/table.h>
-#include <bulksurf/run/table_watch.h>
 
 #include <fmt/format.h>
 

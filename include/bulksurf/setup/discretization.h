@@ -2,7 +2,6 @@
 
 #include <bulksurf/dae/initial_state.h>
 #include <bulksurf/dae/measures.h>
-#include <bulksurf/output/statistics_file.h>
 #include <bulksurf/parameters/parameters.h>
 #include <bulksurf/resolution/timetable.h>
 #include <bulksurf/setup/make_terms.h>
@@ -50,8 +49,8 @@ public:
   std::vector<Measures> &measures() { return of_fields; }
   const InitialState &initial_state() const { return initial; }
 
-  /// The problem's quantities, by their names.
-  Columns quantities(double t, const Vector &u);
+  /// The terms that the problem's quantities are the integrals of.
+  const std::vector<Term> &quantities() const { return integrals; }
 
   /// What its data do in the course of a run.
   Timetable make_timetable(const TimeParameters &time) const;

@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/dae/system_solver.h>
-#include <bulksurf/run/watch.h>
+#include <bulksurf/diagnostics/watch.h>
 
 #include <fmt/format.h>
 
@@ -8,13 +8,14 @@
 
 namespace bulksurf {
 
-Watch::Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
-             Timetable &timetable, const State &state, const Json &stored, Warnings &warnings)
+Watch::Watch(const Parameters &parameters, Log &log, Discretization &discretization,
+             const TimeParameters &time, Timetable &timetable, const State &state,
+             const Json &stored, Warnings &warnings)
     : dae(discretization.dae()), is_steady(time.is_steady()), doubts(discretization.doubts()),
       warnings(warnings), tables(discretization.formulas_with_tables(), dae, warnings),
       sound_time(state.seen_time) {
   for (std::size_t k = 0; k < discretization.measures().size(); ++k)
-    fields.emplace_back(job, discretization, k, time, timetable, state,
+    fields.emplace_back(parameters, log, discretization, k, time, timetable, state,
                         k == 0 || stored.is_null() ? stored : stored.at("further").at(k - 1),
                         warnings);
   if (dae.has_laws())

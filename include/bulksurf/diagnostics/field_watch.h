@@ -1,12 +1,12 @@
 #pragma once
 
 #include <bulksurf/dae/local_growth.h>
+#include <bulksurf/diagnostics/domain_check.h>
+#include <bulksurf/diagnostics/maximum_principle.h>
+#include <bulksurf/diagnostics/sign_watch.h>
+#include <bulksurf/output/log.h>
 #include <bulksurf/output/warnings.h>
-#include <bulksurf/run/discretization.h>
-#include <bulksurf/run/domain_check.h>
-#include <bulksurf/run/job.h>
-#include <bulksurf/run/maximum_principle.h>
-#include <bulksurf/run/sign_watch.h>
+#include <bulksurf/setup/discretization.h>
 #include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {
@@ -14,9 +14,9 @@ namespace bulksurf {
 /// The Watch's part for one field. Its functions are like that one's.
 class FieldWatch {
 public:
-  FieldWatch(const Job &job, Discretization &discretization, std::size_t index,
-             const TimeParameters &time, Timetable &timetable, const State &state,
-             const Json &stored, Warnings &warnings);
+  FieldWatch(const Parameters &parameters, Log &log, Discretization &discretization,
+             std::size_t index, const TimeParameters &time, Timetable &timetable,
+             const State &state, const Json &stored, Warnings &warnings);
 
   void observe(const State &state, const Integrator &integrator, const Statistics &values,
                double imbalance);
@@ -62,7 +62,8 @@ private:
   std::string shorter_steps() const;
   std::string range_remedy(const SchemeEntry &scheme) const;
 
-  const Job &job;
+  const Parameters &parameters;
+  Log &log;
   Discretization &discretization;
   std::size_t index;
   const Field &field;

@@ -1,7 +1,7 @@
 #include <bulksurf/expressions/singularities.h>
 #include <bulksurf/expressions/smearing.h>
 #include <bulksurf/expressions/switches.h>
-#include <bulksurf/materials/conduction.h>
+#include <bulksurf/forms/conduction.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bulksurf/run/field_watch.h>
-#include <bulksurf/run/table_watch.h>
+#include <bulksurf/diagnostics/field_watch.h>
+#include <bulksurf/diagnostics/table_watch.h>
 
 #include <list>
 
@@ -12,8 +12,9 @@ namespace bulksurf {
 class Watch {
 public:
   /// `stored` is what a checkpoint has of it, or null. Without that it begins at this state.
-  Watch(const Job &job, Discretization &discretization, const TimeParameters &time,
-        Timetable &timetable, const State &state, const Json &stored, Warnings &warnings);
+  Watch(const Parameters &parameters, Log &log, Discretization &discretization,
+        const TimeParameters &time, Timetable &timetable, const State &state, const Json &stored,
+        Warnings &warnings);
 
   /// After every step, with the statistics and the imbalance of each field. A coefficient that has
   /// stopped being positive is a SolverError.

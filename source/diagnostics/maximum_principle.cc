@@ -1,4 +1,4 @@
-#include <bulksurf/run/maximum_principle.h>
+#include <bulksurf/diagnostics/maximum_principle.h>
 #include <bulksurf/spaces/bounds.h>
 
 namespace bulksurf {

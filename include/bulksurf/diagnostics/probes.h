@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bulksurf/run/discretization.h>
-#include <bulksurf/run/job.h>
+#include <bulksurf/output/log.h>
+#include <bulksurf/setup/discretization.h>
 #include <bulksurf/spaces/point_values.h>
 
 namespace bulksurf {
@@ -10,9 +10,9 @@ namespace bulksurf {
 class Probes {
 public:
   /// Those of Output/Probes. One outside the mesh is an InputError.
-  static Probes single(const Job &job, Discretization &discretization);
+  static Probes single(const Parameters &parameters, Log &log, Discretization &discretization);
   /// Those of Output/Profile, which may leave the mesh, but not miss it.
-  static Probes profile(const Job &job, Discretization &discretization);
+  static Probes profile(const Parameters &parameters, Log &log, Discretization &discretization);
 
   std::size_t size() const { return positions.size(); }
   const std::vector<Position> &points() const { return positions; }
@@ -21,7 +21,8 @@ public:
   std::vector<double> values(Measures &field, const Vector &u) const;
 
 private:
-  Probes(const Job &job, Discretization &discretization, std::vector<Position> points);
+  Probes(const Parameters &parameters, Discretization &discretization,
+         std::vector<Position> points);
 
   /// Whether a point counts as lying in the domain that these values are of.
   bool lies_in(const PointValues &domain, std::size_t point) const;

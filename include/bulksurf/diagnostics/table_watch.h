@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/output/warnings.h>
-#include <bulksurf/run/discretization.h>
+#include <bulksurf/setup/discretization.h>
 
 #include <list>
 

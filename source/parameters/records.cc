@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/tables/records.h>
+#include <bulksurf/parameters/records.h>
 
 #include <boost/algorithm/string/replace.hpp>
 #include <csv.h>

@@ -1,7 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/expressions/switches.h>
-#include <bulksurf/materials/coefficient_check.h>
+#include <bulksurf/forms/coefficient_check.h>
 
 #include <fmt/format.h>
 

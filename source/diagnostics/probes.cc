@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
+#include <bulksurf/diagnostics/probes.h>
 #include <bulksurf/output/profile_file.h>
-#include <bulksurf/run/probes.h>
 
 #include <fmt/format.h>
 
@@ -27,9 +27,10 @@ std::vector<Position> to_positions(const std::vector<std::vector<double>> &given
 
 } // namespace
 
-Probes::Probes(const Job &job, Discretization &discretization, std::vector<Position> points)
+Probes::Probes(const Parameters &parameters, Discretization &discretization,
+               std::vector<Position> points)
     : positions(std::move(points)) {
-  const Shape shape = job.parameters.study.cases.front().mesh.shape;
+  const Shape shape = parameters.study.cases.front().mesh.shape;
   widest_gap = shape == Shape::rectangle || shape == Shape::box ? gap_of_rounding : gap_of_a_curve;
   if (positions.empty())
     return;
@@ -39,9 +40,9 @@ Probes::Probes(const Job &job, Discretization &discretization, std::vector<Posit
       by_domain.try_emplace(&field.domain(), field.domain(), positions);
 }
 
-Probes Probes::single(const Job &job, Discretization &discretization) {
-  const OutputParameters &output = job.parameters.output;
-  Probes probes(job, discretization,
+Probes Probes::single(const Parameters &parameters, Log &log, Discretization &discretization) {
+  const OutputParameters &output = parameters.output;
+  Probes probes(parameters, discretization,
                 to_positions(output.probes, discretization.facts().dim, output.probes_origin));
   for (std::size_t p = 0; p < probes.size(); ++p) {
     const double gap = probes.by_domain.at(&discretization.bulk()).gaps()[p];
@@ -51,8 +52,8 @@ Probes Probes::single(const Job &job, Discretization &discretization) {
                       output.probes_origin, p + 1, to_text(probes.positions[p]),
                       to_text(discretization.bulk().outline().extent.low),
                       to_text(discretization.bulk().outline().extent.high)));
-    if (gap > gap_of_rounding && !job.parameters.study.is_study)
-      job.log.item(
+    if (gap > gap_of_rounding && !parameters.study.is_study)
+      log.item(
           "Notice",
           fmt::format(
               "probe {} lies {:.2g} cells outside the mesh and reads the value at its boundary",
@@ -61,9 +62,9 @@ Probes Probes::single(const Job &job, Discretization &discretization) {
   return probes;
 }
 
-Probes Probes::profile(const Job &job, Discretization &discretization) {
-  const OutputParameters &output = job.parameters.output;
-  Probes probes(job, discretization,
+Probes Probes::profile(const Parameters &parameters, Log &log, Discretization &discretization) {
+  const OutputParameters &output = parameters.output;
+  Probes probes(parameters, discretization,
                 to_positions(output.profile, discretization.facts().dim, output.profile_origin));
   if (probes.size() == 0)
     return probes;
@@ -79,10 +80,10 @@ Probes Probes::profile(const Job &job, Discretization &discretization) {
     throw InputError(fmt::format("{}: all its points lie outside the domain, from {} to {}",
                                  output.profile_origin, to_text(probes.positions.front()),
                                  to_text(probes.positions.back())));
-  if (outside > 0 && !job.parameters.study.is_study)
-    job.log.item("Notice",
-                 fmt::format("{} of the profile's {} points lie outside the mesh and stay empty",
-                             outside, probes.size()));
+  if (outside > 0 && !parameters.study.is_study)
+    log.item("Notice",
+             fmt::format("{} of the profile's {} points lie outside the mesh and stay empty",
+                         outside, probes.size()));
   return probes;
 }
 

@@ -1,7 +1,7 @@
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/expressions/singularities.h>
 #include <bulksurf/forms/integrated_density.h>
-#include <bulksurf/materials/storage.h>
+#include <bulksurf/forms/storage.h>
 
 #include <algorithm>
 #include <numeric>

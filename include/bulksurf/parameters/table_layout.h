@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/tables/records.h>
+#include <bulksurf/parameters/records.h>
 
 #include <array>
 

@@ -1,5 +1,5 @@
+#include <bulksurf/diagnostics/field_watch.h>
 #include <bulksurf/output/columns.h>
-#include <bulksurf/run/field_watch.h>
 
 #include <fmt/format.h>
 
@@ -16,10 +16,10 @@ constexpr double tolerable_ripple = 0.03;
 
 } // namespace
 
-FieldWatch::FieldWatch(const Job &job, Discretization &discretization, std::size_t index,
-                       const TimeParameters &time, Timetable &timetable, const State &state,
-                       const Json &stored, Warnings &warnings)
-    : job(job), discretization(discretization), index(index),
+FieldWatch::FieldWatch(const Parameters &parameters, Log &log, Discretization &discretization,
+                       std::size_t index, const TimeParameters &time, Timetable &timetable,
+                       const State &state, const Json &stored, Warnings &warnings)
+    : parameters(parameters), log(log), discretization(discretization), index(index),
       field(discretization.dae().fields()[index]), warnings(warnings), time(time),
       timetable(timetable), last_time(state.time()), mass_weights(field.mass_weights()),
       net_terms(net_terms_of(field, discretization.dae().terms())),
@@ -66,11 +66,10 @@ FieldWatch::FieldWatch(const Job &job, Discretization &discretization, std::size
 void FieldWatch::notice_ripples(const Interval &reached, Interval stated) const {
   stated.include(allowed);
   if (reached.width() > (1 + tolerable_ripple) * stated.width() + 1e-9 * stated.largest_size())
-    job.log.item("Notice",
-                 fmt::format("the initial values{} jump, so at the start the polynomials that "
-                             "keep their mass range from {:.4g} to {:.4g}",
-                             field.name == "u" ? "" : " of " + field.name, reached.low,
-                             reached.high));
+    log.item("Notice",
+             fmt::format("the initial values{} jump, so at the start the polynomials that "
+                         "keep their mass range from {:.4g} to {:.4g}",
+                         field.name == "u" ? "" : " of " + field.name, reached.low, reached.high));
 }
 
 Interval FieldWatch::true_range() const {
@@ -113,7 +112,7 @@ void FieldWatch::observe(const State &state, const Integrator &integrator, const
                               [](double sum, double part) { return sum + std::abs(part); });
   }
   sums.push_back(std::reduce(mass_weights.begin(), mass_weights.end()));
-  dealii::Utilities::MPI::sum(sums, job.comm, sums);
+  dealii::Utilities::MPI::sum(sums, field.nodes().comm, sums);
   const double capacity = sums[3];
   const double noise = 1e-10 * dae.inherited_magnitudes()[index];
   worst.moved = std::max(worst.moved, sums[0]);
@@ -230,7 +229,7 @@ std::vector<FieldWatch::Finding> FieldWatch::findings(const SchemeEntry &scheme)
     if (sentence)
       all.push_back({*sentence, is_fault && !time.has_fixed_steps()});
   };
-  add(judge_balance(scheme), job.parameters.solver.tolerance <= SolverParameters().tolerance);
+  add(judge_balance(scheme), parameters.solver.tolerance <= SolverParameters().tolerance);
   const std::optional<std::string> negative = judge_sign(scheme);
   if (negative)
     add(negative, sign->loses_its_total(tolerable_mean()));
@@ -300,12 +299,12 @@ std::string FieldWatch::range_remedy(const SchemeEntry &scheme) const {
   const std::string lumping =
       fmt::format("Solver/Mass = lumped{}",
                   discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
-  const MeshParameters &mesh = job.parameters.study.cases.front().mesh;
+  const MeshParameters &mesh = parameters.study.cases.front().mesh;
   const bool may_lack_scale = mesh.shape == Shape::file && mesh.scale == 1;
   const std::string refining =
       std::string(may_lack_scale ? "Check that the mesh needs no Mesh/Scale. " : "") +
       "Refine the mesh, as " + field.name + " is too steep for it";
-  const bool is_lumped = job.parameters.solver.lumped;
+  const bool is_lumped = parameters.solver.lumped;
   if (!is_lumped && principle && worst.excess > 0 &&
       worst.excess_time ==
           discretization.initial_state().time) // a jump overshoots alike on every mesh

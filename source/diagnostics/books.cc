@@ -1,5 +1,5 @@
+#include <bulksurf/diagnostics/books.h>
 #include <bulksurf/output/columns.h>
-#include <bulksurf/run/books.h>
 
 namespace bulksurf {
 namespace {

@@ -2,8 +2,8 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/base/text.h>
-#include <bulksurf/tables/table_file.h>
-#include <bulksurf/tables/table_layout.h>
+#include <bulksurf/parameters/table_file.h>
+#include <bulksurf/parameters/table_layout.h>
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <bulksurf/run/sign_watch.h>
+#include <bulksurf/diagnostics/sign_watch.h>
 
 #include <fmt/format.h>
 
