@@ -86,7 +86,7 @@ void report_last_values(Log &log, const Dae &dae, const std::vector<std::string>
   if (shown < fields.size() && !row.empty())
     log.item("Result", fmt::format("statistics.csv has {} more species", fields.size() - shown));
   print_values(log, "Quantities", known_values(row, quantities));
-  // The books of a species that only reacts would just repeat its total.
+  // The balance of a species that only reacts would just repeat its total.
   for (std::size_t k = 0; k < shown; ++k)
     if (fields.size() == 1 || fields[k].surface || !fields[k].parts.empty()) {
       if (!row.empty() && flows.size() > 0)

@@ -3,7 +3,7 @@
 #include <bulksurf/dae/systems.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/separation.h>
-#include <bulksurf/forms/integrated_density.h>
+#include <bulksurf/forms/integrated_mass.h>
 #include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/resolution.h>
 
@@ -40,7 +40,7 @@ public:
     background = mean - range.low <= range.high - mean ? range.low : range.high;
   }
 
-  bool needs_integrals(SourceRule rule, BoundaryGaps &gaps, Doubts &doubts) {
+  bool needs_integrals(SourceRule rule, BoundaryGaps &gaps, DataWarnings &warnings) {
     const Expression &value = formula.expression;
     if (value.is_number() || value.depends_on("random"))
       return false;
@@ -50,27 +50,27 @@ public:
       return false;
     range.include({background + resolution.values.low, background + resolution.values.high});
     if (rule == SourceRule::nodal && resolution.has_wrong_amount())
-      doubts.emplace(formula.origin,
-                     fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Use "
-                                 "Solver/Sources = auto",
-                                 formula.origin, background, resolution.describe(false)));
+      warnings.emplace(formula.origin,
+                       fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Use "
+                                   "Solver/Sources = auto",
+                                   formula.origin, background, resolution.describe(false)));
     const bool is_needed = rule == SourceRule::integrated ||
                            (rule == SourceRule::automatic &&
                             (jumps_in_space(value) || value.depends_on("material") ||
                              resolution.has_wrong_amount() || resolution.is_misplaced));
     if (is_needed)
       gaps.of(*forms.domain())
-          .doubt({value - background, formula.origin}, std::nullopt, resolution, doubts);
+          .check({value - background, formula.origin}, std::nullopt, resolution, warnings);
     return is_needed;
   }
 
   /// Leaves the background at the nodes, and returns ∫ capacity (value - background) φᵢ.
-  Vector take_integrals(Doubts &doubts) {
+  Vector take_integrals(DataWarnings &warnings) {
     const Formula &capacity = forms.coefficients().capacity();
-    IntegratedDensity density(
+    IntegratedMass density(
         forms.domain()->cells(),
         {capacity.expression * (formula.expression - background), formula.origin},
-        {std::nullopt, true, 0}, doubts);
+        {std::nullopt, true, 0}, warnings);
     density.set_time(0);
     nodal = background;
     return density.weights();
@@ -100,8 +100,8 @@ public:
 class Merger {
 public:
   Merger(const Field &field, double time, const Vector &random, SourceRule rule, BoundaryGaps &gaps,
-         Doubts &doubts)
-      : field(field), time(time), doubts(doubts) {
+         DataWarnings &warnings)
+      : field(field), time(time), warnings(warnings) {
     const Formula given = field.initial_value.value_or(field.exact_solution.value_or(Formula()));
     InitialValue own(given, time, *field.forms, random);
     std::optional<InitialValue> surface;
@@ -110,17 +110,17 @@ public:
                       field.trace()(random));
 
     const bool differs = surface && field.surface_initial_value;
-    const bool integrates_own = field.initial_value && own.needs_integrals(rule, gaps, doubts);
+    const bool integrates_own = field.initial_value && own.needs_integrals(rule, gaps, warnings);
     const bool integrates_surface =
-        differs ? surface->needs_integrals(rule, gaps, doubts) : integrates_own && surface;
+        differs ? surface->needs_integrals(rule, gaps, warnings) : integrates_own && surface;
     range = own.range;
     if (differs)
       range.include(surface->range);
 
     const Vector at_nodes = own.nodal;
-    Vector load = integrates_own ? own.take_integrals(doubts) : field.nodes().zero;
+    Vector load = integrates_own ? own.take_integrals(warnings) : field.nodes().zero;
     if (integrates_surface)
-      field.trace().add(load, surface->take_integrals(doubts));
+      field.trace().add(load, surface->take_integrals(warnings));
     u = own.nodal;
     double stated_mass = field.forms->row_sums(Form::of_capacity()) * own.nodal + sum_of(load);
     if (surface)
@@ -215,9 +215,10 @@ private:
           factors.low = middle;
       u.add(factors.high, moved);
     } else if (std::abs(off) > 0.01 * std::abs(wanted))
-      doubts.emplace(origin, fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. "
-                                         "Refine the mesh where it jumps",
-                                         origin, wanted, wanted + off));
+      warnings.emplace(origin,
+                       fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. "
+                                   "Refine the mesh where it jumps",
+                                   origin, wanted, wanted + off));
     field.impose_dirichlet(time, u);
   }
 
@@ -259,16 +260,16 @@ private:
     const double background = before * weights;
     if (const double wanted = lumped * weights, got = u * weights;
         std::abs(got - wanted) > 0.01 * std::abs(wanted - background) + 1e-12 * std::abs(wanted))
-      doubts.emplace(origin,
-                     fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. Let the "
-                                 "cells' faces follow the jumps of the Capacity",
-                                 origin, wanted, got));
+      warnings.emplace(
+          origin, fmt::format("{} has a total mass of {:.6g}, and on this mesh {:.6g}. Let the "
+                              "cells' faces follow the jumps of the Capacity",
+                              origin, wanted, got));
     field.impose_dirichlet(time, u);
   }
 
   const Field &field;
   double time;
-  Doubts &doubts;
+  DataWarnings &warnings;
 };
 
 Vector exact_rate(const Field &field, double time) {
@@ -283,13 +284,13 @@ Vector exact_rate(const Field &field, double time) {
 } // namespace
 
 InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, BoundaryGaps &gaps,
-                                Doubts &doubts) {
+                                DataWarnings &warnings) {
   InitialState state{time, dae.zero(), {}, false, Amounts(dae.n_accounts())};
   for (std::uint64_t k = 0; k < dae.fields().size(); ++k) {
     const Field &field = dae.fields()[k];
     Vector random = field.nodes().zero;
     fill_randomly(random, seed + (k << 32U)); // each field has numbers of its own
-    const Merger merged(field, time, random, dae.solver().sources, gaps, doubts);
+    const Merger merged(field, time, random, dae.solver().sources, gaps, warnings);
     dae.stack()[k].insert(state.value, merged.u);
     state.ranges.push_back(merged.range);
     for (std::size_t p = 0; p < merged.sudden_gains.size(); ++p)

@@ -48,7 +48,7 @@ Vector Measures::error(double t, const Vector &u) {
   return difference;
 }
 
-ErrorNorms Measures::error_norms(double t, const Vector &u) {
+ExactErrors Measures::error_norms(double t, const Vector &u) {
   const auto norms = [](const Forms &forms, const Vector &e) {
     Vector work = e;
     forms.vmult(work, Form::of_mass(), e);

@@ -35,7 +35,7 @@ SystemJacobian::SystemJacobian(Dae &dae)
   for (const PlacedLoad &placed : dae.placed().loads)
     for (std::size_t k = 0; k < placed.arguments.size(); ++k) {
       const std::size_t carrier = carrier_of_load[&placed] =
-          carrier_of(placed.domain, placed.load.density());
+          carrier_of(placed.domain, placed.load.weighted_mass());
       for (const PlacedLoad::Receiver &receiver : placed.receivers)
         link(carrier, receiver.field, placed.arguments[k].field)
             .slopes.emplace_back(-receiver.factor, &placed.load.slope(k));
@@ -77,7 +77,7 @@ std::size_t SystemJacobian::place_of(const Domain &domain) {
 }
 
 std::size_t SystemJacobian::carrier_of(const Domain &domain,
-                                       const std::shared_ptr<Density> &density) {
+                                       const std::shared_ptr<WeightedMass> &density) {
   const auto same = std::find_if(densities.begin(), densities.end(), [&](const auto &known) {
     return known->is_mass_of(domain) && density->is_mass_of(domain);
   });
@@ -104,17 +104,17 @@ void SystemJacobian::add_forms(PlacedForms &placed) {
   const Domain &domain = *forms->domain();
   const Coefficients &coefficients = forms->coefficients();
   const auto [capacity, diffusivity, decay] = coefficients.uniform();
-  const auto own_link = [&](const std::shared_ptr<Density> &density) -> Recipe & {
+  const auto own_link = [&](const std::shared_ptr<WeightedMass> &density) -> Recipe & {
     return link(carrier_of(domain, density), placed.field, placed.field);
   };
 
   if (placed.laws.storage)
     for (const Storage::Part &part : placed.laws.storage->parts())
-      own_link(part.density).slopes_of_delta.emplace_back(1, &part.slopes);
+      own_link(part.mass).slopes_of_delta.emplace_back(1, &part.slopes);
   else if (coefficients.capacity_varies())
-    own_link(make_capacity_density(forms)).of_delta += 1;
+    own_link(make_capacity_mass(forms)).of_delta += 1;
   else
-    own_link(make_unit_density(forms)).of_delta += capacity;
+    own_link(make_unit_mass(forms)).of_delta += capacity;
 
   if (placed.laws.conduction) {
     frozen.push_back({&placed, matrices.size()});
@@ -125,7 +125,7 @@ void SystemJacobian::add_forms(PlacedForms &placed) {
   }
   const bool varies = coefficients.stiffness_varies();
   if (!varies && decay != 0)
-    own_link(make_unit_density(forms)).constant += decay;
+    own_link(make_unit_mass(forms)).constant += decay;
   if (domain.is_point() || (!varies && diffusivity == 0))
     return;
   const std::size_t matrix = index_in(matrices, &forms->owner());
@@ -174,7 +174,7 @@ std::vector<Grid> SystemJacobian::make_grids() const {
 }
 
 void SystemJacobian::renew_carrier(std::size_t index) {
-  Density &density = *densities[index];
+  WeightedMass &density = *densities[index];
   Carrier &carrier = carriers[index];
   carrier.add_products = [&density](const MatrixProducts &products) {
     density.add_products(products);

@@ -171,7 +171,7 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
     if (advance(stage, u))
       most_steps = std::min(most_steps + 2, most_with_fronts);
   }
-  if (const std::optional<std::string> cause = doubt_rounding())
+  if (const std::optional<std::string> cause = check_rounding())
     throw NewtonFailure("Newton's method does not converge: " + *cause);
   fail(fmt::format("Newton's method does not converge, least of all for {}{}",
                    dae.fields()[worst].name,
@@ -195,7 +195,7 @@ bool SystemSolver::misses_heat(const Stage &stage, const Vector &u) {
   return false;
 }
 
-std::optional<std::string> SystemSolver::doubt_rounding() {
+std::optional<std::string> SystemSolver::check_rounding() {
   constexpr double tolerable = 1e14;
   if (jacobian.stiffness() <= tolerable)
     return std::nullopt;

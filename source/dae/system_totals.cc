@@ -71,7 +71,7 @@ Amounts SystemTotals::flows_of_change(const Vector &change, Vector *residual) {
     for (std::size_t k = 0; k < directions.size(); ++k)
       add_scaled(amounts, 1, placed.load.slope(k), *directions[k]);
     amounts.scale(residual != nullptr ? jacobian.smoother_weights(placed)
-                                      : placed.load.density()->weights());
+                                      : placed.load.weighted_mass()->weights());
     const double sum = std::reduce(amounts.begin(), amounts.end());
     for (PlacedLoad::Receiver &receiver : placed.receivers) {
       flows[receiver.account] += receiver.factor * sum;

@@ -10,7 +10,7 @@
 
 namespace bulksurf {
 
-Load::Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<Density> mass,
+Load::Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<WeightedMass> mass,
            const std::optional<Rows> &rows)
     : stated(rate), names(fields_in(rate.expression)), at(nodes), own_rows(rows),
       mass(std::move(mass)), g(nodes.zero), slopes(names.size(), g) {

@@ -1,6 +1,6 @@
 #include <bulksurf/base/text.h>
 #include <bulksurf/expressions/singularities.h>
-#include <bulksurf/forms/integrated_density.h>
+#include <bulksurf/forms/integrated_mass.h>
 #include <bulksurf/forms/load_maker.h>
 #include <bulksurf/resolution/resolution.h>
 
@@ -54,7 +54,7 @@ Formula LoadMaker::for_newton(const Expression &source, const std::string &origi
 }
 
 std::shared_ptr<Load> LoadMaker::make_load(const Formula &source, const Material &material,
-                                           const std::shared_ptr<Density> &density) const {
+                                           const std::shared_ptr<WeightedMass> &density) const {
   const Formula rate = for_newton(source.expression, source.origin, material);
   if (material.is_all())
     return std::make_shared<Load>(rate, domain->nodes(), density);
@@ -91,7 +91,7 @@ void LoadMaker::add(const Formula &source, const Material &material, Loads &load
   bool needs_integrals = rule == SourceRule::integrated;
   for (const Product &term : separate(source.expression)) {
     if (coordinates_of(term.rest) != 0)
-      doubt_nodal_values(source, term, material);
+      check_nodal_values(source, term, material);
     Resolution resolution;
     if (!term.place.is_number())
       resolution = judge_resolution(cells, term.place, material, context.period);
@@ -107,7 +107,7 @@ void LoadMaker::add(const Formula &source, const Material &material, Loads &load
                       resolution.has_wrong_net_amount() || resolution.is_misplaced ||
                       resolution.has_unseen_peak || resolution.magnitude == 0;
     if (rule == SourceRule::nodal && resolution.has_wrong_amount())
-      context.doubts.emplace(
+      context.warnings.emplace(
           source.origin,
           fmt::format("the mesh does not resolve {}{}: {}. Use Solver/Sources = auto",
                       term.rest == 1 ? "" : "a factor of ", source.origin,
@@ -121,19 +121,19 @@ void LoadMaker::add(const Formula &source, const Material &material, Loads &load
     loads.push_back(at_the_nodes({uniform, source.origin}, material));
   const BoundaryGap &gap = context.gaps.of(*domain);
   for (const auto &[term, resolution] : varying) {
-    gap.doubt({term.place, source.origin}, material, resolution, context.doubts);
+    gap.check({term.place, source.origin}, material, resolution, context.warnings);
     const bool lumped = context.solver.lumped || !holds_field(term.rest);
-    loads.push_back(make_load(
-        {term.rest, source.origin}, material,
-        std::make_shared<IntegratedDensity>(
-            cells, Formula{term.place, source.origin},
-            IntegratedDensity::Options{material, lumped, resolution.magnitude}, context.doubts)));
+    loads.push_back(make_load({term.rest, source.origin}, material,
+                              std::make_shared<IntegratedMass>(
+                                  cells, Formula{term.place, source.origin},
+                                  IntegratedMass::Options{material, lumped, resolution.magnitude},
+                                  context.warnings)));
   }
 }
 
 /// Where the place cannot be parted from the fields, the nodes must do. They are tried for uniform
 /// values.
-void LoadMaker::doubt_nodal_values(const Formula &source, const Product &term,
+void LoadMaker::check_nodal_values(const Formula &source, const Product &term,
                                    const Material &material) const {
   const std::vector<std::string> fields = fields_in(term.rest);
   for (const double shift : {0, 1}) {
@@ -148,7 +148,7 @@ void LoadMaker::doubt_nodal_values(const Formula &source, const Product &term,
     if (const Resolution resolution =
             judge_resolution(domain->cells(), region * frozen, material, context.period);
         resolution.has_wrong_amount())
-      context.doubts.emplace(
+      context.warnings.emplace(
           source.origin,
           fmt::format("the mesh does not resolve a term of {0} that mixes {1} with the place: for "
                       "{2}, {3}. Refine the mesh, or write the term as a product of a part without "

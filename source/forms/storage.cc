@@ -1,6 +1,6 @@
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/expressions/singularities.h>
-#include <bulksurf/forms/integrated_density.h>
+#include <bulksurf/forms/integrated_mass.h>
 #include <bulksurf/forms/storage.h>
 
 #include <algorithm>
@@ -10,18 +10,18 @@ namespace bulksurf {
 namespace {
 
 /// On quadratic simplices lumping loses an order, and without diffusion it would smear the sources.
-std::shared_ptr<Density> make_storage_density(const Forms &forms, const Formula &place,
-                                              std::optional<unsigned int> material,
-                                              Doubts &doubts) {
+std::shared_ptr<WeightedMass> make_storage_mass(const Forms &forms, const Formula &place,
+                                                std::optional<unsigned int> material,
+                                                DataWarnings &warnings) {
   const std::shared_ptr<const Domain> &domain = forms.domain();
   if (domain->is_point())
-    return make_lumped_density(forms.row_sums(Form::of_mass(place.expression.number())));
+    return make_lumped_mass(forms.row_sums(Form::of_mass(place.expression.number())));
   const CubeCells &cells = domain->cells();
   const auto integrated = [&](bool lumped) {
-    auto density = std::make_shared<IntegratedDensity>(
-        cells, place, IntegratedDensity::Options{material, lumped, 0}, doubts);
-    density->set_time(0);
-    return density;
+    auto mass = std::make_shared<IntegratedMass>(
+        cells, place, IntegratedMass::Options{material, lumped, 0}, warnings);
+    mass->set_time(0);
+    return mass;
   };
   const bool is_quadratic_simplex =
       domain->outline().simplex && cells.degree() > 1 && cells.n_directions() > 1;
@@ -31,32 +31,32 @@ std::shared_ptr<Density> make_storage_density(const Forms &forms, const Formula 
                                ? forms.row_sums(Form::of_mass(place.expression.number()))
                                : integrated(true)->weights();
     if (cells.degree() == 1 || weights.min() >= -1e-12 * weights.max())
-      return make_lumped_density(weights);
+      return make_lumped_mass(weights);
   }
   if (place.expression != 1)
     return integrated(false);
   Forms::Options options = forms.options();
   options.material = material;
-  return make_material_density(domain, options);
+  return make_material_mass(domain, options);
 }
 
 } // namespace
 
 Storage::Storage(const Forms &forms, const Formula &capacity, const std::string &field,
-                 double typical, Doubts &doubts)
+                 double typical, DataWarnings &warnings)
     : nodes(forms.nodes()), values(nodes.zero) {
   const Expression in_u = capacity.expression.substitute({{field, Expression::variable("u")}});
   if (!in_u.depends_on("material"))
-    add_parts(in_u, std::nullopt, forms, capacity.origin, typical, doubts);
+    add_parts(in_u, std::nullopt, forms, capacity.origin, typical, warnings);
   else
     for (const unsigned int id : forms.domain()->outline().material_ids)
       add_parts(in_u.substitute({{"material", static_cast<double>(id)}}), id, forms,
-                capacity.origin, typical, doubts);
+                capacity.origin, typical, warnings);
 }
 
 void Storage::add_parts(const Expression &capacity, std::optional<unsigned int> material,
                         const Forms &forms, const std::string &origin, double typical,
-                        Doubts &doubts) {
+                        DataWarnings &warnings) {
   const std::vector<Product> terms = separate(with_roots_continued(capacity));
   const Position somewhere = forms.domain()->outline().centres[0];
   for (auto [place, rest] : terms) {
@@ -69,14 +69,13 @@ void Storage::add_parts(const Expression &capacity, std::optional<unsigned int> 
     const double from_zero = Antiderivative(stated, 0).at(typical, somewhere).integral;
     const bool starts_at_zero = std::abs(Antiderivative(rest, 0).at(typical, somewhere).integral -
                                          from_zero) <= 1e-9 * std::abs(from_zero);
-    const std::shared_ptr<Density> density =
-        make_storage_density(forms, {place, origin}, material, doubts);
+    const std::shared_ptr<WeightedMass> mass =
+        make_storage_mass(forms, {place, origin}, material, warnings);
     Vector diagonal = nodes.zero;
-    density->add_diagonal_to(diagonal);
-    products.push_back({material, PointFunction({place}),
-                        Antiderivative(rest, starts_at_zero ? 0 : typical),
-                        starts_at_zero || !std::isfinite(from_zero) ? 0 : from_zero, density,
-                        nodes.zero, diagonal});
+    mass->add_diagonal_to(diagonal);
+    products.push_back(
+        {material, PointFunction({place}), Antiderivative(rest, starts_at_zero ? 0 : typical),
+         starts_at_zero || !std::isfinite(from_zero) ? 0 : from_zero, mass, nodes.zero, diagonal});
   }
 }
 
@@ -98,7 +97,7 @@ void Storage::evaluate(Part &part, const Vector &u, Vector *slopes) {
 void Storage::add_to(Vector &result, double factor, const Vector &u) {
   for (Part &part : products) {
     evaluate(part, u, nullptr);
-    part.density->vmult_add(result, factor, values);
+    part.mass->vmult_add(result, factor, values);
   }
 }
 
@@ -106,7 +105,7 @@ double Storage::total(const Vector &u) {
   double sum = 0;
   for (Part &part : products) {
     evaluate(part, u, nullptr);
-    sum += local_product(part.density->weights(), values);
+    sum += local_product(part.mass->weights(), values);
   }
   return dealii::Utilities::MPI::sum(sum, nodes.comm);
 }
@@ -136,7 +135,7 @@ void Storage::add_derivative(Vector &result, const Vector &u, const Vector &x) {
   for (Part &part : products) {
     evaluate(part, u, &change);
     change.scale(x);
-    part.density->vmult_add(result, 1, change);
+    part.mass->vmult_add(result, 1, change);
   }
 }
 

@@ -8,7 +8,7 @@ namespace {
 
 /// The diagonal matrix of the integrals, which turns nodal values of 1 into the load.
 template <int dim, int spacedim>
-class WeakLoadIntegral : public Density {
+class WeakLoadIntegral : public WeightedMass {
 public:
   WeakLoadIntegral(const Space<dim, spacedim> &space, const WeakLoad &load)
       : space(space), values(space, space.quadrature()),
@@ -61,7 +61,7 @@ private:
 
 std::shared_ptr<Load> integrate_weak_load(const Domain &domain, const WeakLoad &load,
                                           const std::string &origin) {
-  const auto density = domain.with_space([&](const auto &space) -> std::shared_ptr<Density> {
+  const auto density = domain.with_space([&](const auto &space) -> std::shared_ptr<WeightedMass> {
     using Integral = decltype(WeakLoadIntegral(space, load));
     return std::make_shared<Integral>(space, load);
   });

@@ -1,7 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/mesh/bulk_mesh.h>
-#include <bulksurf/mesh/piece.h>
+#include <bulksurf/mesh/local_mesh.h>
 #include <bulksurf/mesh/refine_simplices.h>
 
 #include <algorithm>
@@ -71,7 +71,7 @@ public:
     const auto itself = [](unsigned int cell, unsigned int corner) {
       return std::pair{cell, corner};
     };
-    return Piece<dim>(listed.order, n, *this, itself).node_keys(element);
+    return LocalMesh<dim>(listed.order, n, *this, itself).node_keys(element);
   }
 
   NodeFunction curved_nodes(const dealii::FiniteElement<dim> &element) const override {

@@ -69,8 +69,8 @@ void BoundaryGap::add(const CubeCells &faces, const Formula &level_set, int side
   }
 }
 
-void BoundaryGap::doubt(const Formula &density, const MaterialChoice &material,
-                        const Resolution &on_the_mesh, Doubts &doubts) const {
+void BoundaryGap::check(const Formula &density, const MaterialChoice &material,
+                        const Resolution &on_the_mesh, DataWarnings &warnings) const {
   const LineRule across = graded_rule();
   PointFunction function({density.expression});
   function.set_time(on_the_mesh.time);
@@ -97,11 +97,12 @@ void BoundaryGap::doubt(const Formula &density, const MaterialChoice &material,
   const double chance = 2 * std::sqrt(sums[1]); // a few points may cross the rim of a small spot
   const double share = 0.01 + std::abs(sums[2]) / on_the_mesh.volume;
   if (std::abs(sums[0]) > share * on_the_mesh.magnitude + chance)
-    doubts.emplace(density.origin,
-                   fmt::format("the mesh's faces cut across the curved boundary, so {} has a part "
-                               "that amounts to {:.4g} on the mesh, and to about {:.3g} on the "
-                               "true shape. Raise Mesh/Element degree, or refine the mesh",
-                               density.origin, on_the_mesh.amount, on_the_mesh.amount + sums[0]));
+    warnings.emplace(
+        density.origin,
+        fmt::format("the mesh's faces cut across the curved boundary, so {} has a part "
+                    "that amounts to {:.4g} on the mesh, and to about {:.3g} on the "
+                    "true shape. Raise Mesh/Element degree, or refine the mesh",
+                    density.origin, on_the_mesh.amount, on_the_mesh.amount + sums[0]));
 }
 
 } // namespace bulksurf

@@ -49,7 +49,8 @@ Interval bounds_in(const std::array<Interval, 3> &box, const Expression &express
 
 /// Whether the Gauss points give each coefficient its integral within 1 %, and the cells the
 /// diffusivity's resistance.
-void doubt_coefficients(const Domain &domain, const EquationParameters &equation, Doubts &doubts) {
+void check_coefficients(const Domain &domain, const EquationParameters &equation,
+                        DataWarnings &warnings) {
   const CubeCells &cells = domain.cells();
   const std::vector<Formula> formulas = equation.coefficients();
   const std::size_t n_diagonal = equation.tensor ? 3 : 1;
@@ -61,11 +62,11 @@ void doubt_coefficients(const Domain &domain, const EquationParameters &equation
     const auto compare = [&](const char *name, const Expression &integrand, double on_the_mesh) {
       const Resolution exact = judge_resolution(cells, integrand, std::nullopt);
       if (std::abs(on_the_mesh - exact.amount) > 0.01 * exact.magnitude + exact.error)
-        doubts.emplace(formula->origin,
-                       fmt::format("the mesh does not resolve {}: {} is {:.4g}, and on this mesh "
-                                   "{:.4g}. Let the cells' faces follow its jumps, as with "
-                                   "materials, or refine the mesh there",
-                                   formula->origin, name, exact.amount, on_the_mesh));
+        warnings.emplace(formula->origin,
+                         fmt::format("the mesh does not resolve {}: {} is {:.4g}, and on this mesh "
+                                     "{:.4g}. Let the cells' faces follow its jumps, as with "
+                                     "materials, or refine the mesh there",
+                                     formula->origin, name, exact.amount, on_the_mesh));
     };
     const GaussSums sums =
         domain.with_space([&](const auto &space) { return gauss_sums(space, c); });
@@ -78,8 +79,8 @@ void doubt_coefficients(const Domain &domain, const EquationParameters &equation
 }
 
 /// Whether the nodes of these boundary cells meet the features of a Dirichlet value.
-void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, const Interval &period,
-                           Doubts &doubts) {
+void check_dirichlet_value(const CubeCells &cells, const Formula &value, const Interval &period,
+                           DataWarnings &warnings) {
   // A feature is judged against the background, which is the extreme that is nearer on the whole.
   const Interval range = judge_resolution(cells, value.expression, std::nullopt, period).values;
   if (!(range.width() > 1e-9 * range.largest_size()))
@@ -91,11 +92,11 @@ void doubt_dirichlet_value(const CubeCells &cells, const Formula &value, const I
   const bool is_above = above.magnitude < below.magnitude;
   const Resolution &excess = is_above ? above : below;
   if (std::abs(excess.nodal_amount - excess.amount) > 0.25 * excess.magnitude)
-    doubts.emplace(value.origin,
-                   fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Refine the mesh "
-                               "there, or make the patch a part of the boundary",
-                               value.origin, is_above ? range.low : range.high,
-                               excess.describe(value.expression.depends_on("t"))));
+    warnings.emplace(value.origin,
+                     fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Refine the mesh "
+                                 "there, or make the patch a part of the boundary",
+                                 value.origin, is_above ? range.low : range.high,
+                                 excess.describe(value.expression.depends_on("t"))));
 }
 
 } // namespace
@@ -127,19 +128,19 @@ std::vector<std::string> find_misplaced_formulas(const Nodes &bulk, ProblemParam
   return {sentences.begin(), sentences.end()};
 }
 
-void doubt_data(const SpeciesParameters &species, const SpeciesLayout &layout, const Domain &home,
+void check_data(const SpeciesParameters &species, const SpeciesLayout &layout, const Domain &home,
                 const Domain *surface, const Interval &period, const Scope &typical,
-                Doubts &doubts) {
+                DataWarnings &warnings) {
   if (home.is_point())
     return;
-  doubt_coefficients(home, species.own.with_coefficients_at(typical), doubts);
+  check_coefficients(home, species.own.with_coefficients_at(typical), warnings);
   if (surface != nullptr)
-    doubt_coefficients(*surface, species.surface->with_coefficients_at(typical), doubts);
+    check_coefficients(*surface, species.surface->with_coefficients_at(typical), warnings);
   for (std::size_t i = 0; i < species.conditions.size(); ++i)
     if (const BoundaryCondition &condition = species.conditions[i];
         condition.is_dirichlet && coordinates_of(condition.value.expression) != 0)
-      doubt_dirichlet_value(home.boundary(layout.conditions[i])->cells(), condition.value, period,
-                            doubts);
+      check_dirichlet_value(home.boundary(layout.conditions[i])->cells(), condition.value, period,
+                            warnings);
 }
 
 } // namespace bulksurf

@@ -36,7 +36,7 @@ void Observer::sync() {
 }
 
 void Observer::add_row(const State &state, const std::vector<Statistics> &values,
-                       const Books &books, const IterationCounts &iterations) {
+                       const Balance &balance, const IterationCounts &iterations) {
   row = {{"step", state.step}, {"time", state.time()}};
   const auto append = [&](const Columns &columns) {
     row.insert(row.end(), columns.begin(), columns.end());
@@ -52,7 +52,7 @@ void Observer::add_row(const State &state, const std::vector<Statistics> &values
   append({{"bulk_cg", iterations.bulk_cg},
           {"surface_cg", iterations.surface_cg},
           {"newton", iterations.newton}});
-  append(books.columns(state, totals_in(values)));
+  append(balance.columns(state, totals_in(values)));
   const bool has_step = state.step > 0 && state.order > 0;
   append({{"step_size", has_step ? state.step_length : std::nan("")},
           {"order", has_step ? state.order : std::nan("")}});
@@ -60,7 +60,7 @@ void Observer::add_row(const State &state, const std::vector<Statistics> &values
 }
 
 std::vector<Statistics> Observer::observe(const State &state, const Integrator &integrator,
-                                          const Books &books, const IterationCounts &iterations,
+                                          const Balance &balance, const IterationCounts &iterations,
                                           bool is_last) {
   const Vector &u = state.levels[0];
   std::vector<Statistics> values;
@@ -71,13 +71,13 @@ std::vector<Statistics> Observer::observe(const State &state, const Integrator &
       discretization.dae().require_positive_coefficients(state.seen_time, u);
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
-  add_row(state, values, books, iterations);
+  add_row(state, values, balance, iterations);
 
   for (std::size_t field = 0; field < values.size(); ++field)
     if (Measures &measures = discretization.measures()[field];
         state.step > 0 && measures.has_exact_solution() &&
         job.parameters.problem.errors_every_step) {
-      const ErrorNorms errors = measures.error_norms(state.time(), u);
+      const ExactErrors errors = measures.error_norms(state.time(), u);
       for (std::size_t k = 0; k < errors.size(); ++k)
         record.largest_errors[field][k] = std::max(record.largest_errors[field][k], errors[k]);
     }

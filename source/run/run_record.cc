@@ -24,24 +24,24 @@ Json to_json(const IterationCounts &iterations) {
 }
 
 Json to_json(const RunRecord &record) {
-  const std::vector<ErrorNorms> &errors = record.largest_errors;
+  const std::vector<ExactErrors> &errors = record.largest_errors;
   return {{"largest_errors", errors.at(0)},
-          {"further_errors", std::vector<ErrorNorms>(errors.begin() + 1, errors.end())},
+          {"further_errors", std::vector<ExactErrors>(errors.begin() + 1, errors.end())},
           {"iterations", to_json(record.iterations)},
           {"stepping_seconds", record.stepping_seconds},
           {"frames", record.frames},
           {"parameters", record.parameters},
           {"probes", record.n_probes},
-          {"books", record.books},
-          {"watch", record.watch},
+          {"books", record.balance},
+          {"watch", record.monitor},
           {"warnings", record.warnings},
           {"stepping", record.stepping}};
 }
 
 RunRecord record_from(const Json &json) {
   const Json &iterations = json.at("iterations");
-  auto errors = json.value("further_errors", std::vector<ErrorNorms>());
-  errors.insert(errors.begin(), json.at("largest_errors").get<ErrorNorms>());
+  auto errors = json.value("further_errors", std::vector<ExactErrors>());
+  errors.insert(errors.begin(), json.at("largest_errors").get<ExactErrors>());
   return {errors,
           {iterations.at("bulk_cg"), iterations.at("surface_cg"), iterations.at("newton")},
           json.at("stepping_seconds"),

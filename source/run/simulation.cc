@@ -39,11 +39,11 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
                            discretization.facts().h, job.parameters.output.interval,
                            job.parameters.problem.derive_sources, job.log, warnings},
                           state, resumed ? &*resumption : nullptr);
-  books.emplace(dae, state, discretization.initial_state().sudden_gains, record.books);
-  watch.emplace(job.parameters, job.log, discretization, time, timetable, state, record.watch,
-                warnings);
+  balance.emplace(dae, state, discretization.initial_state().sudden_gains, record.balance);
+  monitor.emplace(job.parameters, job.log, discretization, time, timetable, state, record.monitor,
+                  warnings);
   warnings.restore(record.warnings);
-  if (resumed && record.books.is_null())
+  if (resumed && record.balance.is_null())
     job.log.item("Notice",
                  "the checkpoint has no books, so the gains and the imbalance count from here");
 }
@@ -82,7 +82,7 @@ void Simulation::run() {
     march();
     measure_final_errors();
     if (stop_reason.empty() && steps->stability().holds)
-      for (const std::string &sentence : watch->faults(steps->entry()))
+      for (const std::string &sentence : monitor->faults(steps->entry()))
         warnings.fail(sentence, sentence);
   } catch (const RunError &error) {
     summarize("failed", error.what());
@@ -100,7 +100,7 @@ void Simulation::march() {
                     resumed ? std::optional(state.step) : std::nullopt);
   if (!resumed && !time.is_steady()) { // a steady run shows its result alone
     const TimedScope timer(output_seconds);
-    observer.observe(state, *steps, *books, {}, false);
+    observer.observe(state, *steps, *balance, {}, false);
   }
   // A last checkpoint lets a later end time, or a job script that comes again, go on from there.
   const bool keeps_last = !job.parameters.study.is_study && job.expects_checkpoints();
@@ -126,8 +126,8 @@ void Simulation::march() {
       const TimedScope timer(output_seconds);
       const bool is_last = steps->is_finished(state);
       const std::vector<Statistics> values =
-          observer.observe(state, *steps, *books, iterations, is_last);
-      watch->observe(state, *steps, values, books->imbalances(state, totals_in(values)));
+          observer.observe(state, *steps, *balance, iterations, is_last);
+      monitor->observe(state, *steps, values, balance->imbalances(state, totals_in(values)));
 
       const Interruptions::Decision decision = interruptions.after_step(step);
       if (is_last ? keeps_last : decision.checkpoint) {
@@ -151,8 +151,8 @@ void Simulation::march() {
 
 void Simulation::save_checkpoint(Observer &observer) {
   observer.sync();
-  record.books = books->to_json(state);
-  record.watch = watch->to_json();
+  record.balance = balance->to_json(state);
+  record.monitor = monitor->to_json();
   record.warnings = warnings.to_json();
   record.stepping = steps->to_json();
   checkpoints.save(state, steps->entry().name, to_json(record));
@@ -208,7 +208,7 @@ Json Simulation::errors() const {
 
 void Simulation::summarize(const std::string &status, const std::string &message) {
   std::vector<std::string> sentences = warnings.sentences();
-  for (const auto &conclusions : {steps->conclusions(), watch->conclusions(steps->entry())})
+  for (const auto &conclusions : {steps->conclusions(), monitor->conclusions(steps->entry())})
     if (steps->stability().holds) // or they would blame the mesh and the steps for an instability
       sentences.insert(sentences.end(), conclusions.begin(), conclusions.end());
   const MeshFacts &facts = discretization.facts();

@@ -178,12 +178,12 @@ void require_possible(const Parameters &parameters, const Case &run, const MeshS
 }
 
 void require_fitting(const Job &job, const Case &run, const MeshSize &size) {
-  constexpr double doubt = 1.2; // the estimate may be that much too high
+  constexpr double margin = 1.2; // the estimate may be that much too high
   require_possible(job.parameters, run, size);
   const unsigned int ranks = n_ranks(job.comm);
   const double needed =
       estimate_memory_mb(job.parameters, run, size, ranks) - ranks * empty_rank_mb;
-  if (needed > doubt * job.memory.mb)
+  if (needed > margin * job.memory.mb)
     throw InputError(fmt::format("{}: {:.3g} DoFs need about {:.3g} GB of memory, and {} leaves "
                                  "{:.3g} GB for them",
                                  run.mesh.size_origin, size.dofs, needed / 1024, job.memory.cause,

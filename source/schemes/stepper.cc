@@ -72,7 +72,7 @@ void Stepper::attempt(const State &state, const DividedStep &step) {
   next_flows = starter->flows();
 }
 
-/// By the BDF formula of the scheme's order, so that the books of a monolithic scheme close.
+/// By the BDF formula of the scheme's order, so that the balance of a monolithic scheme closes.
 void Stepper::integrate_gains(const State &state, bool follows_jump) {
   const unsigned int k = follows_jump ? 1 : std::min<std::size_t>(line.order, state.gains.size());
   const std::vector<double> bdf = weights::bdf(k);

@@ -68,7 +68,7 @@ Discretization::Discretization(const Parameters &parameters, const MeshParameter
              has_exact_solution(stated)),
       equations(make_dae(parameters)), of_fields(measures_of(equations)),
       initial(make_initial_state(equations, parameters.study.cases.front().time.start, stated.seed,
-                                 gaps, data_doubts)),
+                                 gaps, about_data)),
       sizes(facts_of(places, equations, of_fields)) {}
 
 Dae Discretization::make_dae(const Parameters &parameters) {
@@ -77,9 +77,9 @@ Dae Discretization::make_dae(const Parameters &parameters) {
   std::vector<Field> fields;
   for (std::size_t k = 0; k < stated.species.size(); ++k)
     fields.push_back(
-        make_field(stated.species[k], layout.species[k], stated, time.start, places, data_doubts));
+        make_field(stated.species[k], layout.species[k], stated, time.start, places, about_data));
   Terms terms =
-      make_terms(stated, layout, fields, places, parameters.solver, period, gaps, data_doubts);
+      make_terms(stated, layout, fields, places, parameters.solver, period, gaps, about_data);
   integrals = std::move(terms.quantities);
 
   if (!stated.derive_sources) { // such a run has its errors to go by
@@ -95,9 +95,9 @@ Dae Discretization::make_dae(const Parameters &parameters) {
     Scope typical = typical_values(stated, bulk().outline(), time.start);
     typical["t"] = time.end;
     for (std::size_t k = 0; k < fields.size(); ++k)
-      doubt_data(stated.species[k], layout.species[k], fields[k].domain(),
+      check_data(stated.species[k], layout.species[k], fields[k].domain(),
                  fields[k].has_surface() ? fields[k].surface->domain().get() : nullptr, period,
-                 typical, data_doubts);
+                 typical, about_data);
   }
   return {std::move(fields), std::move(terms.of_equations), parameters.solver};
 }

@@ -97,14 +97,15 @@ Laws make_laws(const EquationParameters &equation, const EquationParameters &ini
 
 /// The trace's rows hold the content of bulk and surface in one, so both need a storage if one
 /// does.
-void add_storage(Field &u, const SpeciesParameters &species, double typical, Doubts &doubts) {
+void add_storage(Field &u, const SpeciesParameters &species, double typical,
+                 DataWarnings &warnings) {
   if (!species.own.capacity_changes() && !(u.has_surface() && species.surface->capacity_changes()))
     return;
   u.laws.storage =
-      std::make_shared<Storage>(*u.forms, species.own.capacity, u.name, typical, doubts);
+      std::make_shared<Storage>(*u.forms, species.own.capacity, u.name, typical, warnings);
   if (u.has_surface())
     u.surface_laws.storage =
-        std::make_shared<Storage>(*u.surface, species.surface->capacity, u.name, typical, doubts);
+        std::make_shared<Storage>(*u.surface, species.surface->capacity, u.name, typical, warnings);
 }
 
 } // namespace
@@ -117,7 +118,8 @@ Scope typical_values(const ProblemParameters &problem, const Outline &mesh, doub
 }
 
 Field make_field(const SpeciesParameters &species, const SpeciesLayout &layout,
-                 const ProblemParameters &problem, double start, Places &places, Doubts &doubts) {
+                 const ProblemParameters &problem, double start, Places &places,
+                 DataWarnings &warnings) {
   const EquationParameters own = at_start(species.own, species, problem, start);
   Field u{species.name, places.forms(places.at(layout.place), own)};
   u.laws = make_laws(species.own, own, *u.forms, u.name);
@@ -129,7 +131,7 @@ Field make_field(const SpeciesParameters &species, const SpeciesLayout &layout,
       u.surface_laws = make_laws(*species.surface, surface, *u.surface, u.name);
   }
   const Outline &mesh = places.whole().outline();
-  add_storage(u, species, typical_value(species, mesh, start), doubts);
+  add_storage(u, species, typical_value(species, mesh, start), warnings);
   add_dirichlet_values(u, species, layout, problem.derive_sources);
   add_parts(u, species, layout);
   u.initial_value = species.own.initial_value;

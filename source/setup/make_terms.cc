@@ -189,7 +189,7 @@ private:
 
 Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                  const std::vector<Field> &fields, Places &places, const SolverParameters &solver,
-                 const Interval &period, BoundaryGaps &gaps, Doubts &doubts) {
+                 const Interval &period, BoundaryGaps &gaps, DataWarnings &warnings) {
   const Outline &mesh = places.whole().outline();
   // Lagged, a derived source would no longer make the exact solution exact.
   LoadMaker::Context context{solver,
@@ -197,7 +197,7 @@ Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                              spread_samples(mesh, period),
                              typical_values(problem, mesh, period.low),
                              problem.derive_sources,
-                             doubts,
+                             warnings,
                              gaps,
                              !problem.derive_sources};
   std::set<std::string> amounts;

@@ -40,20 +40,20 @@ std::shared_ptr<const Forms> Places::forms(const std::shared_ptr<const Domain> &
       make_forms(domain, wanted, {matrix_free, lumped, !domain->is_bulk() || measures_h1}));
 }
 
-std::shared_ptr<Density> Places::mass(const std::shared_ptr<const Domain> &domain,
-                                      const MaterialChoice &material) {
-  std::shared_ptr<Density> &density = masses[{domain.get(), material.ids()}];
+std::shared_ptr<WeightedMass> Places::mass(const std::shared_ptr<const Domain> &domain,
+                                           const MaterialChoice &material) {
+  std::shared_ptr<WeightedMass> &density = masses[{domain.get(), material.ids()}];
   if (density)
     return density;
   Forms::Options options{matrix_free, lumped};
   options.material = material;
   if (!material.is_all())
-    return density = make_material_density(domain, options);
+    return density = make_material_mass(domain, options);
   if (const auto &known = built[domain.get()]; !known.empty())
-    return density = make_unit_density(known[0]);
+    return density = make_unit_mass(known[0]);
   if (domain->home() == Home::surface)
-    return density = make_unit_density(make_mass(domain, options));
-  return density = make_unit_density(forms(domain, {{1, ""}, {1, ""}, {0, ""}, {}, {}}));
+    return density = make_unit_mass(make_mass(domain, options));
+  return density = make_unit_mass(forms(domain, {{1, ""}, {1, ""}, {0, ""}, {}, {}}));
 }
 
 bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex,

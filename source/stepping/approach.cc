@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/stepping/approach.h>
-#include <bulksurf/stepping/yardstick.h>
+#include <bulksurf/stepping/error_norm.h>
 
 #include <fmt/format.h>
 
@@ -9,8 +9,8 @@ namespace bulksurf {
 Approach approach_steady_state(const RunSetup &setup) {
   constexpr unsigned int most_steps = 5000;
   Dae &dae = setup.dae;
-  const Yardstick yardstick(dae, setup.initial);
-  Approach approach{setup.initial.value, 0, yardstick.variation_of(setup.initial.value)};
+  const ErrorNorm error_norm(dae, setup.initial);
+  Approach approach{setup.initial.value, 0, error_norm.variation_of(setup.initial.value)};
   if (!dae.is_system() || dae.is_linear())
     return approach;
 
@@ -26,7 +26,7 @@ Approach approach_steady_state(const RunSetup &setup) {
   State state{0, {0}, {setup.initial.value}, {Amounts(dae.n_accounts())}};
   const std::unique_ptr<Integrator> steps = make_automatic_steps(frozen, state, nullptr);
 
-  Yardstick::Sizes last_sizes = approach.variation;
+  ErrorNorm::Sizes last_sizes = approach.variation;
   for (unsigned int calm_steps = 0; calm_steps < 3 && state.time() < time.end;) {
     if (state.step == most_steps)
       throw SolverError(fmt::format(
@@ -41,10 +41,10 @@ Approach approach_steady_state(const RunSetup &setup) {
           fmt::format("no steady state was found: on the way there, after a time of {:.3g}, {}",
                       state.time(), error.what()));
     }
-    approach.variation = larger(approach.variation, yardstick.variation_of(state.levels[0]));
-    const Yardstick::Sizes sizes = yardstick.sizes_of(approach.value -= state.levels[0]);
-    const Yardstick::Sizes noise = 1e3 * yardstick.noise(approach.variation);
-    const Yardstick::Sizes excess =
+    approach.variation = larger(approach.variation, error_norm.variation_of(state.levels[0]));
+    const ErrorNorm::Sizes sizes = error_norm.sizes_of(approach.value -= state.levels[0]);
+    const ErrorNorm::Sizes noise = 1e3 * error_norm.noise(approach.variation);
+    const ErrorNorm::Sizes excess =
         larger(sizes - time.tolerance * approach.variation, sizes - last_sizes) - noise;
     calm_steps = excess.max() <= 0 && state.step_length > 0.2 * state.time() ? calm_steps + 1 : 0;
     last_sizes = sizes;

@@ -2,6 +2,7 @@
 #include <bulksurf/base/limits.h>
 #include <bulksurf/dae/system_solver.h>
 #include <bulksurf/schemes/variable_bdf.h>
+#include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/error_scale.h>
 #include <bulksurf/stepping/gate_search.h>
 #include <bulksurf/stepping/growth_limit.h>
@@ -11,7 +12,6 @@
 #include <bulksurf/stepping/step_control.h>
 #include <bulksurf/stepping/step_planner.h>
 #include <bulksurf/stepping/time_grid.h>
-#include <bulksurf/stepping/yardstick.h>
 
 #include <fmt/format.h>
 
@@ -47,12 +47,12 @@ class AutomaticSteps : public Integrator {
 public:
   AutomaticSteps(const RunSetup &setup, State &state, const Resumption *resumed)
       : setup(setup), time(setup.time), line(highest_scheme(time, resumed)), planner(setup),
-        yardstick(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
-        scale(setup.dae, yardstick, setup.initial, state.levels[0], stored_steps(resumed)),
+        error_norm(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
+        scale(setup.dae, error_norm, setup.initial, state.levels[0], stored_steps(resumed)),
         growth(setup.dae, stored_steps(resumed, "growth")), gates(setup.dae),
         sliding(setup.dae, stored_steps(resumed, "sliding")), difference(setup.dae.zero()) {
     if (setup.dae.has_storage())
-      heat.emplace(setup.dae, yardstick, setup.initial.value);
+      heat.emplace(setup.dae, error_norm, setup.initial.value);
 
     const double first_length = 1e-3 * time.duration();
     control.length = control.length_after_jump = first_length;
@@ -147,7 +147,7 @@ private:
         while (!growth.allows({0, length, time.start, t}, state.levels[0]))
           length /= 2;
         const Vector &change = bdf.scout(state.levels[0], t, length);
-        if (const Yardstick::Sizes sizes = yardstick.sizes_of(change); std::isfinite(sizes.sum()))
+        if (const ErrorNorm::Sizes sizes = error_norm.sizes_of(change); std::isfinite(sizes.sum()))
           scale.expect(0.01 * sizes);
       } catch (const SolverError &) { // the steps will meet the cause in its time
       } catch (const InputError &) {
@@ -169,7 +169,7 @@ private:
 
   /// The error of the last attempt that this vector is, as a multiple of what is allowed.
   double share_of(const Vector &error) const {
-    return Yardstick::Sizes(yardstick.sizes_of(error) / allowed).max();
+    return ErrorNorm::Sizes(error_norm.sizes_of(error) / allowed).max();
   }
 
   /// Solves a step, finds what is allowed, and returns the error of its late switches.
@@ -178,10 +178,10 @@ private:
     bdf.attempt(state, span, control.order, scale.allowed(tolerance));
     const Vector *late = bdf.error_of_switches(state);
     if (late != nullptr && setup.dae.is_system()) // a field that another one switches on
-      scale.expect_to_wake(0.1 * yardstick.sizes_of(*late));
+      scale.expect_to_wake(0.1 * error_norm.sizes_of(*late));
     else if (late == nullptr &&
              bdf.halfway() != nullptr) // a start like t² has the same relative error for any step
-      scale.expect(0.1 * yardstick.variation_of(*bdf.halfway()));
+      scale.expect(0.1 * error_norm.variation_of(*bdf.halfway()));
     allowed = scale.allowed(tolerance, bdf.solution(),
                             100 * planner.shortest_at(span.origin, span.from) / span.length());
     return late != nullptr ? share_of(*late) : 0;
@@ -201,7 +201,7 @@ private:
       return 1;
     const Vector &missed = bdf.response_to(gate->load);
     // Far below what the gate adds, however narrow, and far above the rounding at its foot.
-    scale.expect_to_wake(1e-8 * yardstick.sizes_of(missed));
+    scale.expect_to_wake(1e-8 * error_norm.sizes_of(missed));
     return share_of(missed) > 1 ? std::clamp(gate->share, 0.01, 0.9) : 1;
   }
 
@@ -294,7 +294,7 @@ private:
   const TimeParameters &time;
   const SchemeEntry &line;
   StepPlanner planner;
-  Yardstick yardstick;
+  ErrorNorm error_norm;
   VariableBdf bdf;
 
   ErrorScale scale;
@@ -303,7 +303,7 @@ private:
   SlidingModes sliding;
   StepControl control;
   unsigned long long rejected = 0, failed_solves = 0;
-  Yardstick::Sizes allowed; ///< In the last attempt.
+  ErrorNorm::Sizes allowed; ///< In the last attempt.
   Vector difference;
   std::optional<HeatScale> heat;
 };

@@ -23,17 +23,17 @@ double error_over_change(double z, bool is_first_order) {
 } // namespace
 
 ErrorEstimate::ErrorEstimate(const RunSetup &setup, State &state, const Json &stored)
-    : dae(setup.dae), warnings(setup.warnings), yardstick(dae, setup.initial),
+    : dae(setup.dae), warnings(setup.warnings), error_norm(dae, setup.initial),
       end_of_start(setup.time.start +
                    0.999 * std::min(setup.time.duration() / 20,
                                     setup.frame_interval > 0 ? setup.frame_interval : HUGE_VAL)),
-      variation(yardstick.variation_of(state.levels[0])), early{0 * variation, 0 * variation},
+      variation(error_norm.variation_of(state.levels[0])), early{0 * variation, 0 * variation},
       later(early) {
   if (!state.time_error)
     state.time_error = dae.zero();
   if (!stored.contains("smooth_levels"))
     return;
-  const auto sizes = [](const Json &list) { return list.get<Yardstick::Sizes>(); };
+  const auto sizes = [](const Json &list) { return list.get<ErrorNorm::Sizes>(); };
   smooth_levels = stored.at("smooth_levels");
   variation = sizes(stored.at("variation"));
   early = {sizes(stored.at("early_errors")), sizes(stored.at("early_times"))};
@@ -47,7 +47,7 @@ Json ErrorEstimate::to_json() const {
 }
 
 /// Faster growth has a warning of its own.
-Yardstick::Sizes ErrorEstimate::decay_in(const Span &span, const Vector &u,
+ErrorNorm::Sizes ErrorEstimate::decay_in(const Span &span, const Vector &u,
                                          const Vector &direction) {
   constexpr double fastest_growth = -0.5;
   if (!dae.is_system())
@@ -58,17 +58,17 @@ Yardstick::Sizes ErrorEstimate::decay_in(const Span &span, const Vector &u,
   try {
     const Vector left =
         dae.system_solver().propagate(span.last_seen, u, 1 / span.length(), direction);
-    const Yardstick::Sizes decay =
-        yardstick.sizes_of(direction) / (yardstick.sizes_of(left) + 1e-150) - 1.0;
+    const ErrorNorm::Sizes decay =
+        error_norm.sizes_of(direction) / (error_norm.sizes_of(left) + 1e-150) - 1.0;
     return larger(decay, 0.0 * decay);
   } catch (const SolverError &) { // only growth defeats that solve
-    return Yardstick::Sizes(variation.size());
+    return ErrorNorm::Sizes(variation.size());
   }
 }
 
 /// The errors of an oscillation add up only if they swing with it, so those of a system take a step
 /// of its linearised equations. Beyond order 1 that is a θ-method which damps little.
-Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, const Span &span,
+ErrorNorm::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, const Span &span,
                                            const Vector &u, unsigned int order) {
   const bool is_alone = dae.fields().size() == 1;
   const double theta = order == 1 || heat != nullptr ? 1 : 0.6;
@@ -76,12 +76,12 @@ Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, co
     return dae.system_solver().propagate(span.last_seen, u, 1 / (theta * span.length()), error,
                                          more);
   };
-  const Yardstick::Sizes floor = 1e-6 * variation + 1e4 * yardstick.noise(variation);
+  const ErrorNorm::Sizes floor = 1e-6 * variation + 1e4 * error_norm.noise(variation);
   try {
     const Vector left = propagate(heat);
     const bool reverses =
         (dae.jacobian().has_slopes() || !is_alone) &&
-        yardstick.reverses(error, heat != nullptr ? propagate(nullptr) : left, floor);
+        error_norm.reverses(error, heat != nullptr ? propagate(nullptr) : left, floor);
     reversals = reverses ? reversals + 1 : 0;
     error.sadd(1 - 1 / theta, 1 / theta, left);
   } catch (const SolverError &) { // only growth defeats that solve
@@ -94,8 +94,8 @@ Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, co
                                is_alone ? dae.fields()[0].name + " is unstable, and grows"
                                         : "the species are unstable together, and grow",
                                span.length(), is_alone ? "it" : "them"));
-  const Yardstick::Sizes sizes = yardstick.sizes_of(error);
-  const Yardstick::Sizes shares = sizes / (variation + 1e4 * yardstick.noise(variation));
+  const ErrorNorm::Sizes sizes = error_norm.sizes_of(error);
+  const ErrorNorm::Sizes shares = sizes / (variation + 1e4 * error_norm.noise(variation));
   const double excess =
       std::max(shares.max(), 1.0); // beyond the whole, the linear equations say nothing
   error /= excess;
@@ -104,8 +104,8 @@ Yardstick::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, co
 
 void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedStep &step) {
   const Span span = step.whole();
-  variation = larger(variation, yardstick.variation_of(stepper.attempted()));
-  const Yardstick::Sizes sizes = stepper.scheme().has_hidden_error() && stepper.used_the_scheme()
+  variation = larger(variation, error_norm.variation_of(stepper.attempted()));
+  const ErrorNorm::Sizes sizes = stepper.scheme().has_hidden_error() && stepper.used_the_scheme()
                                      ? compare_with_reference(state, stepper.attempted(), span)
                                      : add_local_error(state, stepper, step);
   Worst &worst = span.to < end_of_start ? early : later;
@@ -117,7 +117,7 @@ void ErrorEstimate::observe(State &state, const Stepper &stepper, const DividedS
 }
 
 /// The reference's solution is the state's less its error, so a checkpoint has it too.
-Yardstick::Sizes ErrorEstimate::compare_with_reference(State &state, const Vector &u,
+ErrorNorm::Sizes ErrorEstimate::compare_with_reference(State &state, const Vector &u,
                                                        const Span &span) {
   if (!reference)
     reference.emplace(dae, 2);
@@ -131,10 +131,10 @@ Yardstick::Sizes ErrorEstimate::compare_with_reference(State &state, const Vecto
   } catch (const SolverError &) { // the run itself may well go on
   }
   dae.efforts() = of_scheme;
-  return yardstick.sizes_of(error);
+  return error_norm.sizes_of(error);
 }
 
-Yardstick::Sizes ErrorEstimate::add_local_error(State &state, const Stepper &stepper,
+ErrorNorm::Sizes ErrorEstimate::add_local_error(State &state, const Stepper &stepper,
                                                 const DividedStep &step) {
   const Vector &u = stepper.attempted();
   const Span span = step.whole();
@@ -162,25 +162,25 @@ Yardstick::Sizes ErrorEstimate::add_local_error(State &state, const Stepper &ste
   if (heat)
     *heat -= dae.rate_at(u, error);
   // The decay costs two products, and matters only to an error that comes near the limit.
-  Yardstick::Sizes sizes = yardstick.sizes_of(error);
+  ErrorNorm::Sizes sizes = error_norm.sizes_of(error);
   if (dae.is_system())
     sizes = carry_over(error, heat ? &*heat : nullptr, span, u, order);
-  else if (const Yardstick::Sizes excess =
-               sizes - tolerable_error / 5 * variation - yardstick.noise(variation);
+  else if (const ErrorNorm::Sizes excess =
+               sizes - tolerable_error / 5 * variation - error_norm.noise(variation);
            excess.max() > 0) {
-    const Yardstick::Sizes factors = 1.0 / (1.0 + decay_in(span, u, error));
+    const ErrorNorm::Sizes factors = 1.0 / (1.0 + decay_in(span, u, error));
     dae.stack().scale(error, factors);
     sizes *= factors;
   }
   if (!predicts) {
     Vector change = u;
     change -= state.levels[0];
-    Yardstick::Sizes shares = decay_in(step.parts.back(), u, change);
+    ErrorNorm::Sizes shares = decay_in(step.parts.back(), u, change);
     for (double &share : shares)
       share = error_over_change(share, order == 1 && stepper.used_the_scheme());
     dae.stack().scale(change, shares);
     error += change;
-    sizes = yardstick.sizes_of(error);
+    sizes = error_norm.sizes_of(error);
     if (heat) {
       combine(*heat, dae.contents_of({{1, &u}, {-1, &state.levels[0]}}));
       dae.stack().scale(*heat, shares);
@@ -192,7 +192,7 @@ Yardstick::Sizes ErrorEstimate::add_local_error(State &state, const Stepper &ste
 
 bool ErrorEstimate::is_large(const Worst &worst, std::size_t field) const {
   return worst.errors[field] >
-         tolerable_error * variation[field] + 1e4 * yardstick.noise(variation)[field];
+         tolerable_error * variation[field] + 1e4 * error_norm.noise(variation)[field];
 }
 
 std::string ErrorEstimate::describe(const Worst &worst, std::size_t field) const {

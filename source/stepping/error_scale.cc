@@ -3,23 +3,24 @@
 
 namespace bulksurf {
 
-ErrorScale::ErrorScale(const Dae &dae, const Yardstick &yardstick, const InitialState &initial,
+ErrorScale::ErrorScale(const Dae &dae, const ErrorNorm &error_norm, const InitialState &initial,
                        const Vector &u, const Json &stored)
-    : dae(dae), yardstick(yardstick), feeds_itself(find_self_feeding_fields(dae)),
-      initial_size(yardstick.sizes_of(initial.value)), size(yardstick.sizes_of(u)),
-      variation(stored.is_null() ? yardstick.variation_of(u) : stored.at("variation").get<Sizes>()),
+    : dae(dae), error_norm(error_norm), feeds_itself(find_self_feeding_fields(dae)),
+      initial_size(error_norm.sizes_of(initial.value)), size(error_norm.sizes_of(u)),
+      variation(stored.is_null() ? error_norm.variation_of(u)
+                                 : stored.at("variation").get<Sizes>()),
       expected(stored.is_null() ? Sizes(size.size()) : stored.at("expected").get<Sizes>()) {}
 
 void ErrorScale::expect_to_wake(const Sizes &sizes) {
-  const Sizes unrest = variation - yardstick.noise(variation);
+  const Sizes unrest = variation - error_norm.noise(variation);
   for (std::size_t k = 0; k < sizes.size(); ++k)
     if (unrest[k] <= 0)
       expected[k] = std::max(expected[k], sizes[k]);
 }
 
 ErrorScale::Sizes ErrorScale::allowed(double tolerance, const Vector &u, double lost_share) const {
-  const Sizes present = yardstick.sizes_of(u);
-  return allowed(tolerance, larger(variation, yardstick.variation_of(u)), size,
+  const Sizes present = error_norm.sizes_of(u);
+  return allowed(tolerance, larger(variation, error_norm.variation_of(u)), size,
                  larger(present, lost_share / tolerance * std::abs(present - size)));
 }
 
@@ -27,7 +28,7 @@ ErrorScale::Sizes ErrorScale::allowed(double tolerance, const Sizes &reached, co
                                       const Sizes &present) const {
   constexpr double least_trace = 1e-18; // of the noise; the solvers pass over less
   Sizes scale = larger(reached, expected);
-  Sizes noise = yardstick.noise(reached);
+  Sizes noise = error_norm.noise(reached);
   const Sizes inherited = 1e-12 * dae.inherited_magnitudes();
   for (std::size_t k = 0; k < scale.size(); ++k) {
     const bool has_begun = initial_size[k] > 0 || reached[k] >= expected[k];
@@ -42,8 +43,8 @@ ErrorScale::Sizes ErrorScale::allowed(double tolerance, const Sizes &reached, co
 }
 
 void ErrorScale::accept(const Vector &u) {
-  size = yardstick.sizes_of(u);
-  variation = larger(variation, yardstick.variation_of(u));
+  size = error_norm.sizes_of(u);
+  variation = larger(variation, error_norm.variation_of(u));
 }
 
 } // namespace bulksurf

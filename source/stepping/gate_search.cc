@@ -189,7 +189,7 @@ std::optional<GateSearch::Gate> GateSearch::find(const Span &span, const Vector 
                  dae.stack().comm());
     for (PlacedLoad::Receiver &receiver : rate.placed.receivers)
       receiver.out.update(gate->load, [&](Vector &part) {
-        rate.placed.load.density()->vmult_add(part, receiver.factor, excess);
+        rate.placed.load.weighted_mass()->vmult_add(part, receiver.factor, excess);
       });
   }
   return gate;

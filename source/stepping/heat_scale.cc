@@ -4,8 +4,8 @@
 
 namespace bulksurf {
 
-HeatScale::HeatScale(Dae &dae, const Yardstick &yardstick, const Vector &initial)
-    : dae(dae), yardstick(yardstick), initial(initial), inverse_capacities(dae.zero()),
+HeatScale::HeatScale(Dae &dae, const ErrorNorm &error_norm, const Vector &initial)
+    : dae(dae), error_norm(error_norm), initial(initial), inverse_capacities(dae.zero()),
       result(dae.zero()), factors(dae.fields().size()) {
   dae.jacobian().add_diagonal_to(result, Form::of_capacity());
   for (std::size_t k = 0; k < factors.size(); ++k)
@@ -18,10 +18,10 @@ HeatScale::HeatScale(Dae &dae, const Yardstick &yardstick, const Vector &initial
 void HeatScale::calibrate(const Vector &u) {
   const Combination change{{1, &u}, {-1, &initial}};
   combine(result, change);
-  const Yardstick::Sizes of_values = yardstick.sizes_of(result);
+  const ErrorNorm::Sizes of_values = error_norm.sizes_of(result);
   factors = 1;
-  const Yardstick::Sizes of_contents = yardstick.sizes_of(as_values(change));
-  factors = of_values / (of_contents + yardstick.noise(of_values));
+  const ErrorNorm::Sizes of_contents = error_norm.sizes_of(as_values(change));
+  factors = of_values / (of_contents + error_norm.noise(of_values));
 }
 
 const Vector &HeatScale::as_values(const Combination &levels) {

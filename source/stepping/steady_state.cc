@@ -1,8 +1,8 @@
 #include <bulksurf/dae/growth_rate.h>
 #include <bulksurf/dae/system_solver.h>
 #include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/steady_state.h>
-#include <bulksurf/stepping/yardstick.h>
 
 #include <fmt/format.h>
 
@@ -37,10 +37,10 @@ class Relaxation {
 public:
   Relaxation(Dae &dae, const InitialState &initial, const Approach &start, double t)
       : u(start.value), dae(dae), t(t), cell_time(time_of_a_cell(dae)),
-        tau(std::max(1e3 * cell_time, start.step)), yardstick(dae, initial), stage(dae, 1 / tau),
+        tau(std::max(1e3 * cell_time, start.step)), error_norm(dae, initial), stage(dae, 1 / tau),
         next(u), change(u) {
     dae.impose_dirichlet(t, u);
-    variation = yardstick.variation_of(u);
+    variation = error_norm.variation_of(u);
     if (start.step > 0)
       variation = larger(variation, start.variation);
   }
@@ -48,7 +48,7 @@ public:
   void run() {
     constexpr unsigned int most_attempts = 500;
     std::string cause = "it keeps changing";
-    Yardstick::Sizes last_sizes(HUGE_VAL, variation.size());
+    ErrorNorm::Sizes last_sizes(HUGE_VAL, variation.size());
     double last_tau = tau;
     double growth = 100;
     for (unsigned int attempt = 0, calm_steps = 0;
@@ -59,12 +59,12 @@ public:
         growth = 2;
         continue;
       }
-      variation = larger(variation, yardstick.variation_of(u));
-      const Yardstick::Sizes sizes = yardstick.sizes_of(change);
-      const Yardstick::Sizes excess = sizes - allowed_change();
+      variation = larger(variation, error_norm.variation_of(u));
+      const ErrorNorm::Sizes sizes = error_norm.sizes_of(change);
+      const ErrorNorm::Sizes excess = sizes - allowed_change();
       // A slow drift shows only in a longer step, so one calm step is not enough.
-      const Yardstick::Sizes rise =
-          sizes - last_sizes - (dae.is_system() ? 100.0 : 0.0) * yardstick.noise(variation);
+      const ErrorNorm::Sizes rise =
+          sizes - last_sizes - (dae.is_system() ? 100.0 : 0.0) * error_norm.noise(variation);
       calm_steps = excess.max() <= 0 && rise.max() <= 0 ? calm_steps + 1 : 0;
       if (calm_steps >= 2 && tau >= 1e6 * cell_time)
         return dae.is_system() ? clear_remnants() : confirm_level();
@@ -92,7 +92,7 @@ public:
       return 0;
     (next = stage.system().diagonal).scale(u);
     const double range =
-        u.max() - u.min() + 1e-5 * u.linfty_norm() + yardstick.noise(variation).max();
+        u.max() - u.min() + 1e-5 * u.linfty_norm() + error_norm.noise(variation).max();
     return compliance * Subproblem::rounding * next.l2_norm() / range;
   }
 
@@ -122,8 +122,8 @@ private:
 
   /// Whether a further step would reverse the change of every field that has one.
   bool turns_back() {
-    return yardstick.reverses(change, dae.system_solver().propagate(t, next, 1 / tau, change),
-                              allowed_change());
+    return error_norm.reverses(change, dae.system_solver().propagate(t, next, 1 / tau, change),
+                               allowed_change());
   }
 
   void measure_compliance() {
@@ -133,8 +133,8 @@ private:
       compliance = std::max(compliance, moved / stage.first_residual());
   }
 
-  Yardstick::Sizes allowed_change() const {
-    return dae.solver().tolerance * variation + yardstick.noise(variation);
+  ErrorNorm::Sizes allowed_change() const {
+    return dae.solver().tolerance * variation + error_norm.noise(variation);
   }
 
   /// What the sources and flows add up to, with a constant added to u. Diffusion has no part in
@@ -166,7 +166,7 @@ private:
 
   /// Of a species that is used up, only errors of either sign are left.
   void clear_remnants() {
-    Amounts kept = yardstick.sizes_of(u) - 0.01 * allowed_change();
+    Amounts kept = error_norm.sizes_of(u) - 0.01 * allowed_change();
     for (std::size_t k = 0; k < kept.size(); ++k)
       kept[k] = kept[k] > 0 || dae.stack()[k](u).min() >= 0 ? 1 : 0;
     dae.stack().scale(u, kept);
@@ -209,8 +209,8 @@ private:
   double t;
   double cell_time;
   double tau;
-  Yardstick yardstick;
-  Yardstick::Sizes variation;
+  ErrorNorm error_norm;
+  ErrorNorm::Sizes variation;
   CoupledStage stage;
   Vector next, change;
   double compliance = 0; ///< The largest change of a step over the residual that made it.

@@ -26,7 +26,7 @@ Term reaction(const Field &home, const Expression &rate, const std::string &from
   return {home.forms->domain(),
           formula,
           {{from, -1}, {to, 1}},
-          {std::make_shared<Load>(formula, home.nodes(), make_unit_density(home.forms))}};
+          {std::make_shared<Load>(formula, home.nodes(), make_unit_mass(home.forms))}};
 }
 
 /// In a disk, A and B turn into each other, and A binds as S to a rim with room for one.
@@ -55,7 +55,7 @@ struct Binding {
   Binding(const std::string &scheme, double tau, bool simplex = false, unsigned int degree = 1,
           MPI_Comm comm = MPI_COMM_WORLD)
       : dae(binding_in_a_disk(comm, simplex, degree)),
-        initial(make_initial_state(dae, 0, 0, gaps, doubts)),
+        initial(make_initial_state(dae, 0, 0, gaps, warnings)),
         stepper(find_scheme(scheme), {dae, tau, true, initial}), tau(tau),
         state(first_state(dae, initial)) {
     state.gains = {Amounts(dae.n_accounts())};
@@ -80,7 +80,7 @@ struct Binding {
 
   Dae dae;
   BoundaryGaps gaps;
-  Doubts doubts;
+  DataWarnings warnings;
   InitialState initial;
   Stepper stepper;
   double tau;
@@ -229,7 +229,7 @@ TEST(Fields, DoNotDecideEachOthersSwitches) {
   const Dae disk = binding_in_a_disk(MPI_COMM_WORLD, false, 1);
   const Field &A = disk.fields()[0];
   const Expression was_positive = Expression::call(">", {Expression::variable(previous("u")), 0});
-  Load load({Expression::variable("A") * was_positive, ""}, A.nodes(), make_unit_density(A.forms));
+  Load load({Expression::variable("A") * was_positive, ""}, A.nodes(), make_unit_mass(A.forms));
   Vector negative = A.nodes().zero;
   Vector positive = negative;
   load.decide_switches({&(negative = -2), &(positive = 1)});

@@ -26,6 +26,6 @@ struct InitialState {
 /// differ between bulk and surface, are projected by (M + MΓ) u = ∫ ρ u₀ φ + ∫ μ p₀ φ, which keeps
 /// the mass. Overwriting the trace would add the mass of a layer of cells.
 InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, BoundaryGaps &gaps,
-                                Doubts &doubts);
+                                DataWarnings &warnings);
 
 } // namespace bulksurf

@@ -16,7 +16,7 @@ struct Statistics {
 Amounts totals_in(const std::vector<Statistics> &fields);
 
 /// The paper's norms of u less the interpolated exact solution: bulk and surface L2, then H1.
-using ErrorNorms = std::array<double, 4>;
+using ExactErrors = std::array<double, 4>;
 
 /// Quantities derived from one field. Their arguments are vectors of the whole DAE.
 class Measures {
@@ -35,7 +35,7 @@ public:
   bool has_exact_solution() const { return exact.has_value(); }
   /// The field less its interpolated exact solution.
   Vector error(double t, const Vector &u);
-  ErrorNorms error_norms(double t, const Vector &u);
+  ExactErrors error_norms(double t, const Vector &u);
   /// The L2 error by quadrature against the exact solution itself.
   double l2_error(double t, const Vector &u);
 

@@ -58,7 +58,7 @@ private:
   };
 
   std::size_t place_of(const Domain &domain);
-  std::size_t carrier_of(const Domain &domain, const std::shared_ptr<Density> &density);
+  std::size_t carrier_of(const Domain &domain, const std::shared_ptr<WeightedMass> &density);
   Recipe &link(std::size_t carrier, std::size_t row, std::size_t column);
   void add_forms(PlacedForms &placed);
   std::vector<Grid> make_grids() const;
@@ -72,7 +72,7 @@ private:
   Structure structure;
   std::vector<const Domain *> places;
   std::vector<const Forms *> matrices; ///< Each stands for its K°, or for its A if that varies.
-  std::vector<std::shared_ptr<Density>> densities;
+  std::vector<std::shared_ptr<WeightedMass>> densities;
   std::vector<Carrier> carriers;
   std::map<const PlacedLoad *, std::size_t> carrier_of_load;
   std::map<std::array<std::size_t, 3>, std::size_t> link_indices;

@@ -43,7 +43,7 @@ public:
   }
   const Amounts &inherited_magnitudes() const { return inherited; }
   /// A sentence, if a reaction of the last solve was so fast that rounding may have spoilt it.
-  std::optional<std::string> doubt_rounding();
+  std::optional<std::string> check_rounding();
 
 private:
   void iterate(const Stage &stage, Vector &u);

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bulksurf/expressions/ramps.h>
-#include <bulksurf/forms/density.h>
 #include <bulksurf/forms/step_limiter.h>
+#include <bulksurf/forms/weighted_mass.h>
 
 namespace bulksurf {
 
@@ -11,7 +11,7 @@ namespace bulksurf {
 class Load {
 public:
   /// `rows` limits it to the nodes of some materials, whose mass matrix `mass` then is.
-  Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<Density> mass,
+  Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<WeightedMass> mass,
        const std::optional<Rows> &rows = std::nullopt);
 
   /// As it was given, whatever ramps it has got since.
@@ -26,7 +26,7 @@ public:
   /// Whether it is the M° of these forms times values(), so that it can share a product.
   bool uses_mass_of(const Forms &forms) const { return mass->is_mass_of(*forms.domain()); }
 
-  const std::shared_ptr<Density> &density() const { return mass; }
+  const std::shared_ptr<WeightedMass> &weighted_mass() const { return mass; }
 
   /// Finds the g for the three functions that follow.
   void evaluate(double t, const FieldValues &u);
@@ -84,7 +84,7 @@ private:
   std::optional<NodalFunction> function;
   std::vector<NodalFunction> slope_functions, ramp_places;
   std::vector<std::optional<StepLimiter>> limiters;
-  std::shared_ptr<Density> mass;
+  std::shared_ptr<WeightedMass> mass;
   Vector g;
   std::optional<double> time_of_g;
   std::vector<Vector> slopes;

@@ -4,7 +4,7 @@
 #include <bulksurf/forms/load.h>
 #include <bulksurf/parameters/run_parameters.h>
 #include <bulksurf/resolution/boundary_gap.h>
-#include <bulksurf/resolution/doubts.h>
+#include <bulksurf/resolution/data_warnings.h>
 
 namespace bulksurf {
 
@@ -20,14 +20,14 @@ public:
     Scope typical_values; ///< Of the fields, for a source in which they cannot be parted from the
                           ///< place.
     bool is_derived;      ///< Such sources stay at the nodes unless they are told otherwise.
-    Doubts &doubts;
+    DataWarnings &warnings;
     BoundaryGaps &gaps;
     bool lags_jumps; ///< As an implicit step needs.
   };
 
   using Material = MaterialChoice;
   /// Gives the M° of the domain, or of some materials in it.
-  using Masses = std::function<std::shared_ptr<Density>(const Material &)>;
+  using Masses = std::function<std::shared_ptr<WeightedMass>(const Material &)>;
 
   LoadMaker(const Context &context, std::shared_ptr<const Domain> domain, Masses masses);
 
@@ -42,9 +42,9 @@ private:
   Formula for_newton(const Expression &source, const std::string &origin,
                      const Material &material) const;
   std::shared_ptr<Load> make_load(const Formula &source, const Material &material,
-                                  const std::shared_ptr<Density> &density) const;
+                                  const std::shared_ptr<WeightedMass> &density) const;
   std::shared_ptr<Load> at_the_nodes(const Formula &source, const Material &material) const;
-  void doubt_nodal_values(const Formula &source, const Product &term,
+  void check_nodal_values(const Formula &source, const Product &term,
                           const Material &material) const;
 
   const Context &context;

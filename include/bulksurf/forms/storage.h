@@ -2,9 +2,9 @@
 
 #include <bulksurf/expressions/antiderivative.h>
 #include <bulksurf/expressions/point_function.h>
-#include <bulksurf/forms/density.h>
 #include <bulksurf/forms/forms.h>
-#include <bulksurf/resolution/doubts.h>
+#include <bulksurf/forms/weighted_mass.h>
+#include <bulksurf/resolution/data_warnings.h>
 
 #include <deque>
 
@@ -13,7 +13,7 @@ namespace bulksurf {
 /// The content S(u) = ∫ H(u) φᵢ with H = ∫₀ᵘ ρ, for a capacity ρ(x, u). A scheme that steps S in
 /// place of M u keeps the heat, whatever ρ does within a step.
 ///
-/// Like a source, H is taken at the nodes and multiplied by a density. That is lumped where the
+/// Like a source, H is taken at the nodes and multiplied by a mass. That is lumped where the
 /// order allows it, so that a node's latent heat does not cool its neighbours.
 class Storage {
 public:
@@ -23,14 +23,14 @@ public:
     PointFunction place;
     Antiderivative antiderivative;
     double offset; ///< H at the antiderivative's base.
-    std::shared_ptr<Density> density;
+    std::shared_ptr<WeightedMass> mass;
     Vector slopes;  ///< c(u) at the nodes.
-    Vector weights; ///< The density's diagonal.
+    Vector weights; ///< The mass's diagonal.
   };
 
   /// `typical` is a value that u takes.
   Storage(const Forms &forms, const Formula &capacity, const std::string &field, double typical,
-          Doubts &doubts);
+          DataWarnings &warnings);
 
   /// result += factor S(u).
   void add_to(Vector &result, double factor, const Vector &u);
@@ -52,7 +52,8 @@ public:
 
 private:
   void add_parts(const Expression &capacity, std::optional<unsigned int> material,
-                 const Forms &forms, const std::string &origin, double typical, Doubts &doubts);
+                 const Forms &forms, const std::string &origin, double typical,
+                 DataWarnings &warnings);
   /// Sets `values` to H, and `slopes` to c unless it is null.
   void evaluate(Part &part, const Vector &u, Vector *slopes);
   Antiderivative::Value at_node(std::size_t row, double u);

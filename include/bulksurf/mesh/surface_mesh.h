@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/mesh/bulk_mesh.h>
-#include <bulksurf/mesh/piece.h>
+#include <bulksurf/mesh/local_mesh.h>
 
 #include <set>
 
@@ -36,7 +36,7 @@ private:
 
   std::vector<Origin> origins;
   MeshCells listed;
-  Piece<dim - 1, dim> mesh;
+  LocalMesh<dim - 1, dim> mesh;
 };
 
 } // namespace bulksurf

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/resolution/doubts.h>
+#include <bulksurf/resolution/data_warnings.h>
 #include <bulksurf/resolution/resolution.h>
 #include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/material_choice.h>
@@ -14,8 +14,8 @@ public:
   explicit BoundaryGap(const Domain &domain);
 
   /// If the gap changes the amount by over 1 %, beyond the share that it takes of the volume.
-  void doubt(const Formula &density, const MaterialChoice &material, const Resolution &on_the_mesh,
-             Doubts &doubts) const;
+  void check(const Formula &density, const MaterialChoice &material, const Resolution &on_the_mesh,
+             DataWarnings &warnings) const;
 
 private:
   struct Segment {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/diagnostics/books.h>
+#include <bulksurf/diagnostics/balance.h>
 #include <bulksurf/diagnostics/probes.h>
 #include <bulksurf/output/frames.h>
 #include <bulksurf/output/profile_file.h>
@@ -20,7 +20,7 @@ public:
 
   /// Returns the statistics of each field.
   std::vector<Statistics> observe(const State &state, const Integrator &integrator,
-                                  const Books &books, const IterationCounts &iterations,
+                                  const Balance &balance, const IterationCounts &iterations,
                                   bool is_last);
   void sync();
   /// After the last observation.
@@ -30,7 +30,7 @@ public:
   const Columns &last_row() const { return row; }
 
 private:
-  void add_row(const State &state, const std::vector<Statistics> &values, const Books &books,
+  void add_row(const State &state, const std::vector<Statistics> &values, const Balance &balance,
                const IterationCounts &iterations);
   bool is_frame_due(const State &state) const;
   void write_frame(const State &state, const Integrator &integrator);

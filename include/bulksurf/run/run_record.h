@@ -17,7 +17,7 @@ struct IterationCounts {
 /// What a run gathers as it goes. A checkpoint stores it beside the state.
 // NOLINTNEXTLINE(bugprone-exception-escape): an empty Json cannot throw
 struct RunRecord {
-  std::vector<ErrorNorms> largest_errors; ///< Of each field.
+  std::vector<ExactErrors> largest_errors; ///< Of each field.
   IterationCounts iterations;
   double stepping_seconds = 0;
   std::vector<Frame> frames;
@@ -25,7 +25,7 @@ struct RunRecord {
   std::size_t n_probes = 0;
 
   /// Null in the checkpoints of release 1.0.
-  Json books, watch, warnings, stepping;
+  Json balance, monitor, warnings, stepping;
 };
 
 Json to_json(const IterationCounts &iterations);

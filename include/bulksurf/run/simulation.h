@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/base/memory.h>
-#include <bulksurf/diagnostics/watch.h>
+#include <bulksurf/diagnostics/monitor.h>
 #include <bulksurf/output/checkpoints.h>
 #include <bulksurf/run/observer.h>
 
@@ -55,8 +55,8 @@ private:
   RunRecord record;
   bool resumed = false;
   std::unique_ptr<Integrator> steps;
-  std::optional<Books> books;
-  std::optional<Watch> watch;
+  std::optional<Balance> balance;
+  std::optional<Monitor> monitor;
 
   std::string stop_reason;
   double setup_seconds = 0;

@@ -44,7 +44,7 @@ struct State {
   Vector rate() const;
 };
 
-/// The state of step 0. Its gains are left to the books.
+/// The state of step 0. Its gains are left to the balance.
 State first_state(Dae &dae, const InitialState &initial);
 
 /// The gains g at the next level, for which w₀ g + w₁ gⁿ + w₂ gⁿ⁻¹ + ... = flows.

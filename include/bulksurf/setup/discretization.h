@@ -60,7 +60,7 @@ public:
   /// What is doubtful about the mesh and the way it is used.
   std::vector<std::string> warnings() const;
   /// What is doubtful about the data on it. A source that moves may add to them as time goes on.
-  const Doubts &doubts() const { return data_doubts; }
+  const DataWarnings &data_warnings() const { return about_data; }
 
 private:
   Dae make_dae(const Parameters &parameters);
@@ -68,7 +68,7 @@ private:
   ProblemParameters stated;
   Layout layout;
   Places places;
-  Doubts data_doubts;
+  DataWarnings about_data;
   BoundaryGaps gaps;
   std::vector<Term> integrals;
   Dae equations;

@@ -15,6 +15,6 @@ struct Terms {
 /// `fields` are those of the problem's species.
 Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                  const std::vector<Field> &fields, Places &places, const SolverParameters &solver,
-                 const Interval &period, BoundaryGaps &gaps, Doubts &doubts);
+                 const Interval &period, BoundaryGaps &gaps, DataWarnings &warnings);
 
 } // namespace bulksurf

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/forms/density.h>
+#include <bulksurf/forms/weighted_mass.h>
 #include <bulksurf/parameters/run_parameters.h>
 #include <bulksurf/spaces/material_choice.h>
 
@@ -23,8 +23,8 @@ public:
   std::shared_ptr<const Forms> forms(const std::shared_ptr<const Domain> &domain,
                                      const EquationParameters &equation);
   /// M°, on all of the domain or on some materials.
-  std::shared_ptr<Density> mass(const std::shared_ptr<const Domain> &domain,
-                                const MaterialChoice &material);
+  std::shared_ptr<WeightedMass> mass(const std::shared_ptr<const Domain> &domain,
+                                     const MaterialChoice &material);
 
   bool is_matrix_free() const { return matrix_free; }
 
@@ -34,7 +34,7 @@ private:
   std::map<Materials, std::shared_ptr<const Domain>> regions;
   std::map<std::pair<const Domain *, Patches>, std::shared_ptr<const Domain>> surfaces;
   std::map<const Domain *, std::vector<std::shared_ptr<const Forms>>> built;
-  std::map<std::pair<const Domain *, Materials>, std::shared_ptr<Density>> masses;
+  std::map<std::pair<const Domain *, Materials>, std::shared_ptr<WeightedMass>> masses;
 };
 
 bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex,

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bulksurf/schemes/stepper.h>
+#include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/integrator.h>
-#include <bulksurf/stepping/yardstick.h>
 
 namespace bulksurf {
 
@@ -28,31 +28,31 @@ public:
 private:
   /// The largest error of each field, and its time.
   struct Worst {
-    Yardstick::Sizes errors, times;
+    ErrorNorm::Sizes errors, times;
   };
 
   bool is_large(const Worst &worst, std::size_t field) const;
   std::string describe(const Worst &worst, std::size_t field) const;
 
   /// Both take the state's error over the step, and return its sizes.
-  Yardstick::Sizes add_local_error(State &state, const Stepper &stepper, const DividedStep &step);
-  Yardstick::Sizes compare_with_reference(State &state, const Vector &u, const Span &span);
+  ErrorNorm::Sizes add_local_error(State &state, const Stepper &stepper, const DividedStep &step);
+  ErrorNorm::Sizes compare_with_reference(State &state, const Vector &u, const Span &span);
 
   /// The step's length times the rate at which each field of the direction decays.
-  Yardstick::Sizes decay_in(const Span &span, const Vector &u, const Vector &direction);
+  ErrorNorm::Sizes decay_in(const Span &span, const Vector &u, const Vector &direction);
 
   /// Returns the sizes of the new error. `heat` is a further error of the contents, or null.
-  Yardstick::Sizes carry_over(Vector &error, const Vector *heat, const Span &span, const Vector &u,
+  ErrorNorm::Sizes carry_over(Vector &error, const Vector *heat, const Span &span, const Vector &u,
                               unsigned int order);
 
   Dae &dae;
   Warnings &warnings;
-  Yardstick yardstick;
+  ErrorNorm error_norm;
   std::optional<Sdirk> reference;
   unsigned int reversals = 0;     ///< Of the error, in the last steps.
   unsigned int smooth_levels = 1; ///< How many of the newest levels no jump lies between.
   double end_of_start;
-  Yardstick::Sizes variation;
+  ErrorNorm::Sizes variation;
   Worst early, later; ///< Before `end_of_start`, and from then on.
 };
 

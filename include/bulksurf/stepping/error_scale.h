@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/output/json.h>
-#include <bulksurf/stepping/yardstick.h>
+#include <bulksurf/stepping/error_norm.h>
 
 namespace bulksurf {
 
@@ -10,10 +10,10 @@ namespace bulksurf {
 /// that can feed itself, goes by its present size once that is less.
 class ErrorScale {
 public:
-  using Sizes = Yardstick::Sizes;
+  using Sizes = ErrorNorm::Sizes;
 
-  /// `stored` is what to_json() gave, or null. The yardstick must outlive it.
-  ErrorScale(const Dae &dae, const Yardstick &yardstick, const InitialState &initial,
+  /// `stored` is what to_json() gave, or null. The norm must outlive it.
+  ErrorScale(const Dae &dae, const ErrorNorm &error_norm, const InitialState &initial,
              const Vector &u, const Json &stored);
 
   /// A field at rest has no variation, so one that is sure to come counts from now on.
@@ -28,7 +28,7 @@ public:
   void accept(const Vector &u);
 
   Sizes largest_variation() const {
-    return larger(variation, expected) + 1e4 * yardstick.noise(variation);
+    return larger(variation, expected) + 1e4 * error_norm.noise(variation);
   }
 
   Json to_json() const { return {{"variation", variation}, {"expected", expected}}; }
@@ -38,7 +38,7 @@ private:
                 const Sizes &present) const;
 
   const Dae &dae;
-  const Yardstick &yardstick;
+  const ErrorNorm &error_norm;
   std::vector<bool> feeds_itself;
   Sizes initial_size, size, variation, expected;
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/stepping/yardstick.h>
+#include <bulksurf/stepping/error_norm.h>
 
 namespace bulksurf {
 
@@ -9,7 +9,7 @@ namespace bulksurf {
 class HeatScale {
 public:
   /// The arguments must outlive it.
-  HeatScale(Dae &dae, const Yardstick &yardstick, const Vector &initial);
+  HeatScale(Dae &dae, const ErrorNorm &error_norm, const Vector &initial);
 
   /// From now on, the change of the contents from the start to u counts as much as that of u.
   void calibrate(const Vector &u);
@@ -18,10 +18,10 @@ public:
 
 private:
   Dae &dae;
-  const Yardstick &yardstick;
+  const ErrorNorm &error_norm;
   const Vector &initial;
   Vector inverse_capacities, result;
-  Yardstick::Sizes factors;
+  ErrorNorm::Sizes factors;
 };
 
 } // namespace bulksurf

@@ -1,11 +1,11 @@
-#include <bulksurf/forms/density.h>
+#include <bulksurf/forms/weighted_mass.h>
 
 namespace bulksurf {
 namespace {
 
-class FormDensity : public Density {
+class FormMass : public WeightedMass {
 public:
-  FormDensity(std::shared_ptr<const Forms> of, const Form &form, bool is_mass)
+  FormMass(std::shared_ptr<const Forms> of, const Form &form, bool is_mass)
       : forms(std::move(of)), form(form), is_mass(is_mass),
         own_sums(is_mass ? Vector() : forms->row_sums(form)),
         sums(is_mass ? forms->node_volumes() : own_sums) {}
@@ -38,9 +38,9 @@ private:
   std::optional<Vector> own_diagonal;
 };
 
-class LumpedDensity : public Density {
+class LumpedMass : public WeightedMass {
 public:
-  explicit LumpedDensity(Vector weights) : sums(std::move(weights)) {}
+  explicit LumpedMass(Vector weights) : sums(std::move(weights)) {}
 
   void vmult_add(Vector &result, double factor, const Vector &x) override {
     add_scaled(result, factor, sums, x);
@@ -54,26 +54,26 @@ private:
 
 } // namespace
 
-void Density::add_products(const MatrixProducts &products) {
+void WeightedMass::add_products(const MatrixProducts &products) {
   for (const auto &[result, factor, x] : products)
     vmult_add(*result, factor, *x);
 }
 
-std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass) {
-  return std::make_shared<FormDensity>(std::move(mass), Form::of_mass(), true);
+std::shared_ptr<WeightedMass> make_unit_mass(std::shared_ptr<const Forms> mass) {
+  return std::make_shared<FormMass>(std::move(mass), Form::of_mass(), true);
 }
 
-std::shared_ptr<Density> make_material_density(const std::shared_ptr<const Domain> &domain,
-                                               const Forms::Options &options) {
-  return std::make_shared<FormDensity>(make_mass(domain, options), Form::of_mass(), false);
+std::shared_ptr<WeightedMass> make_material_mass(const std::shared_ptr<const Domain> &domain,
+                                                 const Forms::Options &options) {
+  return std::make_shared<FormMass>(make_mass(domain, options), Form::of_mass(), false);
 }
 
-std::shared_ptr<Density> make_lumped_density(Vector weights) {
-  return std::make_shared<LumpedDensity>(std::move(weights));
+std::shared_ptr<WeightedMass> make_lumped_mass(Vector weights) {
+  return std::make_shared<LumpedMass>(std::move(weights));
 }
 
-std::shared_ptr<Density> make_capacity_density(std::shared_ptr<const Forms> forms) {
-  return std::make_shared<FormDensity>(std::move(forms), Form::of_capacity(), false);
+std::shared_ptr<WeightedMass> make_capacity_mass(std::shared_ptr<const Forms> forms) {
+  return std::make_shared<FormMass>(std::move(forms), Form::of_capacity(), false);
 }
 
 } // namespace bulksurf

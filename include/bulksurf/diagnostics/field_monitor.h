@@ -3,7 +3,7 @@
 #include <bulksurf/dae/local_growth.h>
 #include <bulksurf/diagnostics/domain_check.h>
 #include <bulksurf/diagnostics/maximum_principle.h>
-#include <bulksurf/diagnostics/sign_watch.h>
+#include <bulksurf/diagnostics/sign_check.h>
 #include <bulksurf/output/log.h>
 #include <bulksurf/output/warnings.h>
 #include <bulksurf/setup/discretization.h>
@@ -11,12 +11,12 @@
 
 namespace bulksurf {
 
-/// The Watch's part for one field. Its functions are like that one's.
-class FieldWatch {
+/// The Monitor's part for one field. Its functions are like that one's.
+class FieldMonitor {
 public:
-  FieldWatch(const Parameters &parameters, Log &log, Discretization &discretization,
-             std::size_t index, const TimeParameters &time, Timetable &timetable,
-             const State &state, const Json &stored, Warnings &warnings);
+  FieldMonitor(const Parameters &parameters, Log &log, Discretization &discretization,
+               std::size_t index, const TimeParameters &time, Timetable &timetable,
+               const State &state, const Json &stored, Warnings &warnings);
 
   void observe(const State &state, const Integrator &integrator, const Statistics &values,
                double imbalance);
@@ -77,7 +77,7 @@ private:
   std::vector<DomainCheck> sources;
   std::optional<LocalGrowth> growth; ///< With fixed steps.
   std::optional<MaximumPrinciple> principle;
-  std::optional<SignWatch> sign;
+  std::optional<SignCheck> sign;
   Interval allowed;
   Extremes worst;
 };

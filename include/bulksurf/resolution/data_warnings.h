@@ -7,6 +7,6 @@ namespace bulksurf {
 
 /// Where the discrete data may not be what the user stated: a sentence for each key, alike on all
 /// ranks. The run turns them into warnings.
-using Doubts = std::map<std::string, std::string>;
+using DataWarnings = std::map<std::string, std::string>;
 
 } // namespace bulksurf

@@ -12,12 +12,12 @@ namespace bulksurf {
 /// A fully distributed triangulation that each rank builds from its own and its ghost cells, so
 /// that no serial triangulation of the whole is ever needed.
 template <int dim, int spacedim = dim>
-class Piece : public dealii::parallel::fullydistributed::Triangulation<dim, spacedim> {
+class LocalMesh : public dealii::parallel::fullydistributed::Triangulation<dim, spacedim> {
 public:
   /// `corner_of(cell, vertex)` tells which cell and corner of `mesh` a vertex is.
-  Piece(const Halo &order, unsigned int vertices_per_cell, const BulkMesh &mesh,
-        const std::function<std::pair<unsigned int, unsigned int>(unsigned int, unsigned int)>
-            &corner_of);
+  LocalMesh(const Halo &order, unsigned int vertices_per_cell, const BulkMesh &mesh,
+            const std::function<std::pair<unsigned int, unsigned int>(unsigned int, unsigned int)>
+                &corner_of);
 
   /// For the cells in their `order`.
   NodeKeys node_keys(const dealii::FiniteElement<dim, spacedim> &element) const;

@@ -1,12 +1,12 @@
-#include <bulksurf/forms/integrated_density.h>
+#include <bulksurf/forms/integrated_mass.h>
 
 #include <fmt/format.h>
 
 namespace bulksurf {
 
-IntegratedDensity::IntegratedDensity(const CubeCells &cells, Formula density,
-                                     const Options &options, Doubts &doubts)
-    : cells(cells), s(std::move(density)), options(options), doubts(doubts),
+IntegratedMass::IntegratedMass(const CubeCells &cells, Formula density, const Options &options,
+                               DataWarnings &warnings)
+    : cells(cells), s(std::move(density)), options(options), warnings(warnings),
       adaptive(std::in_place, cells, s.expression, options.material),
       rule(cells.tensor_rule(LineRule::gauss((options.lumped ? 1 : 2) * cells.degree() + 1))),
       shapes(cells.shapes_at(rule)),
@@ -14,7 +14,7 @@ IntegratedDensity::IntegratedDensity(const CubeCells &cells, Formula density,
       output(input), sums(cells.nodes().zero) {}
 
 template <typename Term>
-void IntegratedDensity::add_sums(Vector &to, double factor, const Term &term) {
+void IntegratedMass::add_sums(Vector &to, double factor, const Term &term) {
   const std::size_t n = dofs_per_cell;
   output = 0;
   auto weight = point_weights.begin();
@@ -26,13 +26,13 @@ void IntegratedDensity::add_sums(Vector &to, double factor, const Term &term) {
                  [&](double old, double sum) { return old + factor * sum; });
 }
 
-void IntegratedDensity::set_time(double t) {
+void IntegratedMass::set_time(double t) {
   if (!adaptive || std::exchange(time, t) == t)
     return;
   const AdaptiveIntegral::Result result =
       adaptive->integrate(t, moves() ? 1e-3 : 2e-4, options.scale);
   if (result.error > 0.01 * std::max(result.magnitude, options.scale))
-    doubts.emplace(
+    warnings.emplace(
         s.origin,
         fmt::format("{} is so fine that it cannot be integrated within 1 %: its amount lies "
                     "between {:.4g} and {:.4g}{}. Refine the mesh there, or state it more smoothly",
@@ -61,7 +61,7 @@ void IntegratedDensity::set_time(double t) {
   }
 }
 
-void IntegratedDensity::vmult_add(Vector &to, double factor, const Vector &x) {
+void IntegratedMass::vmult_add(Vector &to, double factor, const Vector &x) {
   if (options.lumped)
     return add_scaled(to, factor, sums, x);
   std::copy(x.begin(), x.end(), input.begin());
@@ -75,7 +75,7 @@ void IntegratedDensity::vmult_add(Vector &to, double factor, const Vector &x) {
   });
 }
 
-void IntegratedDensity::add_diagonal_to(Vector &diagonal) {
+void IntegratedMass::add_diagonal_to(Vector &diagonal) {
   if (options.lumped)
     diagonal += sums;
   else

@@ -1,4 +1,4 @@
-#include <bulksurf/diagnostics/table_watch.h>
+#include <bulksurf/diagnostics/table_check.h>
 #include <bulksurf/expressions/switches.h>
 #include <bulksurf/expressions/table.h>
 
@@ -35,14 +35,14 @@ std::map<Expression, Expression> find_lookups(const Expression &formula) {
 
 } // namespace
 
-TableWatch::TableWatch(const std::vector<PlacedFormula> &formulas, Dae &dae, Warnings &warnings)
+TableCheck::TableCheck(const std::vector<PlacedFormula> &formulas, Dae &dae, Warnings &warnings)
     : warnings(warnings) {
   for (const PlacedFormula &placed : formulas)
     for (const auto &[call, is_taken] : find_lookups(placed.formula.expression))
       add(placed, call, is_taken, dae);
 }
 
-void TableWatch::add(const PlacedFormula &placed, const Expression &call,
+void TableCheck::add(const PlacedFormula &placed, const Expression &call,
                      const Expression &is_taken, Dae &dae) {
   const Table &table = *table_of(call);
   if (table.holds_its_ends())
@@ -66,7 +66,7 @@ void TableWatch::add(const PlacedFormula &placed, const Expression &call,
   }
 }
 
-void TableWatch::observe(double t, const Vector &u, const Vector &errors) {
+void TableCheck::observe(double t, const Vector &u, const Vector &errors) {
   const auto shifted = [&](double shift) {
     Vector result = u;
     combine(result, {{1, &u}, {shift, &errors}});

@@ -1,10 +1,10 @@
-#include <bulksurf/diagnostics/sign_watch.h>
+#include <bulksurf/diagnostics/sign_check.h>
 
 #include <fmt/format.h>
 
 namespace bulksurf {
 
-SignWatch::SignWatch(const Interval &initial, const Json &stored)
+SignCheck::SignCheck(const Interval &initial, const Json &stored)
     : ripple_at_start(std::min(initial.low, 0.0)),
       has_negative_data(initial.low < -0.05 * initial.width()),
       highest(std::max(initial.high, 0.0)) {
@@ -17,7 +17,7 @@ SignWatch::SignWatch(const Interval &initial, const Json &stored)
   mean = {stored.at("mean"), stored.at("mean_time")};
 }
 
-Json SignWatch::to_json() const {
+Json SignCheck::to_json() const {
   return {{"has_negative_data", has_negative_data},
           {"highest", highest},
           {"noise", noise},
@@ -27,7 +27,7 @@ Json SignWatch::to_json() const {
           {"mean_time", mean.time}};
 }
 
-void SignWatch::observe(double t, const Statistics &values, const Interval &dirichlet_values,
+void SignCheck::observe(double t, const Statistics &values, const Interval &dirichlet_values,
                         bool ripples, double rounding) {
   noise = std::max(noise, rounding);
   highest = std::max(highest, values.max);
@@ -38,7 +38,7 @@ void SignWatch::observe(double t, const Statistics &values, const Interval &diri
     mean = {values.mean, t};
 }
 
-std::optional<std::string> SignWatch::judge(const std::string &name, double share_of_mean,
+std::optional<std::string> SignCheck::judge(const std::string &name, double share_of_mean,
                                             double share_at_node) const {
   if (has_negative_data)
     return std::nullopt;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <bulksurf/forms/density.h>
+#include <bulksurf/forms/weighted_mass.h>
 #include <bulksurf/resolution/adaptive_integral.h>
-#include <bulksurf/resolution/doubts.h>
+#include <bulksurf/resolution/data_warnings.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
 
@@ -10,7 +10,7 @@ namespace bulksurf {
 
 /// A density s(t, x) that the nodes do not resolve, by adaptive quadrature: once, or if it moves,
 /// for each time. Each cell that it reaches keeps weights at fixed Gauss points.
-class IntegratedDensity : public Density {
+class IntegratedMass : public WeightedMass {
 public:
   struct Options {
     MaterialChoice material;
@@ -18,9 +18,9 @@ public:
     double scale = 0;    ///< The largest integral of |s| to expect, if known.
   };
 
-  /// An integral that cannot be had within 1 % goes into `doubts`.
-  IntegratedDensity(const CubeCells &cells, Formula density, const Options &options,
-                    Doubts &doubts);
+  /// An integral that cannot be had within 1 % goes into `warnings`.
+  IntegratedMass(const CubeCells &cells, Formula density, const Options &options,
+                 DataWarnings &warnings);
 
   void set_time(double t) override;
   bool moves() const override { return s.expression.depends_on("t"); }
@@ -36,7 +36,7 @@ private:
   const CubeCells &cells;
   Formula s;
   Options options;
-  Doubts &doubts;
+  DataWarnings &warnings;
   std::optional<AdaptiveIntegral> adaptive; ///< For as long as it is needed.
   std::optional<double> time;
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bulksurf/diagnostics/field_watch.h>
-#include <bulksurf/diagnostics/table_watch.h>
+#include <bulksurf/diagnostics/field_monitor.h>
+#include <bulksurf/diagnostics/table_check.h>
 
 #include <list>
 
@@ -9,12 +9,12 @@ namespace bulksurf {
 
 /// Looks at every step for signs that the result is wrong, and turns them into warnings or
 /// failures.
-class Watch {
+class Monitor {
 public:
   /// `stored` is what a checkpoint has of it, or null. Without that it begins at this state.
-  Watch(const Parameters &parameters, Log &log, Discretization &discretization,
-        const TimeParameters &time, Timetable &timetable, const State &state, const Json &stored,
-        Warnings &warnings);
+  Monitor(const Parameters &parameters, Log &log, Discretization &discretization,
+          const TimeParameters &time, Timetable &timetable, const State &state, const Json &stored,
+          Warnings &warnings);
 
   /// After every step, with the statistics and the imbalance of each field. A coefficient that has
   /// stopped being positive is a SolverError.
@@ -36,7 +36,7 @@ public:
 
 private:
   std::vector<std::string> findings(const SchemeEntry &scheme, bool are_faults) const;
-  void raise_doubts();
+  void raise_data_warnings();
   void check_tables(const State &state);
 
   void check_rounding(const State &state);
@@ -45,10 +45,10 @@ private:
 
   Dae &dae;
   bool is_steady;
-  const Doubts &doubts;
+  const DataWarnings &data_warnings;
   Warnings &warnings;
-  std::list<FieldWatch> fields;
-  TableWatch tables;
+  std::list<FieldMonitor> fields;
+  TableCheck tables;
   /// If coefficients change: the last solution at which they were positive, and its time.
   std::optional<Vector> sound;
   double sound_time;

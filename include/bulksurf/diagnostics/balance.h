@@ -7,16 +7,16 @@
 namespace bulksurf {
 
 /// What each account has put in since the start, set against the change of its field's total.
-class Books {
+class Balance {
 public:
   /// `stored` is what a checkpoint has of them, or null. Without it they open at this state,
   /// which at step 0 has had the `sudden_gains` of the initial state.
-  Books(Dae &dae, State &state, const Amounts &sudden_gains, const Json &stored);
+  Balance(Dae &dae, State &state, const Amounts &sudden_gains, const Json &stored);
 
   /// For each field, the change of its total less all its gains.
   Amounts imbalances(const State &state, const Amounts &totals) const;
 
-  /// For statistics.csv. The row of step 0 shows the books before any gain.
+  /// For statistics.csv. The row of step 0 shows the balance before any gain.
   Columns columns(const State &state, const Amounts &totals) const;
   Json to_json(const State &state) const;
 

@@ -1,6 +1,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/dae/system_solver.h>
-#include <bulksurf/diagnostics/watch.h>
+#include <bulksurf/diagnostics/monitor.h>
 
 #include <fmt/format.h>
 
@@ -8,12 +8,12 @@
 
 namespace bulksurf {
 
-Watch::Watch(const Parameters &parameters, Log &log, Discretization &discretization,
-             const TimeParameters &time, Timetable &timetable, const State &state,
-             const Json &stored, Warnings &warnings)
-    : dae(discretization.dae()), is_steady(time.is_steady()), doubts(discretization.doubts()),
-      warnings(warnings), tables(discretization.formulas_with_tables(), dae, warnings),
-      sound_time(state.seen_time) {
+Monitor::Monitor(const Parameters &parameters, Log &log, Discretization &discretization,
+                 const TimeParameters &time, Timetable &timetable, const State &state,
+                 const Json &stored, Warnings &warnings)
+    : dae(discretization.dae()), is_steady(time.is_steady()),
+      data_warnings(discretization.data_warnings()), warnings(warnings),
+      tables(discretization.formulas_with_tables(), dae, warnings), sound_time(state.seen_time) {
   for (std::size_t k = 0; k < discretization.measures().size(); ++k)
     fields.emplace_back(parameters, log, discretization, k, time, timetable, state,
                         k == 0 || stored.is_null() ? stored : stored.at("further").at(k - 1),
@@ -26,12 +26,12 @@ Watch::Watch(const Parameters &parameters, Log &log, Discretization &discretizat
   } catch (const SolverError &error) { // nothing has been computed yet
     throw InputError(error.what());
   }
-  raise_doubts();
+  raise_data_warnings();
 }
 
-Vector Watch::without_ripples(Vector u) const {
+Vector Monitor::without_ripples(Vector u) const {
   auto run = dae.stack().runs().begin();
-  for (const FieldWatch &field : fields) {
+  for (const FieldMonitor &field : fields) {
     const Interval range = field.true_range();
     double *values = u.begin() + run->offset;
     std::transform(values, values + run++->length, values,
@@ -40,17 +40,17 @@ Vector Watch::without_ripples(Vector u) const {
   return u;
 }
 
-Json Watch::to_json() const {
+Json Monitor::to_json() const {
   Json stored = fields.front().to_json();
   for (auto field = std::next(fields.begin()); field != fields.end(); ++field)
     stored["further"].push_back(field->to_json());
   return stored;
 }
 
-void Watch::observe(const State &state, const Integrator &integrator,
-                    const std::vector<Statistics> &values, const Amounts &imbalances) {
+void Monitor::observe(const State &state, const Integrator &integrator,
+                      const std::vector<Statistics> &values, const Amounts &imbalances) {
   std::size_t k = 0;
-  for (FieldWatch &field : fields) {
+  for (FieldMonitor &field : fields) {
     field.observe(state, integrator, values[k], imbalances[k]);
     ++k;
   }
@@ -58,23 +58,23 @@ void Watch::observe(const State &state, const Integrator &integrator,
   if (sound)
     check_coefficients(state.seen_time, without_ripples(state.levels[0]));
   check_rounding(state);
-  raise_doubts();
+  raise_data_warnings();
 }
 
 /// The mesh leaves ripples of about a hundredth of a field's range, and not all are known as such.
-void Watch::check_tables(const State &state) {
+void Monitor::check_tables(const State &state) {
   if (tables.is_idle())
     return;
   Vector errors = dae.zero();
   Amounts sizes(fields.size());
   std::transform(fields.begin(), fields.end(), std::begin(sizes),
-                 [](const FieldWatch &field) { return 0.01 * field.true_range().width(); });
+                 [](const FieldMonitor &field) { return 0.01 * field.true_range().width(); });
   dae.stack().scale(errors = 1, sizes);
   tables.observe(state.seen_time, without_ripples(state.levels[0]), errors);
 }
 
 /// A step may be long, so the time is sought between its two ends.
-void Watch::check_coefficients(double t, const Vector &u) {
+void Monitor::check_coefficients(double t, const Vector &u) {
   std::string fault;
   const auto holds = [&](double share) {
     Vector between = u;
@@ -106,22 +106,22 @@ void Watch::check_coefficients(double t, const Vector &u) {
 
 /// The last steps to the steady state of a closed system are as long as they can be, and change
 /// nothing.
-void Watch::check_rounding(const State &state) {
+void Monitor::check_rounding(const State &state) {
   if (!dae.is_system() || (is_steady && !dae.has_dirichlet()))
     return;
-  if (const std::optional<std::string> doubt = dae.system_solver().doubt_rounding())
+  if (const std::optional<std::string> doubt = dae.system_solver().check_rounding())
     warnings.fail("rounding",
                   is_steady ? *doubt : fmt::format("at t = {:.6g}, {}", state.time(), *doubt));
 }
 
-void Watch::raise_doubts() {
-  for (const auto &[key, sentence] : doubts)
+void Monitor::raise_data_warnings() {
+  for (const auto &[key, sentence] : data_warnings)
     warnings.raise(key, sentence);
 }
 
-std::vector<std::string> Watch::findings(const SchemeEntry &scheme, bool are_faults) const {
+std::vector<std::string> Monitor::findings(const SchemeEntry &scheme, bool are_faults) const {
   std::vector<std::string> sentences;
-  for (const FieldWatch &field : fields)
+  for (const FieldMonitor &field : fields)
     for (const auto &[sentence, is_fault] : field.findings(scheme))
       if (is_fault == are_faults)
         sentences.push_back(sentence);

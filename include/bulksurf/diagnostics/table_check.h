@@ -9,9 +9,9 @@ namespace bulksurf {
 
 /// Ends a run that reads a table beyond its rows, unless that is to hold its ends. Only the
 /// solution counts, not what the solvers try, and only the branches of a formula that are taken.
-class TableWatch {
+class TableCheck {
 public:
-  TableWatch(const std::vector<PlacedFormula> &formulas, Dae &dae, Warnings &warnings);
+  TableCheck(const std::vector<PlacedFormula> &formulas, Dae &dae, Warnings &warnings);
 
   bool is_idle() const { return lookups.empty(); }
   /// What u is off by may be as large as `errors`.

@@ -6,10 +6,10 @@
 namespace bulksurf {
 
 /// Notices when a species that stands for an amount goes below 0.
-class SignWatch {
+class SignCheck {
 public:
   /// `initial` is the range of its initial values, and `stored` what to_json() gave, or null.
-  SignWatch(const Interval &initial, const Json &stored);
+  SignCheck(const Interval &initial, const Json &stored);
 
   /// With `ripples`, the polynomials cannot follow a jump yet, and only the mean counts.
   void observe(double t, const Statistics &values, const Interval &dirichlet_values, bool ripples,

@@ -5,9 +5,9 @@
 namespace bulksurf {
 
 /// The matrix of ∫ s(t, x) φᵢ φⱼ, which turns the nodal values of a source into its load.
-class Density {
+class WeightedMass {
 public:
-  virtual ~Density() = default;
+  virtual ~WeightedMass() = default;
 
   /// Chooses the time for all that follows. Collective.
   virtual void set_time(double /*t*/) {}
@@ -26,13 +26,13 @@ public:
 };
 
 /// s = 1: the M° of these forms, which cover their whole domain.
-std::shared_ptr<Density> make_unit_density(std::shared_ptr<const Forms> mass);
+std::shared_ptr<WeightedMass> make_unit_mass(std::shared_ptr<const Forms> mass);
 /// s = 1 in the cells of the options' material, or in all, and else 0.
-std::shared_ptr<Density> make_material_density(const std::shared_ptr<const Domain> &domain,
-                                               const Forms::Options &options);
+std::shared_ptr<WeightedMass> make_material_mass(const std::shared_ptr<const Domain> &domain,
+                                                 const Forms::Options &options);
 /// s = the capacity of these forms.
-std::shared_ptr<Density> make_capacity_density(std::shared_ptr<const Forms> forms);
+std::shared_ptr<WeightedMass> make_capacity_mass(std::shared_ptr<const Forms> forms);
 /// The diagonal matrix of these weights.
-std::shared_ptr<Density> make_lumped_density(Vector weights);
+std::shared_ptr<WeightedMass> make_lumped_mass(Vector weights);
 
 } // namespace bulksurf

@@ -1,5 +1,5 @@
 #include <bulksurf/base/errors.h>
-#include <bulksurf/stepping/yardstick.h>
+#include <bulksurf/stepping/error_norm.h>
 
 namespace bulksurf {
 namespace {
@@ -12,7 +12,7 @@ Vector shares_of_nodes(const Forms &forms) {
 
 } // namespace
 
-Yardstick::Yardstick(const Dae &dae, const InitialState &initial)
+ErrorNorm::ErrorNorm(const Dae &dae, const InitialState &initial)
     : dae(dae), stack(dae.stack()), own_weights(dae.zero()), surface_weights(own_weights),
       offsets(dae.fields().size()) {
   for (std::size_t k = 0; k < dae.fields().size(); ++k) {
@@ -27,7 +27,7 @@ Yardstick::Yardstick(const Dae &dae, const InitialState &initial)
   }
 }
 
-Yardstick::Sizes Yardstick::distances(const Vector &v, const Sizes &from) const {
+ErrorNorm::Sizes ErrorNorm::distances(const Vector &v, const Sizes &from) const {
   constexpr double share_of_largest = 0.2;
   std::vector<double> sums, largest;
   for (std::size_t k = 0; k < from.size(); ++k) {
@@ -58,14 +58,14 @@ Yardstick::Sizes Yardstick::distances(const Vector &v, const Sizes &from) const 
   return sizes;
 }
 
-Yardstick::Sizes Yardstick::variation_of(const Vector &u) const {
+ErrorNorm::Sizes ErrorNorm::variation_of(const Vector &u) const {
   Sizes sizes = distances(u, offsets);
   if (!std::isfinite(sizes.sum()))
     throw SolverError("the solution has blown up: its values are no longer finite");
   return sizes;
 }
 
-bool Yardstick::reverses(const Vector &change, const Vector &next, const Sizes &floor) const {
+bool ErrorNorm::reverses(const Vector &change, const Vector &next, const Sizes &floor) const {
   const Sizes excess = sizes_of(change) - floor;
   const Sizes agreement = stack.products(change, &next);
   for (std::size_t k = 0; k < excess.size(); ++k)

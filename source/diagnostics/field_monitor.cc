@@ -1,4 +1,4 @@
-#include <bulksurf/diagnostics/field_watch.h>
+#include <bulksurf/diagnostics/field_monitor.h>
 #include <bulksurf/output/columns.h>
 
 #include <fmt/format.h>
@@ -16,9 +16,9 @@ constexpr double tolerable_ripple = 0.03;
 
 } // namespace
 
-FieldWatch::FieldWatch(const Parameters &parameters, Log &log, Discretization &discretization,
-                       std::size_t index, const TimeParameters &time, Timetable &timetable,
-                       const State &state, const Json &stored, Warnings &warnings)
+FieldMonitor::FieldMonitor(const Parameters &parameters, Log &log, Discretization &discretization,
+                           std::size_t index, const TimeParameters &time, Timetable &timetable,
+                           const State &state, const Json &stored, Warnings &warnings)
     : parameters(parameters), log(log), discretization(discretization), index(index),
       field(discretization.dae().fields()[index]), warnings(warnings), time(time),
       timetable(timetable), last_time(state.time()), mass_weights(field.mass_weights()),
@@ -63,7 +63,7 @@ FieldWatch::FieldWatch(const Parameters &parameters, Log &log, Discretization &d
   check_growth(state);
 }
 
-void FieldWatch::notice_ripples(const Interval &reached, Interval stated) const {
+void FieldMonitor::notice_ripples(const Interval &reached, Interval stated) const {
   stated.include(allowed);
   if (reached.width() > (1 + tolerable_ripple) * stated.width() + 1e-9 * stated.largest_size())
     log.item("Notice",
@@ -72,11 +72,11 @@ void FieldWatch::notice_ripples(const Interval &reached, Interval stated) const 
                          field.name == "u" ? "" : " of " + field.name, reached.low, reached.high));
 }
 
-Interval FieldWatch::true_range() const {
+Interval FieldMonitor::true_range() const {
   return {sign && sign->is_an_amount() ? std::max(allowed.low, 0.0) : allowed.low, allowed.high};
 }
 
-Json FieldWatch::to_json() const {
+Json FieldMonitor::to_json() const {
   return {{"lowest", allowed.low},
           {"highest", allowed.high},
           {"moved", worst.moved},
@@ -92,8 +92,8 @@ Json FieldWatch::to_json() const {
           {"sign", sign ? sign->to_json() : Json()}};
 }
 
-void FieldWatch::observe(const State &state, const Integrator &integrator, const Statistics &values,
-                         double imbalance) {
+void FieldMonitor::observe(const State &state, const Integrator &integrator,
+                           const Statistics &values, double imbalance) {
   const Dae &dae = discretization.dae();
   const Vector &u = discretization.measures()[index].values(state.levels[0]);
   const double *start =
@@ -138,7 +138,7 @@ void FieldWatch::observe(const State &state, const Integrator &integrator, const
 
 /// This rank's part of τ S Σ (p - q), for the a in S. The sum is p - p₀ for order 1, and else the
 /// backward difference of one order less.
-double FieldWatch::withheld_mass(const State &state, const Integrator &integrator) const {
+double FieldMonitor::withheld_mass(const State &state, const Integrator &integrator) const {
   const Vector *capacity = integrator.added_capacity();
   const unsigned int order = integrator.entry().order;
   if (const unsigned int levels = integrator.entry().levels;
@@ -158,7 +158,7 @@ double FieldWatch::withheld_mass(const State &state, const Integrator &integrato
 
 /// Just after a jump of u the polynomials ripple on every mesh. Fixed steps stride over that time,
 /// and automatic ones are excused for a hundredth of the run, or until the next switch.
-bool FieldWatch::is_just_after_jump(double t) {
+bool FieldMonitor::is_just_after_jump(double t) {
   constexpr std::size_t most_switches = 1000;
   if (!time.has_automatic_steps() || t == time.start)
     return false;
@@ -172,7 +172,7 @@ bool FieldWatch::is_just_after_jump(double t) {
          });
 }
 
-void FieldWatch::check_range(double t, const Interval &reached) {
+void FieldMonitor::check_range(double t, const Interval &reached) {
   for (const double value : {reached.low, reached.high})
     if (const double excess = std::max(allowed.low - value, value - allowed.high);
         principle && excess > worst.excess && !is_just_after_jump(t)) {
@@ -182,7 +182,7 @@ void FieldWatch::check_range(double t, const Interval &reached) {
     }
 }
 
-void FieldWatch::check_growth(const State &state) {
+void FieldMonitor::check_growth(const State &state) {
   if (!growth)
     return;
   const double tau = state.step_length;
@@ -196,7 +196,7 @@ void FieldWatch::check_growth(const State &state) {
                     origin, rate, state.time(), tau, 1 / rate));
 }
 
-void FieldWatch::check_domains(double t, const Vector &u, double width) {
+void FieldMonitor::check_domains(double t, const Vector &u, double width) {
   for (DomainCheck &source : sources) {
     if (!source.is_outside_domain(t, u, tolerable_share * width))
       continue;
@@ -212,7 +212,7 @@ void FieldWatch::check_domains(double t, const Vector &u, double width) {
   }
 }
 
-std::optional<std::string> FieldWatch::judge_domains() const {
+std::optional<std::string> FieldMonitor::judge_domains() const {
   if (worst.outside == 0 || worst.outside < tolerable_share * allowed.width())
     return std::nullopt;
   return fmt::format(
@@ -223,7 +223,7 @@ std::optional<std::string> FieldWatch::judge_domains() const {
 }
 
 /// Too long a fixed step can cause any of these, and too coarse a mesh those at single nodes.
-std::vector<FieldWatch::Finding> FieldWatch::findings(const SchemeEntry &scheme) const {
+std::vector<FieldMonitor::Finding> FieldMonitor::findings(const SchemeEntry &scheme) const {
   std::vector<Finding> all;
   const auto add = [&](const std::optional<std::string> &sentence, bool is_fault) {
     if (sentence)
@@ -239,7 +239,7 @@ std::vector<FieldWatch::Finding> FieldWatch::findings(const SchemeEntry &scheme)
   return all;
 }
 
-std::optional<std::string> FieldWatch::judge_balance(const SchemeEntry &scheme) const {
+std::optional<std::string> FieldMonitor::judge_balance(const SchemeEntry &scheme) const {
   const auto matters = [&](double mass) {
     constexpr double unsolved = 1e-100; // the solvers pass over residuals that would underflow
     return mass > tolerable_share * worst.moved + worst.rounding + unsolved;
@@ -259,7 +259,7 @@ std::optional<std::string> FieldWatch::judge_balance(const SchemeEntry &scheme) 
   return std::nullopt;
 }
 
-std::optional<std::string> FieldWatch::judge_range(const SchemeEntry &scheme) const {
+std::optional<std::string> FieldMonitor::judge_range(const SchemeEntry &scheme) const {
   if (worst.excess <= tolerable_excess() * allowed.width() + 1e-7 * allowed.largest_size())
     return std::nullopt;
   return fmt::format("{} reaches {:.6g} at t = {:.6g}, outside the range from {:.6g} "
@@ -268,16 +268,16 @@ std::optional<std::string> FieldWatch::judge_range(const SchemeEntry &scheme) co
                      range_remedy(scheme));
 }
 
-double FieldWatch::tolerable_excess() const {
+double FieldMonitor::tolerable_excess() const {
   return discretization.facts().degree == 1 ? tolerable_share : tolerable_ripple;
 }
 
 /// The errors of automatic steps add up to a few tolerances.
-double FieldWatch::tolerable_mean() const {
+double FieldMonitor::tolerable_mean() const {
   return time.has_automatic_steps() ? 3 * time.tolerance : 1e-3;
 }
 
-std::optional<std::string> FieldWatch::judge_sign(const SchemeEntry &scheme) const {
+std::optional<std::string> FieldMonitor::judge_sign(const SchemeEntry &scheme) const {
   const double share_of_mean = tolerable_mean();
   const auto finding =
       sign ? sign->judge(field.name, share_of_mean, tolerable_excess()) : std::nullopt;
@@ -291,11 +291,11 @@ std::optional<std::string> FieldWatch::judge_sign(const SchemeEntry &scheme) con
                      field.name);
 }
 
-std::string FieldWatch::shorter_steps() const {
+std::string FieldMonitor::shorter_steps() const {
   return time.has_automatic_steps() ? "lower Time/Tolerance" : "shorten Time/Step";
 }
 
-std::string FieldWatch::range_remedy(const SchemeEntry &scheme) const {
+std::string FieldMonitor::range_remedy(const SchemeEntry &scheme) const {
   const std::string lumping =
       fmt::format("Solver/Mass = lumped{}",
                   discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");

@@ -1,4 +1,4 @@
-#include <bulksurf/diagnostics/books.h>
+#include <bulksurf/diagnostics/balance.h>
 #include <bulksurf/output/columns.h>
 
 namespace bulksurf {
@@ -23,7 +23,7 @@ std::vector<std::string> names_of_parts(const Dae &dae) {
 
 } // namespace
 
-Books::Books(Dae &dae, State &state, const Amounts &sudden_gains, const Json &stored)
+Balance::Balance(Dae &dae, State &state, const Amounts &sudden_gains, const Json &stored)
     : dae(dae), parts(names_of_parts(dae)) {
   state.gains = {state.step == 0 ? sudden_gains : Amounts(dae.n_accounts())};
   Amounts so_far(dae.fields().size());
@@ -54,13 +54,13 @@ Books::Books(Dae &dae, State &state, const Amounts &sudden_gains, const Json &st
   opening_totals = totals_of(state.levels[0]) - dae.by_field(state.gains[0]) - so_far;
 }
 
-Amounts Books::totals_of(const Vector &u) const {
+Amounts Balance::totals_of(const Vector &u) const {
   return dae.masses_of(*dae.contents_of({{1, &u}})[0].second);
 }
 
 /// A multistep formula needs the gains at its earlier levels. They follow from the present flows,
 /// adjusted in proportion so that they account for the mass of those levels.
-void Books::make_up_past_gains(State &state) const {
+void Balance::make_up_past_gains(State &state) const {
   const Amounts sizes = std::abs(state.flows);
   const Amounts field_sizes = dae.by_field(sizes);
   const Amounts totals = totals_of(state.levels[0]);
@@ -75,11 +75,11 @@ void Books::make_up_past_gains(State &state) const {
   }
 }
 
-Amounts Books::imbalances(const State &state, const Amounts &totals) const {
+Amounts Balance::imbalances(const State &state, const Amounts &totals) const {
   return totals - opening_totals - dae.by_field(state.gains[0]);
 }
 
-Columns Books::columns(const State &state, const Amounts &totals) const {
+Columns Balance::columns(const State &state, const Amounts &totals) const {
   const Amounts open = imbalances(state, totals);
   const Amounts gains = state.step == 0 ? Amounts(dae.n_accounts()) : state.gains[0];
   Columns columns;
@@ -91,7 +91,7 @@ Columns Books::columns(const State &state, const Amounts &totals) const {
   return columns;
 }
 
-Json Books::to_json(const State &state) const {
+Json Balance::to_json(const State &state) const {
   const Amounts open = imbalances(state, totals_of(state.levels[0]));
   Json stored{{"parts", parts}, {"gains", state.gains}, {"imbalance", open[0]}};
   if (open.size() > 1)

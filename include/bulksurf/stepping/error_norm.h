@@ -8,11 +8,11 @@ namespace bulksurf {
 
 /// Measures errors field by field, each against how much that field varies, so that neither an
 /// offset of 300 K nor a larger field hides anything.
-class Yardstick {
+class ErrorNorm {
 public:
   using Sizes = std::valarray<double>; ///< One for each field.
 
-  Yardstick(const Dae &dae, const InitialState &initial);
+  ErrorNorm(const Dae &dae, const InitialState &initial);
 
   /// The root mean square over the field's domain or over its surface, whichever is larger. The
   /// weights are the diagonals of the mass matrices M°. A small part would vanish in those, so it
@@ -42,7 +42,7 @@ private:
 };
 
 /// The larger one for each field.
-inline Yardstick::Sizes larger(Yardstick::Sizes a, const Yardstick::Sizes &b) {
+inline ErrorNorm::Sizes larger(ErrorNorm::Sizes a, const ErrorNorm::Sizes &b) {
   for (std::size_t k = 0; k < a.size(); ++k)
     a[k] = std::max(a[k], b[k]);
   return a;

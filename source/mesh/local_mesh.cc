@@ -1,6 +1,6 @@
 #include <bulksurf/base/point_conversion.h>
+#include <bulksurf/mesh/local_mesh.h>
 #include <bulksurf/mesh/node_keys.h>
-#include <bulksurf/mesh/piece.h>
 
 #include <algorithm>
 #include <numeric>
@@ -9,7 +9,7 @@
 namespace bulksurf {
 
 template <int dim, int spacedim>
-Piece<dim, spacedim>::Piece(
+LocalMesh<dim, spacedim>::LocalMesh(
     const Halo &order, unsigned int vertices_per_cell, const BulkMesh &mesh,
     const std::function<std::pair<unsigned int, unsigned int>(unsigned int, unsigned int)>
         &corner_of)
@@ -41,38 +41,38 @@ Piece<dim, spacedim>::Piece(
 
 template <int dim, int spacedim>
 NodeKeys
-Piece<dim, spacedim>::node_keys(const dealii::FiniteElement<dim, spacedim> &element) const {
-  std::vector<typename Piece::cell_iterator> cells(numbers.size());
+LocalMesh<dim, spacedim>::node_keys(const dealii::FiniteElement<dim, spacedim> &element) const {
+  std::vector<typename LocalMesh::cell_iterator> cells(numbers.size());
   for (std::size_t k = 0; k < numbers.size(); ++k)
-    cells[numbers[k]] = typename Piece::cell_iterator(this, 0, k);
+    cells[numbers[k]] = typename LocalMesh::cell_iterator(this, 0, k);
   return distribute_nodes<dim, spacedim>(*this, cells, element);
 }
 
 template <int dim, int spacedim>
-void Piece<dim, spacedim>::assign_owners() {
+void LocalMesh<dim, spacedim>::assign_owners() {
   for (std::size_t k = 0; k < numbers.size(); ++k)
-    typename Piece::cell_iterator(this, 0, k)->set_subdomain_id(owners[numbers[k]]);
+    typename LocalMesh::cell_iterator(this, 0, k)->set_subdomain_id(owners[numbers[k]]);
 }
 
 #ifdef BULKSURF_DEAL_II_UPDATES_REFERENCE_CELLS
 template <int dim, int spacedim>
-void Piece<dim, spacedim>::update_reference_cells() {
+void LocalMesh<dim, spacedim>::update_reference_cells() {
   assign_owners();
   dealii::parallel::TriangulationBase<dim, spacedim>::update_reference_cells();
 }
 #endif
 
 template <int dim, int spacedim>
-void Piece<dim, spacedim>::update_number_cache() {
+void LocalMesh<dim, spacedim>::update_number_cache() {
   assign_owners();
   // NOLINTNEXTLINE(bugprone-parent-virtual-call): the parent's is private, and adds the line below
   dealii::parallel::TriangulationBase<dim, spacedim>::update_number_cache();
   this->number_cache.number_of_global_coarse_cells = this->n_global_active_cells();
 }
 
-template class Piece<2>;
-template class Piece<3>;
-template class Piece<1, 2>;
-template class Piece<2, 3>;
+template class LocalMesh<2>;
+template class LocalMesh<3>;
+template class LocalMesh<1, 2>;
+template class LocalMesh<2, 3>;
 
 } // namespace bulksurf
