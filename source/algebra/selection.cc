@@ -1,126 +1,44 @@
+#include <bulksurf/algebra/halo.h>
 #include <bulksurf/algebra/selection.h>
 #include <bulksurf/base/collective.h>
-
-#include <deal.II/base/mpi.h>
-
-// Trilinos 16 warns that Epetra is deprecated.
-DEAL_II_DISABLE_EXTRA_DIAGNOSTICS
-#include <Epetra_Import.h>
-#include <Epetra_Map.h>
-#include <Epetra_Vector.h>
-DEAL_II_ENABLE_EXTRA_DIAGNOSTICS
+#include <bulksurf/kernels/cell_nodes.h>
 
 #include <algorithm>
 #include <numeric>
 
 namespace bulksurf {
 
-/// Most selections keep every entry on its rank, and many take one run of them. Those need neither
-/// messages nor Epetra.
-class Selection::Transfer {
-public:
-  Transfer(const Vector &whole, const Vector &indices)
-      : zero(std::make_shared<Vector>(indices)), whole_map(whole.trilinos_partitioner()) {
-    *zero = 0;
-    const double first = count_before(comm(), whole.locally_owned_size());
-    const double end = first + static_cast<double>(whole.locally_owned_size());
-    const bool is_here = std::all_of(indices.begin(), indices.end(),
-                                     [&](double index) { return index >= first && index < end; });
-    if (dealii::Utilities::MPI::min(is_here ? 1 : 0, comm()) == 0) {
-      connect(indices);
-      return;
-    }
-    for (const double index : indices)
-      sources.push_back(static_cast<unsigned int>(index - first));
-    is_run = std::adjacent_find(sources.begin(), sources.end(), [](unsigned int a, unsigned int b) {
-               return b != a + 1;
-             }) == sources.end();
-    if (!std::is_sorted(sources.begin(), sources.end())) {
-      rows = sources;
-      std::sort(rows.begin(), rows.end());
-    }
-  }
-
-  /// A spread.
-  Transfer(const Vector &part, unsigned int row)
-      : zero(std::make_shared<Vector>(part)), is_spread(true),
-        whole_map(part.trilinos_partitioner()), sources{row} {
-    *zero = 0;
-  }
-
-  MPI_Comm comm() const { return zero->get_mpi_communicator(); }
-  const Rows &selected_rows() const { return rows.empty() ? sources : rows; }
-  std::size_t n_whole() const { return whole_map.NumMyElements(); }
-
-  void extract(Vector &part, const Vector &whole) {
-    const double *from = whole.begin();
-    if (is_spread) {
-      double value = this_rank(comm()) == 0 ? from[sources[0]] : 0;
-      broadcast_bytes(comm(), &value, sizeof(value));
-      std::fill(part.begin(), part.end(), value);
-    } else if (importer) {
-      buffer->Import(whole.trilinos_vector(), *importer, Insert);
-      std::copy_n(buffer->Values(), buffer->MyLength(), part.begin());
-    } else if (is_run && !sources.empty())
-      std::copy_n(from + sources[0], sources.size(), part.begin());
-    else
-      std::transform(sources.begin(), sources.end(), part.begin(),
-                     [&](unsigned int row) { return from[row]; });
-  }
-
-  void write(Vector &whole, const Vector &part, bool adds) {
-    const double *from = part.begin();
-    double *to = whole.begin();
-    if (is_spread) {
-      const double sum =
-          dealii::Utilities::MPI::sum(std::accumulate(part.begin(), part.end(), 0.0), comm());
-      if (this_rank(comm()) == 0)
-        to[sources[0]] += sum;
-    } else if (importer) {
-      // Epetra's Add mode would overwrite the entries that stay on their rank.
-      if (adds)
-        buffer->Import(whole.trilinos_vector(), *importer, Insert);
-      std::transform(part.begin(), part.end(), buffer->Values(), buffer->Values(),
-                     [&](double value, double old) { return adds ? old + value : value; });
-      whole.trilinos_vector().Export(*buffer, *importer, Insert);
-    } else if (is_run && !adds && !sources.empty())
-      std::copy(part.begin(), part.end(), to + sources[0]);
-    else
-      for (const unsigned int row : sources)
-        to[row] = (adds ? to[row] : 0) + *from++;
-  }
-
-  const std::shared_ptr<Vector> zero; ///< Of the part.
-  const bool is_spread = false;
-
-private:
-  void connect(const Vector &indices) {
-    const std::vector<GlobalIndex> converted(indices.begin(), indices.end());
-    buffer.emplace(Epetra_Map(GlobalIndex{-1}, static_cast<int>(converted.size()), converted.data(),
-                              GlobalIndex{0}, whole_map.Comm()));
-    importer.emplace(buffer->Map(), whole_map);
-    Epetra_Vector marks(whole_map);
-    buffer->PutScalar(1);
-    marks.Export(*buffer, *importer, Insert);
-    for (int row = 0; row < marks.MyLength(); ++row)
+struct Selection::Transfer {
+  Transfer(const Distribution &whole, const std::vector<GlobalIndex> &indices, Vector part,
+           bool is_spread)
+      : halo(whole, indices), sources(halo.local_indices(indices)), zero(std::move(part)),
+        is_spread(is_spread) {
+    zero = 0;
+    std::vector<float> marks(halo.size());
+    for (const unsigned int source : sources)
+      marks[source] = 1;
+    halo.add_to_owners(marks.data(), marks.data() + halo.n_owned());
+    for (unsigned int row = 0; row < halo.n_owned(); ++row)
       if (marks[row] != 0)
         rows.push_back(row);
+    is_run = !rows.empty() && rows == sources && rows.back() - rows.front() + 1 == rows.size();
   }
 
-  Epetra_BlockMap whole_map;
-  Rows sources; ///< Without an importer: the row of each entry.
-  bool is_run = false;
-  Rows rows;                           ///< In ascending order, unless `sources` is.
-  std::optional<Epetra_Vector> buffer; ///< Distributed like the part, numbered like the whole.
-  std::optional<Epetra_Import> importer;
+  Halo halo;
+  Rows sources; ///< The local index of each entry, or for a spread of all.
+  Rows rows;
+  Vector zero; ///< Of the part.
+  bool is_spread;
+  bool is_run = false; ///< Whether this rank's entries follow each other in its rows of the whole.
 };
 
 Selection::Selection(const Vector &whole, const Vector &indices)
-    : transfer(std::make_shared<Transfer>(whole, indices)) {}
+    : transfer(std::make_shared<Transfer>(
+          whole, std::vector<GlobalIndex>(indices.begin(), indices.end()), indices, false)) {}
 
-Selection Selection::spread(const Vector &part, unsigned int row) {
+Selection Selection::spread(const Vector &whole, GlobalIndex index, const Vector &part) {
   Selection result;
-  result.transfer = std::make_shared<Transfer>(part, row);
+  result.transfer = std::make_shared<Transfer>(whole, std::vector{index}, part, true);
   return result;
 }
 
@@ -131,42 +49,89 @@ bool Selection::is_spread() const {
 Selection Selection::then(const Selection &next) const {
   if (is_all() || next.is_all())
     return is_all() ? next : *this;
+  const Vector whole = make_vector(transfer->halo.n_owned(), transfer->halo.space().comm);
   if (next.is_spread())
-    return spread(*next.transfer->zero, rows().empty() ? 0 : rows()[0]);
-  return {make_vector(transfer->n_whole(), transfer->comm()), next(indices())};
+    return spread(whole, static_cast<GlobalIndex>(max_of(indices())), next.transfer->zero);
+  return {whole, next(indices())};
 }
 
-void Selection::extract(Vector &part, const Vector &whole) const {
-  if (is_all())
-    part = whole;
+template <typename Number>
+void Selection::extract(Number *part, const Number *whole) const {
+  const auto &[halo, sources, rows, zero, is_spread, is_run] = *transfer;
+  std::vector<Number> ghosts(halo.n_ghosts());
+  halo.fetch(whole, ghosts.data());
+  const NodeValues<const Number> values{whole, ghosts.data(), halo.n_owned()};
+  if (is_spread)
+    std::fill_n(part, zero.locally_owned_size(), values[sources[0]]);
+  else if (is_run)
+    std::copy_n(whole + rows[0], rows.size(), part);
   else
-    transfer->extract(part, whole);
+    for (const unsigned int source : sources)
+      *part++ = values[source];
+}
+
+template <typename Number>
+void Selection::add(Number *whole, const Number *part) const {
+  const auto &[halo, sources, rows, zero, is_spread, is_run] = *transfer;
+  std::vector<Number> ghosts(halo.n_ghosts());
+  const NodeValues<Number> values{whole, ghosts.data(), halo.n_owned()};
+  if (is_spread)
+    values[sources[0]] += std::reduce(part, part + zero.locally_owned_size());
+  else if (is_run)
+    std::transform(part, part + rows.size(), whole + rows[0], whole + rows[0], std::plus<>());
+  else
+    for (const unsigned int source : sources)
+      values[source] += *part++;
+  halo.add_to_owners(whole, ghosts.data());
+}
+
+template void Selection::extract(float *, const float *) const;
+template void Selection::extract(double *, const double *) const;
+template void Selection::add(float *, const float *) const;
+template void Selection::add(double *, const double *) const;
+
+void Selection::extract(Vector &part, const Vector &whole) const {
+  if (is_all()) {
+    part = whole;
+    return;
+  }
+  AssertDimension(whole.locally_owned_size(), transfer->halo.n_owned());
+  AssertDimension(part.locally_owned_size(), transfer->zero.locally_owned_size());
+  extract(part.begin(), whole.begin());
 }
 
 void Selection::insert(Vector &whole, const Vector &part) const {
+  Assert(!is_spread(), dealii::ExcMessage("only sums can be written back through a spread"));
   if (is_all())
     whole = part;
-  else
-    transfer->write(whole, part, false);
+  else if (transfer->is_run && transfer->halo.is_alone())
+    std::copy(part.begin(), part.end(), whole.begin() + rows()[0]);
+  else {
+    zero_rows(whole, rows());
+    add(whole, part);
+  }
 }
 
 void Selection::add(Vector &whole, const Vector &part) const {
-  if (is_all())
+  if (is_all()) {
     whole += part;
-  else
-    transfer->write(whole, part, true);
+    return;
+  }
+  AssertDimension(whole.locally_owned_size(), transfer->halo.n_owned());
+  AssertDimension(part.locally_owned_size(), transfer->zero.locally_owned_size());
+  add(whole.begin(), part.begin());
 }
 
 Vector Selection::operator()(const Vector &whole) const {
   if (is_all())
     return whole;
-  Vector part = *transfer->zero;
+  Vector part = transfer->zero;
   extract(part, whole);
   return part;
 }
 
 Vector &Selection::buffer() {
-  return viewed ? *viewed : viewed.emplace(*transfer->zero);
+  return viewed ? *viewed : viewed.emplace(transfer->zero);
 }
 
 const Vector &Selection::view(const Vector &whole) {
@@ -184,22 +149,25 @@ void Selection::update(Vector &whole, const std::function<void(Vector &)> &chang
   else
     extract(buffer(), whole);
   change(*viewed);
-  transfer->write(whole, *viewed, is_spread());
+  is_spread() ? add(whole, *viewed) : insert(whole, *viewed);
 }
 
 const Rows &Selection::rows() const {
-  return transfer->selected_rows();
+  return transfer->rows;
 }
 
 Vector Selection::indices() const {
-  return (*this)(own_indices(make_vector(transfer->n_whole(), transfer->comm())));
+  Vector result = transfer->zero;
+  for (std::size_t i = 0; i < result.locally_owned_size(); ++i)
+    result.begin()[i] = transfer->halo.global_index(transfer->sources[is_spread() ? 0 : i]);
+  return result;
 }
 
 std::optional<Selection> way_between(const Vector &whole, const Vector &from, const Vector &to) {
   Vector positions = whole;
   Selection(whole, from).insert(positions = -1, own_indices(from));
   const Vector indices = Selection(whole, to)(positions);
-  if (indices.size() > 0 && indices.min() < 0)
+  if (min_of(indices) < 0)
     return std::nullopt;
   return Selection(from, indices);
 }

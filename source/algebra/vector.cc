@@ -14,7 +14,7 @@ Vector make_vector(std::size_t n_owned, MPI_Comm comm) {
   const std::size_t start = count_before(comm, n_owned);
   dealii::IndexSet owned(dealii::Utilities::MPI::sum(n_owned, comm));
   owned.add_range(start, start + n_owned);
-  return Vector(owned, comm);
+  return {owned, comm};
 }
 
 Vector own_indices(Vector prototype) {
@@ -49,6 +49,7 @@ Rows nonzero_rows(const Vector &vector) {
 }
 
 double local_product(const Vector &a, const Vector &b) {
+  AssertDimension(a.locally_owned_size(), b.locally_owned_size());
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
@@ -84,8 +85,24 @@ std::vector<double> scalar_products(const Vector &x, const std::deque<Vector> &o
 }
 
 double sum_of(const Vector &vector) {
-  Vector ones = vector;
-  return vector * (ones = 1);
+  return dealii::Utilities::MPI::sum(std::reduce(vector.begin(), vector.end()),
+                                     vector.get_mpi_communicator());
+}
+
+double min_of(const Vector &vector) {
+  const double own = std::reduce(vector.begin(), vector.end(), HUGE_VAL,
+                                 [](double a, double b) { return std::min(a, b); });
+  return dealii::Utilities::MPI::min(own, vector.get_mpi_communicator());
+}
+
+double max_of(const Vector &vector) {
+  const double own = std::reduce(vector.begin(), vector.end(), -HUGE_VAL,
+                                 [](double a, double b) { return std::max(a, b); });
+  return dealii::Utilities::MPI::max(own, vector.get_mpi_communicator());
+}
+
+bool is_finite(const Vector &vector) {
+  return std::isfinite(scalar_product(vector, vector));
 }
 
 void add_scaled(Vector &result, double factor, const Vector &diagonal, const Vector &x) {
@@ -140,6 +157,8 @@ void combine_block(double *out, const Combination &terms, std::size_t offset, st
 
 void combine(Vector &result, const Combination &terms) {
   const std::size_t size = result.locally_owned_size();
+  for ([[maybe_unused]] const auto &term : terms)
+    AssertDimension(term.second->locally_owned_size(), size);
   for (std::size_t offset = 0; offset < size; offset += block)
     combine_block(result.begin() + offset, terms, offset, std::min(block, size - offset));
 }
@@ -166,7 +185,7 @@ void combine(Vector &result, const Combination &terms, const Rows &rows) {
 }
 
 void fill_randomly(Vector &vector, std::uint64_t seed) {
-  std::uint64_t index = vector.local_range().first;
+  std::uint64_t index = vector.get_partitioner()->local_range().first;
   for (double &value : vector)
     value = random_at(seed, index++);
 }

@@ -33,7 +33,7 @@ public:
     });
     if (nodal.size() == 0)
       return;
-    range = {nodal.min(), nodal.max()};
+    range = {min_of(nodal), max_of(nodal)};
 
     // An amount is judged against the background, or 300 K would hide a hot spot.
     const double mean = nodal.mean_value();
@@ -152,7 +152,7 @@ public:
 
     // Whatever has changed the nodal values so much is a jump.
     Vector change = u;
-    has_jump = projects || (change -= own.nodal).linfty_norm() > 0.01 * (u.max() - u.min());
+    has_jump = projects || (change -= own.nodal).linfty_norm() > 0.01 * (max_of(u) - min_of(u));
   }
 
   Vector u;
@@ -240,7 +240,7 @@ private:
     Vector lumped = before;
     field.impose_dirichlet(time, u);
     Interval allowed = range;
-    allowed.include({u.min(), u.max()});
+    allowed.include({min_of(u), max_of(u)});
     for (std::size_t i = 0; is_linear && i < field.nodes().positions.size(); ++i)
       lumped.begin()[i] += load.begin()[i] / weights.begin()[i];
 
@@ -248,9 +248,9 @@ private:
     imposed -= u;
     field.add_capacity_product(load, imposed);
     add_projection(load);
-    const double overshoot = std::max(allowed.low - u.min(), u.max() - allowed.high);
+    const double overshoot = std::max(allowed.low - min_of(u), max_of(u) - allowed.high);
     if (overshoot <= 0.05 * allowed.width())
-      return range.include({u.min(), u.max()});
+      return range.include({min_of(u), max_of(u)});
     if (!is_linear)
       return;
 

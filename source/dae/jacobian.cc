@@ -6,8 +6,8 @@ namespace {
 
 /// Replaces the one value of `point` by the nearest of these, which all lie on one side of it.
 Vector nearest_value(const Vector &values, Vector point) {
-  const double low = values.min();
-  const double high = values.max();
+  const double low = min_of(values);
+  const double high = max_of(values);
   for (double &value : point)
     value = std::clamp(value, low, high);
   return point;
@@ -126,7 +126,7 @@ void Jacobian::stop_in_ramps(double t, const Vector &from, Vector &to) {
       ends.push_back(argument.in(to));
     }
     const Vector shares = placed->load.shares_before_ramps(t, starts, ends);
-    if (!(shares.min() < 1))
+    if (!(min_of(shares) < 1))
       continue;
     for (std::size_t k = 0; k < ends.size(); ++k) {
       for (std::size_t i = 0, n = shares.locally_owned_size(); i < n; ++i)

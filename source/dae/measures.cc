@@ -90,7 +90,7 @@ Vector measure_flux(const Dae &dae, double t, const Vector &rate, const Vector &
   }
 
   Vector flux = halves.surface().zero();
-  if (!std::isfinite(load * load)) // a source may be singular at t = 0
+  if (!is_finite(load)) // a source may be singular at t = 0
     return flux;
   const Field unconstrained{"", dae.fields().front().surface};
   solve_once(make_system(unconstrained, Form::of_mass(), {}, Preconditioning::jacobi), flux, load,

@@ -69,7 +69,7 @@ bool surface_has_capacity(const Dae &dae) {
   const Forms &surface = *dae.fields().front().surface;
   Vector diagonal = surface.nodes().zero;
   surface.add_diagonal_to(diagonal, Form::of_capacity());
-  return diagonal.min() > 0;
+  return min_of(diagonal) > 0;
 }
 
 } // namespace bulksurf

@@ -44,7 +44,7 @@ unsigned long long Subproblem::solve(double t, Vector &x, Vector &r) {
   start = &x;
   first_norm = std::sqrt(scalar_product(r, r));
   if (!std::isfinite(first_norm)) {
-    if (std::isfinite(x * x))
+    if (is_finite(x))
       jacobian.require_finite(t, x);
     throw SolverError("the solution has blown up: its values are no longer finite");
   }

@@ -50,7 +50,7 @@ bool SystemSolver::limit(double t, double delta, const Vector &from, Vector &to)
 
 void SystemSolver::fail(const std::string &cause, double t, const Vector &u) {
   try {
-    if (std::isfinite(u * u))
+    if (is_finite(u))
       dae.require_positive_coefficients(t, u);
   } catch (const InputError &error) {
     throw NewtonFailure(
@@ -100,7 +100,7 @@ bool SystemSolver::find_residual(const Stage &stage, const Vector &u) {
   dae.residual(residual, stage.t, work *= stage.delta, u);
   totals.clean(residual, work, u);
   zero_rows(residual, dae.fixed_rows());
-  return std::isfinite(residual * residual);
+  return is_finite(residual);
 }
 
 void SystemSolver::iterate(const Stage &stage, Vector &u) {
@@ -112,7 +112,7 @@ void SystemSolver::iterate(const Stage &stage, Vector &u) {
   Effort &effort = dae.efforts().bulk;
   start = u;
   if (!find_residual(stage, u)) {
-    if (std::isfinite(u * u)) {
+    if (is_finite(u)) {
       dae.jacobian().require_finite(stage.t, u);
       dae.require_positive_coefficients(stage.t, u);
     }

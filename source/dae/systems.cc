@@ -22,7 +22,7 @@ CoupledForm coupled_form(const Field &field, const Form &own, const Form &surfac
 
 /// Whether single precision can hold all rows at once.
 bool is_even(const Vector &diagonal) {
-  return diagonal.max() < 1e6 * diagonal.min();
+  return max_of(diagonal) < 1e6 * min_of(diagonal);
 }
 
 /// The cost of a solve goes by c, the sum of the diagonal over that of the mass terms' entries.
@@ -81,7 +81,7 @@ LinearSystem make_system(const Field &field, const Form &own, const Form &surfac
 
 Operator make_rough_product(const Field &field, const Form &own, const Form &surface,
                             const LinearSystem &system) {
-  return masked(in_single_precision(coupled_form(field, own, surface), 1 / system.diagonal.max()),
+  return masked(in_single_precision(coupled_form(field, own, surface), 1 / max_of(system.diagonal)),
                 system.fixed);
 }
 

@@ -41,7 +41,7 @@ FieldMonitor::FieldMonitor(const Parameters &parameters, Log &log, Discretizatio
     sign.emplace(discretization.initial_state().ranges[index],
                  stored.is_null() ? stored : stored.value("sign", Json()));
 
-  const Interval reached{u.min(), u.max()};
+  const Interval reached{min_of(u), max_of(u)};
   if (!stored.is_null()) {
     allowed = {stored.at("lowest"), stored.at("highest")};
     worst = {stored.at("moved"),

@@ -103,13 +103,17 @@ std::vector<FacePoint> points_of(std::size_t part, const std::vector<SharedPoint
 
 Vector weights_on_u(const std::vector<FacePoint> &points, const Forms &bulk) {
   Coefficients coefficients = bulk.coefficients();
-  Vector weights = bulk.nodes().zero;
+  const Halo &halo = bulk.domain()->table().halo();
+  std::vector<double> sums(halo.size());
   for (const FacePoint &point : points) {
     const Position conormal = coefficients.conduct(point.position, point.material, point.normal);
     for (std::size_t j = 0; j < point.dofs.size(); ++j)
-      weights(point.dofs[j]) += dot(point.gradients[j], conormal);
+      sums[halo.local_index(static_cast<GlobalIndex>(point.dofs[j]))] +=
+          dot(point.gradients[j], conormal);
   }
-  weights.compress(dealii::VectorOperation::add);
+  halo.add_to_owners(sums.data(), sums.data() + halo.n_owned());
+  Vector weights = bulk.nodes().zero;
+  std::copy_n(sums.begin(), halo.n_owned(), weights.begin());
   return weights;
 }
 
@@ -133,7 +137,7 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
   for (const Patches &patches : parts)
     for (const unsigned int row : rows.emplace_back(boundary_rows(domain, patches)))
       ++counts.begin()[row];
-  const bool meet = counts.max() > 1;
+  const bool meet = max_of(counts) > 1;
   const GhostedValues ghosted_counts = domain.table().with_ghosts(counts);
   std::vector<SharedPoint> shared;
   if (meet)

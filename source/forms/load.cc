@@ -96,7 +96,7 @@ void Load::require_finite(double t, const FieldValues &u) {
   time_of_g = t;
   fail_together(at.comm, [&] { function->evaluate_checked(g, t, u); });
   mass->set_time(t);
-  if (!std::isfinite(mass->weights() * mass->weights()))
+  if (!is_finite(mass->weights()))
     throw InputError(fmt::format("{}: a value at t = {:.6g} is not finite", stated.origin, t));
 }
 
@@ -166,7 +166,7 @@ void Load::add_damping_diagonal(Vector &diagonal, double factor, std::size_t k) 
 }
 
 double Load::largest_damping(double factor, std::size_t k) const {
-  return std::max(-factor * (factor > 0 ? slopes[k].min() : slopes[k].max()), 0.0);
+  return std::max(-factor * (factor > 0 ? min_of(slopes[k]) : max_of(slopes[k])), 0.0);
 }
 
 } // namespace bulksurf

@@ -30,7 +30,7 @@ std::shared_ptr<WeightedMass> make_storage_mass(const Forms &forms, const Formul
     const Vector weights = place.expression.is_number() && !material
                                ? forms.row_sums(Form::of_mass(place.expression.number()))
                                : integrated(true)->weights();
-    if (cells.degree() == 1 || weights.min() >= -1e-12 * weights.max())
+    if (cells.degree() == 1 || min_of(weights) >= -1e-12 * max_of(weights))
       return make_lumped_mass(weights);
   }
   if (place.expression != 1)

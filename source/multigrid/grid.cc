@@ -10,7 +10,7 @@ Selection way_to_place(const Structure &structure, const Grid &grid, std::size_t
   if (home == place)
     return {};
   if (home == structure.point)
-    return Selection::spread(grid.places[place]);
+    return Selection::spread(grid.places[home], 0, grid.places[place]);
   return way_between(grid.places[0], grid.places[home], grid.places[place]).value();
 }
 

@@ -56,7 +56,7 @@ public:
 
     Vector own = mass_forms->nodes().zero;
     mass_forms->add_diagonal_to(own, Form::of_mass());
-    const double scale = 1 / own.max();
+    const double scale = 1 / max_of(own);
     if (!mass)
       mass.emplace(CoupledForm{mass_forms, Form::of_mass()}, scale);
     for (std::size_t i = 0; i < n; ++i)

@@ -45,7 +45,7 @@ Buckets<Coupling> strong_couplings(const SparseMatrix &a, double threshold) {
 /// neighbours, so the matrix tells them, and it takes their mean.
 RowMatrix undo_refinement(const Sparsity &sparsity, Vector &generations) {
   const Halo &halo = sparsity.halo;
-  const double last = generations.max();
+  const double last = max_of(generations);
   Rows old;
   for (unsigned int row = 0; row < halo.n_owned(); ++row)
     if (generations.begin()[row] < last)

@@ -36,7 +36,7 @@ public:
       add_assembled_level(embedding_matrix(*domain), "p-multigrid");
       domain = domain->coarser();
     }
-    for (Vector generations = domain->generations(); !is_small(*matrix) && generations.max() > 0;)
+    for (Vector generations = domain->generations(); !is_small(*matrix) && max_of(generations) > 0;)
       add_assembled_level(undo_refinement(*matrix->sparsity(), generations), "geometric multigrid");
     for (double threshold = 0.4; !is_small(*matrix); threshold /= 2) {
       const std::optional<RowMatrix> interpolation = smooth_aggregates(*matrix, threshold);

@@ -67,7 +67,7 @@ std::vector<Statistics> Observer::observe(const State &state, const Integrator &
   for (Measures &measures : discretization.measures())
     values.push_back(measures.statistics(u));
   if (!std::isfinite(totals_in(values).sum())) {
-    if (std::isfinite(u * u))
+    if (is_finite(u))
       discretization.dae().require_positive_coefficients(state.seen_time, u);
     throw SolverError("the solution has blown up: its values are no longer finite");
   }

@@ -90,7 +90,7 @@ private:
   bool is_rough(const Vector &u) {
     dae.bulk().jacobian().vmult(residual, Form::of_stiffness(), u);
     solve_once(explicit_half.system(), v, residual, 1e-3);
-    return v.linfty_norm() > u.max() - u.min() && u.max() > u.min();
+    return v.linfty_norm() > max_of(u) - min_of(u) && max_of(u) > min_of(u);
   }
 
   /// Only M₂₂ ∂p lags here.

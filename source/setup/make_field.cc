@@ -44,7 +44,7 @@ bool starts_negative(const Field &u, double start) {
       u.initial_value.value_or(u.exact_solution.value_or(Formula())).expression;
   Vector dirichlet_values = u.nodes().zero;
   u.impose_dirichlet(start, dirichlet_values);
-  return dirichlet_values.min() < 0 ||
+  return min_of(dirichlet_values) < 0 ||
          NodalFunction({-value.substitute({{"random", 0}}), ""}, u.nodes()).largest(start) > 0;
 }
 

@@ -240,7 +240,7 @@ std::optional<Selection> find_way(const Domain &domain, const Domain &part) {
   if (&part == &domain)
     return Selection();
   if (domain.is_point())
-    return Selection::spread(part.nodes().zero);
+    return Selection::spread(domain.nodes().zero, 0, part.nodes().zero);
   if (part.is_point())
     return std::nullopt;
   if (part.parent() == &domain)

@@ -48,7 +48,7 @@ void SlidingModes::count_reversals(const State &state) {
     for (std::size_t j = 2; j < values.size() && !is_back; ++j) {
       values[j] -= values[1];
       values[j].scale(values[0]);
-      is_back = values[j].max() > 0;
+      is_back = max_of(values[j]) > 0;
     }
     if (is_back && ++one.reversals == reversals_of_a_mode)
       has_new_mode = true;

@@ -92,7 +92,7 @@ public:
       return 0;
     (next = stage.system().diagonal).scale(u);
     const double range =
-        u.max() - u.min() + 1e-5 * u.linfty_norm() + error_norm.noise(variation).max();
+        max_of(u) - min_of(u) + 1e-5 * u.linfty_norm() + error_norm.noise(variation).max();
     return compliance * Subproblem::rounding * next.l2_norm() / range;
   }
 
@@ -128,7 +128,7 @@ private:
 
   void measure_compliance() {
     const double moved =
-        has_exact_balance(dae) ? change.max() - change.min() : change.linfty_norm();
+        has_exact_balance(dae) ? max_of(change) - min_of(change) : change.linfty_norm();
     if (moved > 0)
       compliance = std::max(compliance, moved / stage.first_residual());
   }
@@ -168,7 +168,7 @@ private:
   void clear_remnants() {
     Amounts kept = error_norm.sizes_of(u) - 0.01 * allowed_change();
     for (std::size_t k = 0; k < kept.size(); ++k)
-      kept[k] = kept[k] > 0 || dae.stack()[k](u).min() >= 0 ? 1 : 0;
+      kept[k] = kept[k] > 0 || min_of(dae.stack()[k](u)) >= 0 ? 1 : 0;
     dae.stack().scale(u, kept);
     dae.impose_dirichlet(t, u);
   }

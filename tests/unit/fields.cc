@@ -234,7 +234,7 @@ TEST(Fields, DoNotDecideEachOthersSwitches) {
   Vector positive = negative;
   load.decide_switches({&(negative = -2), &(positive = 1)});
   load.evaluate(0, {&negative, &negative});
-  EXPECT_EQ(load.values().max(), -2);
+  EXPECT_EQ(max_of(load.values()), -2);
 }
 
 TEST(Fields, AreNotSplit) {

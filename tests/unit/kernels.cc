@@ -87,7 +87,7 @@ TEST(ParallelKernels, WeightsOfAnySizeKeepTheirDigits) {
   for (const bool matrix_free : {false, true})
     make_forms(bulk, coefficients, {matrix_free})
         ->add_diagonal_to(diagonals[matrix_free ? 1 : 0], Form::implicit(1));
-  EXPECT_LT(diagonals[0].min(), 1e-80);
+  EXPECT_LT(min_of(diagonals[0]), 1e-80);
   for (std::size_t i = 0; i < diagonals[0].locally_owned_size(); ++i)
     EXPECT_NEAR(diagonals[1].begin()[i] / diagonals[0].begin()[i], 1, 1e-11);
 }

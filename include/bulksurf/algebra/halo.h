@@ -51,6 +51,9 @@ public:
                              : ghosts[local - n_owned()];
   }
 
+  /// Whether this rank exchanges nothing.
+  bool is_alone() const { return ghosts.empty() && pattern->n_import_indices() == 0; }
+
   /// The rank that owns each local index.
   std::vector<unsigned int> owners() const;
 
@@ -73,7 +76,6 @@ public:
 
 private:
   std::size_t ghost_number(GlobalIndex index) const;
-  bool is_alone() const { return ghosts.empty() && pattern->n_import_indices() == 0; }
 
   Distribution owned;
   std::vector<GlobalIndex> ghosts;

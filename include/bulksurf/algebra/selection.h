@@ -16,9 +16,9 @@ public:
   /// `indices` is a vector of the part's space, which holds each entry's index in the whole.
   Selection(const Vector &whole, const Vector &indices);
 
-  /// Gives every entry of `part`'s space the value in one of rank 0's rows. Only sums can be
+  /// Gives every entry of `part`'s space the value of one entry of the whole. Only sums can be
   /// written back.
-  static Selection spread(const Vector &part, unsigned int row = 0);
+  static Selection spread(const Vector &whole, GlobalIndex index, const Vector &part);
 
   bool is_all() const { return transfer == nullptr; }
   bool is_spread() const;
@@ -31,6 +31,12 @@ public:
   void insert(Vector &whole, const Vector &part) const;
   /// whole += Eᵀ part.
   void add(Vector &whole, const Vector &part) const;
+
+  /// The same two on this rank's entries, in either precision. Not for a selection of all.
+  template <typename Number>
+  void extract(Number *part, const Number *whole) const;
+  template <typename Number>
+  void add(Number *whole, const Number *part) const;
 
   /// E whole, as a new vector.
   Vector operator()(const Vector &whole) const;
@@ -45,11 +51,11 @@ public:
   Vector indices() const;
 
 private:
-  class Transfer;
+  struct Transfer;
 
   Vector &buffer();
 
-  std::shared_ptr<Transfer> transfer;
+  std::shared_ptr<const Transfer> transfer;
   std::optional<Vector> viewed;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/lac/la_parallel_vector.h>
 
 #include <cstdint>
 #include <deque>
@@ -9,12 +9,12 @@
 
 namespace bulksurf {
 
-/// All vectors of one space are copies of one prototype, so they share a Trilinos map and
-/// operations between them need no check over the network.
-using Vector = dealii::TrilinosWrappers::MPI::Vector;
+/// All vectors of one space are copies of one prototype, so they share a partitioner and
+/// operations between them need no check over the network. They have no ghosts; see Halo.
+using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
 
-/// Trilinos's indices are signed.
-using GlobalIndex = dealii::TrilinosWrappers::types::int_type;
+/// Signed, as Trilinos's indices are.
+using GlobalIndex = std::make_signed_t<dealii::types::global_dof_index>;
 
 /// Positions among this rank's entries of a vector.
 using Rows = std::vector<unsigned int>;
@@ -44,13 +44,16 @@ Rows nonzero_rows(const Vector &vector);
 
 /// The scalar product of this rank's entries.
 double local_product(const Vector &a, const Vector &b);
-/// That of all. Trilinos leaves it to the BLAS, which may be slow.
+/// That of all. Unlike deal.II's, it may be infinite in a debug build too.
 double scalar_product(const Vector &a, const Vector &b);
 /// Those of x with each of the others, in one reduction.
 std::vector<double> scalar_products(const Vector &x, const std::deque<Vector> &others);
 
 /// Of the entries of all ranks.
 double sum_of(const Vector &vector);
+double min_of(const Vector &vector);
+double max_of(const Vector &vector);
+bool is_finite(const Vector &vector);
 
 /// result += factor diag(diagonal) x.
 void add_scaled(Vector &result, double factor, const Vector &diagonal, const Vector &x);
