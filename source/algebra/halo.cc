@@ -146,19 +146,26 @@ std::vector<MatrixEntry> Halo::send_entries(const EntriesOf &of_ghost) const {
 }
 
 std::vector<MatrixEntry> send_to_owners(const Distribution &rows,
-                                        const std::vector<MatrixEntry> &entries) {
-  std::vector<GlobalIndex> needed(entries.size());
-  std::transform(entries.begin(), entries.end(), needed.begin(),
+                                        std::vector<MatrixEntry> entries) {
+  const auto foreign =
+      std::stable_partition(entries.begin(), entries.end(),
+                            [&](const MatrixEntry &entry) { return rows.owns(entry.row); });
+  std::vector<GlobalIndex> needed(entries.end() - foreign);
+  std::transform(foreign, entries.end(), needed.begin(),
                  [](const MatrixEntry &entry) { return entry.row; });
   const Halo halo(rows, needed);
   const Buckets<MatrixEntry> by_ghost(halo.n_ghosts(), [&](const auto &put) {
-    for (const MatrixEntry &entry : entries)
-      put(halo.local_index(entry.row) - halo.n_owned(), entry);
+    for (auto entry = foreign; entry != entries.end(); ++entry)
+      put(halo.local_index(entry->row) - halo.n_owned(), *entry);
   });
-  return halo.send_entries([&](std::size_t row, std::vector<MatrixEntry> &message) {
-    message.insert(message.end(), by_ghost.begin(row - halo.n_owned()),
-                   by_ghost.end(row - halo.n_owned()));
-  });
+  const std::vector<MatrixEntry> received =
+      halo.send_entries([&](std::size_t row, std::vector<MatrixEntry> &message) {
+        message.insert(message.end(), by_ghost.begin(row - halo.n_owned()),
+                       by_ghost.end(row - halo.n_owned()));
+      });
+  entries.erase(foreign, entries.end());
+  entries.insert(entries.end(), received.begin(), received.end());
+  return entries;
 }
 
 template void Halo::fetch(const float *, float *) const;

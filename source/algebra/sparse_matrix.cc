@@ -1,194 +1,143 @@
 #include <bulksurf/algebra/sparse_matrix.h>
+#include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/buckets.h>
-
-#include <algorithm>
-#include <array>
-#include <numeric>
+#include <bulksurf/base/foresight.h>
 
 namespace bulksurf {
+
 namespace {
 
-/// y = Σ Aⱼ xⱼ or y += Σ Aⱼ xⱼ, where entries(place) are the values of the matrices. An entry of
-/// the triangle serves its row and its column.
-template <bool adds, std::size_t count, typename Entries>
-void multiply(const Sparsity &sparsity, const Entries &entries,
-              const std::array<const double *, count> x, double *y, const Rows *rows,
-              std::vector<double> &ghosts) {
-  using Values = std::array<double, count>;
-  const auto dot = [](const Values &a, const Values &b) {
-    return std::inner_product(a.begin() + 1, a.end(), b.begin() + 1, a[0] * b[0]);
-  };
-  const auto values_at = [x](std::size_t row) {
-    Values values{};
-    for (std::size_t j = 0; j < count; ++j)
-      values[j] = x[j][row];
-    return values;
-  };
-  const std::size_t n = sparsity.n_rows();
-  const auto add_row = [=, &sparsity](std::size_t row) {
-    const Values own = values_at(row);
-    double sum = dot(entries(row), own);
-    sparsity.for_lower_entries(row, [&](std::size_t k, unsigned int column) {
-      const Values a = entries(n + k);
-      sum += dot(a, values_at(column));
-      y[column] += dot(a, own);
-    });
-    y[row] = adds ? y[row] + sum : sum;
+/// Up to `width` products in one pass, where entry(k) is the matrix's value at a place. Epetra's
+/// own product can neither add two matrices on the way, nor keep to some rows.
+template <std::size_t width, typename Entry>
+void multiply(const Sparsity &sparsity, const Entry &entry, const SparseMatrix::Product *products,
+              std::size_t n, const Rows *rows) {
+  const Halo &halo = sparsity.columns();
+  static std::vector<double> side_by_side, ghosts;
+  side_by_side.resize(std::max(side_by_side.size(), width * halo.size()));
+  ghosts.resize(halo.n_ghosts());
+  double *x = side_by_side.data();
+  for (std::size_t j = 0; j < width; ++j) { // the last one fills the lanes that are left
+    const double *given = products[std::min(j, n - 1)].x;
+    if (j < n)
+      halo.fetch(given, ghosts.data());
+    for (std::size_t i = 0, end = halo.n_owned(); i < end; ++i)
+      x[width * i + j] = given[i];
+    for (std::size_t i = 0; i < ghosts.size(); ++i)
+      x[width * (halo.n_owned() + i) + j] = ghosts[i];
+  }
+
+  const auto add_row = [&](std::size_t row) {
+    std::array<double, width> sums{};
+    for (std::size_t k = sparsity.begin(row), end = sparsity.end(row); k < end; ++k) {
+      const double a = entry(k);
+      const double *other = x + width * sparsity.column(k);
+      for (std::size_t j = 0; j < width; ++j)
+        sums[j] += a * other[j];
+    }
+    for (std::size_t j = 0; j < (width == 1 ? 1 : n); ++j)
+      products[j].result[row] += products[j].factor * sums[j];
   };
   if (rows != nullptr)
-    for (const unsigned int row : sparsity.rows_that_reach(*rows))
-      add_row(row);
+    std::for_each(rows->begin(), rows->end(), add_row);
   else
-    for (std::size_t row = 0; row < n; ++row)
+    for (std::size_t row = 0, end = sparsity.n_rows(); row < end; ++row)
       add_row(row);
-
-  for (std::size_t j = 0; j < count; ++j) {
-    sparsity.halo.fetch(x[j], ghosts.data());
-    for (const unsigned int row : sparsity.shared_rows)
-      for (std::size_t k = sparsity.ghost_starts[row]; k < sparsity.ghost_starts[row + 1]; ++k)
-        y[row] += entries(n + k)[j] * ghosts[sparsity.columns[k] - n];
-  }
 }
 
 } // namespace
 
 SparseMatrix::SparseMatrix(std::shared_ptr<const Sparsity> sparsity)
-    : pattern(std::move(sparsity)), entries(pattern->n_entries()),
-      ghosts(pattern->halo.n_ghosts()) {}
+    : pattern(std::move(sparsity)), matrix(trilinos::make_matrix(pattern->graph())),
+      entries(trilinos::values_of(*matrix)) {}
 
-RowMatrix SparseMatrix::by_rows() const {
-  const Halo &halo = pattern->halo;
-  const Buckets<RowMatrix::Row::value_type> others(halo.n_owned(), [&](const auto &put) {
-    pattern->for_each_coupling([&](unsigned int row, unsigned int column, std::size_t place) {
-      put(row, {halo.global_index(column), entries[place]});
-    });
-  });
-  return {halo.space(), halo.space(), [&](std::size_t row, RowMatrix::Row &all) {
-            all.emplace_back(halo.global_index(row), entries[row]);
-            all.insert(all.end(), others.begin(row), others.end(row));
-          }};
+SparseMatrix::SparseMatrix(const Vector &diagonal) : SparseMatrix(diagonal_sparsity(diagonal)) {
+  std::copy(diagonal.begin(), diagonal.end(), entries);
 }
 
-void SparseMatrix::vmult(Vector &result, const Vector &x) const {
-  const auto entry = [a = entries.data()](std::size_t k) { return std::array{a[k]}; };
-  multiply<false, 1>(*pattern, entry, {x.begin()}, result.begin(), nullptr, ghosts);
-}
-
-void SparseMatrix::vmult_add(Vector &result, double factor, const Vector &x,
-                             const Rows *rows) const {
-  const auto entry = [=, a = entries.data()](std::size_t k) { return std::array{factor * a[k]}; };
-  multiply<true, 1>(*pattern, entry, {x.begin()}, result.begin(), rows, ghosts);
-}
-
-void SparseMatrix::add_two_products(Vector &result, const Product &first, const Product &second,
-                                    const Rows *rows) {
-  const SparseMatrix &matrix = *first.matrix;
-  const auto both = [f = first.factor, a = matrix.entries.data(), g = second.factor,
-                     b = second.matrix->entries.data()](std::size_t k) {
-    return std::array{f * a[k], g * b[k]};
-  };
-  const auto sum = [both](std::size_t k) { return std::array{both(k)[0] + both(k)[1]}; };
-  if (first.x == second.x)
-    multiply<true, 1>(*matrix.pattern, sum, {first.x->begin()}, result.begin(), rows,
-                      matrix.ghosts);
-  else
-    multiply<true, 2>(*matrix.pattern, both, {first.x->begin(), second.x->begin()}, result.begin(),
-                      rows, matrix.ghosts);
-}
-
-template <std::size_t width>
-void SparseMatrix::add_side_by_side(double factor, const MatrixProduct *products,
-                                    std::size_t n) const {
-  const Sparsity &s = *pattern;
-  side_by_side.resize(std::max(side_by_side.size(), 2 * width * s.halo.size()));
-  const auto argument = [&](std::size_t row) { return &side_by_side[2 * width * row]; };
-  const auto result = [&](std::size_t row) { return argument(row) + width; };
-  std::array<const double *, width> in{};
-  for (std::size_t j = 0; j < width; ++j) // the last one fills the lanes that are left
-    in[j] = products[std::min(j, n - 1)].x->begin();
-  for (std::size_t j = 0; j < width; ++j) {
-    if (j < n)
-      s.halo.fetch(products[j].x->begin(), ghosts.data());
-    for (std::size_t ghost = 0; ghost < ghosts.size(); ++ghost)
-      argument(s.n_rows() + ghost)[j] = ghosts[ghost];
-  }
-
-  const double *off_diagonal = entries.data() + s.n_rows();
-  for (std::size_t row = 0; row < s.n_rows(); ++row) {
-    std::array<double, width> own{};
-    std::array<double, width> sums{};
-    for (std::size_t j = 0; j < width; ++j)
-      sums[j] = entries[row] * (argument(row)[j] = own[j] = in[j][row]);
-    for (std::size_t k = s.starts[row]; k < s.starts[row + 1]; ++k) {
-      double *other = argument(s.columns[k]);
-      const double a = off_diagonal[k];
-      for (std::size_t j = 0; j < width; ++j)
-        sums[j] += a * other[j];
-      for (std::size_t j = 0; j < width; ++j)
-        other[width + j] += a * own[j];
+SparseMatrix SparseMatrix::from_rows(const Distribution &rows, const Distribution &columns,
+                                     const std::function<void(std::size_t, Row &)> &fill) {
+  std::vector<std::size_t> starts{0};
+  std::vector<GlobalIndex> indices;
+  std::vector<double> values;
+  Row row;
+  for (std::size_t i = 0; i < rows.n_owned; ++i) {
+    row.clear();
+    fill(i, row);
+    for (const auto &[column, value] : row) {
+      indices.push_back(column);
+      values.push_back(value);
     }
-    for (std::size_t k = s.ghost_starts[row]; k < s.ghost_starts[row + 1]; ++k)
-      for (std::size_t j = 0; j < width; ++j)
-        sums[j] += off_diagonal[k] * argument(s.columns[k])[j];
-    std::copy(sums.begin(), sums.end(), result(row));
+    starts.push_back(values.size());
+    reserve_by_sample(indices, i + 1, rows.n_owned);
+    reserve_by_sample(values, i + 1, rows.n_owned);
   }
 
-  std::array<double *, width> out{};
-  for (std::size_t j = 0; j < n; ++j)
-    out[j] = products[j].result->begin();
-  for (std::size_t row = 0; row < s.n_rows(); ++row)
-    for (std::size_t j = 0; j < n; ++j)
-      out[j][row] += factor * products[j].factor * result(row)[j];
+  const Halo halo(columns, indices);
+  const Rows local = halo.local_indices(indices);
+  SparseMatrix result(std::make_shared<Sparsity>(rows, halo, [&](unsigned int i, Rows &found) {
+    found.assign(local.data() + starts[i], local.data() + starts[i + 1]);
+  }));
+  for (unsigned int i = 0; i < rows.n_owned; ++i)
+    for (std::size_t k = starts[i]; k < starts[i + 1]; ++k)
+      result.entries[result.pattern->place_of(i, local[k])] += values[k];
+  return result;
 }
 
-void SparseMatrix::add_products(double factor, const MatrixProducts &products) const {
-  for (std::size_t done = 0, n = 0; done < products.size(); done += n) {
-    n = std::min<std::size_t>(products.size() - done, 8);
-    const MatrixProduct *first = &products[done];
-    if (n == 1)
-      vmult_add(*first->result, factor * first->factor, *first->x, nullptr);
-    else if (n == 2)
-      add_side_by_side<2>(factor, first, n);
-    else if (n <= 4)
-      add_side_by_side<4>(factor, first, n);
-    else
-      add_side_by_side<8>(factor, first, n);
-  }
+SparseMatrix SparseMatrix::from_entries(const Distribution &rows, const Distribution &columns,
+                                        std::vector<MatrixEntry> entries) {
+  entries = send_to_owners(rows, std::move(entries));
+  const Buckets<Row::value_type> by_row(rows.n_owned, [&](const auto &put) {
+    for (const auto &[row, column, value] : entries)
+      put(row - rows.first, {column, value});
+  });
+  return from_rows(rows, columns,
+                   [&](std::size_t i, Row &row) { row.assign(by_row.begin(i), by_row.end(i)); });
 }
 
-void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {
-  std::transform(diagonal.begin(), diagonal.end(), entries.begin(), diagonal.begin(),
-                 [factor](double sum, double entry) { return sum + factor * entry; });
-}
-
-void SparseMatrix::add(double factor, const SparseMatrix &other) {
-  std::transform(entries.begin(), entries.end(), other.entries.begin(), entries.begin(),
-                 [factor](double sum, double entry) { return sum + factor * entry; });
-}
-
-void SparseMatrix::add(const RowMatrix &other) {
-  for (unsigned int row = 0; row < pattern->n_rows(); ++row)
-    for (auto [size, columns, values] = other.row(row); size-- > 0;)
-      if (const unsigned int column =
-              pattern->halo.local_index(other.columns().global_index(columns[size]));
-          pattern->holds(row, column))
-        entries[pattern->place_of(row, column)] += values[size];
-}
-
-void SparseMatrix::add_embedded(const SparseMatrix &other, const Vector &indices) {
-  add(other.by_rows().between(RowMatrix::selecting(pattern->halo.space(), indices)));
-}
-
-void SparseMatrix::add_to_diagonal(const Vector &diagonal) {
-  std::transform(diagonal.begin(), diagonal.end(), entries.begin(), entries.begin(), std::plus<>());
+void SparseMatrix::add(const std::vector<MatrixEntry> &further) {
+  for (const auto &[row, column, value] : further)
+    entries[pattern->place_of(row - pattern->rows().first,
+                              pattern->columns().local_index(column))] += value;
 }
 
 void SparseMatrix::decouple(const Vector &marks) {
-  const std::vector<double> marked = pattern->halo.local_values(marks);
-  pattern->for_each_coupling([&](unsigned int row, unsigned int column, std::size_t place) {
-    if (marked[row] != 0 || marked[column] != 0)
-      entries[place] = 0;
+  const std::vector<double> marked = pattern->columns().local_values(marks);
+  for_each_entry([&](unsigned int row, unsigned int column, double &value) {
+    if (row != column && (marked[row] != 0 || marked[column] != 0))
+      value = 0;
   });
+}
+
+void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {
+  AssertDimension(diagonal.locally_owned_size(), pattern->n_rows());
+  double *sums = diagonal.begin();
+  for_each_entry([&](unsigned int row, unsigned int column, double value) {
+    if (row == column)
+      sums[row] += factor * value;
+  });
+}
+
+void SparseMatrix::add_products(const std::vector<Product> &products, const Rows *rows) const {
+  const auto entry = [a = entries](std::size_t k) { return a[k]; };
+  for (std::size_t done = 0, n = 0; done < products.size(); done += n) {
+    n = std::min<std::size_t>(products.size() - done, 8);
+    using Entry = decltype(entry);
+    const auto pass = n == 1   ? multiply<1, Entry>
+                      : n == 2 ? multiply<2, Entry>
+                      : n <= 4 ? multiply<4, Entry>
+                               : multiply<8, Entry>;
+    pass(*pattern, entry, &products[done], n, rows);
+  }
+}
+
+void SparseMatrix::add_product_with(const Product &product, double factor, const SparseMatrix &b,
+                                    const Rows *rows) const {
+  Assert(b.pattern == pattern, dealii::ExcMessage("the matrices differ in their sparsity"));
+  const auto entry = [f = product.factor, first = entries, factor, second = b.entries](
+                         std::size_t k) { return f * first[k] + factor * second[k]; };
+  const Product sum{product.result, 1, product.x};
+  multiply<1>(*pattern, entry, &sum, 1, rows);
 }
 
 } // namespace bulksurf

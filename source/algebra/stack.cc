@@ -6,11 +6,12 @@
 namespace bulksurf {
 
 Stack::Stack(const std::vector<const Vector *> &prototypes)
-    : first(prototypes.at(0)), selections(prototypes.size()) {
+    : first(prototypes.at(0)), selections(prototypes.size()), counts(prototypes.size()) {
 
   std::size_t length = 0;
   std::size_t size = 0;
   for (const Vector *part : prototypes) {
+    counts[own_runs.size()] = std::max<double>(part->size(), 1);
     own_runs.push_back({length, part->locally_owned_size(),
                         size + count_before(comm(), part->locally_owned_size())});
     length += part->locally_owned_size();

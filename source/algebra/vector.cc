@@ -101,6 +101,16 @@ double max_of(const Vector &vector) {
   return dealii::Utilities::MPI::max(own, vector.get_mpi_communicator());
 }
 
+double largest_size(const Vector &vector) {
+  const double *values = vector.begin();
+  const std::size_t n = vector.locally_owned_size();
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < n; ++i)
+    largest = largest > std::abs(values[i]) ? largest : std::abs(values[i]);
+  return dealii::Utilities::MPI::max(largest, vector.get_mpi_communicator());
+}
+
 bool is_finite(const Vector &vector) {
   return std::isfinite(scalar_product(vector, vector));
 }

@@ -121,6 +121,10 @@ std::valarray<double> sum_over_ranks(std::valarray<double> values, MPI_Comm comm
   return values;
 }
 
+bool holds_on_all_ranks(bool holds, MPI_Comm comm) {
+  return dealii::Utilities::MPI::min(holds ? 1 : 0, comm) != 0;
+}
+
 unsigned long long count_before(MPI_Comm comm, unsigned long long count) {
   unsigned long long including = 0;
   MPI_Scan(&count, &including, 1, MPI_UNSIGNED_LONG_LONG, MPI_SUM, comm);

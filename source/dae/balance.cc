@@ -1,5 +1,5 @@
 #include <bulksurf/base/collective.h>
-#include <bulksurf/dae/system_solver.h>
+#include <bulksurf/dae/totals.h>
 
 #include <numeric>
 
@@ -20,8 +20,8 @@ Amounts Dae::balance(double t, const Vector &rate, const Vector &u) {
 
 Amounts Dae::balance_of_step(double t, const Vector &rate, const Vector &u) {
   Amounts flows = balance(t, rate, u);
-  if (is_system())
-    system_solver().settle(flows, t, rate, u);
+  if (derivatives.has_slopes())
+    totals().settle(flows, t, rate, u);
   return flows;
 }
 

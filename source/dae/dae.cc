@@ -1,6 +1,5 @@
 #include <bulksurf/dae/dae.h>
-#include <bulksurf/dae/system_solver.h>
-#include <bulksurf/dae/systems.h>
+#include <bulksurf/dae/totals.h>
 #include <bulksurf/expressions/derivative.h>
 
 #include <algorithm>
@@ -26,15 +25,12 @@ void add_residual(Vector &r, PlacedForms &placed, double t, const Vector &rate, 
     combine(placed.nodal_sum ? *placed.nodal_sum : placed.nodal_sum.emplace(forms.nodes().zero),
             nodal);
 
-  if (placed.laws.conduction) {
+  if (placed.laws.conduction)
     placed.laws.conduction->add_to(r, -1, t, read_arguments(placed.arguments, u));
-    if (!nodal.empty())
-      forms.vmult_add(r, Form::of_mass(), *placed.nodal_sum, rows);
-  } else if (nodal.empty())
-    forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
   else
-    forms.vmult_add_both(r, Form::of_stiffness(-1), placed.in.view(u), Form::of_mass(),
-                         *placed.nodal_sum, rows);
+    forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
+  if (!nodal.empty())
+    forms.vmult_add(r, Form::of_mass(), *placed.nodal_sum, rows);
 }
 
 } // namespace
@@ -115,24 +111,31 @@ void Dae::require_positive_coefficients(double t, const Vector &u) {
     }
 }
 
-Subproblem Dae::subproblem(const Form &form) {
-  return subproblem(make_system(field_list[0], form, form, settings.preconditioning));
+Linearization &Dae::linearization() {
+  if (!shared_linearization)
+    shared_linearization = std::make_shared<Linearization>(*this, LinearPart{});
+  return *shared_linearization;
 }
 
-SystemSolver &Dae::system_solver() {
-  if (!solver_of_system)
-    solver_of_system = std::make_shared<SystemSolver>(*this);
-  return *solver_of_system;
+Totals &Dae::totals() {
+  if (!shared_totals)
+    shared_totals = std::make_shared<Totals>(*this, linearization());
+  return *shared_totals;
+}
+
+bool Dae::has_conduction() const {
+  return std::any_of(placement.forms.begin(), placement.forms.end(),
+                     [](const PlacedForms &placed) { return placed.laws.conduction != nullptr; });
+}
+
+bool Dae::is_in_the_bulk() const {
+  return std::any_of(field_list.begin(), field_list.end(),
+                     [](const Field &field) { return field.domain().is_bulk(); });
 }
 
 Amounts Dae::inherited_magnitudes() const {
-  return solver_of_system ? solver_of_system->inherited_magnitudes() : Amounts(field_list.size());
-}
-
-Subproblem Dae::subproblem(LinearSystem system, Subproblem::Terms terms) {
-  const bool in_bulk = std::any_of(field_list.begin(), field_list.end(),
-                                   [](const Field &field) { return field.domain().is_bulk(); });
-  return {std::move(system), derivatives, terms, settings, in_bulk ? spent->bulk : spent->surface};
+  return shared_linearization ? shared_linearization->inherited_magnitudes()
+                              : Amounts(field_list.size());
 }
 
 bool Dae::has_dirichlet() const {

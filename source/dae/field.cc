@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/field.h>
+#include <bulksurf/solvers/linear_system.h>
 
 namespace bulksurf {
 
@@ -24,6 +25,21 @@ void Field::add_capacity_product(Vector &result, const Vector &u) const {
   Vector product = surface->nodes().zero;
   surface->vmult(product, Form::of_capacity(), trace()(u));
   trace().add(result, product);
+}
+
+Vector Field::project(const Vector &load, double accuracy) const {
+  Vector diagonal = nodes().zero;
+  forms->add_diagonal_to(diagonal, Form::of_capacity());
+  if (has_surface())
+    Selection(trace()).update(
+        diagonal, [&](Vector &part) { surface->add_diagonal_to(part, Form::of_capacity()); });
+  LinearSystem system{{}, make_jacobi(diagonal), fixed};
+  system.replace_matrix(
+      [&](Vector &result, const Vector &x) { add_capacity_product(result = 0, x); });
+  system.place = "of a projection";
+  Vector result = load;
+  solve_once(system, result, load, accuracy);
+  return result;
 }
 
 void Field::add_content(Vector &result, double factor, const Vector &u) const {

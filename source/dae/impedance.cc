@@ -22,12 +22,12 @@ Impedance::Impedance(const Field &field, const Mode &mode, double factor)
              NodalFunction({sigma, ""}, surface.nodes()).largest()};
 }
 
-std::shared_ptr<const SparseMatrix> Impedance::assemble() const {
+std::shared_ptr<const Forms> Impedance::forms() const {
   const std::string origin = "the stabilisation";
   const Coefficients coefficients(
       EquationParameters{{1, origin}, {sigma, origin}, {a, origin}, {}, {}}, true);
-  return make_forms(surface.domain(), coefficients, {false, surface.options().lumped, false})
-      ->matrix(Form::of_stiffness());
+  return make_forms(surface.domain(), coefficients,
+                    {surface.options().matrix_free, surface.options().lumped, false});
 }
 
 } // namespace bulksurf

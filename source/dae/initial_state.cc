@@ -1,6 +1,5 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/initial_state.h>
-#include <bulksurf/dae/systems.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/forms/integrated_mass.h>
@@ -141,7 +140,7 @@ public:
     if (projects)
       project_within_range(load, (integrates_own ? own : *surface).formula.origin);
     else if (differs)
-      add_projection(load);
+      u += field.project(load, 1e-14);
     if (content)
       restore_content(*content, at_nodes, given.origin);
 
@@ -222,17 +221,8 @@ private:
     field.impose_dirichlet(time, u);
   }
 
-  /// u += (M + MΓ)⁻¹ load, outside the Dirichlet rows.
-  void add_projection(const Vector &load) {
-    Vector change = u;
-    solve_once(
-        make_system(field, Form::of_capacity(), Form::of_capacity(), Preconditioning::jacobi),
-        change, load, 1e-14);
-    u += change;
-  }
-
-  /// As add_projection(), for a u that has not got its Dirichlet values yet. Beside a jump that
-  /// overshoots, so at degree 1 the lumped M + MΓ, which cannot, takes over.
+  /// Adds the projection of the load to a u that has not got its Dirichlet values yet. Beside a
+  /// jump that overshoots, so at degree 1 the lumped M + MΓ, which cannot, takes over.
   void project_within_range(Vector load, const std::string &origin) {
     const bool is_linear = field.domain().cells().degree() == 1;
     const Vector before = u;
@@ -247,7 +237,7 @@ private:
     Vector imposed = before;
     imposed -= u;
     field.add_capacity_product(load, imposed);
-    add_projection(load);
+    u += field.project(load, 1e-14);
     const double overshoot = std::max(allowed.low - min_of(u), max_of(u) - allowed.high);
     if (overshoot <= 0.05 * allowed.width())
       return range.include({min_of(u), max_of(u)});

@@ -51,12 +51,16 @@ void Jacobian::linearize(double t, const Vector &u) {
       placed.laws.conduction->linearize(t, read_arguments(placed.arguments, u));
 }
 
-void Jacobian::subtract_slopes(Vector &result, const Vector &x) {
+void Jacobian::add_conduction_slopes(Vector &result, const Vector &x) {
   for (PlacedForms &placed : placement.forms)
     if (placed.laws.conduction)
       placed.out.update(result, [&](Vector &part) {
         placed.laws.conduction->add_derivative(part, read_arguments(placed.arguments, x));
       });
+}
+
+void Jacobian::subtract_slopes(Vector &result, const Vector &x) {
+  add_conduction_slopes(result, x);
   for (PlacedLoad *placed : loads) {
     const FieldValues directions = placed->read(x);
     for (PlacedLoad::Receiver &receiver : placed->receivers)
@@ -73,14 +77,6 @@ void Jacobian::for_each_feedback(const Work &work) {
     for (PlacedLoad::Receiver &receiver : placed->receivers)
       if (receiver.argument)
         work(*placed, receiver, *receiver.argument);
-}
-
-void Jacobian::subtract_symmetric_slopes(Vector &result, const Vector &x) {
-  for_each_feedback([&](PlacedLoad &placed, PlacedLoad::Receiver &receiver, std::size_t k) {
-    receiver.out.update(result, [&](Vector &part) {
-      placed.load.add_symmetric_slope(part, -receiver.factor, k, placed.arguments[k].in.view(x));
-    });
-  });
 }
 
 void Jacobian::add_damping(Vector &result, double factor, const Vector &x) {

@@ -89,13 +89,11 @@ Vector measure_flux(const Dae &dae, double t, const Vector &rate, const Vector &
     load.swap(received);
   }
 
-  Vector flux = halves.surface().zero();
   if (!is_finite(load)) // a source may be singular at t = 0
-    return flux;
-  const Field unconstrained{"", dae.fields().front().surface};
-  solve_once(make_system(unconstrained, Form::of_mass(), {}, Preconditioning::jacobi), flux, load,
-             1e-8);
-  return flux;
+    return halves.surface().zero();
+  const Coefficients plain({{1, ""}, {1, ""}, {0, ""}, {}, {}}, true);
+  const Field unconstrained{"", std::make_shared<Forms>(dae.fields().front().surface, plain)};
+  return unconstrained.project(load, 1e-8);
 }
 
 } // namespace bulksurf

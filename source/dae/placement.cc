@@ -16,13 +16,9 @@ std::vector<const Vector *> prototypes_of(const std::vector<Field> &fields) {
 
 } // namespace
 
-/// Diffusion adds nothing to the sums of A, but its rounding.
 const Vector *PlacedForms::weights_of_decay() {
-  const Coefficients &coefficients = forms.coefficients();
-  if (!decay_weights && coefficients.decay().expression != 0)
-    decay_weights =
-        forms.row_sums(coefficients.decay_varies() ? Form::of_stiffness()
-                                                   : Form::of_mass(coefficients.uniform().decay));
+  if (!decay_weights && forms.coefficients().decay().expression != 0)
+    decay_weights = forms.row_sums(Form::of_stiffness());
   return decay_weights ? &*decay_weights : nullptr;
 }
 

@@ -29,7 +29,11 @@ Field without_surface(Field field) {
 }
 
 Field surface_alone(const Field &field) {
-  Field surface{field.name, field.surface, nullptr, {}, fixed_surface_rows(field)};
+  Field surface{field.name,
+                field.surface,
+                nullptr,
+                {},
+                nonzero_rows(field.trace()(marks_at(field.nodes().zero, field.fixed)))};
   surface.laws = field.surface_laws;
   return surface;
 }
@@ -50,13 +54,30 @@ SplitDae::SplitDae(const Dae &whole)
       bulk_half(whole.sibling({without_surface(field)}, terms_of_half(whole, false))),
       surface_half(whole.sibling({surface_alone(field)}, terms_of_half(whole, true))) {}
 
-LinearSystem SplitDae::coupled_system(const Form &bulk, const Form &surface) const {
-  return make_system(field, bulk, surface, bulk_half.solver().preconditioning);
+LinearPart SplitDae::on_surface(const SurfaceOperator &sum) {
+  LinearPart part{sum.form, {}, sum.stabilization, sum.stabilization_factor};
+  if (sum.trace_block.is_zero())
+    return part;
+
+  Assert(!sum.stabilization, dealii::ExcNotImplemented());
+  Vector diagonal = field.nodes().zero;
+  field.forms->add_diagonal_to(diagonal, sum.trace_block);
+  part.diagonal = trace()(diagonal);
+  part.product = [forms = field.surface, form = sum.form,
+                  block = trace_block(sum.trace_block)](Vector &result, const Vector &p) {
+    block(result, p);
+    forms->vmult_add(result, form, p, nullptr);
+  };
+  return part;
 }
 
-LinearSystem SplitDae::surface_system(const SurfaceOperator &sum,
-                                      std::optional<Preconditioning> choice) const {
-  return make_surface_system(field, sum, choice.value_or(surface_half.solver().preconditioning));
+Operator SplitDae::trace_block(const Form &form) const {
+  return [&field = field, form, extended = field.nodes().zero,
+          product = field.nodes().zero](Vector &result, const Vector &p) mutable {
+    field.trace().insert(extended, p);
+    field.forms->vmult(product, form, extended, &field.trace().rows());
+    field.trace().extract(result, product);
+  };
 }
 
 bool has_surface_to_split(const Dae &dae) {

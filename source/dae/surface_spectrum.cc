@@ -22,9 +22,13 @@ double SurfaceSpectrum::estimate(const SurfaceOperator &reference,
                                  const LargestEigenvalue::StopRule &stop) {
   if (!dae.has_surface())
     return 0;
-  const LinearSystem system =
-      dae.surface_system(reference, reference.trace_block.is_zero() ? Preconditioning::automatic
-                                                                    : Preconditioning::jacobi);
+  LinearPart part = dae.on_surface(reference);
+  part.preconditioning =
+      reference.trace_block.is_zero() ? Preconditioning::automatic : Preconditioning::jacobi;
+  part.has_slopes = false;
+  Linearization matrix(dae.surface(), part);
+  matrix.set_form(part.form);
+  const LinearSystem &system = matrix.system();
   return search.estimate(
       system.matrix, [&](Vector &x, const Vector &b) { solve_once(system, x, b, 1e-2); }, stop);
 }

@@ -1,5 +1,5 @@
 #include <bulksurf/base/errors.h>
-#include <bulksurf/dae/system_solver.h>
+#include <bulksurf/dae/linearization.h>
 #include <bulksurf/diagnostics/monitor.h>
 
 #include <fmt/format.h>
@@ -107,9 +107,9 @@ void Monitor::check_coefficients(double t, const Vector &u) {
 /// The last steps to the steady state of a closed system are as long as they can be, and change
 /// nothing.
 void Monitor::check_rounding(const State &state) {
-  if (!dae.is_system() || (is_steady && !dae.has_dirichlet()))
+  if (dae.fields().size() == 1 || (is_steady && !dae.has_dirichlet()))
     return;
-  if (const std::optional<std::string> doubt = dae.system_solver().check_rounding())
+  if (const std::optional<std::string> doubt = dae.linearization().check_rounding())
     warnings.fail("rounding",
                   is_steady ? *doubt : fmt::format("at t = {:.6g}, {}", state.time(), *doubt));
 }

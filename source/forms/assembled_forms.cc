@@ -1,3 +1,4 @@
+#include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/cell_checks.h>
@@ -9,78 +10,12 @@
 namespace bulksurf {
 namespace {
 
-enum Which { plain_mass, plain_laplace, weighted_mass, weighted_stiffness };
-using Matrices = std::array<std::optional<SparseMatrix>, 4>;
-
-class AssembledForms : public Forms {
-public:
-  AssembledForms(const std::shared_ptr<const Domain> &domain, const Coefficients &coefficients,
-                 const Options &options, Matrices matrices)
-      : Forms(domain, coefficients, options), matrices(std::move(matrices)),
-        uniform(coefficients.uniform()) {}
-
-  void vmult_add(Vector &result, const Form &form, const Vector &x,
-                 const Rows *rows) const override {
-    vmult_add_both(result, form, x, {}, x, rows);
-  }
-
-  void vmult_add_both(Vector &result, const Form &form, const Vector &x, const Form &other,
-                      const Vector &y, const Rows *rows) const override {
-    boost::container::static_vector<SparseMatrix::Product, 8> terms;
-    for_each_term(form, [&](double factor, const SparseMatrix &a) {
-      terms.push_back({factor, &a, &x});
-    });
-    for_each_term(other, [&](double factor, const SparseMatrix &a) {
-      terms.push_back({factor, &a, &y});
-    });
-    for (std::size_t k = 0; k < terms.size(); k += 2)
-      if (k + 1 < terms.size())
-        SparseMatrix::add_two_products(result, terms[k], terms[k + 1], rows);
-      else
-        terms[k].matrix->vmult_add(result, terms[k].factor, *terms[k].x, rows);
-  }
-
-  void add_products(const Form &form, const MatrixProducts &products) const override {
-    for_each_term(form, [&](double factor, const SparseMatrix &term) {
-      term.add_products(factor, products);
-    });
-  }
-
-  void add_diagonal_to(Vector &diagonal, const Form &form) const override {
-    for_each_term(form, [&](double factor, const SparseMatrix &term) {
-      term.add_diagonal_to(diagonal, factor);
-    });
-  }
-
-  std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
-    auto sum = std::make_shared<SparseMatrix>(matrices[plain_mass]->sparsity());
-    for_each_term(form, [&](double factor, const SparseMatrix &term) { sum->add(factor, term); });
-    return sum;
-  }
-
-private:
-  void for_each_term(const Form &form,
-                     const std::function<void(double, const SparseMatrix &)> &use) const {
-    std::array<double, 4> factors{form.mass, form.laplace, form.capacity, form.stiffness};
-    if (!matrices[weighted_mass])
-      factors[plain_mass] += std::exchange(factors[weighted_mass], 0) * uniform.capacity;
-    if (!matrices[weighted_stiffness]) {
-      factors[plain_mass] += form.stiffness * uniform.decay;
-      factors[plain_laplace] += std::exchange(factors[weighted_stiffness], 0) * uniform.diffusivity;
-    }
-    for (unsigned int i = 0; i < factors.size(); ++i)
-      if (factors[i] != 0)
-        use(factors[i], matrices[i].value());
-  }
-
-  Matrices matrices;
-  Coefficients::Values uniform;
-};
+using Matrices = AssembledFamily::Members;
 
 /// The owned and ghost cells that add to this rank's rows. With them it knows its rows whole, so
 /// assembly needs no communication.
 struct ConnectedCells {
-  ConnectedCells(const NodeTable &space, const MaterialChoice &material, bool simplex) {
+  ConnectedCells(const NodeTable &space, const MaterialChoice &material) {
     const std::size_t n = space.nodes_per_cell();
     std::vector<GlobalIndex> indices;
     indices.reserve(space.all_cells().size() * n);
@@ -96,7 +31,15 @@ struct ConnectedCells {
     }
     Halo halo(space.nodes().zero, indices);
     columns = halo.local_indices(std::exchange(indices, {}));
-    sparsity = connect_cells(std::move(halo), columns, n, simplex);
+    const Buckets<unsigned int> cells_of_row(halo.n_owned(), [&](const auto &put) {
+      for (std::size_t k = 0; k < columns.size(); ++k)
+        if (columns[k] < halo.n_owned())
+          put(columns[k], k / n);
+    });
+    sparsity = std::make_shared<Sparsity>(halo.space(), halo, [&](unsigned int row, Rows &found) {
+      for (const auto *cell = cells_of_row.begin(row); cell != cells_of_row.end(row); ++cell)
+        found.insert(found.end(), &columns[*cell * n], &columns[*cell * n] + n);
+    });
   }
 
   std::vector<unsigned int> cells;
@@ -111,11 +54,10 @@ public:
       : space(space), coefficients(std::move(coefficients)), lumped(lumped),
         n(space.element().n_dofs_per_cell()), values(space, space.quadrature()) {}
 
-  Matrices assemble(const std::vector<Which> &wanted, const MaterialChoice &material) {
-    const ConnectedCells connected(space, material,
-                                   !space.element().reference_cell().is_hyper_cube());
-    for (const Which which : wanted)
-      matrices[which].emplace(connected.sparsity);
+  Matrices assemble(const std::vector<Part> &wanted, const MaterialChoice &material) {
+    const ConnectedCells connected(space, material);
+    for (const Part which : wanted)
+      matrices[which] = {SparseMatrix(connected.sparsity)};
     fail_together(space.nodes().comm, [&] {
       for (std::size_t c = 0; c < connected.cells.size(); ++c) {
         integrate(connected.cells[c]);
@@ -129,7 +71,7 @@ private:
   /// Fills the lower triangles of the cell matrices.
   void integrate(unsigned int cell) {
     values.reinit(cell);
-    const bool weighted = matrices[weighted_mass] || matrices[weighted_stiffness];
+    const bool weighted = coefficients.vary();
     if (values.is_affine() && !space.is_axial() && !weighted)
       return integrate_affine();
     for (unsigned int which = 0; which < matrices.size(); ++which)
@@ -138,16 +80,16 @@ private:
       const double dx = measure_at(q);
       const auto c = weighted ? coefficients.at(values.position(), space.material(cell), cell)
                               : Coefficients::Values{};
-      add_mass(local[plain_mass], dx);
-      add_mass(local[weighted_mass], dx * c.capacity);
-      add_mass(local[weighted_stiffness], dx * c.decay);
-      if (matrices[plain_laplace] || matrices[weighted_stiffness]) {
+      add_mass(local[mass_part], dx);
+      add_mass(local[capacity_part], dx * c.capacity);
+      add_mass(local[decay_part], dx * c.decay);
+      if (matrices[laplace_part] || matrices[conduction_part]) {
         const dealii::Tensor<1, spacedim> *gradients = values.gradients();
-        add_products(local[plain_laplace], dx, gradients);
+        add_products(local[laplace_part], dx, gradients);
         if (coefficients.is_anisotropic())
-          add_conduction(local[weighted_stiffness], dx, gradients);
+          add_conduction(local[conduction_part], dx, gradients);
         else
-          add_products(local[weighted_stiffness], dx * c.diffusivity, gradients);
+          add_products(local[conduction_part], dx * c.diffusivity, gradients);
       }
     }
   }
@@ -156,13 +98,13 @@ private:
   void integrate_affine() {
     constexpr double n_vertices = dim + 1;
     const double volume = measure_at(0) / values.share_of_point();
-    for (const Which which : {plain_mass, plain_laplace})
+    for (const Part which : {mass_part, laplace_part})
       local[which].assign(matrices[which] ? n * n : 0, 0.0);
     for (std::size_t i = 0; i <= dim; ++i)
       for (std::size_t j = lumped ? i : 0; j <= i; ++j)
-        local[plain_mass][i * n + j] =
+        local[mass_part][i * n + j] =
             volume / n_vertices * (lumped ? 1 : (i == j ? 2 : 1) / (n_vertices + 1));
-    add_products(local[plain_laplace], volume, values.gradients());
+    add_products(local[laplace_part], volume, values.gradients());
   }
 
   double measure_at(unsigned int point) {
@@ -199,18 +141,14 @@ private:
     }
   }
 
-  /// Of two mirror images a rank holds one: that in the higher of its own rows.
   void distribute(const Sparsity &sparsity, const unsigned int *columns) {
     for (std::size_t i = 0; i < n; ++i)
-      for (std::size_t j = 0; j <= i; ++j) {
-        const auto [low, high] = std::minmax({columns[i], columns[j]});
-        if (low >= sparsity.n_rows())
-          continue;
-        const std::size_t place =
-            high < sparsity.n_rows() ? sparsity.place_of(high, low) : sparsity.place_of(low, high);
+      for (std::size_t j = 0; j < n && columns[i] < sparsity.n_rows(); ++j) {
+        const std::size_t place = sparsity.place_of(columns[i], columns[j]);
         for (unsigned int which = 0; which < matrices.size(); ++which)
           if (matrices[which])
-            matrices[which]->values()[place] += local[which][i * n + j];
+            matrices[which]->matrix.values()[place] +=
+                local[which][std::max(i, j) * n + std::min(i, j)];
       }
   }
 
@@ -220,29 +158,19 @@ private:
   unsigned int n;
   CellValues<dim, spacedim> values;
   Matrices matrices;
-  std::array<std::vector<double>, 4> local;
+  std::array<std::vector<double>, 5> local;
 };
 
 } // namespace
 
-std::shared_ptr<const Forms> assemble_forms(const std::shared_ptr<const Domain> &domain,
-                                            const Coefficients &coefficients,
-                                            const Forms::Options &options) {
-  std::vector<Which> wanted{plain_mass};
-  if (options.with_laplace || (!options.mass_alone && !coefficients.stiffness_varies()))
-    wanted.push_back(plain_laplace);
-  if (coefficients.capacity_varies())
-    wanted.push_back(weighted_mass);
-  if (coefficients.stiffness_varies())
-    wanted.push_back(weighted_stiffness);
-  return std::make_shared<AssembledForms>(
-      domain, coefficients, options, domain->with_space([&](const auto &space) {
-        return Assembler(space, coefficients, options.lumped).assemble(wanted, options.material);
+std::shared_ptr<const MatrixFamily> assemble_family(const Domain &domain,
+                                                    const Coefficients &coefficients,
+                                                    const Forms::Options &options) {
+  return std::make_shared<AssembledFamily>(
+      domain.nodes().zero, domain.with_space([&](const auto &space) {
+        return Assembler(space, coefficients, options.lumped)
+            .assemble(parts_needed(coefficients, options), options.material);
       }));
-}
-
-std::shared_ptr<const Sparsity> connect_nodes(const Domain &domain) {
-  return ConnectedCells(domain.table(), std::nullopt, false).sparsity;
 }
 
 } // namespace bulksurf

@@ -4,47 +4,100 @@
 
 namespace bulksurf {
 
+namespace {
+
+std::shared_ptr<const MatrixFamily>
+make_family(const Domain &domain, const Coefficients &coefficients, const Forms::Options &options) {
+  if (!domain.is_point())
+    return (options.matrix_free ? make_matrix_free_family : assemble_family)(domain, coefficients,
+                                                                             options);
+  Vector one = domain.nodes().zero;
+  return std::make_shared<AssembledFamily>(one,
+                                           AssembledFamily::Members{{{{SparseMatrix(one = 1)}}}});
+}
+
+} // namespace
+
+std::vector<Part> parts_needed(const Coefficients &coefficients, const Forms::Options &options) {
+  std::vector<Part> parts{mass_part};
+  if (coefficients.capacity_varies())
+    parts.push_back(capacity_part);
+  if (coefficients.decay_varies())
+    parts.push_back(decay_part);
+  if (options.with_laplace || (!options.mass_alone && !coefficients.diffusivity_varies()))
+    parts.push_back(laplace_part);
+  if (coefficients.diffusivity_varies())
+    parts.push_back(conduction_part);
+  return parts;
+}
+
+Forms::Forms(std::shared_ptr<const Domain> domain, Coefficients coefficients,
+             const Options &options)
+    : where(std::move(domain)), stated(std::move(coefficients)), chosen(options),
+      family(make_family(*where, stated, options)) {}
+
+Forms::Forms(const std::shared_ptr<const Forms> &owner, Coefficients coefficients)
+    : where(owner->where), stated(std::move(coefficients)), chosen(owner->chosen),
+      family(owner->family), owner(owner) {
+  Assert(!stated.vary(), dealii::ExcMessage("only uniform coefficients can share matrices"));
+}
+
+Factors Forms::factors(const Form &form) const {
+  const auto [capacity, diffusivity, decay] = stated.uniform();
+  Factors result = only(mass_part, form.mass);
+  // A coefficient without a matrix of its own is a factor of a plain one.
+  const auto add = [&](double factor, Part own, Part plain, double value) {
+    const bool varies = !owner && family->has(own);
+    result[varies ? own : plain] += varies ? factor : factor * value;
+  };
+  add(form.capacity, capacity_part, mass_part, capacity);
+  add(form.stiffness, decay_part, mass_part, decay);
+  if (!where->is_point()) {
+    result[laplace_part] = form.laplace;
+    add(form.stiffness, conduction_part, laplace_part, diffusivity);
+  }
+  return result;
+}
+
 const std::shared_ptr<const Forms> &Forms::coarser() const {
+  if (owner)
+    return owner->coarser();
   if (!next_coarser) {
     Options options = chosen;
     options.matrix_free = options.matrix_free && where->coarser()->cells().degree() > 1;
+    options.with_laplace = false; // it serves for norms alone
     next_coarser = make_forms(where->coarser(), stated, options);
   }
   return next_coarser;
 }
 
-void Forms::vmult_add_both(Vector &result, const Form &form, const Vector &x, const Form &other,
-                           const Vector &y, const Rows *rows) const {
-  vmult_add(result, form, x, rows);
-  vmult_add(result, other, y, rows);
+void Forms::vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows) const {
+  AssertDimension(x.locally_owned_size(), nodes().positions.size());
+  AssertDimension(result.locally_owned_size(), nodes().positions.size());
+  if (const Factors sum = factors(form); sum != Factors{})
+    family->add_products({{result.begin(), sum, x.begin()}}, rows);
 }
 
-void Forms::add_products(const Form &form, const MatrixProducts &products) const {
-  for (const auto &[result, factor, x] : products)
-    vmult_add(*result, factor * form, *x, nullptr);
-}
-
-CellForm Forms::cell_form(const Form & /*form*/) const {
-  throw std::logic_error("assembled forms have no weights for the cell kernel");
+void Forms::add_diagonal_to(Vector &diagonal, const Form &form) const {
+  const Factors sum = factors(form);
+  for (const Part part : all_parts)
+    if (sum[part] != 0)
+      combine(diagonal, {{1, &diagonal}, {sum[part], &family->diagonal(part)}});
 }
 
 Vector Forms::row_sums(const Form &form) const {
+  const Factors sum = factors(form);
   Vector sums = nodes().zero;
-  Vector ones = sums;
-  vmult_add(sums, form, ones = 1, nullptr);
+  for (const Part part : all_parts)
+    if (is_a_mass(part) && sum[part] != 0)
+      sums.add(sum[part], family->row_sums(part));
   return sums;
-}
-
-const Vector &Forms::node_volumes() const {
-  std::optional<Vector> &known = owner().volumes;
-  return known ? *known : known.emplace(row_sums(Form::of_mass()));
 }
 
 std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,
                                         const Coefficients &coefficients,
                                         const Forms::Options &options) {
-  return (options.matrix_free ? make_matrix_free_forms : assemble_forms)(domain, coefficients,
-                                                                         options);
+  return std::make_shared<Forms>(domain, coefficients, options);
 }
 
 std::shared_ptr<const Forms> make_mass(const std::shared_ptr<const Domain> &domain,

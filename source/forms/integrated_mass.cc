@@ -6,23 +6,22 @@ namespace bulksurf {
 
 IntegratedMass::IntegratedMass(const CubeCells &cells, Formula density, const Options &options,
                                DataWarnings &warnings)
-    : cells(cells), s(std::move(density)), options(options), warnings(warnings),
-      adaptive(std::in_place, cells, s.expression, options.material),
+    : MatrixFamily(cells.nodes().zero), cells(cells), s(std::move(density)), options(options),
+      warnings(warnings), adaptive(std::in_place, cells, s.expression, options.material),
       rule(cells.tensor_rule(LineRule::gauss((options.lumped ? 1 : 2) * cells.degree() + 1))),
-      shapes(cells.shapes_at(rule)),
-      input(cells.nodes().zero.locally_owned_elements(), cells.relevant_dofs(), cells.nodes().comm),
-      output(input), sums(cells.nodes().zero) {}
+      shapes(cells.shapes_at(rule)), sums(zero()) {}
 
 template <typename Term>
-void IntegratedMass::add_sums(Vector &to, double factor, const Term &term) {
-  const std::size_t n = dofs_per_cell;
-  output = 0;
+void IntegratedMass::add_sums(double *to, double factor, const Term &term) const {
+  const NodeTable &table = cells.table();
+  const Halo &halo = table.halo();
+  std::vector<double> local(halo.size());
   auto weight = point_weights.begin();
-  for (const unsigned int *row = rows.data(); row != rows.data() + rows.size(); row += n)
-    for (const double *shape = shapes.data(); shape != shapes.data() + shapes.size(); shape += n)
-      term(*weight++, shape, row);
-  output.compress(dealii::VectorOperation::add);
-  std::transform(to.begin(), to.end(), output.begin(), to.begin(),
+  for (const unsigned int cell : reached)
+    for (std::size_t k = 0; k < shapes.size(); k += table.nodes_per_cell())
+      term(*weight++, &shapes[k], table.local_nodes(cell), local);
+  halo.add_to_owners(local.data(), local.data() + halo.n_owned());
+  std::transform(to, to + halo.n_owned(), local.begin(), to,
                  [&](double old, double sum) { return old + factor * sum; });
 }
 
@@ -39,50 +38,60 @@ void IntegratedMass::set_time(double t) {
                     s.origin, result.amount - result.error, result.amount + result.error,
                     moves() ? fmt::format(" at t = {:.6g}", t) : ""));
 
-  rows.clear();
+  reached.clear();
   point_weights.clear();
-  std::vector<dealii::types::global_dof_index> dofs;
   adaptive->fit_weights(rule, [&](std::size_t cell, const std::vector<double> &weights) {
-    cells.get_dofs(cell, dofs);
-    dofs_per_cell = dofs.size();
-    for (const auto dof : dofs)
-      rows.push_back(input.get_partitioner()->global_to_local(dof));
+    reached.push_back(cell);
     point_weights.insert(point_weights.end(), weights.begin(), weights.end());
   });
-  add_sums(sums = 0, 1, [&](double weight, const double *shape, const unsigned int *row) {
-    for (std::size_t i = 0; i < dofs_per_cell; ++i)
-      output.local_element(row[i]) += weight * shape[i];
-  });
+  forget();
   if (!moves())
     adaptive.reset();
-  if (options.lumped) {
-    std::vector<unsigned int>().swap(rows);
-    std::vector<double>().swap(point_weights);
+  if (!options.lumped)
+    return;
+  add_sums((sums = 0).begin(), 1,
+           [n = cells.table().nodes_per_cell()](double weight, const double *shape,
+                                                const unsigned int *node, auto &local) {
+             for (std::size_t i = 0; i < n; ++i)
+               local[node[i]] += weight * shape[i];
+           });
+  std::vector<double>().swap(point_weights);
+}
+
+void IntegratedMass::add_products(const SumProducts<double> &products,
+                                  const Rows * /*rows*/) const {
+  const Halo &halo = cells.table().halo();
+  for (const auto &[result, factors, x] : products) {
+    if (options.lumped) {
+      for (std::size_t i = 0; i < sums.locally_owned_size(); ++i)
+        result[i] += factors[mass_part] * sums.begin()[i] * x[i];
+      continue;
+    }
+    std::vector<double> values(x, x + halo.n_owned());
+    values.resize(halo.size());
+    halo.fetch(x, values.data() + halo.n_owned());
+    add_sums(result, factors[mass_part],
+             [&, n = cells.table().nodes_per_cell()](double weight, const double *shape,
+                                                     const unsigned int *node, auto &local) {
+               double value = 0;
+               for (std::size_t i = 0; i < n; ++i)
+                 value += shape[i] * values[node[i]];
+               for (std::size_t i = 0; i < n; ++i)
+                 local[node[i]] += weight * value * shape[i];
+             });
   }
 }
 
-void IntegratedMass::vmult_add(Vector &to, double factor, const Vector &x) {
-  if (options.lumped)
-    return add_scaled(to, factor, sums, x);
-  std::copy(x.begin(), x.end(), input.begin());
-  input.update_ghost_values();
-  add_sums(to, factor, [&](double weight, const double *shape, const unsigned int *row) {
-    double value = 0;
-    for (std::size_t i = 0; i < dofs_per_cell; ++i)
-      value += shape[i] * input.local_element(row[i]);
-    for (std::size_t i = 0; i < dofs_per_cell; ++i)
-      output.local_element(row[i]) += weight * value * shape[i];
-  });
-}
-
-void IntegratedMass::add_diagonal_to(Vector &diagonal) {
+void IntegratedMass::add_diagonal_to(Vector &diagonal, Part /*part*/) const {
   if (options.lumped)
     diagonal += sums;
   else
-    add_sums(diagonal, 1, [&](double weight, const double *shape, const unsigned int *row) {
-      for (std::size_t i = 0; i < dofs_per_cell; ++i)
-        output.local_element(row[i]) += weight * shape[i] * shape[i];
-    });
+    add_sums(diagonal.begin(), 1,
+             [n = cells.table().nodes_per_cell()](double weight, const double *shape,
+                                                  const unsigned int *node, auto &local) {
+               for (std::size_t i = 0; i < n; ++i)
+                 local[node[i]] += weight * shape[i] * shape[i];
+             });
 }
 
 } // namespace bulksurf

@@ -115,7 +115,7 @@ void Load::limit_step(double t, std::size_t k, double factor, const FieldValues 
   if (is_mixed)
     weights = sum_of(mass->weights());
   else
-    mass->add_diagonal_to(weights = 0);
+    weights = mass->diagonal();
   for (const unsigned int row : rows) {
     StepLimiter::Node node{row, {}, diagonal.begin()[row], factor * weights.begin()[row]};
     for (std::size_t j = 0; j < from.size(); ++j) {
@@ -138,13 +138,6 @@ void Load::add_slope(Vector &result, double factor, std::size_t k, const Vector 
   mass->vmult_add(result, factor, scaled);
 }
 
-void Load::add_symmetric_slope(Vector &result, double factor, std::size_t k, const Vector &x) {
-  auto &[scaled, product] = work();
-  std::transform(x.begin(), x.end(), slopes[k].begin(), scaled.begin(), std::multiplies<>());
-  mass->add_products({{&(product = 0), 1, &x}, {&result, factor / 2, &scaled}});
-  add_scaled(result, factor / 2, slopes[k], product);
-}
-
 void Load::add_damping(Vector &result, double factor, std::size_t k, const Vector &x) {
   auto &[scaled, product] = work();
   const auto times_r = [factor](double value, double slope) {
@@ -158,7 +151,7 @@ void Load::add_damping(Vector &result, double factor, std::size_t k, const Vecto
 
 void Load::add_damping_diagonal(Vector &diagonal, double factor, std::size_t k) {
   Vector &product = work()[1];
-  mass->add_diagonal_to(product = 0);
+  product = mass->diagonal();
   std::transform(
       product.begin(), product.end(), slopes[k].begin(), product.begin(),
       [factor](double weight, double slope) { return std::max(-factor * weight * slope, 0.0); });

@@ -1,15 +1,13 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/coarse_mesh/cell_checks.h>
-#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/matrix_free_forms.h>
+#include <bulksurf/kernels/cell_product.h>
 #include <bulksurf/spaces/cell_batches.h>
 
 namespace bulksurf {
 namespace {
 
-/// What the kernel multiplies by at the Gauss points. Uniform coefficients need only the first two,
-/// and what is not needed is empty.
-enum Weight : std::size_t { by_measure, by_metric, by_capacity, by_decay, by_conduction };
+/// What the kernel multiplies by at the Gauss points, for each part. What is not needed is empty.
 
 std::vector<CellWeights> weigh_points(const Domain &domain, const CellBatches &batches,
                                       Coefficients coefficients, const Forms::Options &options) {
@@ -21,8 +19,8 @@ std::vector<CellWeights> weigh_points(const Domain &domain, const CellBatches &b
   std::vector<CellWeights> weights;
   std::vector<BatchValues<double>> w;
   for (const std::size_t length :
-       {n, needs_metric ? n_tensor : 0, coefficients.capacity_varies() ? n : 0,
-        coefficients.decay_varies() ? n : 0, coefficients.diffusivity_varies() ? n_tensor : 0}) {
+       {n, coefficients.capacity_varies() ? n : 0, coefficients.decay_varies() ? n : 0,
+        needs_metric ? n_tensor : 0, coefficients.diffusivity_varies() ? n_tensor : 0}) {
     weights.emplace_back(batches.cells.n_batches(), length);
     w.emplace_back(length);
   }
@@ -30,23 +28,23 @@ std::vector<CellWeights> weigh_points(const Domain &domain, const CellBatches &b
   BatchGeometry geometry(domain, batches, batches.cells.degree + 1);
   const bool vary = coefficients.vary();
   const auto weigh = [&](std::size_t q, std::size_t lane) {
-    const double dx = w[by_measure][q][lane] = geometry.measure(q, lane);
+    const double dx = w[mass_part][q][lane] = geometry.measure(q, lane);
     if (!(dx > 0))
       fail_on_inverted_cell(geometry.position(q, lane));
     const auto c = vary ? coefficients.at(geometry.position(q, lane), geometry.material(lane),
                                           geometry.cell(lane))
                         : Coefficients::Values{};
-    if (!w[by_capacity].empty())
-      w[by_capacity][q][lane] = dx * c.capacity;
-    if (!w[by_decay].empty())
-      w[by_decay][q][lane] = dx * c.decay;
+    if (!w[capacity_part].empty())
+      w[capacity_part][q][lane] = dx * c.capacity;
+    if (!w[decay_part].empty())
+      w[decay_part][q][lane] = dx * c.decay;
     const std::array<Position, 3> g = geometry.reference_gradients(q, lane);
     for (std::size_t d = 0, entry = q * n_symmetric(dim); d < dim; ++d)
       for (std::size_t e = 0; e <= d; ++e, ++entry) {
         if (needs_metric)
-          w[by_metric][entry][lane] = dx * dot(g[d], g[e]);
-        if (!w[by_conduction].empty())
-          w[by_conduction][entry][lane] =
+          w[laplace_part][entry][lane] = dx * dot(g[d], g[e]);
+        if (!w[conduction_part].empty())
+          w[conduction_part][entry][lane] =
               dx * dot(g[d], coefficients.is_anisotropic() ? coefficients.tensor() * g[e]
                                                            : c.diffusivity * g[e]);
       }
@@ -96,28 +94,38 @@ void add_diagonal_part(const CellNodes &cells, const std::vector<CellForm::Term>
   }
 }
 
-class MatrixFreeForms : public Forms {
+class MatrixFreeFamily : public MatrixFamily {
 public:
-  MatrixFreeForms(const std::shared_ptr<const Domain> &domain, const Coefficients &coefficients,
-                  const Options &options)
-      : Forms(domain, coefficients, options), batches(domain->batches()),
-        uniform(coefficients.uniform()),
-        weights(weigh_points(*domain, *batches, coefficients, options)),
-        ghosts_in(batches->halo.n_ghosts()), ghosts_out(ghosts_in) {}
+  MatrixFreeFamily(const Domain &domain, const Coefficients &coefficients,
+                   const Forms::Options &options)
+      : MatrixFamily(domain.nodes().zero), batches(domain.batches()),
+        weights(weigh_points(domain, *batches, coefficients, options)) {}
 
-  void vmult_add(Vector &result, const Form &form, const Vector &x,
-                 const Rows *rows) const override {
-    const Halo &halo = batches->halo;
-    halo.fetch(x.begin(), ghosts_in.data());
-    add_cell_products<double>(batches->cells, cell_form(form),
-                              {x.begin(), ghosts_in.data(), halo.n_owned()},
-                              {result.begin(), ghosts_out.data(), halo.n_owned()},
-                              rows != nullptr ? &batches->batches_that_reach(*rows) : nullptr);
-    halo.add_to_owners(result.begin(), ghosts_out.data());
+  bool has(Part part) const override { return !weights[part].empty(); }
+
+  void add_products(const SumProducts<double> &products, const Rows *rows) const override {
+    add_each(products, rows != nullptr ? &batches->batches_that_reach(*rows) : nullptr);
   }
 
-  void add_diagonal_to(Vector &diagonal, const Form &form) const override {
-    const CellForm terms = cell_form(form);
+  void add_rough_products(const SumProducts<float> &products) const override {
+    add_each(products, nullptr);
+  }
+
+private:
+  template <typename Number>
+  void add_each(const SumProducts<Number> &products, const Rows *some_batches) const {
+    const Halo &halo = batches->halo;
+    std::vector<Number> in(halo.n_ghosts()), out = in;
+    for (const auto &[result, factors, x] : products) {
+      halo.fetch(x, in.data());
+      add_cell_products<Number>(batches->cells, cell_form(factors), {x, in.data(), halo.n_owned()},
+                                {result, out.data(), halo.n_owned()}, some_batches);
+      halo.add_to_owners(result, out.data());
+    }
+  }
+
+  void add_diagonal_to(Vector &diagonal, Part part) const override {
+    const CellForm terms = cell_form(only(part));
     std::vector<double> sums(batches->halo.size());
     add_diagonal_part(batches->cells, terms.of_values, std::nullopt, sums.data());
     for (unsigned int d = 0; d < batches->cells.dim; ++d)
@@ -127,44 +135,27 @@ public:
     std::transform(diagonal.begin(), diagonal.end(), sums.begin(), diagonal.begin(), std::plus<>());
   }
 
-  std::shared_ptr<SparseMatrix> matrix(const Form &form) const override {
-    if (!assembled)
-      assembled = assemble_forms(domain(), coefficients(), options());
-    return assembled->matrix(form);
+  CellForm cell_form(const Factors &factors) const {
+    CellForm form;
+    for (const Part part : all_parts)
+      if (factors[part] != 0) {
+        Assert(has(part), dealii::ExcMessage("these forms were built without that part"));
+        (is_a_mass(part) ? form.of_values : form.of_gradients)
+            .push_back({factors[part], &weights[part]});
+      }
+    return form;
   }
 
-  CellForm cell_form(const Form &form) const override {
-    CellForm terms;
-    // A coefficient without weights of its own is a factor of the plain ones.
-    const auto add = [&](auto &list, double factor, Weight kind, double value) {
-      if (factor != 0 && !weights[kind].empty())
-        list.push_back({factor, &weights[kind]});
-      return weights[kind].empty() ? factor * value : 0;
-    };
-    const double mass = add(terms.of_values, form.capacity, by_capacity, uniform.capacity);
-    const double decay = add(terms.of_values, form.stiffness, by_decay, uniform.decay);
-    const double laplace =
-        add(terms.of_gradients, form.stiffness, by_conduction, uniform.diffusivity);
-    add(terms.of_values, form.mass + mass + decay, by_measure, 0);
-    if (add(terms.of_gradients, form.laplace + laplace, by_metric, 1) != 0)
-      throw std::logic_error("these forms were built without K°");
-    return terms;
-  }
-
-private:
   std::shared_ptr<const CellBatches> batches;
-  Coefficients::Values uniform;
   std::vector<CellWeights> weights;
-  mutable std::vector<double> ghosts_in, ghosts_out;
-  mutable std::shared_ptr<const Forms> assembled;
 };
 
 } // namespace
 
-std::shared_ptr<const Forms> make_matrix_free_forms(const std::shared_ptr<const Domain> &domain,
-                                                    const Coefficients &coefficients,
-                                                    const Forms::Options &options) {
-  return std::make_shared<MatrixFreeForms>(domain, coefficients, options);
+std::shared_ptr<const MatrixFamily> make_matrix_free_family(const Domain &domain,
+                                                            const Coefficients &coefficients,
+                                                            const Forms::Options &options) {
+  return std::make_shared<MatrixFreeFamily>(domain, coefficients, options);
 }
 
 } // namespace bulksurf

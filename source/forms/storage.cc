@@ -15,7 +15,7 @@ std::shared_ptr<WeightedMass> make_storage_mass(const Forms &forms, const Formul
                                                 DataWarnings &warnings) {
   const std::shared_ptr<const Domain> &domain = forms.domain();
   if (domain->is_point())
-    return make_lumped_mass(forms.row_sums(Form::of_mass(place.expression.number())));
+    return std::make_shared<LumpedMass>(forms.row_sums(Form::of_mass(place.expression.number())));
   const CubeCells &cells = domain->cells();
   const auto integrated = [&](bool lumped) {
     auto mass = std::make_shared<IntegratedMass>(
@@ -31,7 +31,7 @@ std::shared_ptr<WeightedMass> make_storage_mass(const Forms &forms, const Formul
                                ? forms.row_sums(Form::of_mass(place.expression.number()))
                                : integrated(true)->weights();
     if (cells.degree() == 1 || min_of(weights) >= -1e-12 * max_of(weights))
-      return make_lumped_mass(weights);
+      return std::make_shared<LumpedMass>(weights);
   }
   if (place.expression != 1)
     return integrated(false);
@@ -71,11 +71,11 @@ void Storage::add_parts(const Expression &capacity, std::optional<unsigned int> 
                                          from_zero) <= 1e-9 * std::abs(from_zero);
     const std::shared_ptr<WeightedMass> mass =
         make_storage_mass(forms, {place, origin}, material, warnings);
-    Vector diagonal = nodes.zero;
-    mass->add_diagonal_to(diagonal);
-    products.push_back(
-        {material, PointFunction({place}), Antiderivative(rest, starts_at_zero ? 0 : typical),
-         starts_at_zero || !std::isfinite(from_zero) ? 0 : from_zero, mass, nodes.zero, diagonal});
+
+    products.push_back({material, PointFunction({place}),
+                        Antiderivative(rest, starts_at_zero ? 0 : typical),
+                        starts_at_zero || !std::isfinite(from_zero) ? 0 : from_zero, mass,
+                        nodes.zero, mass->diagonal()});
   }
 }
 

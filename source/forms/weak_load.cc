@@ -8,10 +8,10 @@ namespace {
 
 /// The diagonal matrix of the integrals, which turns nodal values of 1 into the load.
 template <int dim, int spacedim>
-class WeakLoadIntegral : public WeightedMass {
+class WeakLoadIntegral : public LumpedMass {
 public:
   WeakLoadIntegral(const Space<dim, spacedim> &space, const WeakLoad &load)
-      : space(space), values(space, space.quadrature()),
+      : LumpedMass(space.nodes().zero), space(space), values(space, space.quadrature()),
         function({load.value, load.normal_flux[0], load.normal_flux[1], load.normal_flux[2],
                   load.flux[0], load.flux[1], load.flux[2]}),
         result(space.nodes().zero) {}
@@ -23,13 +23,8 @@ public:
     result = 0;
     for (const unsigned int cell : space.all_cells())
       add_cell(cell);
+    set_weights(result);
   }
-
-  void vmult_add(Vector &to, double factor, const Vector &x) override {
-    add_scaled(to, factor, result, x);
-  }
-  void add_diagonal_to(Vector &diagonal) override { diagonal += result; }
-  const Vector &weights() override { return result; }
 
 private:
   void add_cell(unsigned int cell) {

@@ -1,232 +1,125 @@
+#include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
-#include <bulksurf/multigrid/aggregates.h>
 #include <bulksurf/multigrid/aggregation.h>
-
-#include <deal.II/base/mpi.h>
-
-#include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <bulksurf/multigrid/grid_matrix.h>
 
 namespace bulksurf {
+
 namespace {
 
-/// For each place and each field with fixed rows, which nodes of the grid belong to it.
-std::vector<Vector> marks_of(const Structure &structure, const Grid &grid) {
-  std::vector<Vector> marks;
-  const auto mark = [&](std::size_t place, const Vector &values) {
-    Selection(grid.places[0], grid.places[place])
-        .insert(marks.emplace_back(grid.places[0]) = 0, values);
-  };
-  for (std::size_t place = 1; place < grid.places.size(); ++place)
-    if (Vector ones = grid.places[place]; place != structure.point)
-      mark(place, ones = 1);
-  for (std::size_t field = 0; field < grid.fixed.size(); ++field)
-    if (const std::size_t place = structure.field_places[field];
-        dealii::Utilities::MPI::max(grid.fixed[field].size(),
-                                    grid.places[0].get_mpi_communicator()) > 0)
-      mark(place, marks_at(grid.places[place], grid.fixed[field]));
-  return marks;
+/// For each field, the sum of the diagonal of its terms with derivatives.
+std::vector<double> diffusion_of_fields(const Grid &grid) {
+  std::vector<double> sums(grid.structure.n_fields());
+  for (std::size_t t = 0; t < grid.matrices.size(); ++t)
+    for (const Part part : all_parts)
+      if (const Structure::Term &term = grid.structure.terms[t];
+          !is_a_mass(part) && term.factors[part] != 0)
+        sums[term.field] += term.factors[part] * grid.matrices[t]->trace(part);
+  return sums;
 }
 
-/// Forms the aggregates of one grid, on each rank by itself.
-class Aggregator {
-public:
-  Aggregator(const NodeGraph &graph, const std::vector<Vector> &marks)
-      : graph(graph), nodes(graph.positions[0]),
-        positions(local_values({graph.positions.begin(), graph.positions.end()})),
-        marked(local_values(marks)),
-        aggregates(nodes.locally_owned_size(), [&](std::size_t node, auto &partners) {
-          append_partners(node, partners);
-          return true;
-        }) {}
-
-  std::size_t n_aggregates() const { return aggregates.count; }
-
-  /// The global number of each node's aggregate.
-  Vector numbers() const {
-    const auto before = count_before(nodes.get_mpi_communicator(), aggregates.count);
-    Vector result = nodes;
-    std::transform(aggregates.of_node.begin(), aggregates.of_node.end(), result.begin(),
-                   [&](std::size_t own) { return static_cast<double>(before + own); });
-    return result;
-  }
-
-  /// One step of Jacobi's method, for the graph Laplacian of the weights, on the aggregates'
-  /// indicators.
-  RowMatrix smoothed_interpolation(const Vector &coarse) const {
-    constexpr double damping = 2.0 / 3;
-    const Vector own = numbers();
-    const std::vector<double> number = graph.neighbours.columns().local_values(own);
-    return {nodes, coarse, [&](std::size_t node, RowMatrix::Row &row) {
-              std::vector<Neighbour> near = strong_neighbours_of(node);
-              near.erase(
-                  std::remove_if(near.begin(), near.end(),
-                                 [](const Neighbour &other) { return !other.has_all_marks; }),
-                  near.end());
-              double total = 0;
-              for (const Neighbour &other : near)
-                total += other.weight;
-              row.emplace_back(own.begin()[node], near.empty() ? 1 : 1 - damping);
-              for (const Neighbour &other : near)
-                RowMatrix::add_to(row, static_cast<GlobalIndex>(number[other.column]),
-                                  damping * other.weight / total);
-            }};
-  }
-
-private:
-  struct Neighbour {
-    unsigned int column;
-    double weight; ///< The inverse square of its distance.
-    bool has_all_marks, is_partner;
-  };
-
-  /// Less the far ones, so that thin cells are coarsened across. There even nodes with other marks
-  /// are partners, since the smoother cannot move one without the other.
-  std::vector<Neighbour> strong_neighbours_of(std::size_t node) const {
-    constexpr double strong = 0.2;
-    constexpr double thin = 0.03;
-    const RowMatrix::View row = graph.neighbours.row(node);
-    std::vector<Neighbour> near;
-    double largest = 0;
-    double largest_alike = 0;
-    double least = HUGE_VAL;
-    for (const unsigned int *column = row.columns; column != row.columns + row.size; ++column) {
-      const auto lacks = [&](std::size_t a, std::size_t b) {
-        return std::any_of(marked.begin(), marked.end(),
-                           [&](const std::vector<double> &mark) { return mark[a] < mark[b]; });
-      };
-      if (*column == node)
-        continue;
-      double square = 1e-100; // a closed surface may have its centre where another has
-      for (const std::vector<double> &x : positions)
-        square += (x[*column] - x[node]) * (x[*column] - x[node]);
-      const bool has_all = !lacks(*column, node);
-      const Neighbour &other = near.emplace_back(
-          Neighbour{*column, 1 / square, has_all, has_all && !lacks(node, *column)});
-      largest = std::max(largest, other.weight);
-      largest_alike = std::max(largest_alike, other.is_partner ? other.weight : 0);
-      least = std::min(least, other.weight);
+/// At each node of place 0, how many of the fields that diffuse are fixed, and how many are free.
+std::array<Vector, 2> count_fields(const Grid &grid) {
+  const std::vector<double> diffusion = diffusion_of_fields(grid);
+  Vector fixed(grid.places[0].get_partitioner());
+  Vector free = fixed;
+  for (std::size_t field = 0; field < diffusion.size(); ++field)
+    if (diffusion[field] > 0) {
+      const Selection way(grid.places[0], grid.nodes_of(field));
+      Vector marks = marks_at(grid.nodes_of(field), grid.fixed[field]);
+      way.add(fixed, marks);
+      (marks *= -1).add(1);
+      way.add(free, marks);
     }
-    const bool is_thin = (largest_alike > 0 ? largest_alike : least) < thin * largest;
-    const double limit = strong * (is_thin ? largest : largest_alike);
-    for (Neighbour &other : near)
-      other.is_partner = other.is_partner || is_thin;
-    near.erase(std::remove_if(near.begin(), near.end(),
-                              [&](const Neighbour &other) { return other.weight < limit; }),
-               near.end());
-    return near;
-  }
-
-  /// The nodes of this rank that it may aggregate with, the nearest first.
-  void append_partners(std::size_t node, std::vector<std::size_t> &partners) const {
-    std::vector<Neighbour> near = strong_neighbours_of(node);
-    std::stable_sort(near.begin(), near.end(),
-                     [](const Neighbour &a, const Neighbour &b) { return a.weight > b.weight; });
-    for (const Neighbour &other : near)
-      if (other.is_partner && other.column < nodes.locally_owned_size())
-        partners.push_back(other.column);
-  }
-
-  std::vector<std::vector<double>> local_values(const std::vector<Vector> &vectors) const {
-    std::vector<std::vector<double>> values;
-    values.reserve(vectors.size());
-    for (const Vector &vector : vectors)
-      values.push_back(graph.neighbours.columns().local_values(vector));
-    return values;
-  }
-
-  const NodeGraph &graph;
-  const Vector &nodes;
-  std::vector<std::vector<double>> positions, marked; ///< By local column.
-  Aggregates aggregates;
-};
-
-/// The aggregates' centres, and which of them touch. `indicators` has a column for each.
-NodeGraph graph_of_aggregates(const NodeGraph &fine, const RowMatrix &indicators,
-                              const Vector &coarse) {
-  NodeGraph graph{fine.neighbours.between(indicators), {coarse, coarse, coarse}};
-  Vector ones = fine.positions[0];
-  Vector sizes = coarse;
-  indicators.transpose_vmult(sizes, ones = 1);
-  for (unsigned int d = 0; d < 3; ++d) {
-    Vector &x = graph.positions[d];
-    indicators.transpose_vmult(x, fine.positions[d]);
-    std::transform(x.begin(), x.end(), sizes.begin(), x.begin(), std::divides<>());
-  }
-  return graph;
+  return {fixed, free};
 }
 
-/// The grid that `whole` interpolates from. The fine one gets its prolongations.
-Grid grid_below(const Structure &structure, Grid &fine, const RowMatrix &whole,
-                const Vector &nodes) {
-  Grid coarse{{own_indices(nodes)}, {}, {}};
-  fine.prolongations = {whole};
-  for (std::size_t place = 1; place < fine.places.size(); ++place) {
-    if (place == structure.point) {
-      coarse.places.push_back(fine.places[place]);
-      fine.prolongations.emplace_back();
+/// The sum of the fields' diffusion, each of about the same size. One that stays put has a say only
+/// where no other has, since it may still react with a field at the point.
+SparseMatrix joint_diffusion(const Grid &grid) {
+  constexpr double faint = 1e-12;
+  const std::vector<double> diffusion = diffusion_of_fields(grid);
+  Structure structure{{0}, {}, {}, {}, {}};
+  Grid joint(structure);
+  joint.places = grid.places;
+  for (std::size_t t = 0; t < grid.matrices.size(); ++t) {
+    const auto &[field, place, factors, is_stand_in] = grid.structure.terms[t];
+    if (place == grid.structure.point)
       continue;
-    }
-    const RowMatrix rows = RowMatrix::selecting(fine.places[0], fine.places[place]).times(whole);
-    Vector ones = fine.places[place];
-    Vector reached = nodes;
-    rows.transpose_vmult(reached, ones = 1);
-    const Rows members = nonzero_rows(reached);
-    Vector indices = make_vector(members.size(), nodes.get_mpi_communicator());
-    std::transform(members.begin(), members.end(), indices.begin(),
-                   [&](unsigned int row) { return coarse.places[0].begin()[row]; });
-    fine.prolongations.emplace_back(rows.times(RowMatrix::selecting(nodes, indices).transposed()));
-    coarse.places.push_back(indices);
+    Factors scaled{};
+    for (const Part part : all_parts)
+      if (!is_a_mass(part) && diffusion[field] > 0)
+        scaled[part] =
+            factors[part] / diffusion[field] * static_cast<double>(grid.nodes_of(field).size());
+    if (diffusion[field] == 0 && grid.matrices[t]->has(laplace_part))
+      scaled[laplace_part] = faint / (grid.matrices[t]->trace(laplace_part) + faint);
+    structure.terms.push_back({0, place, scaled});
+    joint.matrices.push_back(grid.matrices[t]);
   }
-  inherit_fixed_rows(structure, fine, coarse);
 
-  for (std::size_t m = 0; m < fine.matrices.size(); ++m) {
-    const std::size_t place = structure.matrix_places[m];
-    const RowMatrix entries =
-        std::exchange(fine.matrices[m].entries, {})->between(*fine.prolongations[place]);
-    const auto add_products =
-        [entries, work = coarse.places[place]](const MatrixProducts &products) mutable {
-          for (const auto &[result, factor, x] : products) {
-            entries.vmult(work, *x);
-            result->add(factor, work);
-          }
-        };
-    coarse.matrices.push_back({add_products, entries.diagonal(coarse.places[place]), entries});
-  }
-  return coarse;
+  SparseMatrix sum = GridMatrix(joint, false).assemble();
+  auto [held, free] = count_fields(grid);
+  std::transform(held.begin(), held.end(), free.begin(), held.begin(),
+                 [](double n_fixed, double n_free) { return n_free == 0 ? n_fixed : 0; });
+  sum.decouple(held);
+  return sum;
+}
+
+/// I - ω D⁻¹ F, where F has the strong couplings of A, and its weak ones on the diagonal. The
+/// strength of an entry is minus its share of the geometric mean of its diagonal entries, so thin
+/// cells are coarsened across, and an aggregate ends where the conductivity jumps.
+SparseMatrix smoothing_step(const SparseMatrix &a, bool tapers) {
+  constexpr double strong = 0.3; // beside the strongest of either row
+  constexpr double negligible = 0.005;
+  constexpr double omega = 2.0 / 3;
+  const Sparsity &sparsity = *a.sparsity();
+  const Halo &halo = sparsity.columns();
+  Vector diagonal = make_vector(halo.n_owned(), halo.space().comm);
+  a.add_diagonal_to(diagonal, 1);
+  std::vector<double> scales = halo.local_values(diagonal);
+  for (double &scale : scales)
+    scale = scale > 0 ? 1 / std::sqrt(scale) : 0;
+
+  std::vector<double> limits(halo.size(), negligible);
+  const auto strength = [&](std::size_t row, unsigned int column, double value) {
+    return -value * (scales[row] * scales[column]);
+  };
+  a.for_each_entry([&](unsigned int row, unsigned int column, double value) {
+    limits[row] = std::max(limits[row], strong * strength(row, column, value));
+  });
+  halo.fetch(limits.data(), limits.data() + halo.n_owned());
+
+  return SparseMatrix::from_rows(
+      halo.space(), halo.space(), [&](std::size_t i, SparseMatrix::Row &row) {
+        double row_sum = 0;
+        double size = 0;
+        for (std::size_t k = sparsity.begin(i); k < sparsity.end(i); ++k) {
+          const unsigned int j = sparsity.column(k);
+          row_sum += a.values()[k];
+          if (strength(i, j, a.values()[k]) > std::min(limits[i], limits[j]))
+            size += row.emplace_back(halo.global_index(j), -a.values()[k]).second;
+        }
+        // A row sum that is only rounding would cost the constants their last digits.
+        size += tapers && row_sum > 1e-10 * diagonal.begin()[i] ? row_sum : 0;
+        for (auto &entry : row)
+          entry.second *= omega / size;
+        row.emplace_back(halo.global_index(i), 1 - omega);
+      });
 }
 
 } // namespace
 
-void append_aggregated_grids(const Structure &structure, NodeGraph graph,
-                             std::vector<Grid> &grids) {
-  constexpr std::size_t few_for_a_rank = 1000;
-  constexpr std::size_t too_many_for_a_rank = 10000;
-  constexpr std::size_t few_to_eliminate = 150;
-  MPI_Comm comm = graph.positions[0].get_mpi_communicator();
-  for (bool is_gathered = false, heeds_marks = true;;) {
-    Grid &fine = grids.back();
-    const std::size_t n_nodes = fine.places[0].size();
-    if (is_gathered && n_nodes * structure.field_places.size() <= few_to_eliminate)
-      return;
-    const Aggregator aggregator(graph,
-                                heeds_marks ? marks_of(structure, fine) : std::vector<Vector>());
-    const Distribution found(aggregator.n_aggregates(), comm);
-    const bool stalls = 10 * found.n_total > 8 * n_nodes;
-    if (is_gathered && stalls)
-      return;
-    // Places that are mixed as finely as the grid must not bring all of it to one rank.
-    if (stalls && found.n_total > too_many_for_a_rank && std::exchange(heeds_marks, false))
-      continue;
-    is_gathered = is_gathered || stalls || found.n_total <= few_for_a_rank;
-    const Vector nodes = make_vector(!is_gathered ? spread_enough(found).n_owned
-                                                  : (this_rank(comm) == 0 ? found.n_total : 0),
-                                     comm);
-    Grid coarse = grid_below(structure, fine, aggregator.smoothed_interpolation(nodes), nodes);
-    graph = graph_of_aggregates(graph, RowMatrix::selecting(nodes, aggregator.numbers()), nodes);
-    grids.push_back(std::move(coarse));
-  }
+bool are_fixed_alike(const Grid &grid) {
+  const auto [fixed, free] = count_fields(grid);
+  return scalar_product(fixed, free) == 0;
+}
+
+SparseMatrix smooth_aggregates(const Grid &grid, bool tapers) {
+  const SparseMatrix step = smoothing_step(joint_diffusion(grid), tapers);
+  const Sparsity &graph = *step.sparsity();
+  if (holds_on_all_ranks(graph.n_entries() == graph.n_rows(), grid.comm()))
+    return SparseMatrix::from_entries(graph.rows(), {0, grid.comm()}, {});
+  return product_of(step, aggregate(step));
 }
 
 } // namespace bulksurf

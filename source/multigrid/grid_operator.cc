@@ -1,110 +1,108 @@
+#include <bulksurf/algebra/stack.h>
 #include <bulksurf/multigrid/grid_operator.h>
 
 namespace bulksurf {
 
-GridOperator::GridOperator(const Structure &structure, const Grid &grid,
-                           const std::vector<Carrier> *carriers)
-    : structure(structure), grid(grid), carriers(carriers), blocks(structure, grid) {
-  for (const Grid::Matrix &matrix : grid.matrices)
-    matrix_bounds.push_back(bounding_diagonal(matrix.add_products, matrix.diagonal));
-  for (const Structure::Diffusion &diffusion : structure.diffusions)
-    diffusion_sites.push_back(site_of(diffusion.field, structure.matrix_places[diffusion.matrix]));
+template <typename Number>
+GridOperator<Number>::GridOperator(const Grid &grid, bool with_stand_ins, double scale)
+    : grid(grid), with_stand_ins(with_stand_ins), scale(scale) {
+  for (const Structure::Term &term : grid.structure.terms)
+    term_sites.push_back(site_of(term.field, term.place));
 
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> bundle_of;
-  for (const Structure::Link &link : structure.links) {
-    const std::size_t place = structure.carrier_places[link.carrier];
-    const auto [entry, is_new] = bundle_of.try_emplace({link.carrier, link.row}, bundles.size());
+  for (const Structure::Link &link : grid.structure.links) {
+    const std::size_t place = grid.place_of(link);
+    const std::size_t site = site_of(link.row, place);
+    const auto [entry, is_new] = bundle_of.try_emplace({link.carrier, site}, bundles.size());
     if (is_new)
       bundles.push_back({link.carrier,
-                         site_of(link.row, place),
+                         site,
                          {},
-                         carriers != nullptr ? grid.places[place] : Vector()});
-    bundles[entry->second].links.push_back(link_values.size());
-    link_values.push_back(grid.places[place]);
+                         std::vector<Number>(
+                             grid.carriers.empty() ? 0 : grid.places[place].locally_owned_size())});
+    bundles[entry->second].links.push_back(column_sites.size());
     column_sites.push_back(site_of(link.column, place));
   }
 }
 
-std::size_t GridOperator::site_of(std::size_t field, std::size_t place) {
+template <typename Number>
+std::size_t GridOperator<Number>::site_of(std::size_t field, std::size_t place) {
   const auto [entry, is_new] = site_indices.try_emplace({field, place}, sites.size());
   if (is_new) {
-    const Selection way = way_to_place(structure, grid, field, place);
-    sites.push_back({field, way, way});
+    const Selection way = grid.way_to(field, place);
+    const std::vector<Number> room(way.is_all() ? 0 : grid.places[place].locally_owned_size());
+    sites.push_back({grid.offset(field), way, room, room});
   }
   return entry->second;
 }
 
-Parts GridOperator::zero() const {
-  Parts parts;
-  for (const std::size_t place : structure.field_places)
-    parts.emplace_back(grid.places[place]) = 0;
-  return parts;
+template <typename Number>
+void GridOperator<Number>::read(const Number *x) {
+  for (Site &site : sites) {
+    site.x = site.way.is_all() ? x + site.offset : site.in.data();
+    if (!site.way.is_all())
+      site.way.extract(site.in.data(), x + site.offset);
+  }
 }
 
-void GridOperator::read(const Parts &x) {
-  for (Site &site : sites)
-    site.values = &site.in.view(x[site.field]);
+template <typename Number>
+void GridOperator<Number>::add_links(Number *sum, const Bundle &bundle, double factor) const {
+  for (const std::size_t link : bundle.links) {
+    const double *values = grid.links[link].begin();
+    const Number *x = argument_of_link(link);
+    for (std::size_t i = 0, n = grid.links[link].locally_owned_size(); i < n; ++i)
+      sum[i] += static_cast<Number>(factor * values[i]) * x[i];
+  }
 }
 
-void GridOperator::vmult(Parts &result, const Parts &x) {
+template <typename Number>
+void GridOperator<Number>::vmult_add(Number *y, const Number *x) {
   read(x);
-  for (Vector &part : result)
-    part = 0;
-  // Products on a field's own place wait, so that all with one matrix share a pass over it.
-  std::vector<MatrixProducts> for_matrix(grid.matrices.size());
-  std::vector<MatrixProducts> for_carrier(carriers != nullptr ? carriers->size() : 0);
-  const auto add_product = [&](Site &site, const AddProducts &matrix, MatrixProducts &waiting,
-                               double factor, const Vector &x) {
-    if (site.out.is_all())
-      waiting.push_back({&result[site.field], factor, &x});
-    else
-      site.out.update(result[site.field], [&](Vector &part) { matrix({{&part, factor, &x}}); });
+  for (Site &site : sites) {
+    std::fill(site.out.begin(), site.out.end(), 0);
+    site.y = site.way.is_all() ? y + site.offset : site.out.data();
+  }
+
+  // The products wait, so that all with one family share its passes.
+  std::vector<std::pair<const MatrixFamily *, SumProducts<Number>>> waiting;
+  const auto add = [&](const MatrixFamily &family, const SumProduct<Number> &product) {
+    const auto same = std::find_if(waiting.begin(), waiting.end(),
+                                   [&](const auto &entry) { return entry.first == &family; });
+    (same != waiting.end() ? *same : waiting.emplace_back(&family, SumProducts<Number>()))
+        .second.push_back(product);
   };
-  for (std::size_t d = 0; d < structure.diffusions.size(); ++d) {
-    const auto &[field, matrix, factor] = structure.diffusions[d];
-    Site &site = sites[diffusion_sites[d]];
-    add_product(site, grid.matrices[matrix].add_products, for_matrix[matrix], factor, *site.values);
+  for (std::size_t t = 0; t < term_sites.size(); ++t) {
+    Factors factors = grid.structure.terms[t].factors;
+    for (double &factor : factors)
+      factor *= scale;
+    if (with_stand_ins || !grid.structure.terms[t].is_stand_in)
+      add(*grid.matrices[t], {sites[term_sites[t]].y, factors, argument_of_term(t)});
   }
   for (Bundle &bundle : bundles) {
-    Site &site = sites[bundle.site];
-    const auto add_links = [&](Vector &sum) {
-      for (const std::size_t link : bundle.links)
-        add_scaled(sum, 1, link_values[link], *sites[column_sites[link]].values);
-    };
-    if (carriers == nullptr)
-      site.out.update(result[site.field], add_links);
-    else {
-      add_links(bundle.sum = 0);
-      add_product(site, (*carriers)[bundle.carrier].add_products, for_carrier[bundle.carrier], 1,
-                  bundle.sum);
+    if (grid.carriers.empty()) {
+      add_links(sites[bundle.site].y, bundle, scale);
+      continue;
     }
+    // The carrier and the values may each lie outside the range of single precision.
+    const MatrixFamily &carrier = *grid.carriers[bundle.carrier];
+    const double unit =
+        std::is_same_v<Number, float> ? carrier.trace(mass_part) + too_small_to_square : 1;
+    std::fill(bundle.sum.begin(), bundle.sum.end(), 0);
+    add_links(bundle.sum.data(), bundle, scale * unit);
+    add(carrier, {sites[bundle.site].y, only(mass_part, 1 / unit), bundle.sum.data()});
   }
+  for (const auto &[family, products] : waiting)
+    if constexpr (std::is_same_v<Number, float>)
+      family->add_rough_products(products);
+    else
+      family->add_products(products, nullptr);
 
-  for (std::size_t matrix = 0; matrix < for_matrix.size(); ++matrix)
-    grid.matrices[matrix].add_products(for_matrix[matrix]);
-  for (std::size_t carrier = 0; carrier < for_carrier.size(); ++carrier)
-    (*carriers)[carrier].add_products(for_carrier[carrier]);
-  for (std::size_t field = 0; field < result.size(); ++field)
-    zero_rows(result[field], grid.fixed[field]);
+  for (const Site &site : sites)
+    if (!site.way.is_all())
+      site.way.add(y + site.offset, site.out.data());
 }
 
-void GridOperator::for_each_link(const Parts &x,
-                                 const std::function<void(std::size_t, const Vector &)> &work) {
-  read(x);
-  for (std::size_t link = 0; link < link_values.size(); ++link)
-    work(link, *sites[column_sites[link]].values);
-}
-
-void GridOperator::renew_blocks() {
-  blocks.clear();
-  for (const auto &[field, matrix, factor] : structure.diffusions)
-    blocks.add(structure.matrix_places[matrix], field, field, factor, matrix_bounds[matrix]);
-  for (std::size_t link = 0; link < link_values.size(); ++link) {
-    const auto &[carrier, row, column] = structure.links[link];
-    blocks.add(structure.carrier_places[carrier], row, column, 1, link_values[link],
-               carriers != nullptr ? &(*carriers)[carrier].bound : nullptr);
-  }
-  blocks.factorize();
-}
+template class GridOperator<float>;
+template class GridOperator<double>;
 
 } // namespace bulksurf

@@ -12,8 +12,9 @@ std::optional<std::size_t> NodeBlocks::Kind::position_of(std::size_t field) cons
              : std::nullopt;
 }
 
-NodeBlocks::NodeBlocks(const Structure &structure, const Grid &grid)
-    : structure(structure), grid(grid), gather(grid.places.size()), gathered(grid.fixed.size()) {
+NodeBlocks::NodeBlocks(const Grid &grid)
+    : structure(grid.structure), grid(grid), gather(grid.places.size()),
+      gathered(grid.fixed.size()) {
   const Vector &whole = grid.places[0];
   const std::size_t n_places = grid.places.size();
   // A node's signature has a flag for each place that it is in, and for each field that is fixed
@@ -82,7 +83,7 @@ NodeBlocks::Kind NodeBlocks::make_kind(const Rows &nodes, const std::vector<bool
     if (is_free[field])
       kind.fields.push_back(field);
 
-  std::vector<SparseLu::Entry> entries;
+  std::vector<BlockLu::Entry> entries;
   for (const Structure::Link &link : structure.links)
     if (is_in_place[structure.carrier_places[link.carrier]] && is_free[link.row] &&
         is_free[link.column])
@@ -90,11 +91,6 @@ NodeBlocks::Kind NodeBlocks::make_kind(const Rows &nodes, const std::vector<bool
   kind.pattern = {kind.fields.size(), entries};
   kind.entries.resize(kind.pattern.n_entries() * nodes.size());
   return kind;
-}
-
-void NodeBlocks::clear() {
-  for (Kind &kind : kinds)
-    std::fill(kind.entries.begin(), kind.entries.end(), 0.0);
 }
 
 void NodeBlocks::add(std::size_t place, std::size_t row, std::size_t column, double factor,
@@ -124,7 +120,11 @@ void NodeBlocks::add(std::size_t place, std::size_t row, std::size_t column, dou
   }
 }
 
-void NodeBlocks::factorize() {
+void NodeBlocks::renew(bool bounding) {
+  for (Kind &kind : kinds)
+    std::fill(kind.entries.begin(), kind.entries.end(), 0.0);
+  grid.for_each_nodal_share(bounding, [this](auto &&...share) { add(share...); });
+
   least_share = 1;
   for (Kind &kind : kinds)
     for (std::size_t start = 0; start < kind.size(); start += width)
@@ -134,18 +134,21 @@ void NodeBlocks::factorize() {
                                           std::min(width, kind.size() - start)));
 }
 
-void NodeBlocks::solve(Parts &x) {
+void NodeBlocks::solve(double *x) {
+  const std::size_t n_fields = structure.n_fields();
   const auto is_gathered = [&](std::size_t field) {
     return structure.field_places[field] > 0 && !structure.is_at_point(field);
   };
-  std::vector<double *> values;
-  for (std::size_t field = 0; field < x.size(); ++field) {
+  std::vector<double *> own_values, values;
+  for (std::size_t field = 0, offset = 0; field < n_fields;
+       offset += grid.nodes_of(field++).locally_owned_size()) {
+    own_values.push_back(x + offset);
     if (is_gathered(field))
-      gather[structure.field_places[field]].extract(gathered[field], x[field]);
-    values.push_back((is_gathered(field) ? gathered : x)[field].begin());
+      gather[structure.field_places[field]].extract(gathered[field].begin(), x + offset);
+    values.push_back(is_gathered(field) ? gathered[field].begin() : x + offset);
   }
 
-  std::vector<double> batch(x.size() * width);
+  std::vector<double> batch(n_fields * width);
   for (const Kind &kind : kinds)
     for (std::size_t start = 0; start < kind.size(); start += width) {
       const std::size_t n = std::min(width, kind.size() - start);
@@ -162,13 +165,13 @@ void NodeBlocks::solve(Parts &x) {
       for_each_value([](double own, double &value) { value = own; });
     }
 
-  for (std::size_t field = 0; field < x.size(); ++field) {
+  for (std::size_t field = 0; field < n_fields; ++field) {
+    if (structure.field_places[field] > 0)
+      std::fill_n(own_values[field], grid.nodes_of(field).locally_owned_size(), 0);
     if (is_gathered(field))
-      gather[structure.field_places[field]].insert(x[field], gathered[field]);
-    if (structure.is_at_point(field))
-      x[field] = 0;
-    zero_rows(x[field], grid.fixed[field]);
+      gather[structure.field_places[field]].add(own_values[field], gathered[field].begin());
   }
+  grid.zero_fixed_rows(x);
 }
 
 } // namespace bulksurf

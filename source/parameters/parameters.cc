@@ -89,11 +89,10 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   parameters.problem = read_problem_parameters(reader, parameters.notices);
   const TimeParameters time = read_time_parameters(reader, schemes);
   parameters.solver = read_solver_parameters(reader);
-  if (parameters.problem.is_system() &&
+  if (parameters.problem.species.size() > 1 &&
       parameters.solver.preconditioning == Preconditioning::jacobi)
     parameters.notices.push_back(reader.origin("Preconditioner") +
-                                 " has no effect on several species or on changing coefficients, "
-                                 "which always take multigrid");
+                                 " has no effect on several species, which need multigrid");
   parameters.output = read_output_parameters(reader, time.duration());
   parameters.checkpoint = read_checkpoint_parameters(reader);
   parameters.study = read_study_parameters(reader, mesh, time, schemes);

@@ -124,16 +124,6 @@ bool ProblemParameters::any_changes(const std::vector<Formula> &formulas) const 
   return false;
 }
 
-bool ProblemParameters::is_system() const {
-  const auto changes = [&](const EquationParameters &equation) {
-    return any_changes({equation.capacity}) || any_changes(equation.diffusivities());
-  };
-  return species.size() > 1 ||
-         std::any_of(species.begin(), species.end(), [&](const SpeciesParameters &one) {
-           return changes(one.own) || (one.surface && changes(*one.surface));
-         });
-}
-
 std::vector<Formula *> ProblemParameters::formulas() {
   std::vector<Formula *> all;
   const auto add_equation = [&](EquationParameters &equation) {

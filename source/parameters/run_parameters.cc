@@ -94,19 +94,22 @@ SolverParameters read_solver_parameters(ParameterReader &reader) {
   SolverParameters solver;
   solver.tolerance = reader.number(
       {"Tolerance", "1e-8",
-       "For CG and Newton, relative to the residual that the last step's solution leaves. With "
-       "Step = auto, they solve only as far as the time error calls for, which this scales."},
+       "The error that a solve may leave, as a share of the change in its step. With Step = auto, "
+       "the solvers go only as far as the time error calls for, which this scales."},
       {1e-16, 0.1, false, "from 1e-16 to 0.1"});
   solver.max_iterations =
       reader.count({"Maximum iterations", "5000", "For one linear solve."}, 1, 1000000);
   const std::string preconditioner = reader.choice(
       {"Preconditioner", "auto",
-       "amg for multigrid, of whichever kind the mesh allows; jacobi; or auto: Jacobi "
-       "where the step is small enough for it to win."},
-      {"auto", "amg", "jacobi"});
-  if (preconditioner != "auto")
-    solver.preconditioning =
-        preconditioner == "amg" ? Preconditioning::amg : Preconditioning::jacobi;
+       "multigrid, a cycle over the degree and the mesh; amg, the algebraic multigrid of Trilinos; "
+       "jacobi; or auto: Jacobi where the step is small enough for it to win, and else multigrid."},
+      {"auto", "multigrid", "amg", "jacobi"});
+  solver.preconditioning =
+      std::map<std::string, Preconditioning>{{"auto", Preconditioning::automatic},
+                                             {"multigrid", Preconditioning::multigrid},
+                                             {"amg", Preconditioning::amg},
+                                             {"jacobi", Preconditioning::jacobi}}
+          .at(preconditioner);
   const std::string storage =
       reader.choice({"Operator", "auto",
                      "assembled or matrix-free operators; auto is matrix-free for hexahedra "

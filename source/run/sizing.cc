@@ -132,7 +132,7 @@ double system_mb(const Parameters &parameters, const Case &run, const MeshSize &
 }
 
 double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
-  return (parameters.problem.is_system() ? system_mb : scalar_mb)(parameters, run, size);
+  return (parameters.problem.species.size() > 1 ? system_mb : scalar_mb)(parameters, run, size);
 }
 
 /// What every rank holds whole.

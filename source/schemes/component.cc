@@ -14,9 +14,9 @@ public:
   Component(const SchemeSetup &setup, bool strang)
       : dae(setup.dae), strang(strang), bulk_delta((strang ? 4 : 1) / setup.tau),
         surface_delta((strang ? 2 : 1) / setup.tau),
-        bulk(dae.bulk().subproblem(dae.interior_system(Form::implicit(bulk_delta)))),
+        bulk(dae.bulk(), dae.on_interior(Form::implicit(bulk_delta))),
         surface(dae,
-                dae.surface_system({Form::implicit(surface_delta), Form::implicit(surface_delta)})),
+                dae.on_surface({Form::implicit(surface_delta), Form::implicit(surface_delta)})),
         old(dae.bulk().zero()), rate(old), residual(old) {}
 
   void advance(const State &state, const Span &span, Vector &u) override {
@@ -24,7 +24,7 @@ public:
   }
 
   Stability stability() const override { return {}; }
-  std::string solvers() const override { return describe_solvers(bulk, surface.subproblem()); }
+  std::string solvers() const override { return describe_solvers(bulk, surface.stage()); }
 
 private:
   void sweep(const Vector &start, const Span &span, Vector &u) {
@@ -78,7 +78,7 @@ private:
   SplitDae dae;
   bool strang;
   double bulk_delta, surface_delta;
-  Subproblem bulk;
+  Stage bulk;
   SurfaceStep surface;
   Vector old, rate, residual;
 };

@@ -15,9 +15,8 @@ public:
       : dae(setup.dae), strang(strang), capacity(Form::of_capacity((strang ? 4 : 1) / setup.tau)),
         surface_capacity(Form::of_capacity((strang ? 2 : 1) / setup.tau)), zero(dae.bulk().zero()),
         residual(zero), change(zero), part(zero), product(zero), p(dae.surface().zero()), load(p),
-        bulk(dae.bulk().subproblem(first_system())),
-        surface(dae,
-                dae.surface_system({surface_capacity + Form::of_stiffness(), surface_capacity})) {}
+        bulk(dae.bulk(), first_matrix()),
+        surface(dae, dae.on_surface({surface_capacity + Form::of_stiffness(), surface_capacity})) {}
 
   void advance(const State &state, const Span &span, Vector &u) override {
     u = state.levels[0];
@@ -32,7 +31,7 @@ public:
   }
 
   Stability stability() const override { return {}; }
-  std::string solvers() const override { return describe_solvers(bulk, surface.subproblem()); }
+  std::string solvers() const override { return describe_solvers(bulk, surface.stage()); }
 
 private:
   void bulk_part(double from, double to, Vector &u) {
@@ -65,13 +64,15 @@ private:
   }
 
   /// L/τ + A, preconditioned like the matrix with the whole of M.
-  LinearSystem first_system() {
-    LinearSystem system = dae.coupled_system(capacity + Form::of_stiffness(), capacity);
-    system.replace_matrix([this](Vector &result, const Vector &x) {
+  LinearPart first_matrix() {
+    LinearPart matrix{capacity + Form::of_stiffness()};
+    matrix.product = [this](Vector &result, const Vector &x) {
       dae.bulk().jacobian().vmult(result, Form::of_stiffness(), x);
       add_block_mass(result, x);
-    });
-    return system;
+    };
+    dae.surface().jacobian().add_diagonal_to(load = 0, capacity);
+    dae.trace().insert(matrix.diagonal.emplace(zero), load);
+    return matrix;
   }
 
   SplitDae dae;
@@ -79,7 +80,7 @@ private:
   Form capacity, surface_capacity;
   const Vector &zero;
   Vector residual, change, part, product, p, load;
-  Subproblem bulk;
+  Stage bulk;
   SurfaceStep surface;
 };
 

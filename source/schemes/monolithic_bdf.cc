@@ -1,4 +1,4 @@
-#include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/dae/stage.h>
 #include <bulksurf/schemes/scheme.h>
 #include <bulksurf/schemes/weights.h>
 
@@ -24,7 +24,7 @@ public:
 private:
   Dae &dae;
   unsigned int k;
-  CoupledStage stage;
+  Stage stage;
 };
 
 } // namespace

@@ -53,9 +53,8 @@ const SchemeEntry &monolithic_twin(const SchemeEntry &entry) {
   return find_scheme("monolithic-bdf" + std::to_string(entry.order));
 }
 
-std::string describe_solvers(const Subproblem &bulk, const Subproblem &surface) {
-  return "CG with " + bulk.system().preconditioner.method + " in the bulk and " +
-         surface.system().preconditioner.method + " on the surface";
+std::string describe_solvers(const Stage &bulk, const Stage &surface) {
+  return bulk.solvers() + " in the bulk, and " + surface.solvers() + " on the surface";
 }
 
 } // namespace bulksurf

@@ -14,9 +14,9 @@ class SplitBdf : public Scheme {
 public:
   SplitBdf(const SchemeSetup &setup, unsigned int k, bool naive)
       : dae(setup.dae), tau(setup.tau), k(k), naive(naive), leading(weights::bdf(k)[0] / tau),
-        bulk(dae.bulk().subproblem(dae.interior_system(Form::implicit(leading)))),
+        bulk(dae.bulk(), dae.on_interior(Form::implicit(leading))),
         stabilization(dae, setup, k, bulk.system()),
-        surface(dae, dae.surface_system({Form::implicit(leading), {}, stabilization.matrix()})),
+        surface(dae, dae.on_surface({Form::implicit(leading), {}, stabilization.forms()})),
         rate(dae.bulk().zero()), residual(rate) {}
 
   void advance(const State &state, const Span &span, Vector &u) override {
@@ -40,12 +40,12 @@ public:
     dae.bulk().residual(residual, t, rate, u, &trace);
 
     // The surface solve starts from pⁿ, as Newton's method is safest there.
-    if (stabilization.matrix() != nullptr)
-      surface.add_load(*stabilization.matrix(), 1, u);
+    if (stabilization.forms() != nullptr)
+      surface.add_load(*stabilization.forms(), 1, u);
     copy_rows(u, state.levels[0], trace);
     dae.bulk().impose_dirichlet(t, u);
-    if (stabilization.matrix() != nullptr)
-      surface.add_load(*stabilization.matrix(), -1, u);
+    if (stabilization.forms() != nullptr)
+      surface.add_load(*stabilization.forms(), -1, u);
     combine(rate, quotient, trace);
     surface.solve(t, u, rate, residual);
   }
@@ -55,7 +55,7 @@ public:
     return stabilization.stability_at(t, u, limit);
   }
   const Vector *added_capacity() const override { return stabilization.added_capacity(); }
-  std::string solvers() const override { return describe_solvers(bulk, surface.subproblem()); }
+  std::string solvers() const override { return describe_solvers(bulk, surface.stage()); }
 
 private:
   SplitDae dae;
@@ -63,7 +63,7 @@ private:
   unsigned int k;
   bool naive;
   double leading;
-  Subproblem bulk;
+  Stage bulk;
   Stabilization stabilization;
   SurfaceStep surface;
   Vector rate, residual;

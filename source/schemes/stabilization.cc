@@ -40,7 +40,7 @@ Stabilization::Stabilization(SplitDae &dae, const SchemeSetup &setup, unsigned i
   verdict = search(setup, response);
 }
 
-double Stabilization::measure(SurfaceSpectrum &spectrum, const SparseMatrix *matrix,
+double Stabilization::measure(SurfaceSpectrum &spectrum, const std::shared_ptr<const Forms> &matrix,
                               double bound) const {
   return spectrum.largest_up_to({(1 / (c - 1)) * Form::implicit(delta), {}, matrix, c / (c - 1)},
                                 bound);
@@ -70,28 +70,29 @@ Stability Stabilization::search(const SchemeSetup &setup, BulkResponse &response
     if (const std::pair sizes{impedance.largest_a(), impedance.largest_sigma()};
         std::exchange(tried, sizes) == sizes)
       continue;
-    const auto matrix = impedance.assemble();
-    if (const double lambda = measure(schur, matrix.get(), safe); lambda < safe)
+    const auto matrix = impedance.forms();
+    if (const double lambda = measure(schur, matrix, safe); lambda < safe)
       return adopt(matrix, impedance, lambda);
   }
   return {false, "the surface is too light for this mesh and step, whatever the stabilisation"};
 }
 
-Stability Stabilization::adopt(std::shared_ptr<const SparseMatrix> matrix,
+Stability Stabilization::adopt(const std::shared_ptr<const Forms> &matrix,
                                const Impedance &impedance, double lambda) {
-  const Operator product = [&](Vector &result, const Vector &p) { matrix->vmult(result, p); };
+  const Operator product = [&](Vector &result, const Vector &p) {
+    matrix->vmult(result, Form::of_stiffness(), p);
+  };
   if (order == 3 && SurfaceSpectrum(dae, product)
                             .largest_up_to({Form::implicit(delta)}, largest_third_order_share) >=
                         largest_third_order_share)
     return {false, "it needs more stabilisation than a third-order splitting can bear"};
-  s = std::move(matrix);
+  s = matrix;
 
   std::string finding = fmt::format("stabilisation a = {:.3g}, σ = {:.3g}{} gives Λ ≈ {:.2f} < {}",
                                     impedance.largest_a(), impedance.largest_sigma(),
                                     impedance.varies() ? " at most" : "", lambda, safe);
   if (impedance.largest_a() > 0) {
-    Vector steps = dae.surface().zero();
-    s->vmult(capacity.emplace(steps), steps = tau);
+    capacity = s->row_sums(Form::of_stiffness(tau));
     if (order == 1)
       finding +=
           fmt::format("; it adds aτ = {:.3g} to the surface capacity", impedance.largest_a() * tau);
@@ -116,7 +117,7 @@ Stability Stabilization::stability_at(double t, const Vector &u, double limit) {
     for (const bool exact : {false, true}) {
       BulkResponse response(dae, delta, interior, margin);
       SurfaceSpectrum spectrum(dae, response.on_trace(exact));
-      lambda = measure(spectrum, s.get(), limit);
+      lambda = measure(spectrum, s, limit);
       if (lambda < limit) {
         std::transform(damping.begin(), damping.end(), covered_damping.begin(),
                        covered_damping.begin(),

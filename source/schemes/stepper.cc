@@ -81,7 +81,8 @@ void Stepper::integrate_gains(const State &state, bool follows_jump) {
     quotient.emplace_back(bdf[0] / tau, &next);
     combine(next_rate, dae.contents_of(quotient));
   }
-  next_flows = dae.balance_of_step(span.last_seen, next_rate, next);
+  next_flows = line.is_monolithic() ? dae.balance_of_step(span.last_seen, next_rate, next)
+                                    : dae.balance(span.last_seen, next_rate, next);
   next_gains = gains_after(state, bdf, tau * next_flows);
 }
 

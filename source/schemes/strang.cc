@@ -7,6 +7,11 @@
 namespace bulksurf {
 namespace {
 
+LinearPart without_slopes(LinearPart part) {
+  part.has_slopes = false;
+  return part;
+}
+
 /// Half an explicit bulk step, a midpoint step on the surface, half an implicit bulk step. With
 /// δ = 2/τ, m = (pⁿ + pⁿ⁺¹)/2 and ∂p = (pⁿ - pⁿ⁻¹)/τ:
 ///     δ M₁₁ (v - u₁ⁿ)              = f₁(tⁿ) - A₁₁ u₁ⁿ - M₁₂ ∂p - A₁₂ pⁿ
@@ -18,11 +23,9 @@ class Strang : public Scheme {
 public:
   Strang(const SchemeSetup &setup, bool midpoint)
       : dae(setup.dae), tau(setup.tau), delta(2 / tau), midpoint(midpoint),
-        explicit_half(dae.bulk().subproblem(dae.interior_system(Form::of_capacity(delta)),
-                                            Subproblem::Terms::frozen)),
-        implicit_half(dae.bulk().subproblem(dae.interior_system(Form::implicit(delta)))),
-        surface(dae,
-                dae.surface_system({Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0)})),
+        explicit_half(dae.bulk(), without_slopes(dae.on_interior(Form::of_capacity(delta)))),
+        implicit_half(dae.bulk(), dae.on_interior(Form::implicit(delta))),
+        surface(dae, dae.on_surface({Form::implicit(delta), Form::of_stiffness(midpoint ? 1 : 0)})),
         v(dae.bulk().zero()), rate(v), residual(v),
         verdict(midpoint ? check_midpoint() : check_explicit_flux()),
         damps(setup.stabilize && is_rough(setup.initial.value)) {
@@ -65,9 +68,7 @@ public:
   Stability stability() const override { return verdict; }
   unsigned int damping_steps() const override { return damps ? 3 : 0; }
   bool has_hidden_error() const override { return true; }
-  std::string solvers() const override {
-    return describe_solvers(implicit_half, surface.subproblem());
-  }
+  std::string solvers() const override { return describe_solvers(implicit_half, surface.stage()); }
 
 private:
   /// The explicit half step acts on the surface like a negative capacity A₂₁ (δ M₁₁)⁻¹ A₁₂, and the
@@ -111,7 +112,7 @@ private:
   double tau;
   double delta;
   bool midpoint;
-  Subproblem explicit_half, implicit_half;
+  Stage explicit_half, implicit_half;
   SurfaceStep surface;
   Vector v, rate, residual;
   Stability verdict;

@@ -2,13 +2,13 @@
 
 namespace bulksurf {
 
-SurfaceStep::SurfaceStep(SplitDae &dae, LinearSystem system)
-    : dae(dae), problem(dae.surface().subproblem(std::move(system))), p(dae.surface().zero()),
-      surface_rate(p), residual(p), load(p) {}
+SurfaceStep::SurfaceStep(SplitDae &dae, const LinearPart &matrix)
+    : dae(dae), problem(dae.surface(), matrix), p(dae.surface().zero()), surface_rate(p),
+      residual(p), load(p) {}
 
-void SurfaceStep::add_load(const SparseMatrix &matrix, double factor, const Vector &u) {
+void SurfaceStep::add_load(const Forms &forms, double factor, const Vector &u) {
   dae.trace().extract(p, u);
-  matrix.vmult_add(load, factor, p, nullptr);
+  forms.vmult_add(load, Form::of_stiffness(factor), p, nullptr);
 }
 
 void SurfaceStep::add_explicit_part(double t, const Vector &u, const Vector &bulk_residual) {

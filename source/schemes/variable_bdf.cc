@@ -13,7 +13,7 @@ VariableBdf::VariableBdf(Dae &dae, double tolerance)
 
       next(dae.zero()), work(next) {}
 
-CoupledStage &VariableBdf::stage_for(double delta) {
+Stage &VariableBdf::stage_for(double delta) {
   if (!stage)
     stage.emplace(dae, delta);
   stage->change_delta(delta);
@@ -36,7 +36,7 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   bdf = weights::derivative(times);
   const Combination past = weighted_levels(state, {bdf.begin() + 1, bdf.end()}, -1 / bdf[0]);
 
-  CoupledStage &solver = stage_for(bdf[0]);
+  Stage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));
   solver.limit(span.last_seen, state.levels[0], next);
   solver.solve(span.last_seen, dae.contents_of(past), next, from_prediction, &negligible);
@@ -78,9 +78,8 @@ const Vector *VariableBdf::error_of_switches(const State &state) {
   return early.l2_norm() == 0 ? nullptr : &response_to(early);
 }
 
-const Vector &VariableBdf::response_to(Vector load) {
-  zero_rows(load, dae.fixed_rows());
-  stage->respond(work, load);
+const Vector &VariableBdf::response_to(const Vector &load) {
+  dae.linearization().respond(work, load);
   return work;
 }
 
@@ -119,9 +118,7 @@ void VariableBdf::accept(State &state, std::size_t most_levels) {
 
 const Vector &VariableBdf::scout(const Vector &u, double t, double length) {
   negligible = Amounts(dae.fields().size());
-  stage_for(1 / length)
-      .solve(t, dae.contents_of({{1, &u}}), work = u, dae.is_system() ? 0.01 : from_level,
-             &negligible);
+  stage_for(1 / length).solve(t, dae.contents_of({{1, &u}}), work = u, 0.01, &negligible);
   return work -= u;
 }
 

@@ -1,4 +1,3 @@
-#include <bulksurf/forms/uniform_forms.h>
 #include <bulksurf/setup/places.h>
 
 namespace bulksurf {
@@ -28,11 +27,11 @@ std::shared_ptr<const Forms> Places::forms(const std::shared_ptr<const Domain> &
                                            const EquationParameters &equation) {
   const Coefficients wanted(equation, domain->home() == Home::surface);
   if (domain->is_point())
-    return make_point_forms(domain, wanted);
+    return make_forms(domain, wanted, {});
   for (const std::shared_ptr<const Forms> &known : built[domain.get()]) {
     const Coefficients &has = known->coefficients();
     if (!has.vary() && !wanted.vary())
-      return share_forms(known, wanted);
+      return std::make_shared<Forms>(known, wanted);
     if (has == wanted)
       return known;
   }

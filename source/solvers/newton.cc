@@ -1,96 +1,98 @@
+#include <bulksurf/base/stop_signals.h>
 #include <bulksurf/solvers/newton.h>
-
-#include <fmt/format.h>
 
 namespace bulksurf {
 
-bool Newton::try_step(NonlinearEquation &equation, double length, double bound, Vector &x,
-                      Vector &r) {
-  combine(trial, {{1, &x}, {length, &step}});
-  equation.limit(trial, x);
-  equation.residual(trial_residual, trial);
-  const double trial_norm = std::sqrt(scalar_product(trial_residual, trial_residual));
-  if (!(trial_norm < bound))
-    return false;
-  x.swap(trial);
-  r.swap(trial_residual);
-  residual_norm = trial_norm;
-  return true;
-}
+Newton::Newton(const Stack &stack, KrylovSolver &krylov)
+    : stack(stack), krylov(krylov), correction(stack.zero()), next(correction) {}
 
-bool Newton::try_descent(NonlinearEquation &equation, double length, Vector &x, Vector &r) {
-  return try_step(equation, length, (1 - 1e-4 * length) * residual_norm, x, r);
-}
+Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vector &u, Vector &r) {
+  constexpr double least_reduction = 1e-4; // a linear solve gains no more from going further
+  constexpr double noise = 1e-10; // of u: steps that stall below it have met their rounding
+  constexpr std::size_t steps_of_fronts = 200;
 
-/// Beside the edge of sqrt(1 - u), the last bit of u moves the source by 1e-8.
-bool Newton::is_lost_in_rounding(NonlinearEquation &equation, const Vector &x, const Vector &r) {
-  for (const double factor : {1 - 5e-16, 1 + 5e-16}) {
-    combine(trial, {{factor, &x}});
-    equation.residual(trial_residual, trial);
-    trial_residual -= r;
-    if (const double noise = std::sqrt(trial_residual * trial_residual);
-        std::isfinite(noise) && residual_norm <= 2 * noise)
-      return true;
-  }
-  return false;
-}
+  Outcome outcome;
+  const auto finish = [&](Outcome::End end) {
+    outcome.end = end;
+    return outcome;
+  };
+  const auto accept = [&] {
+    combine(next, {{1, &u}, {1, &correction}});
+    equation.conclude(next, u, r);
+    equation.limit(u, next);
+    u.swap(next);
+    return finish(Outcome::End::converged);
+  };
 
-/// A source like 1 + sqrt(u) at first grows faster than u, so the way to the root leads over a hump
-/// in the residual. Steps that take its growth as constant go there, and stop short of the root.
-/// Returns whether the residual has come down again.
-bool Newton::climb(NonlinearEquation &equation, Vector &x, Vector &r) {
-  constexpr unsigned int most_steps = 50;
-  const double foot = residual_norm;
-  for (unsigned int steps = 0; steps < most_steps; ++steps) {
-    equation.solve_step(step, x, r, 1e-4 * residual_norm, NonlinearEquation::Slopes::damping);
-    if (!try_step(equation, 1, 1e20 * foot, x, r))
-      return false;
-    if (residual_norm < foot / 2)
-      return true;
-  }
-  return false;
-}
-
-unsigned int Newton::solve(NonlinearEquation &equation, Vector &x, Vector &r) {
-  constexpr unsigned int max_steps = 100;
-  constexpr double shortest = 1e-6;
-  residual_norm = std::sqrt(scalar_product(r, r));
-  const double first_norm = residual_norm;
-
-  for (double before = std::numeric_limits<double>::infinity();
-       residual_norm < before / 10 && residual_norm > equation.target(x) &&
-       equation.guess_step(step, r);) {
-    before = residual_norm;
-    try_descent(equation, 1, x, r);
-  }
-
-  using Slopes = NonlinearEquation::Slopes;
-  bool exact = false;
-  double lowest = residual_norm;
-  for (unsigned int steps = 0; steps < max_steps; ++steps) {
-    const double target = equation.target(x);
-    if (residual_norm <= target)
-      return steps;
-    const double before = residual_norm;
-    equation.solve_step(step, x, r, std::max(0.7 * target, 1e-4 * residual_norm),
-                        exact ? Slopes::exact : Slopes::symmetric);
-    double length = 1;
-    while (length > shortest && !try_descent(equation, length, x, r))
-      length /= 2;
-    lowest = std::min(lowest, residual_norm);
-    if (exact && residual_norm > 0.9 * before && is_lost_in_rounding(equation, x, r))
-      return steps + 1;
-    if (length <= shortest && exact) {
-      if (residual_norm <= 1e3 * target && step.l2_norm() <= 1e-6 * x.l2_norm())
-        return steps + 1; // rounding in the source hides any further gain
-      if (!climb(equation, x, r))
-        break;
+  double last_excess = HUGE_VAL;
+  double underrating = 1; // as the last linear solve has shown it
+  for (std::size_t most_steps = goal.most_steps; outcome.steps < most_steps;) {
+    offer_to_give_up(stack.comm());
+    const NonlinearEquation::Tangent tangent = equation.linearize(u);
+    const LinearSystem &system = tangent.system;
+    if (equation.is_rounding(r, u)) {
+      correction = 0;
+      return accept();
     }
-    exact = exact || residual_norm > before / 2;
+    system.preconditioner(correction, r);
+    ++outcome.iterations;
+    const Sizes errors = stack.sizes(correction);
+    if (!std::isfinite(errors.sum()))
+      break;
+
+    const Sizes sizes = stack.sizes(u);
+    const Sizes magnitudes = sizes + tangent.inherited;
+    const Sizes floor = rounding * magnitudes + too_small_to_square;
+    combine(next, {{1, &u}, {1, &correction}, {-1, &goal.start}});
+    const Sizes allowed = goal.tolerance * stack.sizes(next) + goal.negligible;
+    const Sizes strict = allowed / std::max(underrating, tangent.underrating) + floor;
+    const Sizes shares = errors / strict;
+    outcome.worst = std::max_element(std::begin(shares), std::end(shares)) - std::begin(shares);
+    const double excess = shares[outcome.worst];
+    const bool has_stalled =
+        excess > last_excess / 2 && Sizes(errors / (strict + noise * magnitudes)).max() <= 1;
+    if ((excess <= 1 || has_stalled) && equation.is_close(r, errors - 1e4 * floor, sizes, allowed))
+      return accept();
+
+    // CG's residual is the true one, so that it needs no second look.
+    if (equation.is_linear() && system.is_symmetric) {
+      const KrylovSolver::Outcome solved =
+          krylov.improve(system, correction, r, 1 / excess, strict);
+      outcome.iterations += solved.iterations;
+      solved.require_convergence(system);
+      return accept();
+    }
+
+    const double reduction = excess > 1 ? std::max(0.3 / excess, least_reduction) : least_reduction;
+    const KrylovSolver::Outcome solved = krylov.improve(system, correction, r, reduction, strict);
+    outcome.iterations += solved.iterations;
+    if (!solved.converged)
+      return finish(Outcome::End::linear_failure);
+    ++outcome.steps;
+    underrating = Sizes(stack.sizes(correction) / strict).max() / excess;
+    last_excess = excess;
+    const std::optional<bool> meets_front = advance(equation, u, r);
+    if (!meets_front)
+      return finish(Outcome::End::not_finite);
+    if (*meets_front)
+      most_steps = std::min(most_steps + 2, goal.most_steps + steps_of_fronts);
   }
-  throw NewtonFailure(
-      fmt::format("Newton's method does not converge: the residual went from {:.3g} to {:.3g}",
-                  first_norm, lowest));
+  return finish(Outcome::End::stalled);
+}
+
+std::optional<bool> Newton::advance(NonlinearEquation &equation, Vector &u, Vector &r) {
+  constexpr int most_halvings = 20;
+  for (int halvings = 0; halvings <= most_halvings; halvings += 2) {
+    combine(next, {{1, &u}, {std::ldexp(1.0, -halvings), &correction}});
+    const bool meets_front = equation.limit(u, next);
+    equation.residual(r, next);
+    if (is_finite(r) && (halvings == most_halvings || equation.is_within_reach(r))) {
+      u.swap(next);
+      return meets_front;
+    }
+  }
+  u.swap(next);
+  return std::nullopt;
 }
 
 } // namespace bulksurf

@@ -11,7 +11,7 @@ Approach approach_steady_state(const RunSetup &setup) {
   Dae &dae = setup.dae;
   const ErrorNorm error_norm(dae, setup.initial);
   Approach approach{setup.initial.value, 0, error_norm.variation_of(setup.initial.value)};
-  if (!dae.is_system() || dae.is_linear())
+  if (dae.is_self_adjoint() || dae.is_linear())
     return approach;
 
   const double cell_time = time_of_a_cell(dae);

@@ -1,6 +1,5 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
-#include <bulksurf/dae/system_solver.h>
 #include <bulksurf/schemes/variable_bdf.h>
 #include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/error_scale.h>
@@ -93,15 +92,7 @@ public:
                        time.end, line.order, time.tolerance);
   }
 
-  std::string solvers() const override {
-    if (setup.dae.is_system())
-      return SystemSolver::description;
-    const Preconditioning choice = setup.dae.solver().preconditioning;
-    return choice == Preconditioning::automatic
-               ? "CG with Jacobi for short steps and multigrid for long ones"
-           : choice == Preconditioning::jacobi ? "CG with Jacobi"
-                                               : "CG with multigrid";
-  }
+  std::string solvers() const override { return describe_solvers(setup.dae); }
 
   unsigned long long rejected_steps() const override { return rejected; }
 
@@ -137,7 +128,7 @@ private:
     climaxes.resize(std::min(climaxes.size(), most_looks));
     // The n-th species of a chain starts like tⁿ. A step of an eighth of the run does not overrate
     // it, for n up to 20.
-    if (setup.dae.is_system())
+    if (setup.dae.fields().size() > 1)
       for (const double share : {1.0 / 512, 1.0 / 8})
         climaxes.push_back({time.start + share * time.duration(), share * time.duration(), 0});
     for (const Signal::Climax &climax : climaxes)
@@ -177,7 +168,7 @@ private:
     const double tolerance = share_for_a_step(time.tolerance);
     bdf.attempt(state, span, control.order, scale.allowed(tolerance));
     const Vector *late = bdf.error_of_switches(state);
-    if (late != nullptr && setup.dae.is_system()) // a field that another one switches on
+    if (late != nullptr && setup.dae.fields().size() > 1) // a field that another one switches on
       scale.expect_to_wake(0.1 * error_norm.sizes_of(*late));
     else if (late == nullptr &&
              bdf.halfway() != nullptr) // a start like t² has the same relative error for any step
@@ -209,8 +200,7 @@ private:
     if (planner.is_shortest(span))
       throw SolverError(
           fmt::format("no step is short enough, down to {:.3g}: {}", span.length(), cause.what()));
-    if (constexpr unsigned int many = 300;
-        setup.dae.is_system() && ++failed_solves > many + state.step / 3)
+    if (constexpr unsigned int many = 300; ++failed_solves > many + state.step / 3)
       throw SolverError(fmt::format("the steps crawl, as {} solves have failed: {}", failed_solves,
                                     cause.what()));
     control.give_way(span.length());

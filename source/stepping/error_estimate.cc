@@ -1,5 +1,5 @@
 #include <bulksurf/dae/growth_rate.h>
-#include <bulksurf/dae/system_solver.h>
+#include <bulksurf/dae/linearization.h>
 #include <bulksurf/stepping/error_estimate.h>
 
 #include <fmt/format.h>
@@ -50,14 +50,14 @@ Json ErrorEstimate::to_json() const {
 ErrorNorm::Sizes ErrorEstimate::decay_in(const Span &span, const Vector &u,
                                          const Vector &direction) {
   constexpr double fastest_growth = -0.5;
-  if (!dae.is_system())
+  if (dae.is_self_adjoint())
     return {std::fmax(-span.length() * growth_rate_along(dae, span.last_seen, u, direction),
                       fastest_growth)};
   // A field that others feed may grow in one step without any instability, and gets their errors by
   // itself.
   try {
     const Vector left =
-        dae.system_solver().propagate(span.last_seen, u, 1 / span.length(), direction);
+        dae.linearization().propagate(span.last_seen, u, 1 / span.length(), direction);
     const ErrorNorm::Sizes decay =
         error_norm.sizes_of(direction) / (error_norm.sizes_of(left) + 1e-150) - 1.0;
     return larger(decay, 0.0 * decay);
@@ -73,7 +73,7 @@ ErrorNorm::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, co
   const bool is_alone = dae.fields().size() == 1;
   const double theta = order == 1 || heat != nullptr ? 1 : 0.6;
   const auto propagate = [&](const Vector *more) {
-    return dae.system_solver().propagate(span.last_seen, u, 1 / (theta * span.length()), error,
+    return dae.linearization().propagate(span.last_seen, u, 1 / (theta * span.length()), error,
                                          more);
   };
   const ErrorNorm::Sizes floor = 1e-6 * variation + 1e4 * error_norm.noise(variation);
@@ -163,7 +163,7 @@ ErrorNorm::Sizes ErrorEstimate::add_local_error(State &state, const Stepper &ste
     *heat -= dae.rate_at(u, error);
   // The decay costs two products, and matters only to an error that comes near the limit.
   ErrorNorm::Sizes sizes = error_norm.sizes_of(error);
-  if (dae.is_system())
+  if (!dae.is_self_adjoint())
     sizes = carry_over(error, heat ? &*heat : nullptr, span, u, order);
   else if (const ErrorNorm::Sizes excess =
                sizes - tolerable_error / 5 * variation - error_norm.noise(variation);

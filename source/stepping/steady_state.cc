@@ -1,6 +1,5 @@
 #include <bulksurf/dae/growth_rate.h>
-#include <bulksurf/dae/system_solver.h>
-#include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/dae/stage.h>
 #include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/steady_state.h>
 
@@ -23,15 +22,6 @@ double time_of_a_cell(Dae &dae) {
 }
 
 namespace {
-
-/// Whether the sum of the sources is free of the rounding of diffusion, and so can set the level.
-bool has_exact_balance(const Dae &dae) {
-  return !dae.has_dirichlet() &&
-         std::none_of(dae.fields().begin(), dae.fields().end(), [](const Field &field) {
-           return field.forms->coefficients().decay_varies() ||
-                  (field.surface && field.surface->coefficients().decay_varies());
-         });
-}
 
 class Relaxation {
 public:
@@ -63,11 +53,12 @@ public:
       const ErrorNorm::Sizes sizes = error_norm.sizes_of(change);
       const ErrorNorm::Sizes excess = sizes - allowed_change();
       // A slow drift shows only in a longer step, so one calm step is not enough.
-      const ErrorNorm::Sizes rise =
-          sizes - last_sizes - (dae.is_system() ? 100.0 : 0.0) * error_norm.noise(variation);
+      const ErrorNorm::Sizes rise = sizes - last_sizes - 100.0 * error_norm.noise(variation);
       calm_steps = excess.max() <= 0 && rise.max() <= 0 ? calm_steps + 1 : 0;
-      if (calm_steps >= 2 && tau >= 1e6 * cell_time)
-        return dae.is_system() ? clear_remnants() : confirm_level();
+      if (calm_steps >= 2 && tau >= 1e6 * cell_time) {
+        confirm_level();
+        return clear_remnants();
+      }
       // Soon after, the sources would drown in the rounding of A u.
       for (std::size_t k = 0; k < sizes.size(); ++k)
         if (tau > 1e11 * cell_time && excess[k] > 0 && sizes[k] > 3 * last_sizes[k] &&
@@ -85,15 +76,30 @@ public:
         u.linfty_norm(), cause));
   }
 
-  /// The solvers pass over residuals as small as the rounding of A u. Where the steps have shown
-  /// that so little moves u, this is by how much, as a share of its range.
+  /// The solver passes over residuals as small as the rounding of A u. This is how far those could
+  /// move a field, as a share of its range. The sources set the level of a closed one exactly.
   double uncertainty() {
-    if (dae.is_system()) // its solver goes by the error
+    if (dae.has_laws()) // its solver passes over none
       return 0;
-    (next = stage.system().diagonal).scale(u);
-    const double range =
-        max_of(u) - min_of(u) + 1e-5 * u.linfty_norm() + error_norm.noise(variation).max();
-    return compliance * Subproblem::rounding * next.l2_norm() / range;
+    const Stack &stack = dae.stack();
+    std::transform(
+        u.begin(), u.end(), stage.diagonal().begin(), next.begin(),
+        [](double value, double entry) { return Newton::rounding * std::abs(entry * value); });
+    Amounts net = stack.products(next) / stack.products(dae.mass_weights());
+    for (std::size_t k = 0; k < net.size(); ++k)
+      net[k] = dae.fields()[k].dirichlet_values.empty() ? net[k] : 0;
+    stack.scale(change = dae.mass_weights(), net);
+    dae.linearization().respond(change, next -= change);
+
+    double largest = 0;
+    for (std::size_t k = 0; k < net.size(); ++k) {
+      const Vector values = stack[k](u);
+      const Vector moved = stack[k](change);
+      const double range = max_of(values) - min_of(values) + 1e-5 * largest_size(values) +
+                           error_norm.noise(variation)[k];
+      largest = std::max(largest, (max_of(moved) - min_of(moved)) / range);
+    }
+    return largest;
   }
 
   Vector u;
@@ -105,32 +111,23 @@ private:
     stage.change_delta(1 / tau);
     try {
       const Amounts negligible = 0.01 * allowed_change();
-      stage.solve(t, dae.contents_of({{1, &u}}), next = u,
-                  dae.is_system() ? std::optional(1e-4) : std::nullopt, &negligible);
+      stage.solve(t, dae.contents_of({{1, &u}}), next = u, 1e-4, &negligible);
       combine(change, {{1, &next}, {-1, &u}});
       // An implicit step that is long beside the growth would turn back to the unstable state.
-      if (dae.is_system() ? turns_back() : tau * growth_rate_along(dae, t, u, change) > 0.5)
+      if (dae.is_self_adjoint() ? tau * growth_rate_along(dae, t, u, change) > 0.5 : turns_back())
         return "it grows ever faster";
     } catch (const SolverError &error) {
       return error.what();
     }
-    if (!dae.is_system())
-      measure_compliance();
+
     u.swap(next);
     return std::nullopt;
   }
 
   /// Whether a further step would reverse the change of every field that has one.
   bool turns_back() {
-    return error_norm.reverses(change, dae.system_solver().propagate(t, next, 1 / tau, change),
+    return error_norm.reverses(change, dae.linearization().propagate(t, next, 1 / tau, change),
                                allowed_change());
-  }
-
-  void measure_compliance() {
-    const double moved =
-        has_exact_balance(dae) ? max_of(change) - min_of(change) : change.linfty_norm();
-    if (moved > 0)
-      compliance = std::max(compliance, moved / stage.first_residual());
   }
 
   ErrorNorm::Sizes allowed_change() const {
@@ -176,7 +173,7 @@ private:
   /// Without Dirichlet values only the sources set the level of u. The steps come to rest where
   /// those are lost in rounding, which exp(-u) is without ever being 0.
   void confirm_level() {
-    if (dae.has_dirichlet())
+    if (dae.has_dirichlet() || dae.fields().size() > 1)
       return;
     const double probe = allowed_change().max();
     const double net = net_inflow();
@@ -187,7 +184,7 @@ private:
 
   /// A drift ends after all if a loss is there, however weak.
   void skip_drift(std::size_t field) {
-    if (dae.is_system())
+    if (dae.fields().size() > 1)
       throw SolverError(fmt::format("the problem has no steady state: {} {} without end. Give it a "
                                     "Dirichlet value, a Decay, or a reaction that grows with it",
                                     dae.fields()[field].name,
@@ -211,9 +208,9 @@ private:
   double tau;
   ErrorNorm error_norm;
   ErrorNorm::Sizes variation;
-  CoupledStage stage;
+  Stage stage;
   Vector next, change;
-  double compliance = 0; ///< The largest change of a step over the residual that made it.
+
   bool has_skipped = false;
 };
 

@@ -1,4 +1,4 @@
-#include <bulksurf/dae/system_solver.h>
+#include <bulksurf/dae/stage.h>
 #include <bulksurf/stepping/approach.h>
 #include <bulksurf/stepping/integrator.h>
 
@@ -40,8 +40,7 @@ public:
     return fmt::format("for the data at t = {}", setup.time.end);
   }
   std::string solvers() const override {
-    return std::string("implicit Euler steps of growing length, with ") +
-           (setup.dae.is_system() ? SystemSolver::description : "CG");
+    return "implicit Euler steps of growing length, by " + describe_solvers(setup.dae);
   }
 
 private:

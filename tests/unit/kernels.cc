@@ -2,7 +2,6 @@
 #include <bulksurf/forms/matrix_free_forms.h>
 #include <bulksurf/kernels/array_math.h>
 #include <bulksurf/kernels/instruction_sets.h>
-#include <bulksurf/preconditioners/cell_operator.h>
 
 #include "meshes.h"
 #include "support.h"

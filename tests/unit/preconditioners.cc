@@ -1,7 +1,3 @@
-#include <bulksurf/algebra/galerkin_product.h>
-#include <bulksurf/dae/systems.h>
-#include <bulksurf/preconditioners/coarsening.h>
-#include <bulksurf/preconditioners/hierarchy.h>
 
 #include "meshes.h"
 #include "support.h"

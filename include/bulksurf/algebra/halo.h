@@ -42,7 +42,13 @@ public:
   std::size_t n_ghosts() const { return ghosts.size(); }
   std::size_t size() const { return n_owned() + n_ghosts(); }
 
+  const std::vector<GlobalIndex> &ghost_indices() const { return ghosts; }
+  bool has(GlobalIndex index) const {
+    return owned.owns(index) || std::binary_search(ghosts.begin(), ghosts.end(), index);
+  }
+
   unsigned int local_index(GlobalIndex index) const {
+    Assert(has(index), dealii::ExcMessage("the index is neither owned nor a ghost"));
     return owned.owns(index) ? index - owned.first : n_owned() + ghost_number(index);
   }
   std::vector<unsigned int> local_indices(const std::vector<GlobalIndex> &indices) const;
@@ -84,9 +90,8 @@ private:
   mutable std::vector<MPI_Request> requests;
 };
 
-/// Sends entries in other ranks' rows to those ranks, and returns the ones that arrive. Collective.
-std::vector<MatrixEntry> send_to_owners(const Distribution &rows,
-                                        const std::vector<MatrixEntry> &entries);
+/// Sends entries to the ranks that own their rows, and returns all those of this rank. Collective.
+std::vector<MatrixEntry> send_to_owners(const Distribution &rows, std::vector<MatrixEntry> entries);
 
 /// A copy of a vector with the ghosts of a halo, which it refers to. It is read by global index.
 class GhostedValues {

@@ -1,66 +1,70 @@
 #pragma once
 
-#include <bulksurf/algebra/row_matrix.h>
 #include <bulksurf/algebra/sparsity.h>
 
 namespace bulksurf {
 
-/// A symmetric matrix, of which a rank stores one triangle. Products are bound by the memory's
-/// bandwidth, so that makes them nearly twice as fast.
+namespace trilinos {
+struct Matrix;
+}
+
+/// A distributed sparse matrix of Trilinos, with a view of this rank's entries. Copies share them.
 class SparseMatrix {
 public:
   /// All zero.
   explicit SparseMatrix(std::shared_ptr<const Sparsity> sparsity);
+  explicit SparseMatrix(const Vector &diagonal);
+
+  /// Global columns with values. Those of one column are added up.
+  using Row = std::vector<std::pair<GlobalIndex, double>>;
+
+  /// `fill` is asked for one of this rank's rows after the other.
+  static SparseMatrix from_rows(const Distribution &rows, const Distribution &columns,
+                                const std::function<void(std::size_t, Row &)> &fill);
+
+  /// From entries in the rows of any rank.
+  static SparseMatrix from_entries(const Distribution &rows, const Distribution &columns,
+                                   std::vector<MatrixEntry> entries);
 
   const std::shared_ptr<const Sparsity> &sparsity() const { return pattern; }
-  /// In the order that Sparsity describes.
-  std::vector<double> &values() { return entries; }
-  const std::vector<double> &values() const { return entries; }
+  double *values() { return entries; }
+  const double *values() const { return entries; }
 
-  /// With both triangles.
-  RowMatrix by_rows() const;
+  /// Calls visit(row, column, value) for this rank's entries, with local indices.
+  template <typename Visit>
+  void for_each_entry(const Visit &visit) const {
+    for (unsigned int row = 0; row < pattern->n_rows(); ++row)
+      for (std::size_t k = pattern->begin(row); k < pattern->end(row); ++k)
+        visit(row, pattern->column(k), entries[k]);
+  }
 
-  /// result = A x.
-  void vmult(Vector &result, const Vector &x) const;
-
-  /// result += factor A x. If `rows` is not null, only those rows of the result are meaningful.
-  void vmult_add(Vector &result, double factor, const Vector &x, const Rows *rows) const;
-  struct Product {
-    double factor;
-    const SparseMatrix *matrix;
-    const Vector *x;
-  };
-  /// The same for two matrices of one sparsity, in one pass.
-  static void add_two_products(Vector &result, const Product &first, const Product &second,
-                               const Rows *rows);
-  /// result += factor A x for several vectors, each with a further factor.
-  void add_products(double factor, const MatrixProducts &products) const;
-
-  void add_diagonal_to(Vector &diagonal, double factor) const;
-
-  /// A += factor B, for a B of the same sparsity.
-  void add(double factor, const SparseMatrix &other);
-
-  /// Adds a smaller matrix, whose index i is `indices[i]` here.
-  void add_embedded(const SparseMatrix &other, const Vector &indices);
-
-  void add_to_diagonal(const Vector &diagonal);
+  /// Its sparsity must have them, in this rank's rows.
+  void add(const std::vector<MatrixEntry> &further);
 
   /// Zeroes all but the diagonal in the rows and columns where `marks` is not zero.
   void decouple(const Vector &marks);
+  void add_diagonal_to(Vector &diagonal, double factor) const;
+
+  /// result += factor A x, on this rank's entries.
+  struct Product {
+    double *result;
+    double factor;
+    const double *x;
+  };
+
+  /// They share passes over the matrix. If `rows` is not null, only those rows are computed.
+  void add_products(const std::vector<Product> &products, const Rows *rows = nullptr) const;
+
+  /// One product with A + factor B, where the factor of A is the product's and B has its sparsity.
+  void add_product_with(const Product &product, double factor, const SparseMatrix &b,
+                        const Rows *rows) const;
+
+  const trilinos::Matrix &stored() const { return *matrix; }
 
 private:
-  /// Adds the entries that it holds, of a matrix that has no others.
-  void add(const RowMatrix &other);
-
-  /// Up to `width` products in one pass.
-  template <std::size_t width>
-  void add_side_by_side(double factor, const MatrixProduct *products, std::size_t n) const;
-
   std::shared_ptr<const Sparsity> pattern;
-  std::vector<double> entries;
-  mutable std::vector<double> ghosts;
-  mutable std::vector<double> side_by_side; ///< Several arguments and results, row by row.
+  std::shared_ptr<trilinos::Matrix> matrix;
+  double *entries;
 };
 
 } // namespace bulksurf

@@ -6,6 +6,9 @@
 
 namespace bulksurf {
 
+/// A size below this would underflow when it is squared.
+constexpr double too_small_to_square = 1e-120;
+
 /// Vectors of several spaces as one. Each rank holds its entries of one part after the other, so
 /// solvers need not know of the parts. A stack of one is that space itself.
 class Stack {
@@ -28,6 +31,11 @@ public:
 
   /// The scalar product within each part, over all ranks. Without `b`, the sum of each part.
   std::valarray<double> products(const Vector &a, const Vector *b = nullptr) const;
+  /// The root mean square of each part.
+  std::valarray<double> sizes(const Vector &vector) const {
+    return std::sqrt(products(vector, &vector) / counts);
+  }
+
   /// Multiplies each part by its factor.
   void scale(Vector &vector, const std::valarray<double> &factors) const;
 
@@ -39,6 +47,7 @@ private:
   std::optional<Vector> stacked;
   std::vector<Selection> selections;
   std::vector<Run> own_runs;
+  std::valarray<double> counts; ///< Of the entries of each part, and at least 1.
 };
 
 } // namespace bulksurf

@@ -22,15 +22,6 @@ using Rows = std::vector<unsigned int>;
 /// Sets its first argument to a linear map of the second.
 using Operator = std::function<void(Vector &, const Vector &)>;
 
-/// result += factor A x, for a matrix A that is named elsewhere.
-struct MatrixProduct {
-  Vector *result;
-  double factor;
-  const Vector *x;
-};
-/// Several with one matrix, which can share a pass over it.
-using MatrixProducts = std::vector<MatrixProduct>;
-
 /// The prototype of a space of which this rank owns so many entries, after those of lower ranks.
 Vector make_vector(std::size_t n_owned, MPI_Comm comm);
 /// The vector of that space whose entries are their own global indices.
@@ -53,6 +44,7 @@ std::vector<double> scalar_products(const Vector &x, const std::deque<Vector> &o
 double sum_of(const Vector &vector);
 double min_of(const Vector &vector);
 double max_of(const Vector &vector);
+double largest_size(const Vector &vector);
 bool is_finite(const Vector &vector);
 
 /// result += factor diag(diagonal) x.

@@ -65,6 +65,8 @@ optional_text_from_root(MPI_Comm comm, const std::function<std::optional<std::st
 
 std::valarray<double> sum_over_ranks(std::valarray<double> values, MPI_Comm comm);
 
+bool holds_on_all_ranks(bool holds, MPI_Comm comm);
+
 /// The sum of `count` over all lower ranks.
 unsigned long long count_before(MPI_Comm comm, unsigned long long count);
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <bulksurf/dae/subproblem.h>
+#include <bulksurf/dae/jacobian.h>
+#include <bulksurf/parameters/run_parameters.h>
 
 #include <valarray>
 
@@ -9,7 +10,15 @@ namespace bulksurf {
 /// One number for each account of each field, or for each field.
 using Amounts = std::valarray<double>;
 
-class SystemSolver;
+class Linearization;
+class Totals;
+
+/// What the solves of one kind have cost so far.
+struct Effort {
+  unsigned long long cg_iterations = 0; ///< The calls of the preconditioner.
+  unsigned long long newton_steps = 0;
+  double seconds = 0;
+};
 
 /// The problem after discretisation in space: a list of fields, and the terms that drive and join
 /// them,
@@ -60,27 +69,27 @@ public:
   Placement &placed() { return placement; }
   Jacobian &jacobian() { return derivatives; }
 
-  /// Whether its steps need the system_solver(): with several fields, a well-stirred one, or laws.
-  bool is_system() const {
-    return field_list.size() > 1 || field_list[0].domain().is_point() || has_laws();
-  }
-  /// Built at the first call, and shared by all schemes and steps.
-  SystemSolver &system_solver();
+  bool has_conduction() const;
+  bool is_in_the_bulk() const;
+
+  /// Whether its linearised equations are self-adjoint, as those of one field without laws are. Its
+  /// modes then decay or grow, each at its Rayleigh quotient, and never swing.
+  bool is_self_adjoint() const { return field_list.size() == 1 && !has_laws(); }
+
+  /// Both are built at the first call, and shared by all stages of the whole DAE.
+  Linearization &linearization();
+  Totals &totals();
   /// For each field, the size that its rounding errors go by, if that is set by other fields.
   Amounts inherited_magnitudes() const;
-
-  /// For any other DAE, the solve whose matrix is this form, less the slopes of the terms.
-  Subproblem subproblem(const Form &form);
-  /// The same with another linear part.
-  Subproblem subproblem(LinearSystem system, Subproblem::Terms terms = Subproblem::Terms::implicit);
 
   /// The rates at which mass comes in: by terms less decay, and through each boundary part. Where
   /// the equations hold, those of a field add up to the derivative of its mass. `rate` is read only
   /// if has_dirichlet().
   Amounts balance(double t, const Vector &rate, const Vector &u);
-  /// The same for the solution of the last step, where `rate` is read if needs_rate().
+  /// The same for the solution of the last stage of the whole DAE, where `rate` is read if
+  /// needs_rate().
   Amounts balance_of_step(double t, const Vector &rate, const Vector &u);
-  bool needs_rate() const { return is_system() || has_dirichlet(); }
+  bool needs_rate() const { return derivatives.has_slopes() || has_dirichlet(); }
   /// This rank's share of the terms and the decay in that, for the u of the last residual.
   Amounts local_balance(const Vector &u);
   /// Adds this rank's share of the flows through Dirichlet parts that this residual stands for.
@@ -129,7 +138,8 @@ private:
   Jacobian derivatives;
   Ramps softened;
   std::optional<Vector> flow_residual, contents;
-  std::shared_ptr<SystemSolver> solver_of_system;
+  std::shared_ptr<Linearization> shared_linearization;
+  std::shared_ptr<Totals> shared_totals;
 };
 
 } // namespace bulksurf

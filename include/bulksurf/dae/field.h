@@ -43,6 +43,9 @@ struct Field {
   /// result += (M + Eᵀ MΓ E) u.
   void add_capacity_product(Vector &result, const Vector &u) const;
 
+  /// (M + Eᵀ MΓ E)⁻¹ load, outside the fixed rows and to this share of the residual.
+  Vector project(const Vector &load, double accuracy) const;
+
   /// The vector whose product with u is its total mass.
   const Vector &mass_weights() const;
 

@@ -25,8 +25,8 @@ public:
   double largest_sigma() const { return largest[1]; }
   bool varies() const { return !a.is_number() || !sigma.is_number(); }
 
-  /// On the graph of the surface's forms.
-  std::shared_ptr<const SparseMatrix> assemble() const;
+  /// Forms whose A it is.
+  std::shared_ptr<const Forms> forms() const;
 
 private:
   const Forms &surface;

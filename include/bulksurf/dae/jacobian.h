@@ -30,8 +30,8 @@ public:
   void linearize(double t, const Vector &u);
   /// result -= F x.
   void subtract_slopes(Vector &result, const Vector &x);
-  /// result -= (F + Fᵀ) x / 2, for one field.
-  void subtract_symmetric_slopes(Vector &result, const Vector &x);
+  /// The share of the conductions in that.
+  void add_conduction_slopes(Vector &result, const Vector &x);
   /// result += factor times the part of -F that acts on each field like a decay, times x.
   void add_damping(Vector &result, double factor, const Vector &x);
   void add_damping_diagonal(Vector &diagonal, double factor);

@@ -2,9 +2,18 @@
 
 #include <bulksurf/dae/dae.h>
 #include <bulksurf/dae/impedance.h>
-#include <bulksurf/dae/systems.h>
+#include <bulksurf/dae/stage.h>
 
 namespace bulksurf {
+
+/// A matrix on the surface: a form, plus the block 22 of a bulk form, plus a multiple of the A of a
+/// stabilisation.
+struct SurfaceOperator {
+  Form form;
+  Form trace_block{};
+  std::shared_ptr<const Forms> stabilization{};
+  double stabilization_factor = 1;
+};
 
 /// The paper's block form of a DAE with one field. With λ = -κ ∂u/∂n it has two halves,
 ///     M u' + A u + Eᵀ M°Γ λ = f(t, u),    MΓ p' + AΓ p - M°Γ λ = g(t, p),    E u = p,
@@ -22,13 +31,11 @@ public:
   const Rows &fixed_surface_rows() const { return surface_half.fields().front().fixed; }
 
   /// The block 11 of a bulk form: the trace is fixed.
-  LinearSystem interior_system(const Form &form) const { return coupled_system(form, {}); }
-  /// bulk + Eᵀ surface E, on all unknowns.
-  LinearSystem coupled_system(const Form &bulk, const Form &surface) const;
-  LinearSystem surface_system(const SurfaceOperator &sum,
-                              std::optional<Preconditioning> choice = std::nullopt) const;
+  LinearPart on_interior(const Form &form) const { return {form, trace().rows()}; }
+  LinearPart on_surface(const SurfaceOperator &sum);
+
   /// The block 22 of a bulk form, on surface vectors.
-  Operator trace_block(const Form &form) const { return make_trace_block(field, form); }
+  Operator trace_block(const Form &form) const;
 
   /// What the surface lacks to outweigh the bulk; see Impedance.
   Impedance impedance(const Impedance::Mode &mode, double factor) const {

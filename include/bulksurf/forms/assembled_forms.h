@@ -4,12 +4,9 @@
 
 namespace bulksurf {
 
-/// The forms as sparse matrices on one graph. Uniform coefficients need M° and K° alone.
-std::shared_ptr<const Forms> assemble_forms(const std::shared_ptr<const Domain> &domain,
-                                            const Coefficients &coefficients,
-                                            const Forms::Options &options);
-
-/// Which nodes of a domain share a cell.
-std::shared_ptr<const Sparsity> connect_nodes(const Domain &domain);
+/// The parts of some forms as sparse matrices on one graph.
+std::shared_ptr<const MatrixFamily> assemble_family(const Domain &domain,
+                                                    const Coefficients &coefficients,
+                                                    const Forms::Options &options);
 
 } // namespace bulksurf

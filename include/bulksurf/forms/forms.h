@@ -1,8 +1,7 @@
 #pragma once
 
-#include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/forms/coefficients.h>
-#include <bulksurf/kernels/cell_product.h>
+#include <bulksurf/multigrid/matrix_family.h>
 #include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/material_choice.h>
 
@@ -25,6 +24,10 @@ struct Form {
   static Form of_mass(double factor = 1) { return {0, 0, factor, 0}; }
   static Form of_laplace(double factor = 1) { return {0, 0, 0, factor}; }
 
+  bool operator==(const Form &other) const {
+    return std::tie(capacity, stiffness, mass, laplace) ==
+           std::tie(other.capacity, other.stiffness, other.mass, other.laplace);
+  }
   bool is_zero() const { return capacity == 0 && stiffness == 0 && mass == 0 && laplace == 0; }
 };
 
@@ -47,54 +50,49 @@ public:
     MaterialChoice material{}; ///< Leaves out the cells of all others.
   };
 
-  Forms(std::shared_ptr<const Domain> domain, Coefficients coefficients, const Options &options)
-      : where(std::move(domain)), stated(std::move(coefficients)), chosen(options) {}
-  virtual ~Forms() = default;
+  /// At a point M° is 1, and there are no derivatives.
+  Forms(std::shared_ptr<const Domain> domain, Coefficients coefficients, const Options &options);
+  /// Multiples of the M° and K° of other forms, for coefficients that do not vary. Any number of
+  /// species then needs only one pair.
+  Forms(const std::shared_ptr<const Forms> &owner, Coefficients coefficients);
 
   const std::shared_ptr<const Domain> &domain() const { return where; }
   const Nodes &nodes() const { return where->nodes(); }
   const Coefficients &coefficients() const { return stated; }
   const Options &options() const { return chosen; }
 
-  /// The forms whose M° and K° these use; they themselves, unless they share another's.
-  virtual const Forms &owner() const { return *this; }
+  /// What it stores, and the multiples of those matrices that make up a form.
+  const std::shared_ptr<const MatrixFamily> &matrices() const { return family; }
+  Factors factors(const Form &form) const;
 
-  /// The same on the coarser() domain, built at the first call.
+  /// Forms with the same parts on the coarser() domain, built at the first call.
   const std::shared_ptr<const Forms> &coarser() const;
 
   /// result += form x. If `rows` is not null, only those rows of the result are meaningful.
-  virtual void vmult_add(Vector &result, const Form &form, const Vector &x,
-                         const Rows *rows) const = 0;
-  /// result += form x + other y, likewise.
-  virtual void vmult_add_both(Vector &result, const Form &form, const Vector &x, const Form &other,
-                              const Vector &y, const Rows *rows) const;
-  /// result += form x for several vectors.
-  virtual void add_products(const Form &form, const MatrixProducts &products) const;
-
-  virtual void add_diagonal_to(Vector &diagonal, const Form &form) const = 0;
-
-  /// Matrix-free forms are assembled for this, which only a surface can afford. Null at a point.
-  virtual std::shared_ptr<SparseMatrix> matrix(const Form &form) const = 0;
-  /// Of matrix-free forms, for the cells of the domain's batches(). It refers to them.
-  virtual CellForm cell_form(const Form &form) const;
-
+  void vmult_add(Vector &result, const Form &form, const Vector &x, const Rows *rows) const;
   void vmult(Vector &result, const Form &form, const Vector &x, const Rows *rows = nullptr) const {
     result = 0;
     vmult_add(result, form, x, rows);
   }
+  void add_diagonal_to(Vector &diagonal, const Form &form) const;
 
-  /// form times the vector of ones.
+  /// form times the vector of ones, to which the terms with derivatives add nothing.
   Vector row_sums(const Form &form) const;
+
   /// Those of M°, which are ∫ φᵢ.
-  const Vector &node_volumes() const;
+  const Vector &node_volumes() const { return family->row_sums(mass_part); }
 
 private:
   std::shared_ptr<const Domain> where;
   Coefficients stated;
   Options chosen;
+  std::shared_ptr<const MatrixFamily> family;
+  std::shared_ptr<const Forms> owner;
   mutable std::shared_ptr<const Forms> next_coarser;
-  mutable std::optional<Vector> volumes;
 };
+
+/// Which parts such forms store.
+std::vector<Part> parts_needed(const Coefficients &coefficients, const Forms::Options &options);
 
 std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,
                                         const Coefficients &coefficients,

@@ -4,13 +4,11 @@
 #include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/data_warnings.h>
 
-#include <deal.II/lac/la_parallel_vector.h>
-
 namespace bulksurf {
 
 /// A density s(t, x) that the nodes do not resolve, by adaptive quadrature: once, or if it moves,
 /// for each time. Each cell that it reaches keeps weights at fixed Gauss points.
-class IntegratedMass : public WeightedMass {
+class IntegratedMass : public WeightedMass, private MatrixFamily {
 public:
   struct Options {
     MaterialChoice material;
@@ -23,15 +21,17 @@ public:
                  DataWarnings &warnings);
 
   void set_time(double t) override;
-  bool moves() const override { return s.expression.depends_on("t"); }
-  void vmult_add(Vector &to, double factor, const Vector &x) override;
-  void add_diagonal_to(Vector &diagonal) override;
-  const Vector &weights() override { return sums; }
+  const MatrixFamily &matrices() const override { return *this; }
 
 private:
-  /// Adds factor times what `term(weight, shapes, rows)` sums into `output`, point by point.
+  bool moves() const { return s.expression.depends_on("t"); }
+  bool has(Part part) const override { return part == mass_part; }
+  void add_products(const SumProducts<double> &products, const Rows *rows) const override;
+  void add_diagonal_to(Vector &diagonal, Part part) const override;
+
+  /// Adds factor times what `term(weight, shapes, nodes, sums)` adds to the sums, point by point.
   template <typename Term>
-  void add_sums(Vector &to, double factor, const Term &term);
+  void add_sums(double *to, double factor, const Term &term) const;
 
   const CubeCells &cells;
   Formula s;
@@ -42,11 +42,9 @@ private:
 
   BoxRule rule;
   std::vector<double> shapes;
-  std::size_t dofs_per_cell = 1;
-  std::vector<unsigned int> rows;    ///< Of one cell after the other, in the two vectors below.
-  std::vector<double> point_weights; ///< Likewise.
-  dealii::LinearAlgebra::distributed::Vector<double> input, output;
-  Vector sums;
+  std::vector<unsigned int> reached; ///< The cells.
+  std::vector<double> point_weights; ///< Of one after the other.
+  Vector sums;                       ///< Of the rows, if it is lumped.
 };
 
 } // namespace bulksurf

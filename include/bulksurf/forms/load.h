@@ -62,8 +62,7 @@ public:
   const Vector &slope(std::size_t k) const { return slopes[k]; }
   /// result += factor M° Dₖ x.
   void add_slope(Vector &result, double factor, std::size_t k, const Vector &x);
-  /// result += factor (M° Dₖ + Dₖ M°) x / 2.
-  void add_symmetric_slope(Vector &result, double factor, std::size_t k, const Vector &x);
+
   /// result += R M° R x with R² = max(-factor Dₖ, 0): the part that acts like a decay.
   void add_damping(Vector &result, double factor, std::size_t k, const Vector &x);
   /// Adds the diagonal of that matrix.
@@ -88,8 +87,7 @@ private:
   Vector g;
   std::optional<double> time_of_g;
   std::vector<Vector> slopes;
-  std::optional<std::array<Vector, 2>>
-      room; ///< For the products below, which a system does without.
+  std::optional<std::array<Vector, 2>> room; ///< For the products below.
 };
 
 using Loads = std::vector<std::shared_ptr<Load>>;

@@ -6,8 +6,8 @@ namespace bulksurf {
 
 /// The forms on lines, quadrilaterals or hexahedra of degree 2 or more, which the cell kernel
 /// applies with no matrix.
-std::shared_ptr<const Forms> make_matrix_free_forms(const std::shared_ptr<const Domain> &domain,
-                                                    const Coefficients &coefficients,
-                                                    const Forms::Options &options);
+std::shared_ptr<const MatrixFamily> make_matrix_free_family(const Domain &domain,
+                                                            const Coefficients &coefficients,
+                                                            const Forms::Options &options);
 
 } // namespace bulksurf

@@ -1,64 +1,51 @@
 #pragma once
 
-#include <bulksurf/multigrid/node_blocks.h>
+#include <bulksurf/multigrid/grid.h>
 
 namespace bulksurf {
 
-/// A mass matrix, with the diagonals that stand for it.
-struct Carrier {
-  AddProducts add_products;
-  Vector bound;  ///< For the smoother: no less than the matrix.
-  Vector lumped; ///< For coarser grids: of the same sum, and with no change of sign.
-};
-
-/// The operator of a Structure on one grid. On all but the finest the carriers are lumped into the
-/// links' values.
+/// The products with a grid's operator, in either precision.
+template <typename Number>
 class GridOperator {
 public:
-  /// The arguments must outlive it. `carriers` is null on a coarse grid.
-  GridOperator(const Structure &structure, const Grid &grid, const std::vector<Carrier> *carriers);
+  /// For `scale` times the operator. The grid must outlive it.
+  GridOperator(const Grid &grid, bool with_stand_ins, double scale = 1);
 
-  /// The nodal values of each link, on the place of its carrier.
-  std::vector<Vector> &links() { return link_values; }
-  Parts zero() const;
+  /// y += A x. `x` must be 0 in the fixed rows, and those of `y` are meaningless.
+  void vmult_add(Number *y, const Number *x);
 
-  /// `x` must be 0 in the fixed rows, and so will the result be.
-  void vmult(Parts &result, const Parts &x);
-
-  /// Calls work(link, values) with the values of each link's column on its place.
-  void for_each_link(const Parts &x, const std::function<void(std::size_t, const Vector &)> &work);
-
-  /// Makes node_blocks() follow the links.
-  void renew_blocks();
-  /// They are no less than the operator.
-  NodeBlocks &node_blocks() { return blocks; }
+  /// Reads x for the two that follow: its values on the place of a link's column, and of a term.
+  void read(const Number *x);
+  const Number *argument_of_link(std::size_t link) const { return sites[column_sites[link]].x; }
+  const Number *argument_of_term(std::size_t term) const { return sites[term_sites[term]].x; }
 
 private:
   /// A field on a place, which need not be its own.
   struct Site {
-    std::size_t field;
-    Selection in, out;
-    const Vector *values = nullptr;
+    std::size_t offset; ///< Of the field.
+    Selection way;
+    std::vector<Number> in, out; ///< Unless that is its own place.
+    const Number *x = nullptr;
+    Number *y = nullptr;
   };
+
   /// The links of one carrier and one row, which share a product.
   struct Bundle {
     std::size_t carrier, site;
     std::vector<std::size_t> links;
-    Vector sum; ///< On the finest grid: what the carrier multiplies.
+    std::vector<Number> sum; ///< What the carrier multiplies.
   };
 
   std::size_t site_of(std::size_t field, std::size_t place);
-  void read(const Parts &x);
+  void add_links(Number *sum, const Bundle &bundle, double factor) const;
 
-  const Structure &structure;
   const Grid &grid;
-  const std::vector<Carrier> *carriers;
-  std::vector<Vector> link_values, matrix_bounds;
+  bool with_stand_ins;
+  double scale;
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> site_indices;
   std::vector<Site> sites;
-  std::vector<std::size_t> column_sites, diffusion_sites;
+  std::vector<std::size_t> column_sites, term_sites;
   std::vector<Bundle> bundles;
-  NodeBlocks blocks;
 };
 
 } // namespace bulksurf

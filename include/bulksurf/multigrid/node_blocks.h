@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bulksurf/multigrid/block_lu.h>
 #include <bulksurf/multigrid/grid.h>
-#include <bulksurf/multigrid/sparse_lu.h>
 
 #include <map>
 
@@ -11,20 +11,17 @@ namespace bulksurf {
 /// fast a reaction is, it is solved exactly there. The fields at the point have no part in it.
 class NodeBlocks {
 public:
-  /// Both must outlive it.
-  NodeBlocks(const Structure &structure, const Grid &grid);
+  /// The grid must outlive it.
+  explicit NodeBlocks(const Grid &grid);
 
-  void clear();
-  /// Adds nodal values on a place to one entry of the blocks: `values`, times `weights` if there
-  /// are any, times the factor.
-  void add(std::size_t place, std::size_t row, std::size_t column, double factor,
-           const Vector &values, const Vector *weights = nullptr);
-  void factorize();
-  /// On this rank; see SparseLu.
+  /// For the grid's present factors and links. `bounding` blocks are no less than the operator.
+  void renew(bool bounding);
+
+  /// On this rank; see BlockLu.
   double least_pivot_share() const { return least_share; }
 
   /// Turns the right-hand side into the solution, which is 0 where a field is not free.
-  void solve(Parts &x);
+  void solve(double *x);
 
 private:
   static constexpr std::size_t width = 32; ///< So many nodes are eliminated side by side.
@@ -33,13 +30,16 @@ private:
   struct Kind {
     std::vector<Rows> rows;          ///< For each place, the nodes' rows among its gathered values.
     std::vector<std::size_t> fields; ///< In ascending order.
-    SparseLu pattern;
+    BlockLu pattern;
     std::vector<double> entries; ///< For one batch of nodes after the other.
 
     std::size_t size() const { return rows[0].size(); }
     std::optional<std::size_t> position_of(std::size_t field) const;
   };
 
+  /// See Grid::NodalShare.
+  void add(std::size_t place, std::size_t row, std::size_t column, double factor,
+           const Vector &values, const Vector *weights);
   Kind make_kind(const Rows &nodes, const std::vector<bool> &is_in_place,
                  const std::vector<bool> &is_free, const std::vector<Rows> &nodes_of_place) const;
 
@@ -49,7 +49,7 @@ private:
   std::vector<Selection> gather;
   std::vector<Kind> kinds;
   double least_share = 1;
-  Parts gathered; ///< For the fields whose place needs that.
+  std::vector<Vector> gathered; ///< For the fields whose place needs that.
 };
 
 } // namespace bulksurf

@@ -19,8 +19,6 @@ struct ProblemParameters {
 
   /// Whether one of these depends on t or on a species. The materials' names need not be resolved.
   bool any_changes(const std::vector<Formula> &formulas) const;
-  /// Whether there are several species, or a capacity or diffusivity changes.
-  bool is_system() const;
 
   /// Every formula above.
   std::vector<Formula *> formulas();

@@ -32,7 +32,7 @@ struct TimeParameters {
   bool has_fixed_steps() const { return !is_steady() && !has_automatic_steps(); }
 };
 
-enum class Preconditioning { automatic, amg, jacobi };
+enum class Preconditioning { automatic, multigrid, amg, jacobi };
 enum class OperatorStorage { automatic, assembled, matrix_free };
 enum class SourceRule { automatic, nodal, integrated };
 

@@ -2,6 +2,7 @@
 
 #include <bulksurf/base/span.h>
 #include <bulksurf/dae/initial_state.h>
+#include <bulksurf/dae/stage.h>
 #include <bulksurf/schemes/state.h>
 
 namespace bulksurf {
@@ -51,7 +52,7 @@ public:
   virtual std::string solvers() const = 0;
 };
 
-std::string describe_solvers(const Subproblem &bulk, const Subproblem &surface);
+std::string describe_solvers(const Stage &bulk, const Stage &surface);
 
 /// A line of the table of schemes.
 struct SchemeEntry {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/base/span.h>
-#include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/dae/stage.h>
 
 namespace bulksurf {
 
@@ -25,7 +25,7 @@ private:
   /// The rows of its Butcher tableau, up to the diagonal. The last is also its weights.
   std::vector<std::vector<double>> tableau;
   unsigned int substeps;
-  std::optional<CoupledStage> stage;
+  std::optional<Stage> stage;
   double length = 0; ///< Of the substeps that the stage is set for.
   Vector old;
   std::vector<Vector> rates;

@@ -16,8 +16,9 @@ public:
   Stabilization(SplitDae &dae, const SchemeSetup &setup, unsigned int order,
                 const LinearSystem &interior);
 
-  /// S, a mass matrix with the weight a(x) plus a stiffness matrix with σ(x); null for S = 0.
-  const SparseMatrix *matrix() const { return s.get(); }
+  /// Their A is S, a mass matrix with the weight a(x) plus a stiffness matrix with σ(x); null for S
+  /// = 0.
+  const std::shared_ptr<const Forms> &forms() const { return s; }
 
   /// τ ∫ a φᵢ; null for a = 0.
   const Vector *added_capacity() const { return capacity ? &*capacity : nullptr; }
@@ -29,9 +30,10 @@ public:
 
 private:
   Stability search(const SchemeSetup &setup, BulkResponse &response);
-  Stability adopt(std::shared_ptr<const SparseMatrix> matrix, const Impedance &impedance,
+  Stability adopt(const std::shared_ptr<const Forms> &matrix, const Impedance &impedance,
                   double lambda);
-  double measure(SurfaceSpectrum &spectrum, const SparseMatrix *matrix, double bound) const;
+  double measure(SurfaceSpectrum &spectrum, const std::shared_ptr<const Forms> &matrix,
+                 double bound) const;
 
   SplitDae &dae;
   Jacobian &bulk;
@@ -41,7 +43,7 @@ private:
   double c;
   double delta;
   Vector covered_damping;
-  std::shared_ptr<const SparseMatrix> s;
+  std::shared_ptr<const Forms> s;
   std::optional<Vector> capacity;
   Stability verdict;
 };

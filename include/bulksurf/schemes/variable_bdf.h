@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/schemes/coupled_stage.h>
+#include <bulksurf/dae/stage.h>
 #include <bulksurf/schemes/state.h>
 
 namespace bulksurf {
@@ -31,7 +31,7 @@ public:
   const Vector *error_of_switches(const State &state);
 
   /// Roughly the change that a further load would make in the step, likewise.
-  const Vector &response_to(Vector load);
+  const Vector &response_to(const Vector &load);
 
   /// The solution in the middle of the step, likewise.
   const Vector &interpolate_middle(const State &state);
@@ -43,13 +43,14 @@ public:
   const Vector &scout(const Vector &u, double t, double length);
 
 private:
-  CoupledStage &stage_for(double delta);
+  Stage &stage_for(double delta);
   void start(const State &state);
 
   Dae &dae;
-  /// How far the solvers reduce the residual of a prediction, and that of the last level.
+  /// The error that a solve may leave, as a share of its change from a prediction or the last
+  /// level.
   double from_prediction, from_level;
-  std::optional<CoupledStage> stage;
+  std::optional<Stage> stage;
 
   // The step that has been attempted.
   Span span;

@@ -1,54 +1,45 @@
 #pragma once
 
-#include <bulksurf/algebra/vector.h>
+#include <bulksurf/algebra/stack.h>
+#include <bulksurf/solvers/linear_system.h>
 
 #include <memory>
 
 namespace bulksurf {
 
-/// A matrix for CG, with a cheaper product in single precision if it has one.
-struct CgMatrix {
-  const Operator &exact;
-  const Operator *rough = nullptr;
-  const Vector *diagonal = nullptr; ///< The rough product's errors go by it.
-};
-
-/// CG and GMRES, with work vectors that last from one solve to the next.
-/// Inside complete_unless_stopped(), a signal ends a solve between two iterations.
+/// deal.II's CG for a symmetric system and its GMRES for any other, with work vectors that last
+/// from one solve to the next. Inside complete_unless_stopped(), a signal ends a solve between two
+/// iterations.
 class KrylovSolver {
 public:
   struct Outcome {
     bool converged;
-    unsigned int iterations;
-    double residual;
+    unsigned int iterations; ///< The further calls of the preconditioner.
+    double reduction, wanted;
+
+    /// Throws a SolverError unless it has converged.
+    void require_convergence(const LinearSystem &system) const;
   };
 
-  explicit KrylovSolver(unsigned int max_iterations);
+  /// For vectors of this stack, which must outlive it.
+  KrylovSolver(const Stack &stack, unsigned int max_iterations);
 
-  /// Solves A x = r from zero, until |r| <= target. `r` is left with the residual.
-  Outcome cg(const CgMatrix &matrix, const Operator &preconditioner, Vector &x, Vector &r,
-             double target);
-  /// As cg(), but it gives up at the first sign that the matrix is not positive definite.
-  Outcome cg_if_definite(const CgMatrix &matrix, const Operator &preconditioner, Vector &x,
-                         Vector &r, double target);
-
-  /// Improves x until |b - A x| <= target.
-  Outcome gmres(const Operator &matrix, Vector &x, const Vector &b, double target);
-  /// It keeps twice as many vectors, and so bears a preconditioner in single precision.
-  Outcome flexible_gmres(const Operator &matrix, const Operator &preconditioner, Vector &x,
-                         const Vector &b, double target);
+  /// Turns x from P b, where P is the preconditioner, into the solution of A x = b. CG lowers the
+  /// residual r to the share `reduction` of b. GMRES does so for P r, which is about the error,
+  /// with each part of the stack in these units; r itself would be dominated by the fastest
+  /// reaction.
+  Outcome improve(const LinearSystem &system, Vector &x, const Vector &b, double reduction,
+                  const std::valarray<double> &units);
 
 private:
   class Memory;
 
-  Outcome conjugate_gradients(const CgMatrix &matrix, const Operator &preconditioner, Vector &x,
-                              Vector &r, double target, bool needs_definite);
-
+  const Stack &stack;
   unsigned int max_iterations;
   std::shared_ptr<Memory> memory;
 };
 
 /// Of a symmetric matrix, from a few steps of the Lanczos method.
-double estimate_largest_eigenvalue(const Operator &matrix, Vector start);
+double estimate_spectral_radius(const Operator &matrix, Vector start);
 
 } // namespace bulksurf

@@ -1,46 +1,33 @@
 #pragma once
 
-#include <bulksurf/solvers/krylov.h>
+#include <bulksurf/algebra/vector.h>
 
 #include <string>
 
 namespace bulksurf {
 
-struct Preconditioner {
-  Operator apply;
-  std::string method; ///< For messages, as "AMG".
-  /// Makes it one for the matrix plus a decay, given by its diagonal. Null if it cannot.
-  std::function<void(const Vector &)> set_damping{};
-};
-
-Preconditioner make_jacobi(const Vector &diagonal);
-
-/// A symmetric positive definite system with its preconditioner. Its unknowns are a vector's rows
-/// other than `fixed`; both operators expect zeros in those, and return zeros there.
+/// A matrix with its preconditioner. Its unknowns are a vector's rows other than `fixed`; both
+/// operators expect zeros in those, and return zeros there.
 struct LinearSystem {
-  Operator matrix;
-  Preconditioner preconditioner;
-  Vector diagonal;
+  Operator matrix, preconditioner;
   Rows fixed;
-  std::string place; ///< For messages, as "in the bulk".
-  /// The diagonal of the terms without a derivative, beside which a decay is large or small.
-  std::function<Vector()> inertia{};
-  Operator rough_matrix{}; ///< In single precision; null unless that is much faster.
 
-  /// Keeps the preconditioner. The rough product would still be the old matrix's, and so goes.
-  void replace_matrix(Operator product) {
-    matrix = masked(std::move(product), fixed);
-    rough_matrix = nullptr;
-  }
+  /// Whether both are symmetric and positive definite, as CG needs.
+  bool is_symmetric = true;
+  unsigned int most_iterations = -1; ///< Where it should give up sooner than the solver would.
+  std::string place{};               ///< For messages, as "in the bulk".
+  std::string method{};              ///< Of the preconditioner, as "AMG".
 
-  CgMatrix for_cg() const { return {matrix, rough_matrix ? &rough_matrix : nullptr, &diagonal}; }
+  /// Keeps the preconditioner.
+  void replace_matrix(Operator product) { matrix = masked(std::move(product), fixed); }
+
+  /// "CG with AMG".
+  std::string describe() const { return (is_symmetric ? "CG with " : "GMRES with ") + method; }
 };
 
-/// Throws a SolverError if the solve has not reached its target.
-void require_convergence(const KrylovSolver::Outcome &outcome, double target,
-                         const LinearSystem &system);
+Operator make_jacobi(Vector diagonal);
 
-/// Solves from zero, to a residual of `accuracy` times that of `b`, or throws a SolverError.
+/// Solves from zero, until the residual is `accuracy` times that of `b`, or throws a SolverError.
 /// `b` may have anything in the fixed rows.
 void solve_once(const LinearSystem &system, Vector &x, Vector b, double accuracy);
 

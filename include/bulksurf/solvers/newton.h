@@ -1,32 +1,44 @@
 #pragma once
 
-#include <bulksurf/algebra/vector.h>
 #include <bulksurf/base/errors.h>
+#include <bulksurf/solvers/krylov.h>
 
 namespace bulksurf {
 
-/// The equation r(x) = 0, where -r'(x) is usually close to a symmetric positive definite matrix.
+/// The equation r(u) = 0 for the parts of a stack, which are fields.
 class NonlinearEquation {
 public:
+  using Sizes = std::valarray<double>; ///< A root mean square for each field.
+
+  /// J = -r'(u), with a preconditioner P.
+  struct Tangent {
+    const LinearSystem &system;
+    Sizes inherited;    ///< What other fields add to the size that a field's rounding goes by.
+    double underrating; ///< By how much P r may fall short of the error.
+  };
+
   virtual ~NonlinearEquation() = default;
 
-  virtual void residual(Vector &r, const Vector &x) = 0;
+  virtual void residual(Vector &r, const Vector &u) = 0;
+  virtual Tangent linearize(const Vector &u) = 0;
+  virtual bool is_linear() const = 0;
 
-  /// The norm of the residual that counts as zero at x.
-  virtual double target(const Vector &x) = 0;
+  /// Whether rounding alone can account for the residual in every row.
+  virtual bool is_rounding(const Vector &r, const Vector &u) = 0;
 
-  /// Pulls a trial back where the way to it from x is not safe.
-  virtual void limit(Vector &trial, const Vector &x) = 0;
+  /// Whether a small correction may be taken for a small error, with this residual.
+  virtual bool is_close(const Vector &r, const Sizes &errors, const Sizes &sizes,
+                        const Sizes &allowed) = 0;
 
-  /// A step that costs little, or false if there is none.
-  virtual bool guess_step(Vector &step, const Vector &r) = 0;
+  /// Whether a step may end at this residual.
+  virtual bool is_within_reach(const Vector &r) = 0;
 
-  /// How much of r' a step takes: its symmetric part, all, or only what damps.
-  enum class Slopes { symmetric, exact, damping };
+  /// Pulls `to` back where the way from `from` is not safe. Returns whether a front has stopped it,
+  /// which then moves by one node in a step.
+  virtual bool limit(const Vector &from, Vector &to) = 0;
 
-  /// Solves -r'(x) step = r to the given accuracy.
-  virtual void solve_step(Vector &step, const Vector &x, const Vector &r, double accuracy,
-                          Slopes slopes) = 0;
+  /// May adjust the solution, to which the last step has led from `u`, with the residual r there.
+  virtual void conclude(Vector &solution, const Vector &u, const Vector &r) = 0;
 };
 
 /// What helps then depends on who has set the equation.
@@ -35,24 +47,44 @@ public:
   using SolverError::SolverError;
 };
 
-/// Inexact Newton with a line search, after as many cheap steps as pay.
+/// An inexact Newton method that goes by the error and not by the residual (Deuflhard, Newton
+/// Methods for Nonlinear Problems, 2.1). The preconditioned residual estimates the error of each
+/// field, which counts against that field's own change.
 class Newton {
 public:
-  explicit Newton(const Vector &zero) : step(zero), trial(zero), trial_residual(zero) {}
+  using Sizes = NonlinearEquation::Sizes;
 
-  /// `r` is the residual at `x`, before and after. Returns the number of Newton steps, or throws
-  /// a NewtonFailure.
-  unsigned int solve(NonlinearEquation &equation, Vector &x, Vector &r);
+  /// A change of less than this share of u is rounding.
+  static constexpr double rounding = 2e-15;
+
+  struct Goal {
+    const Vector &start;
+    double tolerance; ///< The error allowed, as a share of the change from the start.
+    Sizes negligible; ///< A further error that does not matter.
+    std::size_t most_steps;
+  };
+
+  struct Outcome {
+    enum class End { converged, stalled, not_finite, linear_failure } end = End::stalled;
+    unsigned int steps = 0, iterations = 0;
+    std::size_t worst = 0; ///< The field that is farthest from its goal.
+  };
+
+  /// Both must outlive it.
+  Newton(const Stack &stack, KrylovSolver &krylov);
+
+  /// `r` is the residual at `u`, and is overwritten. If the Krylov method fails on a linear
+  /// equation, that is a SolverError.
+  Outcome solve(NonlinearEquation &equation, const Goal &goal, Vector &u, Vector &r);
 
 private:
-  /// Goes so far along the step, if that brings the residual below `bound`.
-  bool try_step(NonlinearEquation &equation, double length, double bound, Vector &x, Vector &r);
-  bool try_descent(NonlinearEquation &equation, double length, Vector &x, Vector &r);
-  bool is_lost_in_rounding(NonlinearEquation &equation, const Vector &x, const Vector &r);
-  bool climb(NonlinearEquation &equation, Vector &x, Vector &r);
+  /// Moves u by the correction, or by as much of it as leads to a residual within reach. Returns
+  /// what the equation's limit() does, or nothing if no residual on the way is finite.
+  std::optional<bool> advance(NonlinearEquation &equation, Vector &u, Vector &r);
 
-  Vector step, trial, trial_residual;
-  double residual_norm = 0;
+  const Stack &stack;
+  KrylovSolver &krylov;
+  Vector correction, next;
 };
 
 } // namespace bulksurf

@@ -1,11 +1,12 @@
 #pragma once
 
-#include <bulksurf/algebra/row_matrix.h>
+#include <bulksurf/multigrid/interpolation.h>
 #include <bulksurf/spaces/domain.h>
 
 namespace bulksurf {
 
-/// The embedding of a domain's coarser() space in its own.
-RowMatrix embedding_matrix(const Domain &fine);
+/// The embedding of a domain's coarser() space in its own. It needs no matrix unless the cells are
+/// simplices.
+std::shared_ptr<const Interpolation> make_embedding(const Domain &fine);
 
 } // namespace bulksurf

@@ -1,0 +1,112 @@
+#include <bulksurf/base/text.h>
+#include <bulksurf/dae/preconditioner.h>
+#include <bulksurf/solvers/linear_system.h>
+#include <bulksurf/spaces/embedding.h>
+
+namespace bulksurf {
+
+namespace {
+
+Grid grid_of(const Structure &structure, const Preconditioner::Origins &origins) {
+  Grid grid(structure);
+  const Domain &base = *origins.places[0];
+  const Vector indices = own_indices(base.nodes().zero);
+  for (const Domain *domain : origins.places)
+    grid.places.push_back(domain->is_point() ? domain->nodes().zero
+                                             : find_way(base, *domain).value()(indices));
+  for (const auto &forms : origins.terms)
+    grid.matrices.push_back(forms->matrices());
+  grid.degree = base.cells().degree();
+  return grid;
+}
+
+} // namespace
+
+Preconditioner::Preconditioner(const Structure &structure, Origins origins, Preconditioning choice,
+                               bool may_be_rough)
+    : origins(std::move(origins)), choice(choice),
+      may_be_rough(may_be_rough), grids{grid_of(structure, this->origins)} {}
+
+void Preconditioner::replace(std::size_t term, std::shared_ptr<const Forms> forms) {
+  multigrid.reset();
+  while (grids.size() > 1)
+    grids.pop_back();
+  is_coarsened = false;
+  finest().prolongations.clear();
+  finest().is_nested = true;
+  finest().matrices[term] = forms->matrices();
+  origins.terms[term] = std::move(forms);
+}
+
+/// The degree is halved down to 1, or for Trilinos's AMG until there is a matrix.
+void Preconditioner::coarsen() {
+  const bool is_amg = choice == Preconditioning::amg;
+  Origins level = origins;
+  while (grids.back().degree > 1 && !is_coarsest(grids.back()) &&
+         !(is_amg && grids.back().is_assembled())) {
+    Grid &fine = grids.back();
+    fine.coarsening = "p-multigrid";
+    for (const Domain *&domain : level.places) {
+      fine.prolongations.push_back(domain->is_point() ? nullptr : make_embedding(*domain));
+      domain = domain->coarser().get();
+    }
+    for (std::shared_ptr<const Forms> &forms : level.terms)
+      forms = forms->domain()->is_point() ? forms : forms->coarser();
+    Grid &coarse = grids.emplace_back(grid_of(fine.structure, level));
+    inherit_fixed_rows(fine, coarse);
+    coarse.make_links();
+  }
+  if (!is_amg && !is_coarsest(grids.back()))
+    append_coarse_grids(grids, level.places[0]->generations());
+}
+
+std::string Preconditioner::describe_grids() const {
+  std::vector<std::string> methods;
+  for (std::size_t k = 0; k + 1 < grids.size(); ++k)
+    if (methods.empty() || methods.back() != grids[k].coarsening)
+      methods.push_back(grids[k].coarsening);
+  if (ends_with_amg())
+    methods.emplace_back("AMG");
+  return methods.empty() ? "elimination" : join(methods, " over ");
+}
+
+/// Jacobi-CG needs about 13 √stiffness iterations for 8 digits, so a multigrid pays above a bound.
+///
+/// Single precision serves until it would lose the smoothest modes beside the diagonal: those of
+/// all the domain if the stiffness is huge, or those of a part that conducts far better than the
+/// rest.
+void Preconditioner::renew(double stiffness) {
+  const Structure &structure = finest().structure;
+  const bool is_mild = may_be_rough && stiffness <= (finest().is_assembled() ? 6 : 12);
+  if (structure.n_fields() == 1 && !structure.point &&
+      (choice == Preconditioning::jacobi || (choice == Preconditioning::automatic && is_mild))) {
+    jacobi = make_jacobi(finest().diagonal(false));
+    name = "Jacobi";
+    return;
+  }
+
+  jacobi = nullptr;
+  if (!std::exchange(is_coarsened, true))
+    coarsen();
+  if (precision == Precision::single) {
+    const bool may_hold = may_be_rough && stiffness < 1e9 && grids.size() > 1;
+    const Vector diagonal = may_hold ? finest().diagonal(false) : Vector();
+    const double largest = may_hold ? max_of(diagonal) : 1;
+    if (!may_hold || !(largest < 1e6 * min_of(diagonal)))
+      precision = Precision::full;
+    if (precision == Precision::full || !(std::abs(std::log10(scale * largest)) < 6)) {
+      multigrid.reset();
+      scale = 1 / largest;
+    }
+  }
+  if (!multigrid)
+    multigrid = make_multigrid(grids, ends_with_amg(), precision, scale);
+  multigrid->renew();
+  name = describe_grids();
+}
+
+void Preconditioner::apply(Vector &x, const Vector &b) {
+  jacobi ? jacobi(x, b) : multigrid->cycle(x, b);
+}
+
+} // namespace bulksurf

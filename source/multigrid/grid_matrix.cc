@@ -1,0 +1,158 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/multigrid/grid_matrix.h>
+
+namespace bulksurf {
+
+namespace {
+
+bool is_diagonal(const Sparsity &sparsity) {
+  return holds_on_all_ranks(sparsity.n_entries() == sparsity.n_rows(), sparsity.rows().comm);
+}
+
+Distribution rows_for(const Grid &grid, bool gathered) {
+  const std::size_t n = grid.structure.n_fields();
+  const bool is_root = this_rank(grid.comm()) == 0;
+  if (gathered)
+    return {is_root ? grid.n_unknowns() : 0, grid.comm()};
+  return {n * (grid.places[0].locally_owned_size() + (is_root && grid.structure.point ? 1 : 0)),
+          grid.comm()};
+}
+
+} // namespace
+
+GridMatrix::GridMatrix(const Grid &grid, bool gathered)
+    : grid(grid), rows(rows_for(grid, gathered)),
+      keeps_numbers(!gathered && grid.structure.n_fields() == 1 && !grid.structure.point) {
+  Assert(grid.is_assembled(), dealii::ExcMessage("a matrix-free grid has no entries"));
+  const Structure &structure = grid.structure;
+  for (std::size_t field = 0, before = 0; field < structure.n_fields();
+       before += grid.nodes_of(field++).size()) {
+    const std::size_t first_node = structure.point && !structure.is_at_point(field) ? 1 : 0;
+    Vector &own =
+        indices.emplace_back(gathered ? own_indices(grid.nodes_of(field)) : grid.nodes_of(field));
+    if (!gathered)
+      own *= static_cast<double>(structure.n_fields());
+    own.add(static_cast<double>(gathered ? before : first_node * structure.n_fields() + field));
+  }
+}
+
+const Vector &GridMatrix::indices_on(std::size_t field, std::size_t place) {
+  const auto [entry, is_new] = known_indices.try_emplace({field, place});
+  if (is_new)
+    entry->second = grid.way_to(field, place)(indices[field]);
+  return entry->second;
+}
+
+SparseMatrix GridMatrix::assemble() {
+  // A block is factor times a matrix, or else a diagonal, times the values of a link if it has one.
+  struct Block {
+    std::size_t place, row, column;
+    double factor;
+    const SparseMatrix *matrix;
+    const Vector *diagonal, *values;
+  };
+  std::vector<Block> blocks;
+  for (std::size_t t = 0; t < grid.matrices.size(); ++t)
+    for (const Part part : all_parts)
+      if (const Structure::Term &term = grid.structure.terms[t]; term.factors[part] != 0)
+        blocks.push_back({term.place, term.field, term.field, term.factors[part],
+                          grid.matrices[t]->entries(part), nullptr, nullptr});
+  for (std::size_t l = 0; l < grid.links.size(); ++l) {
+    const Structure::Link &link = grid.structure.links[l];
+    Block &block = blocks.emplace_back(
+        Block{grid.place_of(link), link.row, link.column, 1, nullptr, nullptr, &grid.links[l]});
+    if (grid.carriers.empty())
+      continue;
+    const MatrixFamily &carrier = *grid.carriers[link.carrier];
+    if (block.matrix = carrier.entries(mass_part); block.matrix == nullptr) {
+      block.factor = carrier.lumping(mass_part);
+      block.diagonal = &carrier.diagonal(mass_part);
+    }
+  }
+
+  // The large blocks of one field have the sparsity of the sum, and are added in one pass each.
+  std::shared_ptr<const Sparsity> base = pattern;
+  for (const Block &block : blocks)
+    if (!pattern && keeps_numbers && block.place == 0 && block.matrix != nullptr &&
+        (!base || !is_diagonal(*block.matrix->sparsity())))
+      base = block.matrix->sparsity();
+  const auto entries_beside = [&](const std::shared_ptr<const Sparsity> &sparsity) {
+    std::vector<MatrixEntry> entries;
+    for (const auto &[place, row, column, factor, matrix, diagonal, values] : blocks) {
+      if (matrix != nullptr && matrix->sparsity() == sparsity)
+        continue;
+      const double *own = indices_on(row, place).begin();
+      const Vector &others = indices_on(column, place);
+      const auto add = [&](std::size_t i, double other, double value) {
+        entries.push_back(
+            {static_cast<GlobalIndex>(own[i]), static_cast<GlobalIndex>(other), value});
+      };
+      if (matrix == nullptr) {
+        for (std::size_t i = 0; i < others.locally_owned_size(); ++i)
+          add(i, others.begin()[i],
+              factor * values->begin()[i] * (diagonal != nullptr ? diagonal->begin()[i] : 1));
+        continue;
+      }
+      const Halo &halo = matrix->sparsity()->columns();
+      const std::vector<double> columns = halo.local_values(others);
+      const std::vector<double> d =
+          values != nullptr ? halo.local_values(*values) : std::vector<double>(halo.size(), 1);
+      matrix->for_each_entry([&, f = factor](unsigned int i, unsigned int j, double value) {
+        add(i, columns[j], f * value * d[j]);
+      });
+    }
+    for (std::size_t i = rows.first; !pattern && i < rows.first + rows.n_owned; ++i)
+      entries.push_back({static_cast<GlobalIndex>(i), static_cast<GlobalIndex>(i), 0});
+    return send_to_owners(rows, std::move(entries));
+  };
+  std::vector<MatrixEntry> entries = entries_beside(base);
+  if (!pattern && (pattern = extended(base ? base : diagonal_sparsity(rows), entries)) != base &&
+      base)
+    entries = entries_beside(pattern);
+
+  SparseMatrix sum(pattern);
+  sum.add(entries);
+  for (const Block &block : blocks) {
+    if (block.matrix == nullptr || block.matrix->sparsity() != pattern)
+      continue;
+    double *to = sum.values();
+    const double *from = block.matrix->values();
+    const double factor = block.factor;
+    if (block.values == nullptr)
+      for (std::size_t k = 0, n = pattern->n_entries(); k < n; ++k)
+        to[k] += factor * from[k];
+    else {
+      const std::vector<double> d = pattern->columns().local_values(*block.values);
+      for (std::size_t k = 0, n = pattern->n_entries(); k < n; ++k)
+        to[k] += factor * from[k] * d[pattern->column(k)];
+    }
+  }
+  return sum;
+}
+
+SparseMatrix GridMatrix::assemble_free() {
+  if (!held) {
+    held.emplace(zero()) = 1;
+    for (std::size_t field = 0; field < indices.size(); ++field)
+      Selection(*held, indices[field]).insert(*held, marks_at(indices[field], grid.fixed[field]));
+  }
+
+  // A pivot that rounding has left at 0 or below would ruin an elimination.
+  constexpr double enlarged = 1 + 1e-15;
+  SparseMatrix matrix = assemble();
+  matrix.decouple(*held);
+  for (unsigned int row = 0; row < rows.n_owned; ++row) {
+    double &entry = matrix.values()[pattern->place_of(row, row)];
+    entry = held->begin()[row] != 0 || entry == 0 ? 1 : enlarged * entry;
+  }
+  return matrix;
+}
+
+Selection GridMatrix::way_to_fields() const {
+  Vector all = make_vector(grid.offset(indices.size()), rows.comm);
+  for (std::size_t field = 0; field < indices.size(); ++field)
+    std::copy(indices[field].begin(), indices[field].end(), all.begin() + grid.offset(field));
+  return {zero(), all};
+}
+
+} // namespace bulksurf

@@ -1,0 +1,111 @@
+#include <bulksurf/algebra/selection.h>
+#include <bulksurf/base/buckets.h>
+#include <bulksurf/multigrid/interpolation.h>
+
+namespace bulksurf {
+
+namespace {
+
+/// It stores P by columns, which are longer and more alike than its rows.
+class SparseInterpolation : public Interpolation {
+public:
+  explicit SparseInterpolation(const SparseMatrix &p)
+      : halo(p.sparsity()->columns()), row_sizes(p.sparsity()->n_rows()),
+        columns(halo.size(), [&](const auto &put) {
+          p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
+            put(column, {row, value});
+          });
+        }) {
+    p.for_each_entry(
+        [&](unsigned int row, unsigned int, double value) { row_sizes[row] += std::abs(value); });
+  }
+
+  void add_prolongation(float *fine, const float *coarse) const override { spread(fine, coarse); }
+  void add_prolongation(double *fine, const double *coarse) const override { spread(fine, coarse); }
+  void restrict(float *coarse, const float *fine) const override {
+    collect(coarse, [fine](const Entry &entry) {
+      return static_cast<float>(entry.value) * fine[entry.row];
+    });
+  }
+  void restrict(double *coarse, const double *fine) const override {
+    collect(coarse, [fine](const Entry &entry) { return entry.value * fine[entry.row]; });
+  }
+  void lump(Vector &coarse, const Vector &fine) const override {
+    collect(coarse.begin(), [this, values = fine.begin()](const Entry &entry) {
+      return std::abs(entry.value) / row_sizes[entry.row] * values[entry.row];
+    });
+  }
+
+private:
+  struct Entry {
+    unsigned int row;
+    double value;
+  };
+
+  template <typename Number>
+  void spread(Number *fine, const Number *coarse) const {
+    std::vector<Number> ghosts(halo.n_ghosts());
+    halo.fetch(coarse, ghosts.data());
+    for (std::size_t column = 0; column < halo.size(); ++column) {
+      const Number value =
+          column < halo.n_owned() ? coarse[column] : ghosts[column - halo.n_owned()];
+      for (const Entry *entry = columns.begin(column); entry != columns.end(column); ++entry)
+        fine[entry->row] += static_cast<Number>(entry->value) * value;
+    }
+  }
+
+  template <typename Number, typename Share>
+  void collect(Number *coarse, const Share &share_of) const {
+    std::vector<Number> ghosts(halo.n_ghosts());
+    for (std::size_t column = 0; column < halo.size(); ++column) {
+      Number sum = 0;
+      for (const Entry *entry = columns.begin(column); entry != columns.end(column); ++entry)
+        sum += share_of(*entry);
+      (column < halo.n_owned() ? coarse[column] : ghosts[column - halo.n_owned()]) = sum;
+    }
+    halo.add_to_owners(coarse, ghosts.data());
+  }
+
+  Halo halo;
+  std::vector<double> row_sizes;
+  Buckets<Entry> columns;
+};
+
+} // namespace
+
+std::pair<SparseMatrix, Vector> restricted_to(const SparseMatrix &p, const Vector &rows) {
+  const Sparsity &sparsity = *p.sparsity();
+  const Halo &halo = sparsity.columns();
+  Vector new_rows = make_vector(sparsity.n_rows(), halo.space().comm);
+  Selection(new_rows, rows).insert(new_rows = -1, own_indices(rows));
+
+  std::vector<double> new_columns(halo.size());
+  p.for_each_entry([&](unsigned int row, unsigned int column, double) {
+    new_columns[column] += new_rows.begin()[row] >= 0 ? 1 : 0;
+  });
+  halo.add_to_owners(new_columns.data(), new_columns.data() + halo.n_owned());
+  Vector reached = make_vector(
+      std::count_if(new_columns.begin(), new_columns.end(), [](double count) { return count > 0; }),
+      halo.space().comm);
+  const Distribution columns(reached);
+  for (std::size_t column = 0, k = 0; column < halo.n_owned(); ++column)
+    if (new_columns[column] > 0) {
+      reached.begin()[k] = halo.global_index(column);
+      new_columns[column] = static_cast<double>(columns.first + k++);
+    }
+  halo.fetch(new_columns.data(), new_columns.data() + halo.n_owned());
+
+  std::vector<MatrixEntry> entries;
+  p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
+    if (const double own = new_rows.begin()[row]; own >= 0)
+      entries.push_back(
+          {static_cast<GlobalIndex>(own), static_cast<GlobalIndex>(new_columns[column]), value});
+  });
+  return {SparseMatrix::from_entries(rows, columns, std::move(entries)), reached};
+}
+
+std::shared_ptr<const Interpolation> make_interpolation(const SparseMatrix &p) {
+  return std::make_shared<SparseInterpolation>(p);
+}
+
+} // namespace bulksurf
