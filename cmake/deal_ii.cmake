@@ -58,3 +58,7 @@ if(DEAL_II_VERSION VERSION_LESS 9.8)
 elseif(DEAL_II_GMSH_WITH_API)
   target_compile_definitions(bulksurf_deal_ii INTERFACE BULKSURF_DEAL_II_STARTS_GMSH)
 endif()
+
+if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.6)
+  target_compile_definitions(bulksurf_deal_ii INTERFACE BULKSURF_DEAL_II_CONSTRAINTS_TAKE_OWNED_DOFS)
+endif()

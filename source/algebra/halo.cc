@@ -110,16 +110,26 @@ void Halo::fetch(const Number *owned_values, Number *ghost_values) const {
 }
 
 template <typename Number>
-void Halo::add_to_owners(Number *owned_values, Number *ghost_values) const {
+void Halo::reduce(dealii::VectorOperation::values operation, Number *owned_values,
+                  Number *ghost_values) const {
   if (is_alone())
     return;
   auto &buffer = std::get<std::vector<Number>>(buffers);
   buffer.resize(pattern->n_import_indices());
   const dealii::ArrayView<Number> leaving(ghost_values, n_ghosts());
-  pattern->import_from_ghosted_array_start<Number, dealii::MemorySpace::Host>(
-      dealii::VectorOperation::add, 0, leaving, buffer, requests);
+  pattern->import_from_ghosted_array_start<Number, dealii::MemorySpace::Host>(operation, 0, leaving,
+                                                                              buffer, requests);
   pattern->import_from_ghosted_array_finish<Number, dealii::MemorySpace::Host>(
-      dealii::VectorOperation::add, buffer, {owned_values, n_owned()}, leaving, requests);
+      operation, buffer, {owned_values, n_owned()}, leaving, requests);
+}
+
+template <typename Number>
+void Halo::add_to_owners(Number *owned_values, Number *ghost_values) const {
+  reduce(dealii::VectorOperation::add, owned_values, ghost_values);
+}
+
+void Halo::raise_owners(double *owned_values, double *ghost_values) const {
+  reduce(dealii::VectorOperation::max, owned_values, ghost_values);
 }
 
 std::vector<double> Halo::local_values(const Vector &x) const {

@@ -67,8 +67,7 @@ public:
   Vector take_integrals(DataWarnings &warnings) {
     const Formula &capacity = forms.coefficients().capacity();
     IntegratedMass density(
-        forms.domain()->cells(),
-        {capacity.expression * (formula.expression - background), formula.origin},
+        *forms.domain(), {capacity.expression * (formula.expression - background), formula.origin},
         {std::nullopt, true, 0}, warnings);
     density.set_time(0);
     nodal = background;

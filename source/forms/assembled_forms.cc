@@ -1,164 +1,228 @@
 #include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
-#include <bulksurf/base/point_conversion.h>
-#include <bulksurf/coarse_mesh/cell_checks.h>
 #include <bulksurf/forms/assembled_forms.h>
-#include <bulksurf/spaces/cell_values.h>
+#include <bulksurf/forms/point_weights.h>
+#include <bulksurf/kernels/cell_product.h>
+#include <bulksurf/spaces/cell_batches.h>
 
-#include <boost/container/static_vector.hpp>
+#include <algorithm>
 
 namespace bulksurf {
+
 namespace {
 
-using Matrices = AssembledFamily::Members;
+/// Which unknowns share a cell of the chosen materials. A rank learns from the others what their
+/// cells add to its rows.
+std::shared_ptr<const Sparsity> find_couplings(const Domain &domain, const CellNodes &cells,
+                                               const MaterialChoice &material) {
+  const Constraints &constraints = domain.constraints();
+  const Halo &halo = constraints.halo();
+  const auto for_each_unknown = [&](std::size_t cell, const auto &work) {
+    std::for_each_n(&cells.indices[cell * cells.per_cell], cells.per_cell, [&](unsigned int node) {
+      constraints.for_each_share(node, [&](unsigned int unknown, double) { work(unknown); });
+    });
+  };
+  const Buckets<unsigned int> cells_of_row(halo.size(), [&](const auto &put) {
+    for (unsigned int cell = 0; cell < cells.n_cells; ++cell)
+      if (material.has(domain.table().material(cell)))
+        for_each_unknown(cell, [&](unsigned int row) { put(row, cell); });
+  });
+  const auto for_each_column = [&](unsigned int row, const auto &work) {
+    std::for_each(cells_of_row.begin(row), cells_of_row.end(row),
+                  [&](unsigned int cell) { for_each_unknown(cell, work); });
+  };
 
-/// The owned and ghost cells that add to this rank's rows. With them it knows its rows whole, so
-/// assembly needs no communication.
-struct ConnectedCells {
-  ConnectedCells(const NodeTable &space, const MaterialChoice &material) {
-    const std::size_t n = space.nodes_per_cell();
-    std::vector<GlobalIndex> indices;
-    indices.reserve(space.all_cells().size() * n);
-    cells.reserve(space.all_cells().size());
-    for (const unsigned int cell : space.all_cells()) {
-      const unsigned int *nodes = space.local_nodes(cell);
-      if (!material.has(space.material(cell)) ||
-          *std::min_element(nodes, nodes + n) >= space.halo().n_owned())
-        continue;
-      cells.push_back(cell);
-      std::transform(nodes, nodes + n, std::back_inserter(indices),
-                     [&](unsigned int node) { return space.halo().global_index(node); });
+  const std::vector<MatrixEntry> received =
+      halo.send_entries([&](unsigned int row, std::vector<MatrixEntry> &entries) {
+        for_each_column(row, [&](unsigned int column) {
+          entries.push_back({halo.global_index(row), halo.global_index(column), 0});
+        });
+      });
+  std::vector<GlobalIndex> needed = halo.ghost_indices();
+  for (const MatrixEntry &entry : received)
+    needed.push_back(entry.column);
+  const Halo columns(halo.space(), needed);
+  const Buckets<unsigned int> further(halo.n_owned(), [&](const auto &put) {
+    for (const MatrixEntry &entry : received)
+      put(halo.local_index(entry.row), columns.local_index(entry.column));
+  });
+  return std::make_shared<Sparsity>(halo.space(), columns, [&](unsigned int row, Rows &found) {
+    found.assign(further.begin(row), further.end(row));
+    for_each_column(row, [&](unsigned int column) {
+      found.push_back(column < halo.n_owned() ? column
+                                              : columns.local_index(halo.global_index(column)));
+    });
+  });
+}
+
+/// The matrices of a batch of cells. A column is the form of one shape function.
+class CellMatrices {
+public:
+  explicit CellMatrices(CellBasis &basis)
+      : basis(basis), n(basis.n_nodes()), n_points(basis.weights().size()), entries(n * n) {
+    for (std::size_t j = 0; j < n; ++j) {
+      values.assign(n, {});
+      values[j].fill(1);
+      basis.differentiate(values, fluxes);
+      basis.interpolate(values);
+      for (std::size_t q = 0; q < n_points; ++q) {
+        shapes.push_back(values[q][0]);
+        for (unsigned int d = 0; d < basis.dim(); ++d)
+          slopes.push_back(fluxes[d][q][0]);
+      }
     }
-    Halo halo(space.nodes().zero, indices);
-    columns = halo.local_indices(std::exchange(indices, {}));
-    const Buckets<unsigned int> cells_of_row(halo.n_owned(), [&](const auto &put) {
-      for (std::size_t k = 0; k < columns.size(); ++k)
-        if (columns[k] < halo.n_owned())
-          put(columns[k], k / n);
-    });
-    sparsity = std::make_shared<Sparsity>(halo.space(), halo, [&](unsigned int row, Rows &found) {
-      for (const auto *cell = cells_of_row.begin(row); cell != cells_of_row.end(row); ++cell)
-        found.insert(found.end(), &columns[*cell * n], &columns[*cell * n] + n);
-    });
   }
 
-  std::vector<unsigned int> cells;
-  std::vector<unsigned int> columns; ///< Of one cell after the other.
-  std::shared_ptr<const Sparsity> sparsity;
-};
+  void integrate(Part part, const BatchValues<double> &weights) {
+    for (std::size_t j = 0; j < n; ++j) {
+      is_a_mass(part) ? integrate_mass(j, weights) : integrate_diffusion(j, weights);
+      std::copy_n(values.begin(), n, &entries[j * n]);
+    }
+  }
 
-template <int dim, int spacedim>
-class Assembler {
-public:
-  Assembler(const Space<dim, spacedim> &space, Coefficients coefficients, bool lumped)
-      : space(space), coefficients(std::move(coefficients)), lumped(lumped),
-        n(space.element().n_dofs_per_cell()), values(space, space.quadrature()) {}
-
-  Matrices assemble(const std::vector<Part> &wanted, const MaterialChoice &material) {
-    const ConnectedCells connected(space, material);
-    for (const Part which : wanted)
-      matrices[which] = {SparseMatrix(connected.sparsity)};
-    fail_together(space.nodes().comm, [&] {
-      for (std::size_t c = 0; c < connected.cells.size(); ++c) {
-        integrate(connected.cells[c]);
-        distribute(*connected.sparsity, &connected.columns[c * n]);
-      }
-    });
-    return std::move(matrices);
+  /// The same for i and j exchanged, to the last bit.
+  double operator()(std::size_t i, std::size_t j, std::size_t lane) const {
+    return entries[std::min(i, j) * n + std::max(i, j)][lane];
   }
 
 private:
-  /// Fills the lower triangles of the cell matrices.
-  void integrate(unsigned int cell) {
-    values.reinit(cell);
-    const bool weighted = coefficients.vary();
-    if (values.is_affine() && !space.is_axial() && !weighted)
-      return integrate_affine();
-    for (unsigned int which = 0; which < matrices.size(); ++which)
-      local[which].assign(matrices[which] ? n * n : 0, 0.0);
-    for (unsigned int q = 0; q < values.n_points(); ++q) {
-      const double dx = measure_at(q);
-      const auto c = weighted ? coefficients.at(values.position(), space.material(cell), cell)
-                              : Coefficients::Values{};
-      add_mass(local[mass_part], dx);
-      add_mass(local[capacity_part], dx * c.capacity);
-      add_mass(local[decay_part], dx * c.decay);
-      if (matrices[laplace_part] || matrices[conduction_part]) {
-        const dealii::Tensor<1, spacedim> *gradients = values.gradients();
-        add_products(local[laplace_part], dx, gradients);
-        if (coefficients.is_anisotropic())
-          add_conduction(local[conduction_part], dx, gradients);
-        else
-          add_products(local[conduction_part], dx * c.diffusivity, gradients);
+  void integrate_mass(std::size_t j, const BatchValues<double> &weights) {
+    values.resize(std::max(values.size(), n_points));
+    for (std::size_t q = 0; q < n_points; ++q)
+      for (std::size_t lane = 0; lane < batch_size; ++lane)
+        values[q][lane] = shapes[j * n_points + q] * weights[q][lane];
+    basis.integrate(values);
+  }
+
+  void integrate_diffusion(std::size_t j, const BatchValues<double> &weights) {
+    const unsigned int dim = basis.dim();
+    for (std::size_t q = 0; q < n_points; ++q)
+      for (unsigned int d = 0; d < dim; ++d) {
+        Lanes<double> flux{};
+        for (unsigned int e = 0; e < dim; ++e) {
+          const double slope = slopes[(j * n_points + q) * dim + e];
+          const Lanes<double> &weight = weights[q * n_symmetric(dim) + symmetric_index(d, e)];
+          for (std::size_t lane = 0; lane < batch_size; ++lane)
+            flux[lane] += slope * weight[lane];
+        }
+        fluxes[d][q] = flux;
       }
-    }
+    std::fill_n(values.begin(), n, Lanes<double>{});
+    basis.add_divergence(fluxes, values);
   }
 
-  /// A straight simplex has constant gradients, and a multiple of one mass matrix.
-  void integrate_affine() {
-    constexpr double n_vertices = dim + 1;
-    const double volume = measure_at(0) / values.share_of_point();
-    for (const Part which : {mass_part, laplace_part})
-      local[which].assign(matrices[which] ? n * n : 0, 0.0);
-    for (std::size_t i = 0; i <= dim; ++i)
-      for (std::size_t j = lumped ? i : 0; j <= i; ++j)
-        local[mass_part][i * n + j] =
-            volume / n_vertices * (lumped ? 1 : (i == j ? 2 : 1) / (n_vertices + 1));
-    add_products(local[laplace_part], volume, values.gradients());
-  }
+  CellBasis &basis;
+  std::size_t n, n_points;
+  std::vector<double> shapes, slopes; ///< By function, point and direction.
+  BatchValues<double> entries, values;
+  BatchGradients fluxes;
+};
 
-  double measure_at(unsigned int point) {
-    values.move_to(point);
-    const double dx = values.measure();
-    if (!(dx > 0))
-      fail_on_inverted_cell(values.position());
-    return dx;
-  }
-
-  void add_conduction(std::vector<double> &matrix, double weight,
-                      const dealii::Tensor<1, spacedim> *gradients) const {
-    for (std::size_t i = 0; i < n; ++i) {
-      const auto flux =
-          to_point<spacedim>(weight * (coefficients.tensor() * to_position(gradients[i])));
-      for (std::size_t j = 0; j <= i; ++j)
-        matrix[i * n + j] += flux * gradients[j];
-    }
-  }
-
-  void add_mass(std::vector<double> &matrix, double weight) const {
-    if (!lumped)
-      return add_products(matrix, weight, values.shapes());
-    for (std::size_t i = 0; !matrix.empty() && i < n; ++i)
-      matrix[i * n + i] += weight * values.shapes()[i];
-  }
-
-  template <typename Shape>
-  void add_products(std::vector<double> &matrix, double weight, const Shape *shapes) const {
-    for (std::size_t i = 0; !matrix.empty() && i < n; ++i) {
-      const Shape scaled = weight * shapes[i];
-      for (std::size_t j = 0; j <= i; ++j)
-        matrix[i * n + j] += scaled * shapes[j];
-    }
-  }
-
-  void distribute(const Sparsity &sparsity, const unsigned int *columns) {
-    for (std::size_t i = 0; i < n; ++i)
-      for (std::size_t j = 0; j < n && columns[i] < sparsity.n_rows(); ++j) {
-        const std::size_t place = sparsity.place_of(columns[i], columns[j]);
-        for (unsigned int which = 0; which < matrices.size(); ++which)
-          if (matrices[which])
-            matrices[which]->matrix.values()[place] +=
-                local[which][std::max(i, j) * n + std::min(i, j)];
+/// Sums Cᵀ A C over the owned cells, where C is the constraints' matrix.
+class Assembler {
+public:
+  Assembler(const Domain &domain, const Coefficients &coefficients, const Forms::Options &options)
+      : domain(domain), batches(domain.batches()), material(options.material),
+        weights(domain, coefficients, options) {
+    for (const Part part : all_parts)
+      if (!weights[part].empty() && is_a_mass(part) && options.lumped)
+        lumped.push_back({part, std::vector<double>(domain.constraints().size())});
+      else if (!weights[part].empty()) {
+        if (!sparsity)
+          sparsity = find_couplings(domain, batches->cells, material);
+        full.push_back({part, CellMatrices(weights.basis()), SparseMatrix(sparsity), {}});
       }
   }
 
-  const Space<dim, spacedim> &space;
-  Coefficients coefficients;
-  bool lumped;
-  unsigned int n;
-  CellValues<dim, spacedim> values;
-  Matrices matrices;
-  std::array<std::vector<double>, 5> local;
+  AssembledFamily::Members assemble() {
+    fail_together(domain.nodes().comm, [&] {
+      for (std::size_t batch = 0; batch < batches->cells.n_batches(); ++batch)
+        add_batch(batch);
+    });
+    AssembledFamily::Members members;
+    for (Lumped &one : lumped) {
+      Vector diagonal = domain.nodes().zero;
+      domain.constraints().add_to(diagonal.begin(), 1, one.sums);
+      members[one.part] = {SparseMatrix(diagonal)};
+    }
+    for (Full &one : full) {
+      one.matrix.add(send_to_owners(sparsity->rows(), std::move(one.foreign)));
+      members[one.part] = {one.matrix};
+    }
+    return members;
+  }
+
+private:
+  struct Lumped {
+    Part part;
+    std::vector<double> sums;
+  };
+  struct Full {
+    Part part;
+    CellMatrices of_cells;
+    SparseMatrix matrix;
+    std::vector<MatrixEntry> foreign; ///< In the rows of other ranks.
+  };
+  /// The share of an unknown in a node of the present cell.
+  struct Share {
+    unsigned int node, row, column;
+    double weight;
+  };
+
+  void add_batch(std::size_t batch) {
+    const std::size_t first = batch * batch_size;
+    Rows lanes;
+    for (std::size_t cell = first; cell < std::min(first + batch_size, batches->cells.n_cells);
+         ++cell)
+      if (material.has(domain.table().material(cell)))
+        lanes.push_back(cell - first);
+    if (lanes.empty())
+      return;
+    weights.select(batch);
+    for (Lumped &one : lumped) {
+      weights.basis().integrate(row_sums = weights[one.part]);
+      batches->cells.scatter(batch, row_sums, one.sums.data());
+    }
+    for (Full &one : full)
+      one.of_cells.integrate(one.part, weights[one.part]);
+    for (std::size_t k = 0; k < lanes.size() && !full.empty(); ++k)
+      add_cell(first + lanes[k], lanes[k]);
+  }
+
+  void add_cell(std::size_t cell, std::size_t lane) {
+    const CellNodes &cells = batches->cells;
+    const Halo &halo = batches->constraints.halo();
+    shares.clear();
+    for (unsigned int i = 0; i < cells.per_cell; ++i)
+      batches->constraints.for_each_share(
+          cells.indices[cell * cells.per_cell + i], [&](unsigned int row, double weight) {
+            shares.push_back({i, row,
+                              row < halo.n_owned()
+                                  ? row
+                                  : sparsity->columns().local_index(halo.global_index(row)),
+                              weight});
+          });
+    for (const Share &a : shares)
+      for (const Share &b : shares)
+        if (a.row < halo.n_owned()) {
+          const std::size_t place = sparsity->place_of(a.row, b.column);
+          for (Full &one : full)
+            one.matrix.values()[place] += a.weight * b.weight * one.of_cells(a.node, b.node, lane);
+        } else
+          for (Full &one : full)
+            one.foreign.push_back({halo.global_index(a.row), halo.global_index(b.row),
+                                   a.weight * b.weight * one.of_cells(a.node, b.node, lane)});
+  }
+
+  const Domain &domain;
+  std::shared_ptr<const CellBatches> batches;
+  MaterialChoice material;
+  PointWeights weights;
+  std::shared_ptr<const Sparsity> sparsity;
+  std::vector<Lumped> lumped;
+  std::vector<Full> full;
+  BatchValues<double> row_sums;
+  std::vector<Share> shares;
 };
 
 } // namespace
@@ -166,11 +230,8 @@ private:
 std::shared_ptr<const MatrixFamily> assemble_family(const Domain &domain,
                                                     const Coefficients &coefficients,
                                                     const Forms::Options &options) {
-  return std::make_shared<AssembledFamily>(
-      domain.nodes().zero, domain.with_space([&](const auto &space) {
-        return Assembler(space, coefficients, options.lumped)
-            .assemble(parts_needed(coefficients, options), options.material);
-      }));
+  return std::make_shared<AssembledFamily>(domain.nodes().zero,
+                                           Assembler(domain, coefficients, options).assemble());
 }
 
 } // namespace bulksurf

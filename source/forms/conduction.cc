@@ -129,10 +129,10 @@ void Conduction::add_to(Vector &result, double factor, double t, const FieldValu
 
 double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
                            const FieldValues &u) {
-  std::vector<GhostedValues> ghosted;
-  ghosted.reserve(u.size());
+  std::vector<std::vector<double>> local;
+  local.reserve(u.size());
   for (const Vector *field : u)
-    ghosted.push_back(domain->table().with_ghosts(*field));
+    local.push_back(domain->constraints().local_values(*field));
   at_one_point.set_time(t);
   double sum = 0;
   for (const FacePoint &point : face_points) {
@@ -141,15 +141,15 @@ double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
     *at_one_point.input(3) = point.material;
     for (std::size_t k = 0; k < u.size(); ++k) {
       double &value = *at_one_point.input(first_field + 2 * k) = 0;
-      for (std::size_t j = 0; j < point.dofs.size(); ++j)
-        value += point.shapes[j] * ghosted[k](point.dofs[j]);
+      for (std::size_t j = 0; j < point.nodes.size(); ++j)
+        value += point.shapes[j] * local[k][point.nodes[j]];
     }
     at_one_point.evaluate();
     const Symmetric<double> tensor =
         tensor_of(entries.size(), [&](std::size_t e) { return *at_one_point.output(e); });
     const Position conormal = tensor * point.normal;
-    for (std::size_t j = 0; j < point.dofs.size(); ++j)
-      sum += dot(point.gradients[j], conormal) * std::as_const(ghosted[0])(point.dofs[j]);
+    for (std::size_t j = 0; j < point.nodes.size(); ++j)
+      sum += dot(point.gradients[j], conormal) * local[0][point.nodes[j]];
   }
   return sum;
 }
@@ -197,7 +197,7 @@ void Conduction::drop_own_slope() {
 }
 
 std::vector<Symmetric<double>> Conduction::cell_means() const {
-  std::vector<Symmetric<double>> means(points.n_indices());
+  std::vector<Symmetric<double>> means(points.n_cells());
   for (std::size_t p = 0; p < points.size(); ++p)
     for (std::size_t e = 0; e < entries.size(); ++e)
       means[points.cell_of(p)][e] += points.share_of_cell() * diffusivities[p * entries.size() + e];

@@ -1,13 +1,11 @@
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/forms/dirichlet_flows.h>
-#include <bulksurf/spaces/cell_values.h>
+#include <bulksurf/spaces/cell_map.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
 namespace bulksurf {
 namespace {
-
-using dealii::types::global_dof_index;
 
 /// A point of a face that has nodes of several parts.
 struct SharedPoint : FacePoint {
@@ -39,62 +37,71 @@ std::pair<dealii::Quadrature<dim>, Position> face_rule(const dealii::FiniteEleme
 }
 
 template <int dim>
-void append_points(const Space<dim> &space, const PatchFace &face, std::size_t part,
-                   std::vector<SharedPoint> &points) {
+void append_points(const Space<dim> &space, const PatchFace &face, const Rows &nodes,
+                   std::size_t part, std::vector<SharedPoint> &points) {
   const auto [rule, normal] = face_rule(space.element(), face.corners);
-  CellValues<dim> values(space, rule);
-  values.reinit(face.cell);
-  std::vector<global_dof_index> dofs;
-  space.get_dofs(face.cell, dofs);
+  const CellMap<dim, dim> map(space, face.cell);
   const unsigned int n_vertices = space.element().reference_cell().n_vertices();
   Position centre{};
   for (unsigned int v = 0; v < n_vertices; ++v)
     centre = centre + (1.0 / n_vertices) * space.position(face.cell, v);
 
-  for (unsigned int q = 0; q < values.n_points(); ++q) {
-    values.move_to(q);
-    const Position inward = 1e-6 * (centre - values.position());
-    const std::array<Position, 3> g = values.reference_gradients();
-    const Position by_nanson =
-        values.measure() * (normal[0] * g[0] + normal[1] * g[1] + normal[2] * g[2]);
-    SharedPoint &point = points.emplace_back(SharedPoint{
-        {values.position() + inward, space.material(face.cell), by_nanson, dofs, {}, {}},
-        part,
-        {}});
-    for (unsigned int j = 0; j < dofs.size(); ++j) {
-      const Position &gradient = point.gradients.emplace_back(to_position(values.gradients()[j]));
-      point.shapes_on_face.push_back(values.shapes()[j]);
-      point.shapes.push_back(values.shapes()[j] + dot(gradient, inward));
+  for (unsigned int q = 0; q < rule.size(); ++q) {
+    const dealii::Point<dim> &xi = rule.point(q);
+    const Position x = to_position(map(xi));
+    const Position inward = 1e-6 * (centre - x);
+    const auto jacobian = map.jacobian(xi);
+    const auto in_space = [covariant =
+                               jacobian.covariant_form()](const dealii::Tensor<1, dim> &gradient) {
+      return to_position(dealii::apply_transformation(covariant, gradient));
+    };
+    const double measure =
+        rule.weight(q) * jacobian.determinant() * (space.is_axial() ? circumference(x) : 1);
+    const Position by_nanson = measure * in_space(to_point<dim>(normal));
+    SharedPoint &point = points.emplace_back(
+        SharedPoint{{x + inward, space.material(face.cell), by_nanson, nodes, {}, {}}, part, {}});
+    for (unsigned int j = 0; j < nodes.size(); ++j) {
+      point.gradients.push_back(in_space(space.element().shape_grad(j, xi)));
+      point.shapes_on_face.push_back(space.element().shape_value(j, xi));
+      point.shapes.push_back(point.shapes_on_face[j] + dot(point.gradients[j], inward));
     }
   }
 }
 
+/// `is_shared` is 1 at the unknowns of several parts.
 std::vector<SharedPoint> find_shared_points(const Domain &domain, const std::vector<Patches> &parts,
-                                            const GhostedValues &counts) {
+                                            const Vector &is_shared) {
+  const std::vector<double> shared = domain.constraints().local_values(is_shared);
   std::vector<SharedPoint> points;
-  std::vector<global_dof_index> dofs;
+  Rows nodes(domain.table().nodes_per_cell());
   for (const PatchFace &face : domain.faces()) {
     const auto part = std::find_if(parts.begin(), parts.end(), [&](const Patches &patches) {
       return !face.other_material && patches.count(face.patch) != 0;
     });
-    domain.table().get_dofs(face.cell, dofs);
-    if (part != parts.end() && std::any_of(dofs.begin(), dofs.end(),
-                                           [&](global_dof_index dof) { return counts(dof) > 1; }))
-      domain.with_bulk_space(
-          [&](const auto &space) { append_points(space, face, part - parts.begin(), points); });
+    for (unsigned int i = 0; i < nodes.size(); ++i)
+      nodes[i] = domain.constraints().index_of(face.cell, i);
+    if (part != parts.end() && std::any_of(nodes.begin(), nodes.end(),
+                                           [&](unsigned int node) { return shared[node] != 0; }))
+      domain.with_bulk_space([&](const auto &space) {
+        append_points(space, face, nodes, part - parts.begin(), points);
+      });
   }
   return points;
 }
 
 /// The points of one part: each counts by how much of it is the part's own, less the part's share.
 std::vector<FacePoint> points_of(std::size_t part, const std::vector<SharedPoint> &shared,
-                                 const GhostedValues &counts, const GhostedValues &shares) {
+                                 const Constraints &constraints, const Vector &is_shared,
+                                 Vector shares) {
+  shares.scale(is_shared);
+  const std::vector<double> whole = constraints.local_values(is_shared);
+  const std::vector<double> share = constraints.local_values(shares);
   std::vector<FacePoint> points;
   for (const SharedPoint &point : shared) {
     double factor = 0;
-    for (std::size_t i = 0; i < point.dofs.size(); ++i)
-      if (counts(point.dofs[i]) > 1)
-        factor += ((point.part == part ? 1 : 0) - shares(point.dofs[i])) * point.shapes_on_face[i];
+    for (std::size_t i = 0; i < point.nodes.size(); ++i)
+      factor += ((point.part == part ? whole[point.nodes[i]] : 0) - share[point.nodes[i]]) *
+                point.shapes_on_face[i];
     if (factor != 0)
       points.emplace_back(point).normal = factor * point.normal;
   }
@@ -103,17 +110,15 @@ std::vector<FacePoint> points_of(std::size_t part, const std::vector<SharedPoint
 
 Vector weights_on_u(const std::vector<FacePoint> &points, const Forms &bulk) {
   Coefficients coefficients = bulk.coefficients();
-  const Halo &halo = bulk.domain()->table().halo();
-  std::vector<double> sums(halo.size());
+  const Constraints &constraints = bulk.domain()->constraints();
+  std::vector<double> sums(constraints.size());
   for (const FacePoint &point : points) {
     const Position conormal = coefficients.conduct(point.position, point.material, point.normal);
-    for (std::size_t j = 0; j < point.dofs.size(); ++j)
-      sums[halo.local_index(static_cast<GlobalIndex>(point.dofs[j]))] +=
-          dot(point.gradients[j], conormal);
+    for (std::size_t j = 0; j < point.nodes.size(); ++j)
+      sums[point.nodes[j]] += dot(point.gradients[j], conormal);
   }
-  halo.add_to_owners(sums.data(), sums.data() + halo.n_owned());
   Vector weights = bulk.nodes().zero;
-  std::copy_n(sums.begin(), halo.n_owned(), weights.begin());
+  constraints.add_to(weights.begin(), 1, sums);
   return weights;
 }
 
@@ -138,10 +143,12 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
     for (const unsigned int row : rows.emplace_back(boundary_rows(domain, patches)))
       ++counts.begin()[row];
   const bool meet = max_of(counts) > 1;
-  const GhostedValues ghosted_counts = domain.table().with_ghosts(counts);
+  Vector is_shared = counts;
+  for (double &mark : is_shared)
+    mark = mark > 1 ? 1 : 0;
   std::vector<SharedPoint> shared;
   if (meet)
-    shared = find_shared_points(domain, parts, ghosted_counts);
+    shared = find_shared_points(domain, parts, is_shared);
 
   std::vector<DirichletFlow> flows(parts.size());
   for (std::size_t k = 0; k < parts.size(); ++k) {
@@ -151,8 +158,7 @@ std::vector<DirichletFlow> make_dirichlet_flows(const Forms &bulk,
     flows[k].of_residual = nonzero_weights(shares, -1);
     if (!meet)
       continue;
-    std::vector<FacePoint> points =
-        points_of(k, shared, ghosted_counts, domain.table().with_ghosts(shares));
+    std::vector<FacePoint> points = points_of(k, shared, domain.constraints(), is_shared, shares);
     if (diffusivity_changes)
       flows[k].points = std::move(points);
     else

@@ -18,19 +18,6 @@ make_family(const Domain &domain, const Coefficients &coefficients, const Forms:
 
 } // namespace
 
-std::vector<Part> parts_needed(const Coefficients &coefficients, const Forms::Options &options) {
-  std::vector<Part> parts{mass_part};
-  if (coefficients.capacity_varies())
-    parts.push_back(capacity_part);
-  if (coefficients.decay_varies())
-    parts.push_back(decay_part);
-  if (options.with_laplace || (!options.mass_alone && !coefficients.diffusivity_varies()))
-    parts.push_back(laplace_part);
-  if (coefficients.diffusivity_varies())
-    parts.push_back(conduction_part);
-  return parts;
-}
-
 Forms::Forms(std::shared_ptr<const Domain> domain, Coefficients coefficients,
              const Options &options)
     : where(std::move(domain)), stated(std::move(coefficients)), chosen(options),

@@ -4,25 +4,28 @@
 
 namespace bulksurf {
 
-IntegratedMass::IntegratedMass(const CubeCells &cells, Formula density, const Options &options,
+IntegratedMass::IntegratedMass(const Domain &domain, Formula density, const Options &options,
                                DataWarnings &warnings)
-    : MatrixFamily(cells.nodes().zero), cells(cells), s(std::move(density)), options(options),
-      warnings(warnings), adaptive(std::in_place, cells, s.expression, options.material),
-      rule(cells.tensor_rule(LineRule::gauss((options.lumped ? 1 : 2) * cells.degree() + 1))),
-      shapes(cells.shapes_at(rule)), sums(zero()) {}
+    : MatrixFamily(domain.nodes().zero), domain(domain), s(std::move(density)), options(options),
+      warnings(warnings), adaptive(std::in_place, domain.cells(), s.expression, options.material),
+      rule(domain.cells().tensor_rule(
+          LineRule::gauss((options.lumped ? 1 : 2) * domain.cells().degree() + 1))),
+      shapes(domain.cells().shapes_at(rule)), sums(zero()) {}
 
 template <typename Term>
-void IntegratedMass::add_sums(double *to, double factor, const Term &term) const {
-  const NodeTable &table = cells.table();
-  const Halo &halo = table.halo();
-  std::vector<double> local(halo.size());
+void IntegratedMass::add_sums(double *to, double factor, const Term &term,
+                              Constraints::Weights kind) const {
+  const Constraints &constraints = domain.constraints();
+  std::vector<double> local(constraints.size());
+  Rows nodes(domain.table().nodes_per_cell());
   auto weight = point_weights.begin();
-  for (const unsigned int cell : reached)
-    for (std::size_t k = 0; k < shapes.size(); k += table.nodes_per_cell())
-      term(*weight++, &shapes[k], table.local_nodes(cell), local);
-  halo.add_to_owners(local.data(), local.data() + halo.n_owned());
-  std::transform(to, to + halo.n_owned(), local.begin(), to,
-                 [&](double old, double sum) { return old + factor * sum; });
+  for (const unsigned int cell : reached) {
+    for (unsigned int i = 0; i < nodes.size(); ++i)
+      nodes[i] = constraints.index_of(cell, i);
+    for (std::size_t k = 0; k < shapes.size(); k += nodes.size())
+      term(*weight++, &shapes[k], nodes, local);
+  }
+  constraints.add_to(to, factor, local, kind);
 }
 
 void IntegratedMass::set_time(double t) {
@@ -50,9 +53,8 @@ void IntegratedMass::set_time(double t) {
   if (!options.lumped)
     return;
   add_sums((sums = 0).begin(), 1,
-           [n = cells.table().nodes_per_cell()](double weight, const double *shape,
-                                                const unsigned int *node, auto &local) {
-             for (std::size_t i = 0; i < n; ++i)
+           [](double weight, const double *shape, const Rows &node, auto &local) {
+             for (std::size_t i = 0; i < node.size(); ++i)
                local[node[i]] += weight * shape[i];
            });
   std::vector<double>().swap(point_weights);
@@ -60,23 +62,22 @@ void IntegratedMass::set_time(double t) {
 
 void IntegratedMass::add_products(const SumProducts<double> &products,
                                   const Rows * /*rows*/) const {
-  const Halo &halo = cells.table().halo();
+
   for (const auto &[result, factors, x] : products) {
     if (options.lumped) {
       for (std::size_t i = 0; i < sums.locally_owned_size(); ++i)
         result[i] += factors[mass_part] * sums.begin()[i] * x[i];
       continue;
     }
-    std::vector<double> values(x, x + halo.n_owned());
-    values.resize(halo.size());
-    halo.fetch(x, values.data() + halo.n_owned());
+    std::vector<double> values(x, x + sums.locally_owned_size());
+    values.resize(domain.constraints().size());
+    domain.constraints().distribute(x, values.data() + sums.locally_owned_size());
     add_sums(result, factors[mass_part],
-             [&, n = cells.table().nodes_per_cell()](double weight, const double *shape,
-                                                     const unsigned int *node, auto &local) {
+             [&](double weight, const double *shape, const Rows &node, auto &local) {
                double value = 0;
-               for (std::size_t i = 0; i < n; ++i)
+               for (std::size_t i = 0; i < node.size(); ++i)
                  value += shape[i] * values[node[i]];
-               for (std::size_t i = 0; i < n; ++i)
+               for (std::size_t i = 0; i < node.size(); ++i)
                  local[node[i]] += weight * value * shape[i];
              });
   }
@@ -86,12 +87,13 @@ void IntegratedMass::add_diagonal_to(Vector &diagonal, Part /*part*/) const {
   if (options.lumped)
     diagonal += sums;
   else
-    add_sums(diagonal.begin(), 1,
-             [n = cells.table().nodes_per_cell()](double weight, const double *shape,
-                                                  const unsigned int *node, auto &local) {
-               for (std::size_t i = 0; i < n; ++i)
-                 local[node[i]] += weight * shape[i] * shape[i];
-             });
+    add_sums(
+        diagonal.begin(), 1,
+        [](double weight, const double *shape, const Rows &node, auto &local) {
+          for (std::size_t i = 0; i < node.size(); ++i)
+            local[node[i]] += weight * shape[i] * shape[i];
+        },
+        Constraints::Weights::squares);
 }
 
 } // namespace bulksurf

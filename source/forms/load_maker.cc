@@ -125,7 +125,7 @@ void LoadMaker::add(const Formula &source, const Material &material, Loads &load
     const bool lumped = context.solver.lumped || !holds_field(term.rest);
     loads.push_back(make_load({term.rest, source.origin}, material,
                               std::make_shared<IntegratedMass>(
-                                  cells, Formula{term.place, source.origin},
+                                  *domain, Formula{term.place, source.origin},
                                   IntegratedMass::Options{material, lumped, resolution.magnitude},
                                   context.warnings)));
   }

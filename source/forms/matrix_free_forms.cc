@@ -1,6 +1,7 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/coarse_mesh/cell_checks.h>
 #include <bulksurf/forms/matrix_free_forms.h>
+#include <bulksurf/forms/point_weights.h>
 #include <bulksurf/kernels/cell_product.h>
 #include <bulksurf/spaces/cell_batches.h>
 
@@ -9,56 +10,20 @@ namespace {
 
 /// What the kernel multiplies by at the Gauss points, for each part. What is not needed is empty.
 
-std::vector<CellWeights> weigh_points(const Domain &domain, const CellBatches &batches,
-                                      Coefficients coefficients, const Forms::Options &options) {
-  const std::size_t dim = batches.cells.dim;
-  const std::size_t n = batches.cells.per_cell;
-  const std::size_t n_tensor = n * n_symmetric(dim);
-  const bool needs_metric =
-      options.with_laplace || (!options.mass_alone && !coefficients.diffusivity_varies());
+/// For each part, what the kernel multiplies by. Those that are not needed are empty.
+std::vector<CellWeights> weigh_points(const Domain &domain, std::size_t n_batches,
+                                      const Coefficients &coefficients,
+                                      const Forms::Options &options) {
+  PointWeights points(domain, coefficients, options);
   std::vector<CellWeights> weights;
-  std::vector<BatchValues<double>> w;
-  for (const std::size_t length :
-       {n, coefficients.capacity_varies() ? n : 0, coefficients.decay_varies() ? n : 0,
-        needs_metric ? n_tensor : 0, coefficients.diffusivity_varies() ? n_tensor : 0}) {
-    weights.emplace_back(batches.cells.n_batches(), length);
-    w.emplace_back(length);
-  }
-
-  BatchGeometry geometry(domain, batches, batches.cells.degree + 1);
-  const bool vary = coefficients.vary();
-  const auto weigh = [&](std::size_t q, std::size_t lane) {
-    const double dx = w[mass_part][q][lane] = geometry.measure(q, lane);
-    if (!(dx > 0))
-      fail_on_inverted_cell(geometry.position(q, lane));
-    const auto c = vary ? coefficients.at(geometry.position(q, lane), geometry.material(lane),
-                                          geometry.cell(lane))
-                        : Coefficients::Values{};
-    if (!w[capacity_part].empty())
-      w[capacity_part][q][lane] = dx * c.capacity;
-    if (!w[decay_part].empty())
-      w[decay_part][q][lane] = dx * c.decay;
-    const std::array<Position, 3> g = geometry.reference_gradients(q, lane);
-    for (std::size_t d = 0, entry = q * n_symmetric(dim); d < dim; ++d)
-      for (std::size_t e = 0; e <= d; ++e, ++entry) {
-        if (needs_metric)
-          w[laplace_part][entry][lane] = dx * dot(g[d], g[e]);
-        if (!w[conduction_part].empty())
-          w[conduction_part][entry][lane] =
-              dx * dot(g[d], coefficients.is_anisotropic() ? coefficients.tensor() * g[e]
-                                                           : c.diffusivity * g[e]);
-      }
-  };
+  weights.reserve(all_parts.size());
+  for (const Part part : all_parts)
+    weights.emplace_back(n_batches, points[part].size());
   fail_together(domain.nodes().comm, [&] {
-    for (std::size_t batch = 0; batch < batches.cells.n_batches(); ++batch) {
-      for (BatchValues<double> &values : w)
-        values.assign(values.size(), {});
-      for (std::size_t lane = 0, count = geometry.select(batch); lane < count; ++lane)
-        if (options.material.has(geometry.material(lane)))
-          for (std::size_t q = 0; q < n; ++q)
-            weigh(q, lane);
-      for (std::size_t kind = 0; kind < w.size(); ++kind)
-        weights[kind].append(w[kind]);
+    for (std::size_t batch = 0; batch < n_batches; ++batch) {
+      points.select(batch);
+      for (const Part part : all_parts)
+        weights[part].append(points[part]);
     }
   });
   return weights;
@@ -99,7 +64,7 @@ public:
   MatrixFreeFamily(const Domain &domain, const Coefficients &coefficients,
                    const Forms::Options &options)
       : MatrixFamily(domain.nodes().zero), batches(domain.batches()),
-        weights(weigh_points(domain, *batches, coefficients, options)) {}
+        weights(weigh_points(domain, batches->cells.n_batches(), coefficients, options)) {}
 
   bool has(Part part) const override { return !weights[part].empty(); }
 
@@ -114,25 +79,25 @@ public:
 private:
   template <typename Number>
   void add_each(const SumProducts<Number> &products, const Rows *some_batches) const {
-    const Halo &halo = batches->halo;
-    std::vector<Number> in(halo.n_ghosts()), out = in;
+    const Constraints &constraints = batches->constraints;
+    const std::size_t n_owned = constraints.n_owned();
+    std::vector<Number> in(constraints.size() - n_owned), out = in;
     for (const auto &[result, factors, x] : products) {
-      halo.fetch(x, in.data());
-      add_cell_products<Number>(batches->cells, cell_form(factors), {x, in.data(), halo.n_owned()},
-                                {result, out.data(), halo.n_owned()}, some_batches);
-      halo.add_to_owners(result, out.data());
+      constraints.distribute(x, in.data());
+      add_cell_products<Number>(batches->cells, cell_form(factors), {x, in.data(), n_owned},
+                                {result, out.data(), n_owned}, some_batches);
+      constraints.condense(result, out.data());
     }
   }
 
   void add_diagonal_to(Vector &diagonal, Part part) const override {
     const CellForm terms = cell_form(only(part));
-    std::vector<double> sums(batches->halo.size());
+    std::vector<double> sums(batches->constraints.size());
     add_diagonal_part(batches->cells, terms.of_values, std::nullopt, sums.data());
     for (unsigned int d = 0; d < batches->cells.dim; ++d)
       for (unsigned int e = 0; e <= d; ++e)
         add_diagonal_part(batches->cells, terms.of_gradients, {{d, e}}, sums.data());
-    batches->halo.add_to_owners(sums.data(), sums.data() + batches->halo.n_owned());
-    std::transform(diagonal.begin(), diagonal.end(), sums.begin(), diagonal.begin(), std::plus<>());
+    batches->constraints.add_to(diagonal.begin(), 1, sums, Constraints::Weights::squares);
   }
 
   CellForm cell_form(const Factors &factors) const {

@@ -19,7 +19,7 @@ std::shared_ptr<WeightedMass> make_storage_mass(const Forms &forms, const Formul
   const CubeCells &cells = domain->cells();
   const auto integrated = [&](bool lumped) {
     auto mass = std::make_shared<IntegratedMass>(
-        cells, place, IntegratedMass::Options{material, lumped, 0}, warnings);
+        *domain, place, IntegratedMass::Options{material, lumped, 0}, warnings);
     mass->set_time(0);
     return mass;
   };

@@ -44,6 +44,13 @@ Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, unsigned
           return static_cast<unsigned int>(1000 * vertices_per_cell(cell, last_level));
         });
   mesh.refine_global(refinements);
+  for (const auto &is_chosen : coarse.local_refinements) {
+    for (const auto &cell : mesh.active_cell_iterators())
+      if (cell->is_locally_owned() &&
+          is_chosen(image_of(locate(Cell(cell)), {0.5, 0.5, dim == 3 ? 0.5 : 0})))
+        cell->set_refine_flag();
+    mesh.execute_coarsening_and_refinement();
+  }
   list_leaves(comm);
 }
 
@@ -155,13 +162,12 @@ std::vector<PatchFace> Forest<dim>::faces_of(unsigned int leaf) const {
 
 template <int dim>
 NodeKeys Forest<dim>::node_keys(const dealii::FiniteElement<dim> &element) const {
-  return distribute_nodes<dim, dim>(mesh, leaves, element);
+  return distribute_nodes<dim, dim>(mesh, leaves, element, mesh.has_hanging_nodes());
 }
 
 template <int dim>
-typename Forest<dim>::Subcell Forest<dim>::locate(unsigned int leaf) const {
+typename Forest<dim>::Subcell Forest<dim>::locate(Cell cell) {
   Subcell place{0, {}, 1};
-  Cell cell = leaves[leaf];
   for (; cell->level() > 0; cell = cell->parent()) {
     place.corner = 0.5 * (place.corner + unit_vertex(child_number(cell)));
     place.size /= 2;

@@ -20,9 +20,8 @@ class HypercubeMesh : public WholeMesh<dim> {
 public:
   HypercubeMesh(const CoarseMesh &coarse, unsigned int refinements, unsigned int divisions,
                 MPI_Comm comm)
-      : forest(coarse, refinements - divisions, divisions, comm), refinements(refinements),
-        across(1U << divisions), per_leaf(1U << dim * divisions), offsets(per_leaf),
-        node_at(per_leaf) {
+      : forest(coarse, refinements - divisions, divisions, comm), across(1U << divisions),
+        per_leaf(1U << dim * divisions), offsets(per_leaf), node_at(per_leaf) {
     const dealii::FE_Q<dim> element(across);
     nodes_per_leaf = element.n_dofs_per_cell();
     leaf_keys = forest.node_keys(element);
@@ -54,11 +53,11 @@ public:
       throw std::logic_error("a divided mesh has elements of degree 1 only");
     if (element.degree > 1)
       return forest.node_keys(element);
-    NodeKeys keys;
-    keys.reserve(listed->order.size() * n_vertices);
+    NodeKeys keys{{}, leaf_keys.hanging};
+    keys.of_cells.reserve(listed->order.size() * n_vertices);
     for (unsigned int cell = 0; cell < listed->order.size(); ++cell)
       for (unsigned int v = 0; v < n_vertices; ++v)
-        keys.push_back(vertex_index(cell, v));
+        keys.of_cells.push_back(vertex_index(cell, v));
     return keys;
   }
 
@@ -74,10 +73,11 @@ public:
   /// Each refinement adds a binary digit to the coordinates within a coarse cell.
   unsigned int generation(unsigned int cell, unsigned int corner) const override {
     const Subcell place = locate(cell);
-    unsigned int digits = 1U << refinements;
+    unsigned int made_by = -std::ilogb(place.size);
+    unsigned int digits = 1U << made_by;
     for (const double x : (1 / place.size) * place.corner + unit_vertex(corner))
       digits |= static_cast<unsigned int>(x);
-    unsigned int made_by = refinements;
+
     for (; digits % 2 == 0; digits /= 2)
       --made_by;
     return made_by;
@@ -97,7 +97,7 @@ private:
   }
 
   unsigned int key_of(const Child &child, unsigned int corner) const {
-    return leaf_keys[child.leaf * nodes_per_leaf + node_at[child.number][corner]];
+    return leaf_keys.of_cells[child.leaf * nodes_per_leaf + node_at[child.number][corner]];
   }
 
   Subcell locate(unsigned int cell) const {
@@ -113,8 +113,8 @@ private:
   /// Of a ghost leaf's children, only those are ghosts that touch an owned cell.
   void list_cells() {
     const Halo &leaves = forest.order();
-    std::vector<bool> is_touched(leaf_keys.size());
-    std::for_each_n(leaf_keys.begin(), leaves.n_owned() * nodes_per_leaf,
+    std::vector<bool> is_touched(leaf_keys.of_cells.size());
+    std::for_each_n(leaf_keys.of_cells.begin(), leaves.n_owned() * nodes_per_leaf,
                     [&](unsigned int key) { is_touched[key] = true; });
     std::vector<GlobalIndex> numbers;
     std::vector<unsigned int> materials;
@@ -155,7 +155,6 @@ private:
   }
 
   Forest<dim> forest;
-  unsigned int refinements;
   unsigned int across, per_leaf; ///< How many cells a leaf has in one direction, and in all.
   std::size_t nodes_per_leaf = 0;
   NodeKeys leaf_keys;
@@ -169,14 +168,14 @@ private:
 
 } // namespace
 
-unsigned int choose_divisions(const CellList &coarse, unsigned int refinements, unsigned int degree,
-                              MPI_Comm comm) {
+unsigned int choose_divisions(const CoarseMesh &coarse, unsigned int refinements,
+                              unsigned int degree, MPI_Comm comm) {
   // p4est parts the ranks only between leaves, so each rank needs at least a hundred or so.
   constexpr double cells_for_one_division = 1024;
   constexpr double cells_for_two_divisions = 65536;
-  const double on_a_rank =
-      static_cast<double>(coarse.n_cells()) * std::exp2(coarse.dim * refinements) / n_ranks(comm);
-  if (degree > 1 || on_a_rank < cells_for_one_division)
+  const double on_a_rank = static_cast<double>(coarse.cells.n_cells()) *
+                           std::exp2(coarse.cells.dim * refinements) / n_ranks(comm);
+  if (degree > 1 || !coarse.local_refinements.empty() || on_a_rank < cells_for_one_division)
     return 0;
   return std::min(on_a_rank < cells_for_two_divisions ? 1U : 2U, refinements);
 }

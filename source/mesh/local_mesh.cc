@@ -45,7 +45,7 @@ LocalMesh<dim, spacedim>::node_keys(const dealii::FiniteElement<dim, spacedim> &
   std::vector<typename LocalMesh::cell_iterator> cells(numbers.size());
   for (std::size_t k = 0; k < numbers.size(); ++k)
     cells[numbers[k]] = typename LocalMesh::cell_iterator(this, 0, k);
-  return distribute_nodes<dim, spacedim>(*this, cells, element);
+  return distribute_nodes<dim, spacedim>(*this, cells, element, false);
 }
 
 template <int dim, int spacedim>

@@ -67,7 +67,7 @@ public:
   /// faces, which takes as long as a hundred steps, and more memory than all the rest.
   NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const override {
     if (element.degree == 1)
-      return cell_vertices;
+      return {cell_vertices};
     const auto itself = [](unsigned int cell, unsigned int corner) {
       return std::pair{cell, corner};
     };

@@ -11,7 +11,6 @@
 
 #include <cmath>
 #include <limits>
-#include <unordered_map>
 
 namespace bulksurf {
 namespace {
@@ -113,13 +112,13 @@ class PointWalk {
 public:
   explicit PointWalk(const Space<dim, spacedim> &space)
       : vtk(vtk_cells_of(space.element())), shapes(shape_values_at(space.element(), vtk.points)),
-        space(space), owned_points(space.nodes().positions.size(), unseen) {}
+        space(space), points(space.halo().size(), unseen) {}
 
-  /// Finds `dofs` and `new_points`.
+  /// Finds `new_points`.
   void enter(unsigned int cell) {
-    space.get_dofs(cell, dofs);
+    nodes = space.local_nodes(cell);
     new_points.clear();
-    for (unsigned int p = 0; p < dofs.size(); ++p)
+    for (unsigned int p = 0; p < space.nodes_per_cell(); ++p)
       if (std::int32_t &point = point_at(p); point == unseen) {
         point = n_points++;
         new_points.push_back(p);
@@ -127,15 +126,11 @@ public:
   }
 
   /// Of a node of the present cell.
-  std::int32_t &point_at(unsigned int node) {
-    return space.nodes().owns(dofs[node])
-               ? owned_points[dofs[node] - space.nodes().first]
-               : ghost_points.try_emplace(dofs[node], unseen).first->second;
-  }
+  std::int32_t &point_at(unsigned int node) { return points[nodes[node]]; }
 
   const VtkCells<dim> vtk;
   const std::vector<ShapeValues> shapes;
-  std::vector<dealii::types::global_dof_index> dofs;
+
   std::vector<unsigned int> new_points;
 
 private:
@@ -143,8 +138,8 @@ private:
 
   const Space<dim, spacedim> &space;
   std::int32_t n_points = 0;
-  std::vector<std::int32_t> owned_points;
-  std::unordered_map<dealii::types::global_dof_index, std::int32_t> ghost_points;
+  const unsigned int *nodes = nullptr;
+  std::vector<std::int32_t> points;
 };
 
 /// A power of two so far below the smallest cell as single precision is below 1.
@@ -214,8 +209,9 @@ std::pair<Sections, Sections> encode_mesh(const Space<dim, spacedim> &space, dou
 }
 
 template <int dim, int spacedim>
-std::vector<std::vector<float>> values_at_points(const Space<dim, spacedim> &space,
-                                                 const std::vector<GhostedValues> &functions) {
+std::vector<std::vector<float>>
+values_at_points(const Space<dim, spacedim> &space, const Constraints &constraints,
+                 const std::vector<std::vector<double>> &functions) {
   std::vector<std::vector<float>> values(functions.size());
   PointWalk walk(space);
   for (const unsigned int cell : space.owned_cells()) {
@@ -224,7 +220,7 @@ std::vector<std::vector<float>> values_at_points(const Space<dim, spacedim> &spa
       for (const unsigned int p : walk.new_points) {
         double value = 0;
         for (const auto &[i, shape] : walk.shapes[p])
-          value += shape * functions[f](walk.dofs[i]);
+          value += shape * functions[f][constraints.index_of(cell, i)];
         values[f].push_back(static_cast<float>(value));
       }
   }
@@ -240,13 +236,14 @@ Sections VtuPiece::with(const NamedFunctions &functions) {
   domain.with_space([&](const auto &space) {
     if (!mesh)
       mesh = encode_mesh(space, finest_detail(space), group);
-    std::vector<GhostedValues> ghosted;
-    ghosted.reserve(functions.size());
+    std::vector<std::vector<double>> local;
+    local.reserve(functions.size());
     for (const auto &function : functions)
-      ghosted.push_back(space.with_ghosts(*function.second));
+      local.push_back(domain.constraints().local_values(*function.second));
     if (mesh->first.empty())
       return;
-    const std::vector<std::vector<float>> values = values_at_points(space, ghosted);
+    const std::vector<std::vector<float>> values =
+        values_at_points(space, domain.constraints(), local);
     piece = mesh->first;
     for (std::size_t f = 0; f < functions.size(); ++f)
       add_array(piece, group, function_attributes(functions[f].first), bytes_of(values[f]));

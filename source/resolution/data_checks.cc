@@ -3,8 +3,8 @@
 #include <bulksurf/expressions/switches.h>
 #include <bulksurf/resolution/data_checks.h>
 #include <bulksurf/resolution/resolution.h>
+#include <bulksurf/spaces/batch_geometry.h>
 #include <bulksurf/spaces/bounds.h>
-#include <bulksurf/spaces/cell_values.h>
 
 #include <fmt/format.h>
 
@@ -20,26 +20,25 @@ struct GaussSums {
   double inverse_of_means; ///< A layer that cuts a cell resists only as the cell's mean does.
 };
 
-template <int dim, int spacedim>
-GaussSums gauss_sums(const Space<dim, spacedim> &space, const Expression &coefficient) {
-  CellValues<dim, spacedim> values(space, space.quadrature());
+GaussSums gauss_sums(const Domain &domain, const Expression &coefficient) {
+  BatchGeometry geometry(domain, domain.cells().degree() + 1);
   PointFunction function({coefficient});
   std::vector<double> sums(3);
-  for (const unsigned int cell : space.owned_cells()) {
-    values.reinit(cell);
-    double size = 0;
-    double amount = 0;
-    for (unsigned int q = 0; q < values.n_points(); ++q) {
-      values.move_to(q);
-      const double value = *function(values.position(), space.material(cell));
-      size += values.measure();
-      amount += values.measure() * value;
-      sums[1] += values.measure() / value;
+  for (std::size_t batch = 0; batch < geometry.n_batches(); ++batch)
+    for (std::size_t lane = 0, count = geometry.select(batch); lane < count; ++lane) {
+      double size = 0;
+      double amount = 0;
+      for (std::size_t q = 0; q < geometry.n_points(); ++q) {
+        const double value = *function(geometry.position(q, lane), geometry.material(lane));
+        const double dx = geometry.measure(q, lane);
+        size += dx;
+        amount += dx * value;
+        sums[1] += dx / value;
+      }
+      sums[0] += amount;
+      sums[2] += size * size / amount;
     }
-    sums[0] += amount;
-    sums[2] += size * size / amount;
-  }
-  dealii::Utilities::MPI::sum(sums, space.nodes().comm, sums);
+  dealii::Utilities::MPI::sum(sums, domain.nodes().comm, sums);
   return {sums[0], sums[1], sums[2]};
 }
 
@@ -68,8 +67,7 @@ void check_coefficients(const Domain &domain, const EquationParameters &equation
                                      "materials, or refine the mesh there",
                                      formula->origin, name, exact.amount, on_the_mesh));
     };
-    const GaussSums sums =
-        domain.with_space([&](const auto &space) { return gauss_sums(space, c); });
+    const GaussSums sums = gauss_sums(domain, c);
     // One that vanishes, as on an axis of symmetry, has no finite resistance.
     if (k < n_diagonal && bounds_in(bounding_box(cells.nodes()), c).low > 0)
       compare("the integral of its inverse", 1 / c,

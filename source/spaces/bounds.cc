@@ -4,6 +4,14 @@
 
 namespace bulksurf {
 
+namespace {
+
+const std::vector<Position> &positions_in_cells(const Nodes &nodes) {
+  return (nodes.of_cells != nullptr ? *nodes.of_cells : nodes).positions;
+}
+
+} // namespace
+
 Interval over_all_ranks(const Interval &local, MPI_Comm comm) {
   std::vector<double> ends{-local.low, local.high};
   dealii::Utilities::MPI::max(ends, comm, ends);
@@ -14,7 +22,7 @@ std::array<Interval, 3> bounding_box(const Nodes &nodes) {
   std::array<Interval, 3> box;
   for (unsigned int d = 0; d < 3; ++d) {
     Interval local = Interval::empty();
-    for (const Position &position : nodes.positions)
+    for (const Position &position : positions_in_cells(nodes))
       local.include(position[d]);
     box[d] = over_all_ranks(local, nodes.comm);
   }
@@ -25,7 +33,7 @@ std::vector<std::array<Interval, 3>> occupied_boxes(const Nodes &nodes) {
   constexpr unsigned int cuts = 4;
   const std::array<Interval, 3> whole = bounding_box(nodes);
   std::vector<unsigned int> holds(std::size_t{cuts} * cuts * cuts);
-  for (const Position &position : nodes.positions) {
+  for (const Position &position : positions_in_cells(nodes)) {
     unsigned int box = 0;
     for (unsigned int d = 3; d-- > 0;) {
       const double share =

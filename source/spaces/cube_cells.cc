@@ -62,16 +62,6 @@ CubeCells::CubeCells(const Space<dim, spacedim> &space)
   };
 }
 
-dealii::IndexSet CubeCells::relevant_dofs() const {
-  const Halo &halo = cell_nodes.halo();
-  std::vector<dealii::types::global_dof_index> ghosts;
-  for (std::size_t local = halo.n_owned(); local < halo.size(); ++local)
-    ghosts.push_back(halo.global_index(local));
-  dealii::IndexSet dofs = nodes().zero.locally_owned_elements();
-  dofs.add_indices(ghosts.begin(), ghosts.end());
-  return dofs;
-}
-
 BoxRule CubeCells::tensor_rule(const LineRule &rule) const {
   BoxRule rules;
   for (unsigned int d = 0; d < 3; ++d)

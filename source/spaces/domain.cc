@@ -12,15 +12,10 @@ namespace {
 /// The index in the whole of each node of a part.
 Vector find_twins(const SubMesh &mesh, const NodeTable &part, const NodeTable &whole) {
   Vector indices = part.nodes().zero;
-  std::vector<dealii::types::global_dof_index> own;
-  std::vector<dealii::types::global_dof_index> twins;
-  for (const unsigned int cell : part.owned_cells()) {
-    part.get_dofs(cell, own);
-    whole.get_dofs(mesh.origin(cell), twins);
-    for (std::size_t i = 0; i < own.size(); ++i)
-      if (part.nodes().owns(own[i]))
-        indices.begin()[own[i] - part.nodes().first] = twins[i];
-  }
+  for (const unsigned int cell : part.owned_cells())
+    for (std::size_t i = 0; i < part.nodes_per_cell(); ++i)
+      if (const unsigned int node = part.local_nodes(cell)[i]; node < indices.locally_owned_size())
+        indices.begin()[node] = whole.halo().global_index(whole.local_nodes(mesh.origin(cell))[i]);
   return indices;
 }
 
@@ -30,18 +25,21 @@ public:
   BulkDomain(std::shared_ptr<const Outline> coarse,
              const std::shared_ptr<const WholeMesh<dim>> &mesh, unsigned int degree)
       : coarse(std::move(coarse)), mesh(mesh),
-        elements(make_bulk_space(*mesh, degree, this->coarse->is_axial)), cubes(*elements) {}
+        elements(make_bulk_space(*mesh, degree, this->coarse->is_axial)), cubes(*elements),
+        free(*elements, elements->hanging()), ties(*elements, free) {}
 
   BulkDomain(const std::shared_ptr<const Domain> &of, const std::shared_ptr<const SubMesh> &part)
       : around(std::static_pointer_cast<const BulkDomain>(of)), coarse(around->coarse), mesh(part),
         elements(make_region_space(*part, around->bulk_space())), cubes(*elements),
-        picked(of->nodes().zero, find_twins(*part, *elements, around->bulk_space())) {}
+        free(*elements, of->unknowns(), find_twins(*part, *elements, of->table())),
+        ties(*elements, free) {}
 
   Home home() const override { return Home::bulk; }
   const Domain *parent() const override { return around.get(); }
   const Outline &outline() const override { return *coarse; }
   const CubeCells &cells() const override { return cubes; }
-  const Selection &trace() const override { return picked; }
+  const Unknowns &unknowns() const override { return free; }
+  const Constraints &constraints() const override { return ties; }
   bool has_rim() const override { return true; }
   std::shared_ptr<const Domain> boundary(const Patches &patches) const override;
   std::shared_ptr<const Domain> region(const Materials &materials) const override {
@@ -68,7 +66,7 @@ public:
     std::size_t next = 0;
     for (const unsigned int cell : elements->owned_cells())
       for (unsigned int v = 0; cubes.degree() == 1 && v < elements->nodes_per_cell(); ++v)
-        if (elements->local_nodes(cell)[v] == next && next < nodes().positions.size())
+        if (ties.index_of(cell, v) == next && next < nodes().positions.size())
           found.begin()[next++] = whole->generation(cell, v);
     return found;
   }
@@ -85,7 +83,8 @@ private:
   std::shared_ptr<const BulkMesh> mesh;
   std::unique_ptr<Space<dim>> elements;
   CubeCells cubes;
-  Selection picked;
+  Unknowns free;
+  Constraints ties;
 };
 
 template <int dim>
@@ -94,13 +93,15 @@ public:
   BoundaryDomain(const std::shared_ptr<const Domain> &of,
                  std::shared_ptr<const SurfaceMesh<dim>> mesh)
       : bulk(std::static_pointer_cast<const BulkDomain<dim>>(of)), mesh(std::move(mesh)),
-        elements(*this->mesh, bulk->bulk_space()), cubes(elements) {}
+        elements(*this->mesh, bulk->bulk_space()), cubes(elements),
+        free(elements, of->unknowns(), elements.twins()), ties(elements, free) {}
 
   Home home() const override { return Home::surface; }
   const Domain *parent() const override { return bulk.get(); }
   const Outline &outline() const override { return bulk->outline(); }
   const CubeCells &cells() const override { return cubes; }
-  const Selection &trace() const override { return elements.trace(); }
+  const Unknowns &unknowns() const override { return free; }
+  const Constraints &constraints() const override { return ties; }
   bool has_rim() const override { return mesh->has_rim(); }
   std::shared_ptr<const Domain> boundary(const Patches &patches) const override {
     return bulk->boundary(patches);
@@ -119,6 +120,8 @@ private:
   std::shared_ptr<const SurfaceMesh<dim>> mesh;
   SurfaceSpace<dim> elements;
   CubeCells cubes;
+  Unknowns free;
+  Constraints ties;
 };
 
 template <int dim>
@@ -145,7 +148,8 @@ public:
   bool has_rim() const override { return false; }
 
   const CubeCells &cells() const override { throw has_no_cells(); }
-  const Selection &trace() const override { throw has_no_cells(); }
+  const Unknowns &unknowns() const override { throw has_no_cells(); }
+  const Constraints &constraints() const override { throw has_no_cells(); }
   std::shared_ptr<const Domain> boundary(const Patches & /*patches*/) const override {
     throw has_no_cells();
   }
@@ -164,35 +168,9 @@ private:
   Nodes node;
 };
 
-/// Which of an element's nodes lie on the face with these corners.
-template <int dim>
-Rows nodes_on_face(const dealii::FiniteElement<dim> &element, const Corners &corners) {
-  Rows nodes;
-  for (unsigned int i = 0; i < element.n_dofs_per_cell(); ++i) {
-    double share = 0;
-    for (const unsigned int v : corners)
-      share += element.reference_cell().d_linear_shape_function(element.unit_support_point(i), v);
-    if (share > 1 - 1e-9)
-      nodes.push_back(i);
-  }
-  return nodes;
-}
-
-template <int dim>
-Rows rows_on(const Space<dim> &space, const std::vector<PatchFace> &faces, const Patches &patches) {
-  std::map<Corners, Rows> known;
-  std::vector<float> marks(space.halo().size());
-  for (const PatchFace &face : faces)
-    if (!face.other_material && patches.count(face.patch) != 0) {
-      Rows &nodes = known[face.corners];
-      if (nodes.empty())
-        nodes = nodes_on_face(space.element(), face.corners);
-      for (const unsigned int i : nodes)
-        marks[space.local_nodes(face.cell)[i]] = 1;
-    }
-  space.halo().add_to_owners(marks.data(), marks.data() + space.halo().n_owned());
+Rows marked_rows(const std::vector<double> &marks) {
   Rows rows;
-  for (unsigned int row = 0; row < space.halo().n_owned(); ++row)
+  for (unsigned int row = 0; row < marks.size(); ++row)
     if (marks[row] != 0)
       rows.push_back(row);
   return rows;
@@ -251,22 +229,27 @@ std::optional<Selection> find_way(const Domain &domain, const Domain &part) {
 Rows boundary_rows(const Domain &bulk, const Patches &patches) {
   if (patches.empty())
     return {};
-  return bulk.with_bulk_space(
-      [&](const auto &space) { return rows_on(space, bulk.faces(), patches); });
+  const Constraints &constraints = bulk.constraints();
+  std::vector<double> marks(constraints.size());
+  for (const PatchFace &face : bulk.faces())
+    if (!face.other_material && patches.count(face.patch) != 0)
+      for (const unsigned int node : bulk.table().nodes_on(face.corners))
+        marks[constraints.index_of(face.cell, node)] = 1;
+  return marked_rows(constraints.unknowns_behind(std::move(marks)));
 }
 
 MaterialNodes material_nodes(const Domain &domain, const MaterialChoice &choice) {
   const NodeTable &table = domain.table();
-  Vector marks = domain.nodes().zero;
-  std::vector<unsigned int> materials = domain.nodes().materials;
-  for (const unsigned int cell : table.all_cells())
-    if (choice.has(table.material(cell)))
-      for (std::size_t i = 0; i < table.nodes_per_cell(); ++i)
-        if (const unsigned int node = table.local_nodes(cell)[i]; node < table.halo().n_owned()) {
-          marks.begin()[node] = 1;
-          materials[node] = table.material(cell);
-        }
-  return {nonzero_rows(marks), materials};
+  const Constraints &constraints = domain.constraints();
+  std::vector<double> marks(constraints.size()); // the material plus 1
+  for (const unsigned int cell : table.owned_cells())
+    for (unsigned int i = 0; i < table.nodes_per_cell() && choice.has(table.material(cell)); ++i)
+      marks[constraints.index_of(cell, i)] = table.material(cell) + 1.0;
+  marks = constraints.unknowns_behind(std::move(marks));
+  MaterialNodes found{marked_rows(marks), domain.nodes().materials};
+  for (const unsigned int row : found.rows)
+    found.materials[row] = static_cast<unsigned int>(marks[row] - 1);
+  return found;
 }
 
 double longest_edge(const Domain &domain) {

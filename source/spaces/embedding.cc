@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/submatrix.h>
 #include <bulksurf/kernels/tensor_product.h>
 #include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/embedding.h>
@@ -9,36 +10,43 @@ namespace {
 /// A shape function with no larger a value at a node is 0 there.
 constexpr double negligible = 1e-12;
 
+/// For each node of a cell, the shape functions of the coarser cell that are not 0 there.
 template <int dim, int spacedim>
-SparseMatrix embedding_between(const Space<dim, spacedim> &fine, const Domain &coarser) {
-  const auto &coarse = *coarser.with_space([](const auto &space) -> const Space<dim, spacedim> * {
-    if constexpr (std::is_same_v<decltype(&space), const Space<dim, spacedim> *>)
-      return &space;
-    throw std::logic_error("a domain and its coarser one differ in dimension");
-  });
-  const auto &points = fine.element().get_unit_support_points();
-  std::vector<SparseMatrix::Row> local(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i)
-    for (unsigned int j = 0; j < coarse.element().n_dofs_per_cell(); ++j)
-      if (const double value = coarse.element().shape_value(j, points[i]);
+std::vector<SparseMatrix::Row> cell_embedding(const Space<dim, spacedim> &fine,
+                                              const Domain &coarser) {
+  const auto &coarse =
+      Space<dim, spacedim>::element_of(coarser.outline().simplex, coarser.cells().degree());
+  std::vector<SparseMatrix::Row> rows(fine.nodes_per_cell());
+  for (unsigned int i = 0; i < rows.size(); ++i)
+    for (unsigned int j = 0; j < coarse.n_dofs_per_cell(); ++j)
+      if (const double value = coarse.shape_value(j, fine.element().unit_support_point(i));
           std::abs(value) > negligible)
-        local[i].emplace_back(j, value);
+        rows[i].emplace_back(j, value);
+  return rows;
+}
 
-  // Nodes are numbered as the cells first meet them, so one pass finds them in their order.
-  auto cell = fine.owned_cells().begin();
-  std::vector<dealii::types::global_dof_index> dofs;
-  std::vector<dealii::types::global_dof_index> coarse_dofs;
+/// With entries in the `wanted` rows alone. Each of those must be a node of an owned cell.
+SparseMatrix embedding_matrix(const Domain &fine, const Vector &wanted) {
+  const Domain &coarse = *fine.coarser();
+  const std::vector<SparseMatrix::Row> local =
+      fine.with_space([&](const auto &space) { return cell_embedding(space, coarse); });
+  std::vector<std::pair<unsigned int, unsigned int>> cell_and_node(wanted.locally_owned_size());
+  for (const unsigned int cell : fine.table().owned_cells())
+    for (unsigned int i = 0; i < local.size(); ++i)
+      if (const unsigned int row = fine.constraints().index_of(cell, i); row < cell_and_node.size())
+        cell_and_node[row] = {cell, i};
+
+  const Constraints &constraints = coarse.constraints();
   return SparseMatrix::from_rows(
-      fine.nodes().zero, coarse.nodes().zero, [&](std::size_t row, SparseMatrix::Row &entries) {
-        const auto position = [&] {
-          return std::find(dofs.begin(), dofs.end(), fine.nodes().first + row);
-        };
-        for (; position() == dofs.end(); ++cell) {
-          fine.get_dofs(*cell, dofs);
-          coarse.get_dofs(*cell, coarse_dofs);
-        }
-        for (const auto &[j, value] : local[position() - dofs.begin()])
-          entries.emplace_back(coarse_dofs[j], value);
+      wanted, coarse.nodes().zero, [&](std::size_t row, SparseMatrix::Row &entries) {
+        if (wanted.begin()[row] == 0)
+          return;
+        for (const auto &shape : local[cell_and_node[row].second])
+          constraints.for_each_share(constraints.index_of(cell_and_node[row].first, shape.first),
+                                     [&](unsigned int column, double weight) {
+                                       entries.emplace_back(constraints.halo().global_index(column),
+                                                            weight * shape.second);
+                                     });
       });
 }
 
@@ -49,12 +57,13 @@ public:
       : fine_cells(domain.batches()), coarse_cells(domain.coarser()->batches()),
         up(LineTable::values(line_nodes(coarse_cells->cells.degree),
                              line_nodes(fine_cells->cells.degree))),
-        down(up.transposed()), lumping(up), shares(fine_cells->halo.size()) {
+        down(up.transposed()), lumping(up), shares(fine_cells->constraints.size()) {
     const CellNodes &cells = fine_cells->cells;
     std::for_each_n(cells.indices.begin(), cells.n_cells * cells.per_cell,
                     [&](unsigned int node) { ++shares[node]; });
-    fine_cells->halo.add_to_owners(shares.data(), shares.data() + fine_cells->halo.n_owned());
-    shares.resize(fine_cells->halo.n_owned());
+    const Halo &halo = fine_cells->constraints.halo();
+    halo.add_to_owners(shares.data(), shares.data() + halo.n_owned());
+    shares.resize(halo.n_owned());
     for (double &share : shares)
       share = 1 / share;
 
@@ -72,7 +81,7 @@ public:
   void restrict(float *coarse, const float *fine) const override { collect(down, coarse, fine); }
   void restrict(double *coarse, const double *fine) const override { collect(down, coarse, fine); }
   void lump(Vector &coarse, const Vector &fine) const override {
-    collect(lumping, coarse.begin(), fine.begin());
+    collect(lumping, coarse.begin(), fine.begin(), Constraints::Weights::sizes);
   }
 
 private:
@@ -85,41 +94,48 @@ private:
   template <typename Number>
   Room<Number> &room() const {
     auto &own = std::get<Room<Number>>(rooms);
-    own.fine.resize(fine_cells->halo.size());
-    own.coarse.resize(coarse_cells->halo.size());
+    own.fine.resize(fine_cells->constraints.size());
+    own.coarse.resize(coarse_cells->constraints.size());
     return own;
   }
 
+  /// The fine nodes that hang have no part in either direction.
   template <typename Number>
   void spread(Number *fine, const Number *coarse) const {
     Room<Number> &own = room<Number>();
-    std::copy_n(coarse, coarse_cells->halo.n_owned(), own.coarse.begin());
-    sum_over_cells(up, *fine_cells, own.fine, *coarse_cells, own.coarse);
+    const std::size_t n_coarse = coarse_cells->constraints.n_owned();
+    std::copy_n(coarse, n_coarse, own.coarse.begin());
+    coarse_cells->constraints.distribute(coarse, own.coarse.data() + n_coarse);
+    sum_over_cells(up, fine_cells->cells, own.fine, coarse_cells->cells, own.coarse);
+    fine_cells->constraints.halo().add_to_owners(own.fine.data(), own.fine.data() + shares.size());
     for (std::size_t i = 0; i < shares.size(); ++i)
       fine[i] += static_cast<Number>(shares[i]) * own.fine[i];
   }
 
   template <typename Number>
-  void collect(const LineTable &table, Number *coarse, const Number *fine) const {
+  void collect(const LineTable &table, Number *coarse, const Number *fine,
+               Constraints::Weights kind = Constraints::Weights::plain) const {
     Room<Number> &own = room<Number>();
     for (std::size_t i = 0; i < shares.size(); ++i)
       own.fine[i] = static_cast<Number>(shares[i]) * fine[i];
-    sum_over_cells(table, *coarse_cells, own.coarse, *fine_cells, own.fine);
-    std::copy_n(own.coarse.begin(), coarse_cells->halo.n_owned(), coarse);
+    std::fill(own.fine.begin() + shares.size(), own.fine.end(), 0);
+    fine_cells->constraints.halo().fetch(own.fine.data(), own.fine.data() + shares.size());
+    sum_over_cells(table, coarse_cells->cells, own.coarse, fine_cells->cells, own.fine);
+    const std::size_t n_coarse = coarse_cells->constraints.n_owned();
+    coarse_cells->constraints.condense(own.coarse.data(), own.coarse.data() + n_coarse, kind);
+    std::copy_n(own.coarse.begin(), n_coarse, coarse);
   }
 
   template <typename Number>
-  void sum_over_cells(const LineTable &table, const CellBatches &to, std::vector<Number> &y,
-                      const CellBatches &from, std::vector<Number> &x) const {
+  void sum_over_cells(const LineTable &table, const CellNodes &to, std::vector<Number> &y,
+                      const CellNodes &from, const std::vector<Number> &x) const {
     Room<Number> &own = room<Number>();
-    from.halo.fetch(x.data(), x.data() + from.halo.n_owned());
     std::fill(y.begin(), y.end(), 0);
-    for (std::size_t batch = 0; batch < from.cells.n_batches(); ++batch) {
-      from.cells.gather(batch, x.data(), own.values);
-      apply_tensor_product(in_all_directions(table, from.cells.dim), own.values, own.work);
-      to.cells.scatter(batch, own.values, y.data());
+    for (std::size_t batch = 0; batch < from.n_batches(); ++batch) {
+      from.gather(batch, x.data(), own.values);
+      apply_tensor_product(in_all_directions(table, from.dim), own.values, own.work);
+      to.scatter(batch, own.values, y.data());
     }
-    to.halo.add_to_owners(y.data(), y.data() + to.halo.n_owned());
   }
 
   std::shared_ptr<const CellBatches> fine_cells, coarse_cells;
@@ -131,10 +147,20 @@ private:
 } // namespace
 
 std::shared_ptr<const Interpolation> make_embedding(const Domain &fine) {
+  // With constraints, a part may have unknowns that lie in none of its cells.
+  if (fine.parent() != nullptr && fine.unknowns().to_nodes()) {
+    const Vector &all = fine.whole().nodes().zero;
+    const Vector indices = indices_in_whole(fine);
+    const SparseMatrix of_whole =
+        embedding_matrix(fine.whole(), marks_at(all, Selection(all, indices).rows()));
+    const auto [matrix, reached] = restricted_to(of_whole, indices);
+    AssertDimension(reached.locally_owned_size(), fine.coarser()->nodes().positions.size());
+    return make_interpolation(matrix);
+  }
   if (!fine.outline().simplex)
     return std::make_shared<TensorEmbedding>(fine);
-  return make_interpolation(fine.with_space(
-      [&](const auto &space) { return embedding_between(space, *fine.coarser()); }));
+  Vector all = fine.nodes().zero;
+  return make_interpolation(embedding_matrix(fine, all = 1));
 }
 
 } // namespace bulksurf

@@ -1,3 +1,4 @@
+#include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/spaces/node_table.h>
 
@@ -14,7 +15,7 @@ constexpr GlobalIndex of_a_lower_rank = -2;
 NodeTable::NodeTable(const MeshCells &cells, std::size_t nodes_per_cell, NodeKeys keys,
                      const NodeFunction &place_nodes)
     : cells(cells), n_owned_cells(cells.order.n_owned()), n_cells(cells.order.size()),
-      per_cell(nodes_per_cell), table(std::move(keys)) {
+      per_cell(nodes_per_cell), table(std::move(keys.of_cells)) {
   owned_nodes.comm = cells.order.space().comm;
   std::vector<GlobalIndex> numbers = number_owned_nodes(place_nodes);
   learn_other_numbers(numbers);
@@ -25,6 +26,8 @@ NodeTable::NodeTable(const MeshCells &cells, std::size_t nodes_per_cell, NodeKey
   around.emplace(owned_nodes.zero, needed);
   for (unsigned int &node : table)
     node = halo().local_index(numbers[node]);
+  if (!holds_on_all_ranks(keys.hanging.empty(), owned_nodes.comm))
+    hang_nodes(keys.hanging, numbers);
   ghost_positions = positions_of_ghosts(owned_nodes, halo());
 }
 
@@ -76,11 +79,35 @@ void NodeTable::learn_other_numbers(std::vector<GlobalIndex> &numbers) const {
       numbers[local_nodes(cells.order.local_index(cell))[node]] = static_cast<GlobalIndex>(number);
 }
 
-void NodeTable::get_dofs(unsigned int cell,
-                         std::vector<dealii::types::global_dof_index> &dofs) const {
-  dofs.resize(per_cell);
-  std::transform(local_nodes(cell), local_nodes(cell) + per_cell, dofs.begin(),
-                 [&](unsigned int node) { return halo().global_index(node); });
+/// On a curved mesh a hanging node must move to the face of the coarser cell, or they would gape.
+void NodeTable::hang_nodes(const std::vector<MatrixEntry> &by_keys,
+                           const std::vector<GlobalIndex> &numbers) {
+  std::vector<Position> &positions = owned_nodes.positions;
+  const Buckets<SparseMatrix::Row::value_type> masters(positions.size(), [&](const auto &put) {
+    for (const auto &[key, master, weight] : by_keys)
+      if (owned_nodes.owns(numbers[key]))
+        put(numbers[key] - owned_nodes.first, {numbers[master], weight});
+  });
+  from_regular_nodes = SparseMatrix::from_rows(halo().space(), halo().space(),
+                                               [&](std::size_t node, SparseMatrix::Row &row) {
+                                                 row.assign(masters.begin(node), masters.end(node));
+                                                 if (row.empty())
+                                                   row.emplace_back(halo().global_index(node), 1);
+                                               });
+
+  // The masters do not move.
+  const std::vector<Position> ghosts = positions_of_ghosts(owned_nodes, halo());
+  for (std::size_t node = 0; node < positions.size(); ++node) {
+    Position shift{};
+    std::for_each(masters.begin(node), masters.end(node), [&](const auto &master) {
+      const std::size_t local = halo().local_index(master.first);
+      shift =
+          shift + master.second * ((local < positions.size() ? positions[local]
+                                                             : ghosts[local - positions.size()]) -
+                                   positions[node]);
+    });
+    positions[node] = positions[node] + shift;
+  }
 }
 
 } // namespace bulksurf

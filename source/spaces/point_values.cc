@@ -1,6 +1,7 @@
 #include <bulksurf/algebra/halo.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
+#include <bulksurf/spaces/cell_map.h>
 #include <bulksurf/spaces/point_values.h>
 #include <bulksurf/spaces/space.h>
 
@@ -18,73 +19,6 @@ namespace {
 
 using dealii::Point;
 constexpr double nowhere = std::numeric_limits<double>::infinity();
-
-/// A cell's map from the reference cell. deal.II's inverse throws for points outside a cell, and
-/// those are wanted here: the true boundary lies outside a polygon.
-template <int dim, int spacedim>
-class CellMap {
-public:
-  CellMap(const Space<dim, spacedim> &space, unsigned int cell)
-      : element(space.element()), nodes(space.nodes_of(cell)) {}
-
-  Point<spacedim> operator()(const Point<dim> &xi) const { return nodes[0] + offset(xi); }
-
-  /// From the cell's point to x. Working with offsets keeps the digits of a cell far from the
-  /// origin.
-  dealii::Tensor<1, spacedim> way_to(const Point<spacedim> &x, const Point<dim> &xi) const {
-    return (x - nodes[0]) - offset(xi);
-  }
-
-  dealii::DerivativeForm<1, dim, spacedim> jacobian(const Point<dim> &xi) const {
-    dealii::DerivativeForm<1, dim, spacedim> result;
-    for (unsigned int i = 0; i < nodes.size(); ++i) {
-      const auto slope = element.shape_grad(i, xi);
-      for (unsigned int d = 0; d < spacedim; ++d)
-        result[d] += (nodes[i][d] - nodes[0][d]) * slope;
-    }
-    return result;
-  }
-
-  /// Gauss-Newton steps that stay inside the reference cell.
-  Point<dim> invert(const Point<spacedim> &x) const {
-    Point<dim> xi = to_point<dim>({0.3, 0.3, 0.3});
-    for (unsigned int iteration = 0; iteration < 20; ++iteration) {
-      const Point<dim> before = xi;
-      xi += dealii::apply_transformation(jacobian(xi).covariant_form().transpose(), way_to(x, xi));
-      double sum = 0;
-      for (unsigned int d = 0; d < dim; ++d)
-        sum += xi[d] = std::clamp(xi[d], 0.0, 1.0);
-      if (!element.reference_cell().is_hyper_cube() && sum > 1)
-        xi /= sum;
-      if (xi.distance(before) < 1e-11)
-        break;
-    }
-    return xi;
-  }
-
-  double diameter() const {
-    const auto corners = dealii::BoundingBox<spacedim>(nodes).get_boundary_points();
-    return corners.first.distance(corners.second);
-  }
-
-  dealii::BoundingBox<spacedim> bounding_box() const {
-    dealii::BoundingBox<spacedim> box(nodes);
-    if (element.degree > 1) // a curved cell bulges beyond its nodes
-      box.extend(diameter() / 8);
-    return box;
-  }
-
-private:
-  dealii::Tensor<1, spacedim> offset(const Point<dim> &xi) const {
-    dealii::Tensor<1, spacedim> sum;
-    for (unsigned int i = 1; i < nodes.size(); ++i)
-      sum += element.shape_value(i, xi) * (nodes[i] - nodes[0]);
-    return sum;
-  }
-
-  const dealii::FiniteElement<dim, spacedim> &element;
-  std::vector<Point<spacedim>> nodes;
-};
 
 struct Location {
   double distance = nowhere;
@@ -169,7 +103,8 @@ Point<dim> evenly_spread(std::size_t s, bool simplex) {
 } // namespace
 
 template <int dim, int spacedim>
-PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Position> &points)
+PointValues::PointValues(const Space<dim, spacedim> &space, const Constraints &constraints,
+                         const std::vector<Position> &points)
     : comm(space.nodes().comm), relative_gaps(points.size(), nowhere), lengths(points.size()) {
   namespace MPI = dealii::Utilities::MPI;
   const std::vector<Location> locations = find_nearest(space, points);
@@ -184,35 +119,28 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const std::vector<Po
       speakers[p] = this_rank(comm);
   MPI::min(speakers, comm, speakers);
 
-  // The weights go to the ranks that own their nodes, with the point as the column.
-  const Distribution rows(space.nodes().zero);
-  std::vector<MatrixEntry> foreign;
-  const auto take = [&](const MatrixEntry &entry) {
-    weights.push_back({static_cast<std::size_t>(entry.column),
-                       static_cast<unsigned int>(entry.row - rows.first), entry.value});
-  };
-  std::vector<dealii::types::global_dof_index> dofs;
+  // The weights go to the ranks that own their unknowns, with the point as the column.
+  const Halo &halo = constraints.halo();
+  std::vector<MatrixEntry> entries;
   for (std::size_t p = 0; p < points.size(); ++p) {
-    relative_gaps[p] = speakers[p] == this_rank(comm) ? locations[p].gap : nowhere;
-    if (speakers[p] != this_rank(comm))
-      continue;
-    space.get_dofs(locations[p].cell, dofs);
-    for (unsigned int i = 0; i < dofs.size(); ++i)
-      if (const MatrixEntry entry{static_cast<GlobalIndex>(dofs[i]), static_cast<GlobalIndex>(p),
-                                  space.element().shape_value(i, to_point<dim>(locations[p].xi))};
-          rows.owns(entry.row))
-        take(entry);
-      else
-        foreign.push_back(entry);
+    const bool speaks = speakers[p] == this_rank(comm);
+    relative_gaps[p] = speaks ? locations[p].gap : nowhere;
+    for (unsigned int i = 0; speaks && i < space.nodes_per_cell(); ++i) {
+      const double shape = space.element().shape_value(i, to_point<dim>(locations[p].xi));
+      constraints.for_each_share(constraints.index_of(locations[p].cell, i), [&](unsigned int row,
+                                                                                 double weight) {
+        entries.push_back({halo.global_index(row), static_cast<GlobalIndex>(p), weight * shape});
+      });
+    }
   }
   MPI::min(relative_gaps, comm, relative_gaps);
-  for (const MatrixEntry &entry : send_to_owners(rows, foreign))
-    take(entry);
+  for (const auto &[row, point, value] : send_to_owners(halo.space(), std::move(entries)))
+    weights.push_back({static_cast<std::size_t>(point), halo.local_index(row), value});
 }
 
 PointValues::PointValues(const Domain &domain, const std::vector<Position> &points)
-    : PointValues(
-          domain.with_space([&](const auto &space) { return PointValues(space, points); })) {}
+    : PointValues(domain.with_space(
+          [&](const auto &space) { return PointValues(space, domain.constraints(), points); })) {}
 
 std::vector<double> PointValues::operator()(const Vector &function) const {
   std::vector<double> values(relative_gaps.size());

@@ -22,13 +22,25 @@ const dealii::FiniteElement<dim, spacedim> &Space<dim, spacedim>::element_of(boo
 }
 
 template <int dim, int spacedim>
-dealii::Quadrature<dim> Space<dim, spacedim>::quadrature(unsigned int extra) const {
-  const unsigned int n = element().degree + 1 + extra;
+dealii::Quadrature<dim> Space<dim, spacedim>::quadrature(unsigned int points_across) const {
   if (element().reference_cell().is_hyper_cube())
-    return dealii::QGauss<dim>(n);
-  if (n == 2)
-    return dealii::QGaussSimplex<dim>(n);
-  return dealii::QWitherdenVincentSimplex<dim>(n);
+    return dealii::QGauss<dim>(points_across);
+  if (points_across <= 2)
+    return dealii::QGaussSimplex<dim>(points_across);
+  return dealii::QWitherdenVincentSimplex<dim>(points_across);
+}
+
+template <int dim, int spacedim>
+const std::vector<unsigned int> &Space<dim, spacedim>::nodes_on(const Corners &face) const {
+  const auto [entry, is_new] = known_faces.try_emplace(face);
+  for (unsigned int i = 0; is_new && i < nodes_per_cell(); ++i) {
+    double share = 0;
+    for (const unsigned int v : face)
+      share += shapes.reference_cell().d_linear_shape_function(shapes.unit_support_point(i), v);
+    if (share > 1 - 1e-9)
+      entry->second.push_back(i);
+  }
+  return entry->second;
 }
 
 template <int dim, int spacedim>
@@ -54,10 +66,10 @@ std::unique_ptr<Space<dim>> make_bulk_space(const WholeMesh<dim> &mesh, unsigned
 template <int dim>
 std::unique_ptr<Space<dim>> make_region_space(const SubMesh &mesh, const Space<dim> &whole) {
   NodeKeys keys;
-  keys.reserve(mesh.cells().order.size() * whole.nodes_per_cell());
+  keys.of_cells.reserve(mesh.cells().order.size() * whole.nodes_per_cell());
   for (unsigned int cell = 0; cell < mesh.cells().order.size(); ++cell)
     std::copy_n(whole.local_nodes(mesh.origin(cell)), whole.nodes_per_cell(),
-                std::back_inserter(keys));
+                std::back_inserter(keys.of_cells));
   return std::make_unique<Space<dim>>(mesh.cells(), whole.element(), whole.is_axial(),
                                       std::move(keys),
                                       [&](unsigned int cell, const auto &wanted, auto &nodes) {

@@ -5,8 +5,6 @@
 namespace bulksurf {
 namespace {
 
-using dealii::types::global_dof_index;
-
 /// For each node of a surface cell, the bulk cell's node at the same place. The match is made in
 /// the reference cell, so it needs neither a tolerance in space nor a table of orientations.
 template <int dim>
@@ -58,30 +56,31 @@ NodeFunction nodes_from_bulk(const SurfaceMesh<dim> &mesh, const Space<dim> &bul
 template <int dim>
 Vector find_twins(const SurfaceMesh<dim> &mesh, const Space<dim - 1, dim> &surface,
                   const Space<dim> &bulk) {
-  const Nodes &nodes = surface.nodes();
-  std::vector<global_dof_index> twins(nodes.positions.size(), dealii::numbers::invalid_dof_index);
   NodeMatcher<dim> match(surface.element(), bulk.element());
-  std::vector<global_dof_index> surface_dofs;
-  std::vector<global_dof_index> bulk_dofs;
-  fail_together(nodes.comm, [&] {
-    for (const unsigned int cell : surface.all_cells()) {
-      surface.get_dofs(cell, surface_dofs);
-      bulk.get_dofs(mesh.origin(cell).bulk_cell, bulk_dofs);
-      const std::vector<unsigned int> &bulk_nodes = match(mesh.origin(cell).corners);
-      for (unsigned int i = 0; i < surface_dofs.size(); ++i) {
-        if (!nodes.owns(surface_dofs[i]))
-          continue;
-        const global_dof_index twin = bulk_dofs[bulk_nodes[i]];
-        const global_dof_index earlier = std::exchange(twins[surface_dofs[i] - nodes.first], twin);
-        if (earlier != twin && earlier != dealii::numbers::invalid_dof_index)
-          throw InputError("the edges of the hexahedra near " + to_text(surface.position(cell, i)) +
-                           " cannot be given consistent directions; use Element degree 1 or 2");
-      }
+  const auto for_each_pair = [&](const auto &work) {
+    for (const unsigned int cell : surface.owned_cells()) {
+      const auto &[bulk_cell, corners] = mesh.origin(cell);
+      const std::vector<unsigned int> &bulk_nodes = match(corners);
+      for (unsigned int i = 0; i < bulk_nodes.size(); ++i)
+        work(cell, i,
+             static_cast<double>(
+                 bulk.halo().global_index(bulk.local_nodes(bulk_cell)[bulk_nodes[i]])));
     }
+  };
+  Vector twins = surface.nodes().zero;
+  for_each_pair([&](unsigned int cell, unsigned int i, double twin) {
+    if (const unsigned int node = surface.local_nodes(cell)[i]; node < twins.locally_owned_size())
+      twins.begin()[node] = twin;
   });
-  Vector indices = nodes.zero;
-  std::copy(twins.begin(), twins.end(), indices.begin());
-  return indices;
+  const std::vector<double> agreed = surface.halo().local_values(twins);
+  fail_together(surface.nodes().comm, [&] {
+    for_each_pair([&](unsigned int cell, unsigned int i, double twin) {
+      if (agreed[surface.local_nodes(cell)[i]] != twin)
+        throw InputError("the edges of the hexahedra near " + to_text(surface.position(cell, i)) +
+                         " cannot be given consistent directions; use Element degree 1 or 2");
+    });
+  });
+  return twins;
 }
 
 } // namespace
@@ -97,7 +96,7 @@ SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &
                                 const dealii::FiniteElement<dim - 1, dim> &element)
     : Space<dim - 1, dim>(mesh.cells(), element, bulk.is_axial(), mesh.node_keys(element),
                           nodes_from_bulk(mesh, bulk, element)),
-      map(bulk.nodes().zero, find_twins(mesh, *this, bulk)) {}
+      in_bulk(find_twins(mesh, *this, bulk)) {}
 
 template class SurfaceSpace<2>;
 template class SurfaceSpace<3>;

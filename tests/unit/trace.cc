@@ -1,7 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/make_cell_list.h>
-#include <bulksurf/spaces/cell_values.h>
 #include <bulksurf/spaces/surface_space.h>
 
 #include "meshes.h"

@@ -70,6 +70,9 @@ public:
   template <typename Number>
   void add_to_owners(Number *owned_values, Number *ghost_values) const;
 
+  /// Raises each owner's value to the largest of its ghosts', and zeroes those.
+  void raise_owners(double *owned_values, double *ghost_values) const;
+
   /// A vector's entries for all local indices.
   std::vector<double> local_values(const Vector &x) const;
 
@@ -82,6 +85,9 @@ public:
 
 private:
   std::size_t ghost_number(GlobalIndex index) const;
+  template <typename Number>
+  void reduce(dealii::VectorOperation::values operation, Number *owned_values,
+              Number *ghost_values) const;
 
   Distribution owned;
   std::vector<GlobalIndex> ghosts;
@@ -92,17 +98,5 @@ private:
 
 /// Sends entries to the ranks that own their rows, and returns all those of this rank. Collective.
 std::vector<MatrixEntry> send_to_owners(const Distribution &rows, std::vector<MatrixEntry> entries);
-
-/// A copy of a vector with the ghosts of a halo, which it refers to. It is read by global index.
-class GhostedValues {
-public:
-  GhostedValues(const Halo &halo, const Vector &x) : halo(&halo), values(halo.local_values(x)) {}
-
-  double operator()(GlobalIndex index) const { return values[halo->local_index(index)]; }
-
-private:
-  const Halo *halo;
-  std::vector<double> values;
-};
 
 } // namespace bulksurf

@@ -5,6 +5,7 @@
 #include <bulksurf/coarse_mesh/outline.h>
 #include <bulksurf/parameters/mesh_parameters.h>
 
+#include <functional>
 #include <memory>
 #include <set>
 
@@ -15,6 +16,10 @@ struct CoarseMesh {
   Outline outline;
   CellList cells;          ///< Of simplices, this rank's portion. p4est needs all hypercubes.
   bool concentric = false; ///< Refinement follows spheres around the origin throughout.
+
+  /// For quadrilaterals and hexahedra. After the uniform refinements, each of these halves the
+  /// cells whose centres it holds for.
+  std::vector<std::function<bool(const Position &)>> local_refinements{};
 };
 
 /// Reads or generates the mesh on rank 0, and hands it out. A file goes through the cache, if there

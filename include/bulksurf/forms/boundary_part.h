@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/algebra/vector.h>
 #include <bulksurf/base/position.h>
 
 #include <deal.II/base/types.h>
@@ -15,7 +16,7 @@ struct FacePoint {
   Position position; ///< Just inside, where the diffusivity is the cell's own.
   unsigned int material;
   Position normal; ///< Outward, times the point's weight.
-  std::vector<dealii::types::global_dof_index> dofs;
+  Rows nodes;      ///< Local indices of the constraints.
   std::vector<double> shapes;
   std::vector<Position> gradients;
 };

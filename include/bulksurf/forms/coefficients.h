@@ -18,7 +18,7 @@ public:
 
   /// Only a surface may have no capacity, and only it or a species that may stay put no diffusion.
   Coefficients(const EquationParameters &equation, bool on_surface);
-  /// A diffusivity for each owned and ghost cell, and nothing else.
+  /// A diffusivity for each owned cell, and nothing else.
   Coefficients(std::vector<Symmetric<double>> diffusivities, bool is_anisotropic);
 
   const Formula &capacity() const { return formulas[0]; }

@@ -91,9 +91,6 @@ private:
   mutable std::shared_ptr<const Forms> next_coarser;
 };
 
-/// Which parts such forms store.
-std::vector<Part> parts_needed(const Coefficients &coefficients, const Forms::Options &options);
-
 std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &domain,
                                         const Coefficients &coefficients,
                                         const Forms::Options &options);

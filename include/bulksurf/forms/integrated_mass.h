@@ -3,6 +3,7 @@
 #include <bulksurf/forms/weighted_mass.h>
 #include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/data_warnings.h>
+#include <bulksurf/spaces/domain.h>
 
 namespace bulksurf {
 
@@ -17,7 +18,7 @@ public:
   };
 
   /// An integral that cannot be had within 1 % goes into `warnings`.
-  IntegratedMass(const CubeCells &cells, Formula density, const Options &options,
+  IntegratedMass(const Domain &domain, Formula density, const Options &options,
                  DataWarnings &warnings);
 
   void set_time(double t) override;
@@ -31,9 +32,10 @@ private:
 
   /// Adds factor times what `term(weight, shapes, nodes, sums)` adds to the sums, point by point.
   template <typename Term>
-  void add_sums(double *to, double factor, const Term &term) const;
+  void add_sums(double *to, double factor, const Term &term,
+                Constraints::Weights kind = Constraints::Weights::plain) const;
 
-  const CubeCells &cells;
+  const Domain &domain;
   Formula s;
   Options options;
   DataWarnings &warnings;

@@ -49,8 +49,12 @@ public:
   virtual Position vertex(unsigned int cell, unsigned int corner) const = 0;
 };
 
-/// For the nodes of one cell after the other: small numbers, which are equal where the nodes are.
-using NodeKeys = std::vector<unsigned int>;
+/// Small numbers for the nodes, which are equal where cells share a node.
+struct NodeKeys {
+  std::vector<unsigned int> of_cells; ///< For one cell after the other.
+  std::vector<MatrixEntry>
+      hanging{}; ///< The keys of a hanging node and of a master, with its weight.
+};
 
 /// Appends the places of some of a cell's finite-element nodes, which also define its curved shape.
 using NodeFunction =
@@ -79,8 +83,8 @@ std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
                                                     unsigned int divisions, MPI_Comm comm);
 
 /// As many as pay, and still let p4est share out the cells evenly.
-unsigned int choose_divisions(const CellList &coarse, unsigned int refinements, unsigned int degree,
-                              MPI_Comm comm);
+unsigned int choose_divisions(const CoarseMesh &coarse, unsigned int refinements,
+                              unsigned int degree, MPI_Comm comm);
 
 /// Triangles or tetrahedra, cut into equal runs. Each rank refines its own portion.
 template <int dim>
@@ -93,8 +97,7 @@ std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(CoarseMesh coarse, unsigned int r
   return coarse.cells.simplex
              ? make_simplex_mesh<dim>(std::move(coarse), refinements, comm)
              : make_hypercube_mesh<dim>(coarse, refinements,
-                                        choose_divisions(coarse.cells, refinements, degree, comm),
-                                        comm);
+                                        choose_divisions(coarse, refinements, degree, comm), comm);
 }
 
 } // namespace bulksurf

@@ -30,7 +30,7 @@ public:
     Position corner;
     double size;
   };
-  Subcell locate(unsigned int leaf) const;
+  Subcell locate(unsigned int leaf) const { return locate(leaves[leaf]); }
   /// Of a point of the cube's own reference cell, on the curved mesh.
   Position image_of(const Subcell &cube, const Position &xi) const {
     return maps(cube.coarse_cell, cube.corner + cube.size * xi);
@@ -39,6 +39,7 @@ public:
 private:
   using Cell = typename dealii::Triangulation<dim>::cell_iterator;
 
+  static Subcell locate(Cell cell);
   std::vector<std::vector<unsigned int>> create(const CellList &list);
   void assign_patches(const CellList &list);
   double vertices_per_cell(const Cell &cell, unsigned int last_level) const;

@@ -26,8 +26,4 @@ public:
 
 std::shared_ptr<const Interpolation> make_interpolation(const SparseMatrix &p);
 
-/// The rows of P with these indices, less the columns that they do not reach, and the indices of
-/// the columns that are left.
-std::pair<SparseMatrix, Vector> restricted_to(const SparseMatrix &p, const Vector &rows);
-
 } // namespace bulksurf

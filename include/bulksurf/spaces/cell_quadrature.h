@@ -1,13 +1,15 @@
 #pragma once
 
+#include <bulksurf/spaces/cell_basis.h>
+#include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/domain.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
 
 namespace bulksurf {
 
-/// The quadrature points of a domain with their geometry, for integrands that change with the
-/// solution. The ghost cells are among its cells, so a rank's rows need no communication.
+/// The quadrature points of a domain with their geometry, kept for integrands that change with the
+/// solution.
 ///
 /// Gradients and fluxes are in reference coordinates, until in_space() or after in_reference().
 class CellQuadrature {
@@ -23,10 +25,11 @@ public:
   /// How many points a cell has in each direction.
   double points_across() const { return across; }
   const Position &position(std::size_t point) const { return points[point].position; }
-  unsigned int material(std::size_t point) const { return cells[point / per_cell].material; }
+  unsigned int material(std::size_t point) const { return table.material(cell_of(point)); }
+
   /// The cell's number on this rank, and how many of those there are.
-  unsigned int cell_of(std::size_t point) const { return cells[point / per_cell].index; }
-  std::size_t n_indices() const { return indices; }
+  unsigned int cell_of(std::size_t point) const { return point / per_cell; }
+  std::size_t n_cells() const { return batches->cells.n_cells; }
   double share_of_cell() const { return 1.0 / static_cast<double>(per_cell); }
 
   Position in_space(std::size_t point, const Position &gradient) const {
@@ -41,7 +44,7 @@ public:
 
   void sample(const Vector &u, std::vector<Sample> &samples);
   /// result += factor ∫ flux · ∇φᵢ.
-  void integrate(Vector &result, double factor, const std::vector<Position> &fluxes) const;
+  void integrate(Vector &result, double factor, const std::vector<Position> &fluxes);
 
 private:
   struct Point {
@@ -49,20 +52,15 @@ private:
     double measure;
     std::array<Position, 3> gradients; ///< Of the reference coordinates.
   };
-  struct Cell {
-    unsigned int index, material;
-  };
 
-  template <int dim, int spacedim>
-  void fill(const Space<dim, spacedim> &space);
-
-  std::size_t per_cell = 0, dofs_per_cell = 0, indices = 0;
-  double across = 1;
-  std::vector<Cell> cells;
+  const NodeTable &table;
+  std::shared_ptr<const CellBatches> batches;
+  unsigned int across;
+  CellBasis basis;
+  std::size_t per_cell;
   std::vector<Point> points;
-  std::vector<Sample> shapes;     ///< Of all functions, for one point after the other.
-  std::vector<unsigned int> rows; ///< Of one cell after the other, in the vector below.
-  dealii::LinearAlgebra::distributed::Vector<double> ghosted;
+  BatchValues<double> values;
+  BatchGradients slopes;
 };
 
 } // namespace bulksurf

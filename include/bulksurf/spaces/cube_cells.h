@@ -38,12 +38,6 @@ public:
   unsigned int n_directions() const { return dimension; }
   unsigned int degree() const { return order - 1; }
 
-  /// The degrees of freedom of the owned cells and their neighbours.
-  dealii::IndexSet relevant_dofs() const;
-  void get_dofs(std::size_t cell, std::vector<dealii::types::global_dof_index> &dofs) const {
-    cell_nodes.get_dofs(cell, dofs);
-  }
-
   /// The same rule in all the cells' directions.
   BoxRule tensor_rule(const LineRule &rule) const;
 

@@ -3,6 +3,7 @@
 #include <bulksurf/algebra/selection.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
 #include <bulksurf/coarse_mesh/layout.h>
+#include <bulksurf/spaces/constraints.h>
 #include <bulksurf/spaces/cube_cells.h>
 #include <bulksurf/spaces/material_choice.h>
 
@@ -28,13 +29,17 @@ public:
   virtual const Outline &outline() const = 0;
   virtual const CubeCells &cells() const = 0;
   const NodeTable &table() const { return cells().table(); }
-  virtual const Nodes &nodes() const { return table().nodes(); }
+
+  /// The nodes that vectors have entries for, and the way from those to the cells.
+  virtual const Nodes &nodes() const { return unknowns().nodes(); }
+  virtual const Unknowns &unknowns() const = 0;
+  virtual const Constraints &constraints() const = 0;
 
   /// The domain that it was made from; null for the whole bulk.
   virtual const Domain *parent() const = 0;
   const Domain &whole() const { return parent() != nullptr ? parent()->whole() : *this; }
   /// Picks its nodes from those of that one.
-  virtual const Selection &trace() const = 0;
+  const Selection &trace() const { return unknowns().trace(); }
   /// Whether it has a boundary of its own, which a closed surface has not. Collective.
   virtual bool has_rim() const = 0;
 
@@ -50,7 +55,7 @@ public:
   /// For each node, the refinement that made it, where that tells a coarser grid: for degree 1 on
   /// quadrilaterals and hexahedra. Elsewhere it is 0.
   virtual Vector generations() const { return trace()(parent()->generations()); }
-  /// Its cells for the kernels, unless they are simplices. All who hold them share one copy.
+  /// Its cells for the kernels. All who hold them share one copy.
   std::shared_ptr<const CellBatches> batches() const;
 
   /// Calls `work` with its Space<dim, spacedim>.

@@ -5,8 +5,7 @@
 
 namespace bulksurf {
 
-/// The embedding of a domain's coarser() space in its own. It needs no matrix unless the cells are
-/// simplices.
+/// The embedding of a domain's coarser() space in its own.
 std::shared_ptr<const Interpolation> make_embedding(const Domain &fine);
 
 } // namespace bulksurf

@@ -5,16 +5,18 @@
 
 namespace bulksurf {
 
-/// This rank's degrees of freedom of a space, for code that does not know the dimension.
+/// This rank's nodes of a space, or only those that are its unknowns.
 struct Nodes {
   MPI_Comm comm = MPI_COMM_NULL;
-  dealii::types::global_dof_index first = 0; ///< The owned indices follow without gaps.
+  std::size_t first = 0; ///< The owned indices follow without gaps.
   std::vector<Position> positions;
   std::vector<unsigned int> materials; ///< Of the first cell that holds the node.
   Vector zero;                         ///< The prototype of all vectors on this space.
 
-  bool owns(dealii::types::global_dof_index dof) const {
-    return dof >= first && dof - first < positions.size();
+  const Nodes *of_cells = nullptr; ///< If these are not all nodes of the cells: those.
+
+  bool owns(GlobalIndex index) const {
+    return static_cast<std::size_t>(index) - first < positions.size();
   }
 };
 

@@ -20,7 +20,8 @@ public:
 
 private:
   template <int dim, int spacedim>
-  PointValues(const Space<dim, spacedim> &space, const std::vector<Position> &points);
+  PointValues(const Space<dim, spacedim> &space, const Constraints &constraints,
+              const std::vector<Position> &points);
 
   struct Weight {
     std::size_t point;

@@ -5,6 +5,8 @@
 
 #include <deal.II/base/quadrature.h>
 
+#include <map>
+
 namespace bulksurf {
 
 /// A continuous, isoparametric Lagrange space, in the bulk or on a surface.
@@ -25,8 +27,10 @@ public:
   /// Whether it is turned about the y axis, so that all measures carry the circumference().
   bool is_axial() const { return axial; }
 
-  /// Integrates the mass matrix of a straight cell exactly; `extra` adds points.
-  dealii::Quadrature<dim> quadrature(unsigned int extra = 0) const;
+  /// A rule as good as one with so many Gauss points in each direction.
+  dealii::Quadrature<dim> quadrature(unsigned int points_across) const;
+
+  const std::vector<unsigned int> &nodes_on(const Corners &face) const override;
 
   void get_nodes(unsigned int cell, std::vector<dealii::Point<spacedim>> &nodes) const;
   std::vector<dealii::Point<spacedim>> nodes_of(unsigned int cell) const {
@@ -38,6 +42,7 @@ public:
 private:
   const Element &shapes;
   bool axial;
+  mutable std::map<Corners, std::vector<unsigned int>> known_faces;
 };
 
 template <int dim>
