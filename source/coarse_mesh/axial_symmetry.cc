@@ -32,24 +32,15 @@ void turn_about_axis(CellList &cells) {
   if (cells.dim != 2)
     throw InputError("axial needs a 2D mesh, and this one is 3D");
   snap_to_axis(cells.points);
-  unsigned int axis = 0;
-  for (const auto *faces : {&cells.boundary, &cells.inner})
-    for (const BoundaryFace &face : *faces)
-      axis = std::max(axis, face.patch + 1);
-  cells.axis = axis;
-  std::set<unsigned int> remaining;
-  for (BoundaryFace &face : cells.boundary) {
+  cells.axis = cells.unused_patch();
+  for (BoundaryFace &face : cells.boundary)
     if (cells.centre_of(face.vertices)[0] == 0)
-      face.patch = axis;
-    remaining.insert(face.patch);
-  }
-  for (Group &group : cells.boundary_groups) {
-    std::vector<unsigned int> &own = group.patches;
-    const auto lost = std::remove_if(
-        own.begin(), own.end(), [&](unsigned int patch) { return remaining.count(patch) == 0; });
-    group.is_on_axis = !own.empty() && lost == own.begin() && group.inner_patches.empty();
-    own.erase(lost, own.end());
-  }
+      face.patch = *cells.axis;
+  for (Group &group : cells.boundary_groups)
+    group.is_on_axis = !group.patches.empty() && group.inner_patches.empty();
+  cells.drop_empty_patches();
+  for (Group &group : cells.boundary_groups)
+    group.is_on_axis = group.is_on_axis && group.patches.empty();
 }
 
 } // namespace bulksurf

@@ -1,6 +1,7 @@
 #include <bulksurf/coarse_mesh/cell_list.h>
 
 #include <algorithm>
+#include <set>
 #include <tuple>
 
 namespace bulksurf {
@@ -106,6 +107,29 @@ void CellList::sort_faces() {
   for (std::vector<BoundaryFace> *faces : {&boundary, &inner})
     std::sort(faces->begin(), faces->end(),
               [](const auto &a, const auto &b) { return a.vertices < b.vertices; });
+}
+
+unsigned int CellList::unused_patch() const {
+  unsigned int patch = axis ? *axis + 1 : 0;
+  for (const auto *faces : {&boundary, &inner})
+    for (const BoundaryFace &face : *faces)
+      patch = std::max(patch, face.patch + 1);
+  return patch;
+}
+
+bool CellList::is_linked(unsigned int patch) const {
+  return !links.empty() && patch >= links.front().source && patch <= links.back().image;
+}
+
+void CellList::drop_empty_patches() {
+  std::set<unsigned int> remaining;
+  for (const BoundaryFace &face : boundary)
+    remaining.insert(face.patch);
+  for (Group &group : boundary_groups)
+    group.patches.erase(
+        std::remove_if(group.patches.begin(), group.patches.end(),
+                       [&](unsigned int patch) { return remaining.count(patch) == 0; }),
+        group.patches.end());
 }
 
 Position bulge_at(const Bulges &bulges, const std::vector<unsigned int> &cell_vertices,

@@ -4,6 +4,7 @@
 #include <bulksurf/coarse_mesh/axial_symmetry.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
 #include <bulksurf/coarse_mesh/level_set.h>
+#include <bulksurf/coarse_mesh/periodic_sides.h>
 #include <bulksurf/coarse_mesh/portions.h>
 #include <bulksurf/coarse_mesh/shapes.h>
 
@@ -38,11 +39,7 @@ std::vector<std::string> judge_file(const MeshParameters &parameters, const Cell
   std::vector<std::string> warnings;
   for (const std::string &fault : cells.findings.faults)
     objections.push_back(origin + " " + fault);
-  if (!cells.findings.links.empty() && !parameters.ignores_links)
-    objections.push_back(fmt::format(
-        "{} {}, which a run cannot follow. Model the whole body with shared nodes, or cut it at "
-        "planes of symmetry. Mesh/Periodic = none ignores the links",
-        origin, cells.findings.links));
+
   if (const auto &contact = cells.contact; contact && !parameters.separates_bodies)
     objections.push_back(fmt::format(
         "{}: {}. Join them with BooleanFragments in Gmsh, or merge them in Abaqus or Cubit. "
@@ -90,6 +87,7 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm, Mes
     if (parameters.shape == Shape::file)
       warnings = judge_file(parameters, cells);
     apply_symmetry(parameters, cells);
+    link_periodic_sides(parameters, cells);
     attach_to_level_set(parameters, cells);
   });
   Outline outline = share_outline(cells, warnings, comm);

@@ -36,6 +36,8 @@ public:
     cells.boundary_hint = elements.boundary_hint;
     cells.material_hint = elements.material_hint;
     cells.findings = elements.findings;
+    for (NodeLink &link : cells.findings.periodic)
+      link.images = between_vertices(link.images);
     if (cells.dim == 3)
       find_loose_faces();
     return std::move(cells);
@@ -177,6 +179,15 @@ private:
     for (std::size_t i = 0; i < nodes.size(); ++i)
       vertices[i] = vertex_of_node[node_of(block, element, nodes[i])];
     return sorted(vertices);
+  }
+
+  std::map<unsigned int, unsigned int>
+  between_vertices(const std::map<unsigned int, unsigned int> &nodes) const {
+    std::map<unsigned int, unsigned int> vertices;
+    for (const auto &[source, image] : nodes)
+      if (vertex_of_node[source] != no_vertex && vertex_of_node[image] != no_vertex)
+        vertices[vertex_of_node[source]] = vertex_of_node[image];
+    return vertices;
   }
 
   void collect_bulges() {

@@ -15,6 +15,9 @@ CellList read_cells(std::string content, double scale, Rules rules) {
     point = scale * point;
   for (auto &entry : cells.bulges)
     entry.second = scale * entry.second;
+  for (NodeLink &link : cells.findings.periodic)
+    if (link.map)
+      link.map->shift = scale * link.map->shift;
   cells.contact = find_contact(cells);
 
   return cells;

@@ -19,21 +19,6 @@ std::vector<std::string> names_of(const std::vector<Group> &groups) {
   return names;
 }
 
-/// By the exact name, else by the name in any letter case, else by the scoped name or the id.
-std::vector<const Group *> find_groups(const std::vector<Group> &groups, std::string name) {
-  if (name.size() > 2 && name.front() == '"' && name.back() == '"')
-    name = name.substr(1, name.size() - 2);
-  std::array<std::vector<const Group *>, 3> matches;
-  for (const Group &group : groups) {
-    if (!name.empty() && is_same_name(group.name, name))
-      matches[group.name == name ? 0 : 1].push_back(&group);
-    if (std::to_string(group.id) == name ||
-        (!name.empty() && is_same_name(group.scoped_name, name)))
-      matches[2].push_back(&group);
-  }
-  return !matches[0].empty() ? matches[0] : matches[matches[1].empty() ? 2 : 1];
-}
-
 /// What follows a list of groups in a message.
 std::string advice(const std::string &near_miss, const std::string &hint) {
   return hint.empty() ? near_miss : near_miss + (near_miss.empty() ? ". " : " ") + hint;
@@ -222,8 +207,31 @@ std::string describe_group(const Group &group) {
 
 } // namespace
 
+std::vector<const Group *> find_groups(const std::vector<Group> &groups, std::string name) {
+  if (name.size() > 2 && name.front() == '"' && name.back() == '"')
+    name = name.substr(1, name.size() - 2);
+  std::array<std::vector<const Group *>, 3> matches;
+  for (const Group &group : groups) {
+    if (!name.empty() && is_same_name(group.name, name))
+      matches[group.name == name ? 0 : 1].push_back(&group);
+    if (std::to_string(group.id) == name ||
+        (!name.empty() && is_same_name(group.scoped_name, name)))
+      matches[2].push_back(&group);
+  }
+  return !matches[0].empty() ? matches[0] : matches[matches[1].empty() ? 2 : 1];
+}
+
 Patches find_patches(const std::string &name, const std::string &origin, const Outline &mesh,
                      Mistakes &mistakes) {
+  for (const Group *group : find_groups(mesh.boundary_groups, name))
+    if (group->is_periodic) {
+      mistakes.push_back(
+          fmt::format("{}: '{}' has faces of a periodic side, which is no boundary. Leave it out, "
+                      "or set Mesh/Periodic = none to ignore the links",
+                      origin, excerpt(name)));
+      return {};
+    }
+
   // An outer part goes before an inner one whose name or id fits better.
   const std::vector<Group> outer = groups_of_faces(mesh, true, false);
   const std::vector<Group> all = groups_of_faces(mesh, true, true);

@@ -18,7 +18,12 @@ namespace bulksurf {
 template <typename Archive>
 void serialize(Archive &archive, Group &group, unsigned int /*version*/) {
   archive &group.id &group.name &group.patches &group.cell_ids &group.piece_ids;
-  archive &group.scoped_name &group.inner_patches &group.is_on_axis;
+  archive &group.scoped_name &group.inner_patches &group.is_on_axis &group.is_periodic;
+}
+
+template <typename Archive>
+void serialize(Archive &archive, PeriodicLink &link, unsigned int /*version*/) {
+  archive &link.source &link.image &link.map.rows &link.map.shift;
 }
 
 template <typename Archive>
@@ -38,7 +43,7 @@ void serialize(Archive &archive, Outline &mesh, unsigned int /*version*/) {
   archive &mesh.n_boundary_faces &mesh.material_ids &mesh.patches &mesh.centres;
   archive &mesh.first_material &mesh.boundary_groups &mesh.material_groups;
   archive &mesh.boundary_hint &mesh.material_hint &mesh.warnings &mesh.extent;
-  archive &mesh.group_hashes &mesh.colours;
+  archive &mesh.group_hashes &mesh.colours &mesh.links;
 }
 
 namespace {
@@ -47,7 +52,7 @@ std::map<unsigned int, Outline::Patch> patches_of(const CellList &cells) {
   std::map<unsigned int, Outline::Patch> patches;
   for (const auto *faces : {&cells.boundary, &cells.inner})
     for (const BoundaryFace &face : *faces)
-      if (face.patch != cells.axis) {
+      if (face.patch != cells.axis && !cells.is_linked(face.patch)) {
         const Outline::Patch first{faces == &cells.boundary, face.materials, {}};
         Outline::Patch &patch = patches.try_emplace(face.patch, first).first->second;
         patch.level_set_sides.insert(face.level_set_side);
@@ -69,6 +74,13 @@ std::vector<std::set<unsigned int>> colour_materials(const CellList &cells,
       if (first_at[vertex] = first_at[vertex].value_or(own); first_at[vertex] != own)
         at_shared_vertex[vertex].insert({*first_at[vertex], own});
     });
+  for (const BoundaryFace &face : cells.boundary) // all on periodic sides count as neighbours
+    for (const unsigned int vertex : face.vertices)
+      if (ids.size() > 1 && vertex != no_vertex && cells.is_linked(face.patch)) {
+        at_shared_vertex[vertex].insert(*first_at[vertex]);
+        at_shared_vertex[no_vertex].insert(at_shared_vertex[vertex].begin(),
+                                           at_shared_vertex[vertex].end());
+      }
   for (const auto &entry : at_shared_vertex)
     for (const unsigned int id : entry.second)
       neighbours[id].insert(entry.second.begin(), entry.second.end());
@@ -125,6 +137,7 @@ Outline outline_of(const CellList &cells, const std::vector<std::string> &warnin
   mesh.material_ids.assign(ids.begin(), ids.end());
   mesh.colours = colour_materials(cells, ids);
   mesh.patches = patches_of(cells);
+  mesh.links = cells.links;
   for (std::size_t k = 0; k < n_centres; ++k)
     mesh.centres.push_back(cells.centre_of_cell(k * cells.n_cells() / n_centres));
   mesh.first_material = cells.materials[0];

@@ -65,6 +65,29 @@ void add_geometry(const MeshParameters &shape, double unit) {
   occ::synchronize();
 }
 
+/// Gives opposite flat sides the same mesh.
+void copy_opposite_sides(int dim) {
+  constexpr double tolerance = 1e-6; // OpenCASCADE's boxes are a little too large
+  gmsh::vectorpair sides;
+  gmsh::model::getEntities(sides, dim - 1);
+  for (int d = 0; d < dim; ++d) {
+    std::map<double, int> across; // by their coordinate d
+    for (const auto &side : sides) {
+      Position low{}, high{};
+      gmsh::model::getBoundingBox(dim - 1, side.second, low[0], low[1], low[2], high[0], high[1],
+                                  high[2]);
+      if (high[d] - low[d] < tolerance)
+        across[(low[d] + high[d]) / 2] = side.second;
+    }
+    if (across.size() != 2 || across.rbegin()->first - across.begin()->first < tolerance)
+      continue;
+    std::vector<double> translation{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+    translation[4 * d + 3] = across.rbegin()->first - across.begin()->first;
+    gmsh::model::mesh::setPeriodic(dim - 1, {across.rbegin()->second}, {across.begin()->second},
+                                   translation);
+  }
+}
+
 ElementList generate(const MeshParameters &shape, double edges_a_turn) {
   // OpenCASCADE's tolerances are absolute, so the shape is meshed at unit size.
   const bool cuboid = shape.shape == Shape::rectangle || shape.shape == Shape::box;
@@ -72,6 +95,8 @@ ElementList generate(const MeshParameters &shape, double edges_a_turn) {
       cuboid ? *std::max_element(shape.extent.begin(), shape.extent.end()) : shape.radius;
   const int dim = static_cast<int>(dimension_of(shape.shape));
   add_geometry(shape, unit);
+  if (!shape.periodic_pairs.empty())
+    copy_opposite_sides(dim);
   gmsh::option::setNumber("Mesh.MeshSizeMax", shape.cell_size / unit);
   gmsh::option::setNumber("Mesh.MeshSizeFromPoints", 0);
   gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", edges_a_turn);

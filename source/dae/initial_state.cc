@@ -53,10 +53,11 @@ public:
                        fmt::format("the mesh does not resolve {}: less {:.6g}, {}. Use "
                                    "Solver/Sources = auto",
                                    formula.origin, background, resolution.describe(false)));
-    const bool is_needed = rule == SourceRule::integrated ||
-                           (rule == SourceRule::automatic &&
-                            (jumps_in_space(value) || value.depends_on("material") ||
-                             resolution.has_wrong_amount() || resolution.is_misplaced));
+    const bool is_needed =
+        rule == SourceRule::integrated ||
+        (rule == SourceRule::automatic &&
+         (jumps_in_space(value) || value.depends_on("material") || resolution.has_wrong_amount() ||
+          resolution.is_misplaced || jumps_at_periodic_sides(*forms.domain(), value - background)));
     if (is_needed)
       gaps.of(*forms.domain())
           .check({value - background, formula.origin}, std::nullopt, resolution, warnings);

@@ -105,7 +105,8 @@ void LoadMaker::add(const Formula &source, const Material &material, Loads &load
 
     needs_integrals = needs_integrals || jumps_in_space(term.place) ||
                       resolution.has_wrong_net_amount() || resolution.is_misplaced ||
-                      resolution.has_unseen_peak || resolution.magnitude == 0;
+                      resolution.has_unseen_peak || resolution.magnitude == 0 ||
+                      jumps_at_periodic_sides(*domain, term.place, context.period);
     if (rule == SourceRule::nodal && resolution.has_wrong_amount())
       context.warnings.emplace(
           source.origin,

@@ -73,6 +73,12 @@ void ElementList::add_element(const ElementType &type, long label, const std::ve
   block->groups.push_back(groups);
 }
 
+void ElementList::add_image(long source, long image) {
+  if (const unsigned int *from = find_node(source), *to = find_node(image);
+      from != nullptr && to != nullptr)
+    findings.periodic.back().images[*from] = *to;
+}
+
 unsigned int ElementList::dimension() const {
   unsigned int dim = 0;
   for (const Block &block : blocks)

@@ -74,7 +74,7 @@ ElementList read_abaqus(std::string_view content, Rules rules) {
   FileFindings &findings = list.findings;
   findings.is_axisymmetric = list.dimension() == 2 && has_axisymmetric_elements(cards);
   if (const long n = count_cards(cards, "equation") + count_cards(cards, "mpc"); n > 0)
-    findings.links =
+    findings.other_links =
         fmt::format("links nodes in {} *EQUATION or *MPC block{}", n, n == 1 ? "" : "s");
   for (const std::string block : {"Part", "Instance", "Assembly"})
     if (findings.faults.empty() &&

@@ -24,8 +24,7 @@ public:
         in.fail("expected the start of a section, not '" + excerpt(section) + "'");
       in.line();
       const std::string end = "$End" + section.substr(1);
-      if (section == "$Periodic")
-        count_periodic_links();
+
       const bool known = read_section(section);
       in.read_text();
       if (known)
@@ -69,6 +68,8 @@ private:
       version_4 ? read_nodes_4() : read_nodes_2(section != "$Nodes");
     else if (section == "$Elements")
       version_4 ? read_elements_4() : read_elements_2();
+    else if (section == "$Periodic")
+      read_periodic_links();
     else
       return false;
     return true;
@@ -266,13 +267,32 @@ private:
     }
   }
 
-  void count_periodic_links() {
+  /// Format 2 has this section as text even in a binary file.
+  void read_periodic_links() {
     if (version_4)
       start_data();
-    if (const std::size_t n_links = in.count(wide); n_links > 0)
-      list.findings.links =
-          fmt::format("has {} periodic link{} between its points, curves or surfaces", n_links,
-                      n_links == 1 ? "" : "s");
+    for (std::size_t n = in.count(wide); n > 0; --n) {
+      for (unsigned int field = 0; field < 3; ++field) // the dimension and the two entities
+        in.integer();
+      const bool is_named = !version_4 && in.peek_word() == "Affine";
+      if (is_named)
+        in.word();
+      std::vector<double> matrix(version_4 ? in.count(wide) : (is_named ? 16 : 0));
+      for (double &entry : matrix)
+        entry = in.real();
+      NodeLink &link = list.findings.periodic.emplace_back();
+      if (matrix.size() == 16) {
+        AffineMap &map = link.map.emplace();
+        for (std::size_t d = 0; d < 3; ++d) {
+          std::copy_n(&matrix[4 * d], 3, map.rows[d].begin());
+          map.shift[d] = matrix[4 * d + 3];
+        }
+      }
+      for (std::size_t k = in.count(wide); k > 0; --k) {
+        const long image = in.integer(wide);
+        list.add_image(in.integer(wide), image);
+      }
+    }
   }
 
   /// Format 2 shows the model's volumes only by their names.

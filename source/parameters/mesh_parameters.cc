@@ -1,4 +1,5 @@
 #include <bulksurf/base/limits.h>
+#include <bulksurf/base/text.h>
 #include <bulksurf/parameters/mesh_parameters.h>
 
 #include <fmt/format.h>
@@ -33,6 +34,27 @@ void read_dimensions(ParameterReader &reader, MeshParameters &mesh) {
         fmt::format(
             "a {} needs {} lengths, not {}; commas separate them, and decimals take a point",
             name_of(mesh.shape), dimension_of(mesh.shape), mesh.extent.size()));
+}
+
+void read_periodic_sides(ParameterReader &reader, MeshParameters &mesh) {
+  const std::string text = reader.text(
+      {"Periodic", "auto",
+       "Pairs of boundary parts that differ by a translation, as in left, right; bottom, top. auto "
+       "follows the periodic links of a Gmsh file, and none ignores a file's links.",
+       "none"});
+  mesh.periodic_origin = reader.origin("Periodic");
+  mesh.ignores_links = canonical(text) == "none";
+  if (mesh.ignores_links || canonical(text) == "auto")
+    return;
+  for (const std::string &pair : split(text, ';'))
+    if (const std::vector<std::string> names = split(pair, ',');
+        names.size() == 2 && !names[0].empty() && !names[1].empty())
+      mesh.periodic_pairs.push_back({names[0], names[1]});
+    else if (!pair.empty() || mesh.periodic_pairs.empty())
+      return reader.reject("Periodic",
+                           fmt::format("'{}' is not auto, none or a pair of boundary parts. A "
+                                       "semicolon separates pairs, as in left, right; bottom, top",
+                                       excerpt(pair)));
 }
 
 } // namespace
@@ -78,12 +100,7 @@ MeshParameters read_mesh_parameters(ParameterReader &reader, std::vector<std::st
                      "separate, with no heat between them.",
                      "separate"},
                     {"refuse", "separate"}) == "separate";
-  mesh.ignores_links =
-      reader.choice({"Periodic", "auto",
-                     "auto refuses a file that links nodes, as for periodic sides; none ignores "
-                     "the links.",
-                     "none"},
-                    {"auto", "none"}) == "none";
+  read_periodic_sides(reader, mesh);
   mesh.rules = reader.rules();
   read_dimensions(reader, mesh);
   const std::string symmetry =

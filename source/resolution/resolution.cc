@@ -1,3 +1,4 @@
+#include <bulksurf/expressions/point_function.h>
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/resolution.h>
@@ -75,6 +76,33 @@ bool Resolution::has_wrong_net_amount() const {
 std::string Resolution::describe(bool with_time) const {
   return fmt::format("{}it amounts to {:.4g}, and its values at the nodes to {:.4g}",
                      with_time ? fmt::format("at t = {:.6g} ", time) : "", amount, nodal_amount);
+}
+
+bool jumps_at_periodic_sides(const Domain &domain, const Expression &expression,
+                             const Interval &period) {
+  if (domain.outline().links.empty() || !domain.unknowns().to_nodes())
+    return false;
+  const SparseMatrix &to_nodes = *domain.unknowns().to_nodes();
+  const Nodes &nodes = domain.table().nodes();
+  std::vector<Position> places = domain.nodes().positions;
+  for (const Position &ghost : positions_of_ghosts(domain.nodes(), to_nodes.sparsity()->columns()))
+    places.push_back(ghost);
+
+  PointFunction function({expression});
+  std::vector<double> largest(2); // jump and value
+  for (const double t : expression.depends_on("t") ? times_to_look_at(domain.cells(), period)
+                                                   : std::vector<double>{0}) {
+    function.set_time(t);
+    to_nodes.for_each_entry([&](unsigned int node, unsigned int unknown, double weight) {
+      const double value = *function(nodes.positions[node], nodes.materials[node]);
+      if (weight == 1 && places[unknown] != nodes.positions[node])
+        largest[0] = std::max(largest[0],
+                              std::abs(*function(places[unknown], nodes.materials[node]) - value));
+      largest[1] = std::max(largest[1], std::abs(value));
+    });
+  }
+  dealii::Utilities::MPI::max(largest, nodes.comm, largest);
+  return largest[0] > 1e-6 * largest[1];
 }
 
 Resolution judge_resolution(const CubeCells &cells, const Expression &expression,

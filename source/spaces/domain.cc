@@ -2,6 +2,7 @@
 #include <bulksurf/mesh/sub_mesh.h>
 #include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/domain.h>
+#include <bulksurf/spaces/linked_nodes.h>
 #include <bulksurf/spaces/surface_space.h>
 
 #include <algorithm>
@@ -26,7 +27,8 @@ public:
              const std::shared_ptr<const WholeMesh<dim>> &mesh, unsigned int degree)
       : coarse(std::move(coarse)), mesh(mesh),
         elements(make_bulk_space(*mesh, degree, this->coarse->is_axial)), cubes(*elements),
-        free(*elements, elements->hanging()), ties(*elements, free) {}
+        free(*elements, find_dependence(*elements, mesh->faces(), this->coarse->links)),
+        ties(*elements, free) {}
 
   BulkDomain(const std::shared_ptr<const Domain> &of, const std::shared_ptr<const SubMesh> &part)
       : around(std::static_pointer_cast<const BulkDomain>(of)), coarse(around->coarse), mesh(part),

@@ -27,6 +27,17 @@ double norm(const Position &a);
 /// Of the circle that a point draws about the y axis.
 double circumference(const Position &a);
 
+/// x -> A x + shift.
+struct AffineMap {
+  std::array<Position, 3> rows{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  Position shift{};
+
+  Position turn(const Position &x) const {
+    return {dot(rows[0], x), dot(rows[1], x), dot(rows[2], x)};
+  }
+  Position operator()(const Position &x) const { return turn(x) + shift; }
+};
+
 /// "(x, y, z)", for messages.
 std::string to_text(const Position &position);
 

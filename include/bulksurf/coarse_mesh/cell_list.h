@@ -41,7 +41,8 @@ struct Group {
   /// Another name for it, which says whose it is: "Bolt-1.Head". May be empty.
   std::string scoped_name = {};
   std::vector<unsigned int> inner_patches = {};
-  bool is_on_axis = false; ///< Whether it has lost all its faces to an axis of symmetry.
+  bool is_on_axis = false;  ///< Whether it has lost all its faces to an axis of symmetry.
+  bool is_periodic = false; ///< Whether it has lost any to a periodic link.
 };
 
 struct BoundaryFace {
@@ -53,6 +54,12 @@ struct BoundaryFace {
   int level_set_side = 0;
   std::array<unsigned int, 2>
       materials{}; ///< Of the cells on its two sides, in ascending order; alike for an outer face.
+};
+
+/// Two periodic sides. Their faces have patches of their own, which are in no group.
+struct PeriodicLink {
+  unsigned int source, image;
+  AffineMap map; ///< From the one to the other.
 };
 
 /// How far the middle of a curved edge or face lies from the mean of its vertices.
@@ -87,6 +94,7 @@ struct CellList {
   std::vector<BoundaryFace> inner = {};
   /// If it is turned about the y axis: the patch of the faces on that axis, which is in no group.
   std::optional<unsigned int> axis = {};
+  std::vector<PeriodicLink> links = {};
   /// In a portion, the cells' places in the whole mesh, in ascending order. The whole needs none.
   std::vector<dealii::types::global_cell_index> numbers = {};
 
@@ -108,6 +116,13 @@ struct CellList {
   /// Null for a face that is not among the `inner` ones.
   const BoundaryFace *find_inner_face(const VertexSet &vertices) const;
   void sort_faces();
+
+  /// One that no face has, nor any beyond it.
+  unsigned int unused_patch() const;
+  bool is_linked(unsigned int patch) const;
+
+  /// Takes the patches that have lost all their outer faces out of the groups.
+  void drop_empty_patches();
 };
 
 /// The offset of the curved cell from the straight one at a point of the reference cell.

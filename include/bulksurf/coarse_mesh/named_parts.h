@@ -11,6 +11,9 @@ using Patches = std::set<unsigned int>;
 using Materials = std::set<unsigned int>; ///< The ids that cells carry.
 using Mistakes = std::vector<std::string>;
 
+/// By the exact name, else by the name in any letter case, else by the scoped name or the id.
+std::vector<const Group *> find_groups(const std::vector<Group> &groups, std::string name);
+
 /// The outer and inner patches of that name or id; none, and a mistake, if it is unknown.
 Patches find_patches(const std::string &name, const std::string &origin, const Outline &mesh,
                      Mistakes &mistakes);

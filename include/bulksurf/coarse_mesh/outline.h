@@ -35,7 +35,8 @@ struct Outline {
   std::vector<unsigned int> material_ids; ///< In ascending order.
   std::vector<std::set<unsigned int>>
       colours;                           ///< The materials, in sets of which no two share a vertex.
-  std::map<unsigned int, Patch> patches; ///< Less the one on an axis of symmetry.
+  std::map<unsigned int, Patch> patches; ///< Less those on an axis or a periodic side.
+  std::vector<PeriodicLink> links;
 
   /// The centres of some cells that are spread over the mesh, and the material of the first.
   std::vector<Position> centres;

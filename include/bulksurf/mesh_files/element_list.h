@@ -5,6 +5,7 @@
 #include <bulksurf/mesh_files/element_types.h>
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <unordered_map>
@@ -29,10 +30,17 @@ private:
 /// What a group of cells is for, in a format whose groups serve several ends and so overlap.
 enum class GroupRole { material, block, selection, under_surface };
 
+/// A part of a mesh whose nodes are the images of others, as on periodic sides.
+struct NodeLink {
+  std::map<unsigned int, unsigned int> images; ///< Of each source, as indices of points.
+  std::optional<AffineMap> map{};              ///< Without one, it is taken for a translation.
+};
+
 /// What a file says beside its cells and groups.
 struct FileFindings {
   bool is_axisymmetric = false;
-  std::string links; ///< Between its nodes, as in "has 2 periodic links". Empty without any.
+  std::vector<NodeLink> periodic;
+  std::string other_links; ///< As in "links nodes in 2 *MPC blocks". Empty without any.
   /// Why it is hardly the mesh that the user meant, each to follow "the file".
   std::vector<std::string> faults;
 };
@@ -53,6 +61,9 @@ public:
   /// The nodes, given by their labels, must have been added.
   void add_element(const ElementType &type, long label, const std::vector<long> &nodes,
                    unsigned int groups);
+
+  /// To the last periodic link. Nodes that the file has not saved are passed over.
+  void add_image(long source, long image);
 
   /// The highest of any element, which is that of the cells.
   unsigned int dimension() const;

@@ -2,6 +2,8 @@
 
 #include <bulksurf/parameters/parameter_reader.h>
 
+#include <array>
+
 namespace bulksurf {
 
 enum class Shape { disk, annulus, rectangle, ball, shell, cylinder, box, file };
@@ -13,6 +15,7 @@ struct MeshParameters {
   bool axial = false;
   bool symmetry_follows_file = true;
   bool separates_bodies = false, ignores_links = false;
+  std::vector<std::array<std::string, 2>> periodic_pairs; ///< The names of boundary parts.
   Rules rules = Rules::current;
   double radius = 1;
   double inner_radius = 0.5;
@@ -29,6 +32,7 @@ struct MeshParameters {
   std::string size_origin;
   std::string degree_origin;
   std::string symmetry_origin;
+  std::string periodic_origin;
 };
 
 const std::string &name_of(Shape shape);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/spaces/cube_cells.h>
+#include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/material_choice.h>
 
 #include <optional>
@@ -29,6 +30,11 @@ struct Resolution {
   /// "it amounts to 1, and its values at the nodes to 3.8".
   std::string describe(bool with_time) const;
 };
+
+/// Whether it differs between nodes that periodic sides link, of which an unknown has one place
+/// only.
+bool jumps_at_periodic_sides(const Domain &domain, const Expression &expression,
+                             const Interval &period = {});
 
 /// One that moves is looked at at 5 to 33 times of the `period`; at fewer, the larger the mesh.
 Resolution judge_resolution(const CubeCells &cells, const Expression &expression,
