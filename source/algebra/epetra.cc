@@ -127,7 +127,8 @@ SparseMatrix product_of(const SparseMatrix &a, const SparseMatrix &b) {
 
 SparseMatrix galerkin_product(const SparseMatrix &a, const SparseMatrix &p) {
   const Distribution &coarse = p.sparsity()->columns().space();
-  return convert(multiplied(p.stored(), true, multiplied(a.stored(), false, p.stored())), coarse,
+  // Pᵀ A has far fewer entries than A P.
+  return convert(multiplied(multiplied(p.stored(), true, a.stored()), false, p.stored()), coarse,
                  coarse, [](double value) { return value; });
 }
 
