@@ -26,7 +26,6 @@ void multiply(const Sparsity &sparsity, const Entry &entry, const SparseMatrix::
     for (std::size_t i = 0; i < ghosts.size(); ++i)
       x[width * (halo.n_owned() + i) + j] = ghosts[i];
   }
-
   const auto add_row = [&](std::size_t row) {
     std::array<double, width> sums{};
     for (std::size_t k = sparsity.begin(row), end = sparsity.end(row); k < end; ++k) {

@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/packed_matrix.h>
 #include <bulksurf/algebra/sparsity.h>
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/buckets.h>
@@ -33,6 +34,12 @@ Sparsity::Sparsity(const Distribution &rows, Halo columns,
   });
   stored = trilinos::make_graph(rows, halo, starts, all);
   indices = trilinos::columns_of(*stored);
+}
+
+const Triangle &Sparsity::triangle() const {
+  if (!packed)
+    packed = std::make_shared<Triangle>(*this);
+  return *packed;
 }
 
 bool Sparsity::has(const MatrixEntry &entry) const {

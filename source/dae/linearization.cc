@@ -153,13 +153,22 @@ void Linearization::linearize(const Form &new_form, double t, const Vector &u) {
     find_inherited_magnitudes(u, stored);
 }
 
+/// A matrix that stays the same gets one packed copy, and one that changes gets one of each part.
+/// Several fields share their passes over Trilinos's storage.
+bool Linearization::packs() const {
+  return dae.solver().storage != OperatorStorage::assembled && structure.n_fields() == 1 &&
+         !structure.point && grid.is_assembled();
+}
+
 void Linearization::set_form(const Form &new_form) {
   if (form == new_form && !has_slopes() && !dae.has_laws()) {
-    if (!merged && !part.product && structure.n_fields() == 1 && !structure.point &&
-        grid.is_assembled())
-      merged = GridMatrix(grid, false).assemble();
+    if (!merged && !part.product && packs())
+      merged.emplace(GridMatrix(grid, false).assemble(), grid.has_symmetric_terms());
     return;
   }
+  if (packs() && (form || has_slopes()))
+    for (const auto &family : grid.matrices)
+      family->pack();
   form = new_form;
   merged.reset();
   are_blocks_stale = true;
@@ -206,7 +215,7 @@ double Linearization::update_factors_and_links() {
 
 void Linearization::apply_linear_part(Vector &result, const Form &wanted, const Vector &x) {
   if (merged && form == wanted)
-    merged->add_products({{(result = 0).begin(), 1, x.begin()}});
+    merged->add_product((result = 0).begin(), 1, x.begin());
   else if (part.product) {
     part.product(result, x);
     dae.jacobian().vmult_add(result, wanted + -1 * part.form, x);

@@ -74,6 +74,12 @@ double MatrixFamily::bound(Part part) const {
   return found.emplace(margin * std::max(estimate_spectral_radius(scaled, start), 1.0));
 }
 
+void AssembledFamily::pack() const {
+  for (const Part part : all_parts)
+    if (has(part) && is_symmetric(part) && !packed[part])
+      packed[part].emplace(members[part]->matrix, true);
+}
+
 /// A product of its own takes two parts in a pass, and several products take one part.
 void AssembledFamily::add_products(const SumProducts<double> &products, const Rows *rows) const {
   const SparseMatrix *waiting = nullptr;
@@ -86,6 +92,10 @@ void AssembledFamily::add_products(const SumProducts<double> &products, const Ro
     if (own.empty())
       continue;
 
+    if (packed[part] && own.size() == 1 && rows == nullptr) {
+      packed[part]->add_product(own[0].result, own[0].factor, own[0].x);
+      continue;
+    }
     const SparseMatrix &matrix = members[part].value().matrix;
     if (waiting != nullptr && products.size() == 1 && waiting->sparsity() == matrix.sparsity()) {
       std::exchange(waiting, nullptr)->add_product_with(of_waiting[0], own[0].factor, matrix, rows);

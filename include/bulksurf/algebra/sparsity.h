@@ -10,6 +10,8 @@ namespace trilinos {
 struct Graph;
 }
 
+struct Triangle;
+
 /// Where a distributed matrix has entries: Trilinos's graph, and a view of this rank's rows of it.
 /// Their columns are local indices of a halo, in ascending order.
 class Sparsity {
@@ -43,12 +45,16 @@ public:
 
   const trilinos::Graph &graph() const { return *stored; }
 
+  /// For a PackedMatrix. It is made at the first call.
+  const Triangle &triangle() const;
+
 private:
   Distribution row_space;
   Halo halo;
   std::vector<int> starts;
   std::shared_ptr<const trilinos::Graph> stored;
   const int *indices;
+  mutable std::shared_ptr<const Triangle> packed;
 };
 
 /// With these entries of this rank's rows too. It is the same one if that has them all. Collective.

@@ -98,6 +98,7 @@ private:
   void add_forms(const PlacedForms &placed);
   Preconditioner::Origins lay_out();
   void follow_conductions();
+  bool packs() const;
   double update_factors_and_links();
   void find_inherited_magnitudes(const Vector &u, const Amounts &stored);
   void apply(Vector &result, const Vector &x);
@@ -118,7 +119,7 @@ private:
   KrylovSolver solver;
 
   std::optional<Form> form;
-  std::optional<SparseMatrix> merged; ///< J itself, once it has stayed the same.
+  std::optional<PackedMatrix<double>> merged; ///< J itself, once it has stayed the same.
   std::optional<NodeBlocks> blocks;
   bool are_blocks_stale = true;
   Amounts inherited;

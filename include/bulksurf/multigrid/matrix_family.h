@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/algebra/packed_matrix.h>
 #include <bulksurf/algebra/sparse_matrix.h>
 
 #include <optional>
@@ -49,6 +50,9 @@ public:
 
   /// Unless it is overridden, this goes by way of double precision.
   virtual void add_rough_products(const SumProducts<float> &products) const;
+
+  /// Says that many single products will follow, so that memory may be spent on them.
+  virtual void pack() const {}
 
   // All that follows is found at the first call, which is collective.
 
@@ -101,6 +105,7 @@ public:
     return has(part) ? &members[part]->matrix : nullptr;
   }
   void add_products(const SumProducts<double> &products, const Rows *rows) const override;
+  void pack() const override;
 
 private:
   void add_diagonal_to(Vector &diagonal, Part part) const override {
@@ -108,6 +113,7 @@ private:
   }
 
   Members members;
+  mutable std::array<std::optional<PackedMatrix<double>>, all_parts.size()> packed;
 };
 
 } // namespace bulksurf

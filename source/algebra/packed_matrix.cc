@@ -1,0 +1,79 @@
+#include <bulksurf/algebra/packed_matrix.h>
+
+#include <cmath>
+
+namespace bulksurf {
+
+Triangle::Triangle(const Sparsity &sparsity) {
+  columns.reserve(sparsity.n_entries() / 2 + group * sparsity.n_rows());
+  for (std::size_t row = 0; row < sparsity.n_rows(); ++row) {
+    for (std::size_t k = sparsity.begin(row); k < sparsity.end(row) && sparsity.column(k) < row;
+         ++k)
+      columns.push_back(sparsity.column(k));
+    while (columns.size() % group != 0)
+      columns.push_back(columns[starts[row]]);
+    starts.push_back(columns.size());
+  }
+}
+
+template <typename Number>
+PackedMatrix<Number>::PackedMatrix(const SparseMatrix &matrix, bool is_symmetric, double scale)
+    : sparsity(matrix.sparsity()), triangle(&sparsity->triangle()),
+      diagonal_entries(sparsity->n_rows()), lower(triangle->columns.size()),
+      upper(is_symmetric ? 0 : lower.size()) {
+  AssertDimension(sparsity->n_rows(), sparsity->columns().n_owned());
+  const auto &[starts, columns] = *triangle;
+  const unsigned int n = sparsity->n_rows();
+  std::vector<unsigned int> next(starts.begin(), is_symmetric ? starts.begin() : starts.end());
+  for (unsigned int row = 0; row < n; ++row) {
+    const std::size_t first = sparsity->begin(row);
+    for (std::size_t k = first, end = sparsity->end(row); k < end; ++k) {
+      const unsigned int column = sparsity->column(k);
+      const auto value = static_cast<Number>(scale * matrix.values()[k]);
+      if (column < row)
+        lower[starts[row] + k - first] = value;
+      else if (column == row)
+        diagonal_entries[row] = value;
+      else if (column >= n)
+        ghost_entries.push_back({row, column - n, value});
+      else if (!is_symmetric) { // a Galerkin product may have lost the mirror image of a 0
+        unsigned int &place = next[column];
+        while (place < starts[column + 1] && columns[place] < row)
+          ++place;
+        if (place < starts[column + 1] && columns[place] == row)
+          upper[place] = value;
+      }
+    }
+  }
+}
+
+template <typename Number>
+void PackedMatrix<Number>::add_product(Number *y, Number factor, const Number *x) const {
+  for (std::size_t row = 0; row < n_rows(); ++row) {
+    prefetch(row, true);
+    y[row] += factor * (lower_product(row, x) + diagonal(row) * x[row]);
+    add_upper_column(y, factor * x[row], row);
+  }
+  add_ghost_product(y, factor, x);
+}
+
+template <typename Number>
+void PackedMatrix<Number>::add_ghost_product(Number *y, Number factor, const Number *x) const {
+  std::vector<Number> ghosts(sparsity->columns().n_ghosts());
+  sparsity->columns().fetch(x, ghosts.data());
+  for (const auto &[row, ghost, value] : ghost_entries)
+    y[row] += factor * value * ghosts[ghost];
+}
+
+template <typename Number>
+std::vector<Number> PackedMatrix<Number>::ghost_sizes() const {
+  std::vector<Number> sizes(n_rows());
+  for (const GhostEntry &entry : ghost_entries)
+    sizes[entry.row] += std::abs(entry.value);
+  return sizes;
+}
+
+template class PackedMatrix<float>;
+template class PackedMatrix<double>;
+
+} // namespace bulksurf
