@@ -10,6 +10,7 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
   constexpr double least_reduction = 1e-4; // a linear solve gains no more from going further
   constexpr double noise = 1e-10; // of u: steps that stall below it have met their rounding
   constexpr std::size_t steps_of_fronts = 200;
+  constexpr double good = 0.1, tolerable = 0.25; // contractions: to begin and to go on with cycles
 
   Outcome outcome;
   const auto finish = [&](Outcome::End end) {
@@ -26,10 +27,13 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
 
   double last_excess = HUGE_VAL;
   double underrating = 1; // as the last linear solve has shown it
+  std::optional<NonlinearEquation::Tangent> tangent;
+  bool may_cycle = true, has_cycled = false;
   for (std::size_t most_steps = goal.most_steps; outcome.steps < most_steps;) {
     offer_to_give_up(stack.comm());
-    const NonlinearEquation::Tangent tangent = equation.linearize(u);
-    const LinearSystem &system = tangent.system;
+    if (!has_cycled)
+      tangent.emplace(equation.linearize(u));
+    const LinearSystem &system = tangent->system;
     if (equation.is_rounding(r, u)) {
       correction = 0;
       return accept();
@@ -41,18 +45,28 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
       break;
 
     const Sizes sizes = stack.sizes(u);
-    const Sizes magnitudes = sizes + tangent.inherited;
+    const Sizes magnitudes = sizes + tangent->inherited;
     const Sizes floor = rounding * magnitudes + too_small_to_square;
     combine(next, {{1, &u}, {1, &correction}, {-1, &goal.start}});
     const Sizes allowed = goal.tolerance * stack.sizes(next) + goal.negligible;
-    const Sizes strict = allowed / std::max(underrating, tangent.underrating) + floor;
+    const Sizes strict = allowed / std::max(underrating, tangent->underrating) + floor;
     const Sizes shares = errors / strict;
     outcome.worst = std::max_element(std::begin(shares), std::end(shares)) - std::begin(shares);
     const double excess = shares[outcome.worst];
-    const bool has_stalled =
-        excess > last_excess / 2 && Sizes(errors / (strict + noise * magnitudes)).max() <= 1;
-    if ((excess <= 1 || has_stalled) && equation.is_close(r, errors - 1e4 * floor, sizes, allowed))
+    if (has_cycled && (contraction = excess / last_excess) > tolerable)
+      may_cycle = false;
+    // What a correction leaves is θ / (1 - θ) of it, for the contraction θ.
+    const double theta = has_cycled && may_cycle ? std::max(contraction, good) : 0.5;
+    const bool has_stalled = !has_cycled && excess > last_excess / 2 &&
+                             Sizes(errors / (strict + noise * magnitudes)).max() <= 1;
+    if ((excess * theta / (1 - theta) <= 1 || has_stalled) &&
+        equation.is_close(r, errors - 1e4 * floor, sizes, allowed))
       return accept();
+    if (has_cycled && (!may_cycle || excess <= 1)) {
+      may_cycle = has_cycled = false;
+      last_excess = HUGE_VAL;
+      continue;
+    }
 
     // CG's residual is the true one, so that it needs no second look.
     if (equation.is_linear() && system.is_symmetric) {
@@ -63,19 +77,26 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
       return accept();
     }
 
-    const double reduction = excess > 1 ? std::max(0.3 / excess, least_reduction) : least_reduction;
-    const KrylovSolver::Outcome solved = krylov.improve(system, correction, r, reduction, strict);
-    outcome.iterations += solved.iterations;
-    if (!solved.converged)
-      return finish(Outcome::End::linear_failure);
-    ++outcome.steps;
-    underrating = Sizes(stack.sizes(correction) / strict).max() / excess;
+    outcome.steps += has_cycled ? 0 : 1;
+    has_cycled = has_cycled || (may_cycle && excess > 1 && contraction <= good);
+    if (!has_cycled) {
+      const double reduction =
+          excess > 1 ? std::max(0.3 / excess, least_reduction) : least_reduction;
+      const KrylovSolver::Outcome solved = krylov.improve(system, correction, r, reduction, strict);
+      outcome.iterations += solved.iterations;
+      if (!solved.converged)
+        return finish(Outcome::End::linear_failure);
+      underrating = Sizes(stack.sizes(correction) / strict).max() / excess;
+      contraction = std::pow(solved.reduction, 1.0 / std::max(solved.iterations, 1U));
+    }
     last_excess = excess;
     const std::optional<bool> meets_front = advance(equation, u, r);
     if (!meets_front)
       return finish(Outcome::End::not_finite);
-    if (*meets_front)
+    if (*meets_front) {
       most_steps = std::min(most_steps + 2, goal.most_steps + steps_of_fronts);
+      may_cycle = has_cycled = false;
+    }
   }
   return finish(Outcome::End::stalled);
 }

@@ -50,6 +50,10 @@ public:
 /// An inexact Newton method that goes by the error and not by the residual (Deuflhard, Newton
 /// Methods for Nonlinear Problems, 2.1). The preconditioned residual estimates the error of each
 /// field, which counts against that field's own change.
+///
+/// A preconditioner that is good enough takes the place of the Krylov method, and the tangent then
+/// stays: that is the simplified Newton method, which ends by its rate of contraction (Hairer and
+/// Wanner, Solving Ordinary Differential Equations II, IV.8).
 class Newton {
 public:
   using Sizes = NonlinearEquation::Sizes;
@@ -85,6 +89,7 @@ private:
   const Stack &stack;
   KrylovSolver &krylov;
   Vector correction, next;
+  double contraction = 1; ///< Of the error in one iteration, as last seen.
 };
 
 } // namespace bulksurf
