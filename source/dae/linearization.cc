@@ -175,6 +175,7 @@ void Linearization::set_form(const Form &new_form) {
   preconditioner.renew(update_factors_and_links());
   tangent.is_symmetric = dae.is_self_adjoint() && grid.is_symmetric();
   tangent.method = preconditioner.method();
+  tangent.rough_matrix = part.product ? nullptr : preconditioner.rough_product();
 }
 
 /// Returns the stiffness of the forms; see Preconditioner.

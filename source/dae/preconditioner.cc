@@ -1,5 +1,6 @@
 #include <bulksurf/base/text.h>
 #include <bulksurf/dae/preconditioner.h>
+#include <bulksurf/multigrid/grid_operator.h>
 #include <bulksurf/solvers/linear_system.h>
 #include <bulksurf/spaces/embedding.h>
 
@@ -78,26 +79,30 @@ std::string Preconditioner::describe_grids() const {
 void Preconditioner::renew(double stiffness) {
   const Structure &structure = finest().structure;
   const bool is_mild = may_be_rough && stiffness <= (finest().is_assembled() ? 6 : 12);
-  if (structure.n_fields() == 1 && !structure.point &&
-      (choice == Preconditioning::jacobi || (choice == Preconditioning::automatic && is_mild))) {
-    jacobi = make_jacobi(finest().diagonal(false));
-    name = "Jacobi";
-    return;
-  }
-
-  jacobi = nullptr;
-  if (!std::exchange(is_coarsened, true))
+  const bool takes_jacobi =
+      structure.n_fields() == 1 && !structure.point &&
+      (choice == Preconditioning::jacobi || (choice == Preconditioning::automatic && is_mild));
+  if (!takes_jacobi && !std::exchange(is_coarsened, true))
     coarsen();
+  const bool may_be_single = precision == Precision::single && may_be_rough && stiffness < 1e9 &&
+                             (takes_jacobi || grids.size() > 1);
+  const Vector diagonal = may_be_single || takes_jacobi ? finest().diagonal(false) : Vector();
   if (precision == Precision::single) {
-    const bool may_hold = may_be_rough && stiffness < 1e9 && grids.size() > 1;
-    const Vector diagonal = may_hold ? finest().diagonal(false) : Vector();
-    const double largest = may_hold ? max_of(diagonal) : 1;
-    if (!may_hold || !(largest < 1e6 * min_of(diagonal)))
+    const double largest = may_be_single ? max_of(diagonal) : 1;
+    if (!may_be_single || !(largest < 1e6 * min_of(diagonal)))
       precision = Precision::full;
     if (precision == Precision::full || !(std::abs(std::log10(scale * largest)) < 6)) {
       multigrid.reset();
       scale = 1 / largest;
     }
+  }
+  jacobi = takes_jacobi ? make_jacobi(diagonal) : nullptr;
+  rough = takes_jacobi && is_mild && precision == Precision::single && !finest().is_assembled()
+              ? make_rough_product(finest(), scale)
+              : nullptr;
+  if (takes_jacobi) {
+    name = "Jacobi";
+    return;
   }
   if (!multigrid)
     multigrid = make_multigrid(grids, ends_with_amg(), precision, scale);

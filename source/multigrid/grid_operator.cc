@@ -102,6 +102,35 @@ void GridOperator<Number>::vmult_add(Number *y, const Number *x) {
       site.way.add(y + site.offset, site.out.data());
 }
 
+/// Adding and subtracting the dust drops what would become denormal, which is slow.
+template <typename Number>
+double copy_in_units(std::vector<Number> &copy, const Vector &vector) {
+  AssertDimension(vector.locally_owned_size(), copy.size());
+  constexpr bool is_single = std::is_same_v<Number, float>;
+  constexpr Number dust = is_single ? 1e-22 : 0;
+  const double unit =
+      is_single ? std::max(largest_size(vector), std::numeric_limits<double>::min()) : 1;
+  std::transform(vector.begin(), vector.end(), copy.begin(), [factor = 1 / unit](double value) {
+    return (static_cast<Number>(factor * value) + dust) - dust;
+  });
+  return unit;
+}
+
+Operator make_rough_product(const Grid &grid, double scale) {
+  const std::vector<float> room(grid.offset(1));
+  return [&grid, scale, matrix = GridOperator<float>(grid, false, scale), in = room,
+          out = room](Vector &result, const Vector &x) mutable {
+    const double unit = copy_in_units(in, x) / scale;
+    std::fill(out.begin(), out.end(), 0);
+    matrix.vmult_add(out.data(), in.data());
+    grid.zero_fixed_rows(out.data());
+    std::transform(out.begin(), out.end(), result.begin(),
+                   [unit](float value) { return unit * value; });
+  };
+}
+
+template double copy_in_units(std::vector<float> &, const Vector &);
+template double copy_in_units(std::vector<double> &, const Vector &);
 template class GridOperator<float>;
 template class GridOperator<double>;
 

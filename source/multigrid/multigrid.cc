@@ -1,3 +1,4 @@
+#include <bulksurf/multigrid/grid_operator.h>
 #include <bulksurf/multigrid/multigrid.h>
 #include <bulksurf/multigrid/smoothers.h>
 
@@ -40,16 +41,7 @@ public:
 
   void cycle(Vector &x, const Vector &b) override {
     Level &finest = levels[0];
-    AssertDimension(b.locally_owned_size(), finest.b.size());
-    // A residual may have any size, so single precision gets it in units of its largest entry.
-    // Adding and subtracting the dust drops what would become denormal, which is slow.
-    constexpr bool is_single = std::is_same_v<Number, float>;
-    const double unit =
-        is_single ? std::max(largest_size(b), std::numeric_limits<double>::min()) : 1;
-    constexpr Number dust = is_single ? 1e-22 : 0;
-    std::transform(b.begin(), b.end(), finest.b.begin(), [factor = 1 / unit](double value) {
-      return (static_cast<Number>(factor * value) + dust) - dust;
-    });
+    const double unit = copy_in_units(finest.b, b);
     cycle(0);
     std::transform(finest.x.begin(), finest.x.end(), x.begin(),
                    [factor = scale * unit](Number value) { return factor * value; });

@@ -94,8 +94,10 @@ KrylovSolver::Outcome KrylovSolver::improve(const LinearSystem &system, Vector &
       const Operator once_known = [&](Vector &result, const Vector &r) {
         std::exchange(is_first, false) ? result.swap(*first) : precondition(result, r);
       };
+      const bool is_rough = system.rough_matrix && reduction >= 1e-5;
       dealii::SolverCG<Vector>(control, *memory)
-          .solve(AsMatrix{system.matrix}, x, b, AsMatrix{once_known});
+          .solve(AsMatrix{is_rough ? system.rough_matrix : system.matrix}, x, b,
+                 AsMatrix{once_known});
     } else {
       // It solves W P A W⁻¹ y = W P b, where W divides by the units.
       bool is_first = true;

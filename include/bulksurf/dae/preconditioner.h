@@ -35,6 +35,9 @@ public:
 
   void apply(Vector &x, const Vector &b);
 
+  /// Null unless it is both safe and faster; see LinearSystem.
+  const Operator &rough_product() const { return rough; }
+
   /// For messages, as "p-multigrid over AMG".
   const std::string &method() const { return name; }
 
@@ -51,6 +54,7 @@ private:
   std::deque<Grid> grids;
   bool is_coarsened = false;
   Operator jacobi; ///< Null while the multigrid serves.
+  Operator rough;
   std::unique_ptr<Multigrid> multigrid;
   Precision precision = Precision::single;
   double scale = 0; ///< Of the multigrid.

@@ -4,6 +4,14 @@
 
 namespace bulksurf {
 
+/// Copies a vector of any size into the range of a precision, and returns the unit of the copy.
+template <typename Number>
+double copy_in_units(std::vector<Number> &copy, const Vector &vector);
+
+/// The product with the operator of one field in single precision, for a diagonal of about the size
+/// 1/scale. The grid must outlive it.
+Operator make_rough_product(const Grid &grid, double scale);
+
 /// The products with a grid's operator, in either precision.
 template <typename Number>
 class GridOperator {

@@ -18,8 +18,15 @@ struct LinearSystem {
   std::string place{};               ///< For messages, as "in the bulk".
   std::string method{};              ///< Of the preconditioner, as "AMG".
 
+  /// The product in single precision, if the matrix is so well conditioned that this is right to
+  /// five digits.
+  Operator rough_matrix{};
+
   /// Keeps the preconditioner.
-  void replace_matrix(Operator product) { matrix = masked(std::move(product), fixed); }
+  void replace_matrix(Operator product) {
+    matrix = masked(std::move(product), fixed);
+    rough_matrix = nullptr;
+  }
 
   /// "CG with AMG".
   std::string describe() const { return (is_symmetric ? "CG with " : "GMRES with ") + method; }
