@@ -57,8 +57,15 @@ void Preconditioner::coarsen() {
     inherit_fixed_rows(fine, coarse);
     coarse.make_links();
   }
-  if (!is_amg && !is_coarsest(grids.back()))
-    append_coarse_grids(grids, level.places[0]->generations());
+  if (is_amg || is_coarsest(grids.back()))
+    return;
+  // No smoother damps an error that swings along thin cells. Aggregates coarsen only across those.
+  constexpr double thin = 10;
+  const Domain &domain = *level.places[0];
+  Vector generations = domain.generations();
+  if (max_of(generations) > 0 && measure_edges(domain).largest_ratio > thin)
+    generations = 0;
+  append_coarse_grids(grids, generations);
 }
 
 std::string Preconditioner::describe_grids() const {

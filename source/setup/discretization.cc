@@ -29,7 +29,7 @@ MeshFacts facts_of(const Places &places, const Dae &dae, const std::vector<Measu
   facts.is_axial = mesh.is_axial;
   facts.unknowns = dae.zero().size();
   facts.fields = measures.size();
-  facts.h = longest_edge(bulk);
+  facts.h = measure_edges(bulk).longest;
 
   std::set<const Domain *> surfaces;
   const auto add_surface = [&](const Domain &surface, double area) {
@@ -37,7 +37,7 @@ MeshFacts facts_of(const Places &places, const Dae &dae, const std::vector<Measu
       return;
     facts.surface_dofs += surface.nodes().zero.size();
     facts.area += area;
-    facts.surface_h = std::max(facts.surface_h, longest_edge(surface));
+    facts.surface_h = std::max(facts.surface_h, measure_edges(surface).longest);
   };
   for (const Measures &measured : measures) {
     const Field &field = measured.field();

@@ -254,19 +254,24 @@ MaterialNodes material_nodes(const Domain &domain, const MaterialChoice &choice)
   return found;
 }
 
-double longest_edge(const Domain &domain) {
+EdgeLengths measure_edges(const Domain &domain) {
   const NodeTable &table = domain.table();
   const bool simplex = domain.outline().simplex;
   const unsigned int dim = domain.cells().n_directions();
-  double square = 0;
-  for (const unsigned int cell : table.owned_cells())
+  std::vector<double> squares(2);
+  for (const unsigned int cell : table.owned_cells()) {
+    Interval own = Interval::empty();
     for (unsigned int i = 0; i < (simplex ? dim + 1 : 1U << dim); ++i)
       for (unsigned int j = 0; j < i; ++j)
         if (const unsigned int differ = i ^ j; simplex || (differ & (differ - 1)) == 0) {
           const Position edge = table.position(cell, i) - table.position(cell, j);
-          square = std::max(square, dot(edge, edge));
+          own = {std::min(own.low, dot(edge, edge)), std::max(own.high, dot(edge, edge))};
         }
-  return std::sqrt(dealii::Utilities::MPI::max(square, domain.nodes().comm));
+    squares[0] = std::max(squares[0], own.high);
+    squares[1] = std::max(squares[1], own.high / own.low);
+  }
+  dealii::Utilities::MPI::max(squares, domain.nodes().comm, squares);
+  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
 }
 
 } // namespace bulksurf

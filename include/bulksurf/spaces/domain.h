@@ -105,6 +105,10 @@ struct MaterialNodes {
 MaterialNodes material_nodes(const Domain &domain, const MaterialChoice &choice);
 
 /// Over all ranks, between the vertices.
-double longest_edge(const Domain &domain);
+struct EdgeLengths {
+  double longest;
+  double largest_ratio; ///< Within a cell.
+};
+EdgeLengths measure_edges(const Domain &domain);
 
 } // namespace bulksurf
