@@ -61,8 +61,8 @@ public:
       }
       // Soon after, the sources would drown in the rounding of A u.
       for (std::size_t k = 0; k < sizes.size(); ++k)
-        if (tau > 1e11 * cell_time && excess[k] > 0 && sizes[k] > 3 * last_sizes[k] &&
-            sizes[k] / tau > 0.999 * last_sizes[k] / last_tau)
+        if (tau > 1e11 * cell_time && dae.fields()[k].dirichlet_values.empty() && excess[k] > 0 &&
+            sizes[k] > 3 * last_sizes[k] && sizes[k] / tau > 0.999 * last_sizes[k] / last_tau)
           skip_drift(k);
       last_sizes = sizes;
       last_tau = tau;
@@ -189,8 +189,7 @@ private:
                                     "Dirichlet value, a Decay, or a reaction that grows with it",
                                     dae.fields()[field].name,
                                     dae.stack().products(change)[field] > 0 ? "rises" : "falls"));
-    if (dae.has_dirichlet() || std::exchange(has_skipped, true) ||
-        !shift_to_balance(variation.max()))
+    if (std::exchange(has_skipped, true) || !shift_to_balance(variation.max()))
       throw SolverError(drifts());
   }
 
