@@ -23,10 +23,9 @@ double entries_per_row(const MeshSize &size, unsigned int degree) {
   return size.dim == 2 ? (degree == 1 ? 7 : 11.5) : (degree == 1 ? 15 : 28);
 }
 
-/// Of the triangle that a matrix of some degree stores. The size is that for the run's degree.
-double stored_entries(const MeshSize &size, unsigned int degree, unsigned int run_degree) {
-  const double rows = size.dofs * std::pow(1.0 * degree / run_degree, size.dim);
-  return rows * (entries_per_row(size, degree) + 1) / 2;
+/// Of a matrix of some degree. The size is that for the run's degree.
+double matrix_entries(const MeshSize &size, unsigned int degree, unsigned int run_degree) {
+  return size.dofs * std::pow(1.0 * degree / run_degree, size.dim) * entries_per_row(size, degree);
 }
 
 double nodes_per_cell(const MeshSize &size, unsigned int degree) {
@@ -52,28 +51,21 @@ double mesh_bytes(const Parameters &parameters, const MeshSize &size, unsigned i
 /// of degree 1.
 double forms_bytes(const MeshSize &size, unsigned int degree, bool matrix_free) {
   if (!matrix_free)
-    return 20 * stored_entries(size, degree, degree);
+    return 20 * matrix_entries(size, degree, degree);
   return size.cells * nodes_per_cell(size, degree) * (12 + 4 * size.dim * (size.dim + 1)) +
-         20 * stored_entries(size, 1, degree);
+         20 * matrix_entries(size, 1, degree);
 }
 
-/// What is spread over the ranks.
-double scalar_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
-  const SchemeEntry &scheme = first_choice(run.time);
+/// The multigrid and the packed copies. Fixed steps of a higher order start with a second matrix.
+double solver_bytes(const Parameters &parameters, const Case &run, const MeshSize &size,
+                    bool matrix_free) {
   const unsigned int degree = run.mesh.degree;
-  const bool matrix_free = uses_matrix_free(parameters.solver, size.dim, size.simplex, degree);
-  const double bulk_systems = scheme.order > 1 && run.time.has_fixed_steps() ? 2 : 1;
-  const double vectors = (size.simplex ? 48 : 37) + scheme.levels + 10 * (bulk_systems - 1);
-  const double system_with_multigrid = 19 * stored_entries(size, matrix_free ? 1 : degree, degree);
-  const double forms = forms_bytes(size, degree, matrix_free);
-
-  double bytes =
-      mesh_bytes(parameters, size, degree) + 8 * vectors * size.dofs + forms +
-      bulk_systems * system_with_multigrid +
-      size.surface_dofs * (600 + (matrix_free ? 0 : 20 * std::pow(degree + 2, size.dim - 1)));
-  if (parameters.problem.species[0].own.source.expression.depends_on("material"))
-    bytes += forms / 2 + 3 * 70 * size.dofs; // a mass and a load for each of three materials
-  return bytes / mb;
+  if (parameters.problem.species.size() > 1)
+    return 30 * matrix_entries(size, 1, degree) + 80 * size.dofs;
+  const double n_matrices =
+      first_choice(run.time).order > 1 && run.time.has_fixed_steps() ? 1.5 : 1;
+  return n_matrices * 20 * matrix_entries(size, matrix_free ? 1 : degree, degree) +
+         (size.simplex ? 80 * size.dofs : 0);
 }
 
 /// What a changing diffusivity keeps at the quadrature points.
@@ -87,9 +79,8 @@ double conduction_bytes(const EquationParameters &equation, const MeshSize &size
          (100 + points * (140 + 56 * std::max(read, 1.0) + (equation.tensor ? 40 : 0)));
 }
 
-/// The counterpart of scalar_mb for several species, or for coefficients that change. One in some
-/// materials is counted as if it lived in all.
-double system_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
+/// What is spread over the ranks. A species in some materials is counted as if it lived in all.
+double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
   const ProblemParameters &problem = parameters.problem;
   const unsigned int degree = run.mesh.degree;
 
@@ -97,7 +88,7 @@ double system_mb(const Parameters &parameters, const Case &run, const MeshSize &
   const double one_set_of_forms = forms_bytes(size, degree, is_matrix_free);
 
   double bytes =
-      mesh_bytes(parameters, size, degree) + 75 * stored_entries(size, 1, degree) + 80 * size.dofs;
+      mesh_bytes(parameters, size, degree) + solver_bytes(parameters, run, size, is_matrix_free);
   std::set<std::pair<std::vector<std::string>, std::vector<Expression>>> forms;
   const auto add_rate = [&](const Formula &rate, std::size_t receivers, Home home) {
     const auto read = static_cast<double>(fields_in(rate.expression).size());
@@ -107,6 +98,8 @@ double system_mb(const Parameters &parameters, const Case &run, const MeshSize &
   for (const SpeciesParameters &species : problem.species) {
     bytes += nodes_in(species.home, size) * 8 * (44 + first_choice(run.time).levels);
     add_rate(species.own.source, 1, species.home);
+    if (species.home == Home::bulk && species.own.source.expression.depends_on("material"))
+      bytes += one_set_of_forms / 2 + 3 * 70 * size.dofs; // a mass and a load for each of three
     std::vector<Expression> coefficients{species.own.capacity.expression,
                                          species.own.diffusivity.expression,
                                          species.own.decay.expression};
@@ -129,10 +122,6 @@ double system_mb(const Parameters &parameters, const Case &run, const MeshSize &
     add_rate(reaction.rate, reaction.factors.size(), on_faces ? Home::surface : Home::bulk);
   }
   return (bytes + size.surface_dofs * (1000 + 60 * std::pow(degree + 2, size.dim - 1))) / mb;
-}
-
-double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
-  return (parameters.problem.species.size() > 1 ? system_mb : scalar_mb)(parameters, run, size);
 }
 
 /// What every rank holds whole.
