@@ -176,12 +176,13 @@ TEST(ParallelFields, ShareAPassOverTheirMatrixWhateverTheirNumber) {
   for (const unsigned int n : {1, 2, 3, 4, 5, 8, 9, 12, 13, 27}) {
     std::vector<Vector> x(n, forms.nodes().zero);
     std::vector<Vector> results = x;
-    MatrixProducts products;
+    SumProducts<double> products;
     for (unsigned int k = 0; k < n; ++k) {
       fill_randomly(x[k], k);
-      products.push_back({&(results[k] = x[k]), 1.0 + k, &x[k]});
+      products.push_back(
+          {(results[k] = x[k]).begin(), forms.factors((1.0 + k) * form), x[k].begin()});
     }
-    forms.add_products(form, products);
+    forms.matrices()->add_products(products, nullptr);
     for (unsigned int k = 0; k < n; ++k) {
       Vector alone = x[k];
       forms.vmult_add(alone, (1.0 + k) * form, x[k], nullptr);

@@ -1,5 +1,4 @@
-#include <bulksurf/forms/assembled_forms.h>
-#include <bulksurf/forms/matrix_free_forms.h>
+#include <bulksurf/forms/forms.h>
 #include <bulksurf/kernels/array_math.h>
 #include <bulksurf/kernels/instruction_sets.h>
 
@@ -28,11 +27,11 @@ EquationParameters equation_with(const Expression &varying) {
 void expect_agreement(const std::shared_ptr<const Domain> &domain,
                       const EquationParameters &equation) {
   const Coefficients coefficients(equation, !domain->is_bulk());
-  const auto assembled = assemble_forms(domain, coefficients, {});
+  const auto assembled = make_forms(domain, coefficients, {});
   const Form form{5, 0.7, 3, 0.2};
   const Vector u = interpolated(domain->nodes());
   for_each_instruction_set([&] {
-    const auto matrix_free = make_matrix_free_forms(domain, coefficients, {true});
+    const auto matrix_free = make_forms(domain, coefficients, {true});
     Vector difference = u;
     assembled->vmult(difference, form, u);
     matrix_free->vmult_add(difference, -1 * form, u, nullptr);
@@ -60,19 +59,23 @@ TEST(ParallelKernels, AllDegreesAndPrecisionsAgreeWithThePortableCode) {
     for (unsigned int degree = 2; degree <= 6; ++degree) {
       SCOPED_TRACE(fmt::format("{}, degree {}", name_of(shape), degree));
       const auto bulk = make_bulk(coarse_shape(shape, false), 0, degree, MPI_COMM_WORLD);
-      const CoupledForm form{make_forms(bulk, {equation_with(1), false}, {true}), Form::implicit(7),
-                             make_forms(bulk->boundary({0}), {equation_with(2), true}, {true}),
-                             Form::implicit(9)};
-      const Vector u = random_vector(bulk->nodes().zero, degree);
-      std::vector<Vector> full;
-      std::vector<Vector> single;
-      for_each_instruction_set([&] {
-        form.matrix_free_product()(full.emplace_back(u), u);
-        in_single_precision(form, 1)(single.emplace_back(u), u);
-      });
-      for (std::size_t k = 0; k < full.size(); ++k) {
-        EXPECT_LT(relative_distance(full[k], full.back()), 1e-14);
-        EXPECT_LT(relative_distance(single[k], full.back()), 1e-6);
+      for (const auto &domain : {bulk, bulk->boundary({0})}) {
+        const auto forms = make_forms(domain, {equation_with(1), !domain->is_bulk()}, {true});
+        const Vector u = random_vector(domain->nodes().zero, degree);
+        const std::vector<float> rounded(u.begin(), u.end());
+        std::vector<Vector> full;
+        std::vector<Vector> single;
+        for_each_instruction_set([&] {
+          forms->vmult(full.emplace_back(u), Form::implicit(7), u);
+          std::vector<float> product(rounded.size());
+          forms->matrices()->add_rough_products(
+              {{product.data(), forms->factors(Form::implicit(7)), rounded.data()}});
+          std::copy(product.begin(), product.end(), single.emplace_back(u).begin());
+        });
+        for (std::size_t k = 0; k < full.size(); ++k) {
+          EXPECT_LT(relative_distance(full[k], full.back()), 1e-14);
+          EXPECT_LT(relative_distance(single[k], full.back()), 1e-6);
+        }
       }
     }
 }

@@ -1,3 +1,7 @@
+#include <bulksurf/algebra/packed_matrix.h>
+#include <bulksurf/algebra/trilinos.h>
+#include <bulksurf/dae/linearization.h>
+#include <bulksurf/multigrid/coarsening.h>
 
 #include "meshes.h"
 #include "support.h"
@@ -16,95 +20,83 @@ struct Kind {
   bool simplex;
   unsigned int refinements, degree;
   bool matrix_free;
+  Preconditioning choice;
   std::string method;
+  unsigned int most_iterations; ///< For ten digits.
 
-  Field field(double unit = 1) const {
-    return heat_in(
-        make_bulk(coarse_shape(Shape::disk, simplex), refinements, degree, MPI_COMM_WORLD),
-        matrix_free, unit);
+  Dae dae(double unit = 1, bool is_refined_locally = false) const {
+    CoarseMesh disk = coarse_shape(Shape::disk, simplex);
+    if (is_refined_locally)
+      disk.local_refinements = {[](const Position &x) { return x[0] > 0.3; }};
+    SolverParameters solver;
+    solver.preconditioning = choice;
+    return {{heat_in(make_bulk(disk, refinements, degree, MPI_COMM_WORLD), matrix_free, unit)},
+            {},
+            solver};
   }
 };
 
-const std::vector<Kind> kinds{{false, 4, 1, false, "geometric multigrid"},
-                              {false, 4, 2, false, "p-multigrid over geometric multigrid"},
-                              {false, 3, 4, true, "p-multigrid over geometric multigrid"},
-                              {true, 4, 1, false, "AMG"}};
+const std::vector<Kind> kinds{
+    {false, 4, 1, false, Preconditioning::multigrid, "geometric multigrid", 15},
+    {false, 4, 2, false, Preconditioning::multigrid, "p-multigrid over geometric multigrid", 15},
+    {false, 3, 4, true, Preconditioning::multigrid, "p-multigrid over geometric multigrid", 15},
+    {true, 4, 1, false, Preconditioning::multigrid, "smoothed aggregation", 20},
+    {true, 4, 1, false, Preconditioning::amg, "AMG", 30},
+    {false, 3, 4, true, Preconditioning::amg, "p-multigrid over AMG", 30}};
 
-/// The iterations for ten digits. The true residual must have them too.
-unsigned int iterations_for(const CgMatrix &matrix, const Operator &preconditioner,
-                            const Vector &b) {
-  const double target = 1e-10 * b.l2_norm();
+/// The iterations for ten digits. The true residual must have nearly as many.
+unsigned int iterations_for(const LinearSystem &system, const Vector &b) {
+  const Stack one({&b});
   Vector x = b;
   Vector r = b;
-  const auto outcome = KrylovSolver(1000).cg(matrix, preconditioner, x, r, target);
+  system.preconditioner(x, b);
+  const auto outcome = KrylovSolver(one, 1000).improve(system, x, b, 1e-10, {1});
   EXPECT_TRUE(outcome.converged);
-  matrix.exact(r, x);
-  EXPECT_LE((r -= b).l2_norm(), target);
-  return outcome.iterations;
+  system.matrix(r, x);
+  EXPECT_LT(relative_distance(r, b), system.is_symmetric ? 2e-10 : 1e-7);
+  return outcome.iterations + 1;
 }
 
-TEST(ParallelPreconditioners, AreSymmetricAndRoundingChangesThemLittle) {
-  for (const Kind &kind : kinds) {
-    SCOPED_TRACE(kind.method);
-    const Field field = kind.field();
-    const CoupledForm form{field.forms, Form::implicit(10), field.surface, Form::implicit(10)};
-    const auto applied = [&](Precision precision, std::uint64_t seed) {
-      const Preconditioner cycle = make_multigrid(form, kind.matrix_free ? nullptr : form.matrix(),
-                                                  form.diagonal(), {}, precision);
-      EXPECT_EQ(cycle.method, kind.method);
-      std::pair pair{random_vector(field.nodes().zero, seed), field.nodes().zero};
-      cycle.apply(pair.second, pair.first);
-      return pair;
-    };
-    const auto [v, pv] = applied(Precision::full, 0);
-    const auto [w, pw] = applied(Precision::full, 1);
-    EXPECT_NEAR((v * pw) / (w * pv), 1, 1e-10);
-    const double rounding = relative_distance(applied(Precision::single, 0).second, pv);
-    EXPECT_GT(rounding, 1e-9);
-    EXPECT_LT(rounding, 1e-5);
-  }
+TEST(ParallelPreconditioners, AreSymmetricAndTakeFewIterations) {
+  for (const Kind &kind : kinds)
+    for (const bool is_refined_locally : {false, true}) {
+      if (is_refined_locally && kind.simplex)
+        continue;
+      SCOPED_TRACE(fmt::format("{}, refined locally: {}", kind.method, is_refined_locally));
+      Dae dae = kind.dae(1, is_refined_locally);
+      dae.linearization().set_form(Form::implicit(10));
+      const LinearSystem &system = dae.linearization().system();
+      EXPECT_TRUE(is_refined_locally || system.describe() == "CG with " + kind.method)
+          << system.describe();
+      const Vector v = random_vector(dae.zero(), 0);
+      const Vector w = random_vector(dae.zero(), 1);
+      Vector pv = v, pw = w;
+      system.preconditioner(pv, v);
+      system.preconditioner(pw, w);
+      EXPECT_NEAR(v * pw, w * pv, 1e-5 * (v * pv)); // it may work in single precision
+      EXPECT_LE(iterations_for(system, v), (is_refined_locally ? 2 : 1) * kind.most_iterations);
+    }
 }
 
 TEST(ParallelPreconditioners, UnitsBeyondSinglePrecisionCostNoIterations) {
   for (const Kind &kind : kinds) {
     std::vector<unsigned int> counts;
     for (const double unit : {1.0, 1e-60, 1e60}) {
-      const Field field = kind.field(unit);
-      const LinearSystem system = make_system(field, Form::implicit(10), {}, Preconditioning::amg);
-      Vector b = random_vector(field.nodes().zero, 0);
-      zero_rows(b *= 1 / unit, system.fixed);
-      counts.push_back(iterations_for(system.for_cg(), system.preconditioner.apply, b));
+      Dae dae = kind.dae(unit);
+      dae.linearization().set_form(Form::implicit(10));
+      counts.push_back(
+          iterations_for(dae.linearization().system(), random_vector(dae.zero(), 0) *= 1 / unit));
       EXPECT_NEAR(counts.back(), counts[0], 1) << kind.method << " in units of " << unit;
     }
-    EXPECT_LE(counts[0], kind.simplex ? 20 : 15) << kind.method;
   }
 }
 
-TEST(ParallelPreconditioners, TakeInADecay) {
-  for (const Kind &kind : kinds) {
-    const Field field = kind.field();
-    const LinearSystem system =
-        make_system(field, Form::implicit(1), Form::implicit(1), Preconditioning::amg);
-    const Vector b = random_vector(field.nodes().zero, 0);
-    const unsigned int plain = iterations_for({system.matrix}, system.preconditioner.apply, b);
-
-    const Form decay = Form::of_mass(1e5);
-    const Operator damped = [&](Vector &result, const Vector &x) {
-      system.matrix(result, x);
-      field.forms->vmult_add(result, decay, x, nullptr);
-    };
-    EXPECT_GT(iterations_for({damped}, system.preconditioner.apply, b), 4 * plain) << kind.method;
-    system.preconditioner.set_damping(CoupledForm{field.forms, decay}.diagonal());
-    EXPECT_LE(iterations_for({damped}, system.preconditioner.apply, b), 2 * plain) << kind.method;
-  }
-}
-
-/// The spaces on a box are nested, so Pᵀ A P must be the matrix of the coarser mesh.
+/// The spaces on a box are nested, so Pᵀ K P must be the matrix of the coarser mesh.
 TEST(ParallelPreconditioners, UndoingARefinementGivesTheCoarserMatrix) {
   const auto energies = [](unsigned int refinements, unsigned int undone) {
     const auto bulk =
         make_bulk(coarse_shape(Shape::box, false, {3, 1, 1}), refinements, 1, MPI_COMM_WORLD);
-    SparseMatrix matrix = *heat_in(bulk, false).forms->matrix(Form::implicit(2));
+    SparseMatrix matrix = *heat_in(bulk, false).forms->matrices()->entries(laplace_part);
     Vector generations = bulk->generations();
     for (unsigned int k = 0; k < undone; ++k)
       matrix = galerkin_product(matrix, undo_refinement(*matrix.sparsity(), generations));
@@ -112,7 +104,7 @@ TEST(ParallelPreconditioners, UndoingARefinementGivesTheCoarserMatrix) {
     Vector diagonal = generations;
     Vector product = generations;
     matrix.add_diagonal_to(diagonal = 0, 1);
-    matrix.vmult(product, diagonal);
+    matrix.add_products({{(product = 0).begin(), 1, diagonal.begin()}});
     return std::array{static_cast<double>(diagonal.size()), product * diagonal,
                       product * generations};
   };
@@ -122,22 +114,63 @@ TEST(ParallelPreconditioners, UndoingARefinementGivesTheCoarserMatrix) {
     EXPECT_NEAR(found[k], expected[k], 1e-12 * std::abs(expected[k]));
 }
 
-TEST(ParallelKrylov, RoughProductsKeepTheTrueResidual) {
-  const Field field = Kind{false, 4, 3, true, ""}.field();
-  for (const auto &[delta, choice] :
-       {std::pair{1e5, Preconditioning::jacobi}, {1e-2, Preconditioning::amg}}) {
-    const Form form = Form::implicit(delta);
-    const LinearSystem system = make_system(field, form, form, choice);
-    unsigned int n_rough = 0;
-    const Operator counted = [&](Vector &result, const Vector &x) {
-      ++n_rough;
-      system.rough_matrix(result, x);
-    };
-    const unsigned int iterations =
-        iterations_for({system.matrix, &counted, &system.diagonal}, system.preconditioner.apply,
-                       random_vector(field.nodes().zero, 0));
-    EXPECT_GT(n_rough, iterations / 4);
-    EXPECT_LT(n_rough, iterations);
+/// Diffusion with a drift in x, by exponential fitting of the Laplacian's couplings.
+SparseMatrix with_drift(const SparseMatrix &laplace, const Nodes &nodes, double speed) {
+  const Halo &halo = laplace.sparsity()->columns();
+  std::vector<Position> places = nodes.positions;
+  for (const Position &ghost : positions_of_ghosts(nodes, halo))
+    places.push_back(ghost);
+  std::vector<MatrixEntry> entries;
+  laplace.for_each_entry([&](unsigned int i, unsigned int j, double value) {
+    const double fitted = value * std::exp(speed * (places[i][0] - places[j][0]) / 2);
+    entries.push_back({halo.global_index(i), halo.global_index(j), fitted});
+    entries.push_back({halo.global_index(i), halo.global_index(i), -fitted});
+  });
+  return SparseMatrix::from_entries(halo.space(), halo.space(), entries);
+}
+
+TEST(ParallelPreconditioners, AnOperatorThatIsNotSymmetricGetsGmresAndItsOwnSweeps) {
+  const auto disk = make_bulk(coarse_shape(Shape::disk, false), 4, 1, MPI_COMM_WORLD);
+  const std::shared_ptr<const MatrixFamily> heat = heat_in(disk, false).forms->matrices();
+  AssembledFamily::Members members;
+  members[mass_part] = {*heat->entries(mass_part)};
+  members[conduction_part] = {with_drift(*heat->entries(laplace_part), disk->nodes(), 8), false};
+  Structure structure{{0}, {}, {}, {{0, 0, only(conduction_part)}}, {}};
+  structure.terms[0].factors[mass_part] = 1;
+
+  for (const bool is_amg : {false, true}) {
+    std::deque<Grid> grids{Grid(structure)};
+    grids[0].places = {own_indices(disk->nodes().zero)};
+    grids[0].fixed = {boundary_rows(*disk, {0})};
+    grids[0].matrices = {std::make_shared<AssembledFamily>(disk->nodes().zero, members)};
+    if (!is_amg)
+      append_coarse_grids(grids, disk->generations());
+    const std::unique_ptr<Multigrid> multigrid = make_multigrid(grids, is_amg, Precision::full);
+    multigrid->renew();
+    GridOperator<double> matrix(grids[0], false);
+    LinearSystem system{{},
+                        [&](Vector &x, const Vector &b) { multigrid->cycle(x, b); },
+                        grids[0].fixed[0],
+                        grids[0].is_symmetric()};
+    system.replace_matrix(
+        [&](Vector &y, const Vector &x) { matrix.vmult_add((y = 0).begin(), x.begin()); });
+    EXPECT_FALSE(system.is_symmetric);
+    Vector b = random_vector(disk->nodes().zero, 0);
+    zero_rows(b, system.fixed);
+    EXPECT_LE(iterations_for(system, b), is_amg ? 30 : 15);
+  }
+}
+
+TEST(ParallelMatrices, APackedCopyHasTheProductOfTrilinossMatrix) {
+  const auto ball = make_bulk(coarse_shape(Shape::ball, true), 0, 2, MPI_COMM_WORLD);
+  const SparseMatrix laplace = *heat_in(ball, false).forms->matrices()->entries(laplace_part);
+  const Vector x = random_vector(ball->nodes().zero, 0);
+  for (const double speed : {0, 3}) {
+    const SparseMatrix matrix = with_drift(laplace, ball->nodes(), speed);
+    Vector expected = x, found = x;
+    matrix.add_products({{expected.begin(), 6, x.begin()}});
+    PackedMatrix<double>(matrix, speed == 0, 2).add_product(found.begin(), 3, x.begin());
+    EXPECT_LT(relative_distance(found, expected), 1e-14);
   }
 }
 

@@ -1,6 +1,8 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/make_cell_list.h>
+#include <bulksurf/forms/forms.h>
+#include <bulksurf/spaces/batch_geometry.h>
 #include <bulksurf/spaces/surface_space.h>
 
 #include "meshes.h"
@@ -9,25 +11,19 @@
 namespace bulksurf {
 namespace {
 
-template <int dim>
 struct Spaces {
   Spaces(const CoarseMesh &coarse, unsigned int refinements, unsigned int degree,
-         const std::set<unsigned int> &patches)
-      : mesh(make_bulk_mesh<dim>(coarse, refinements, degree, MPI_COMM_WORLD)),
-        surface_mesh(*mesh, patches), bulk(make_bulk_space(*mesh, degree, false)),
-        surface(surface_mesh, *bulk) {}
+         const Patches &patches)
+      : bulk(make_bulk(coarse, refinements, degree, MPI_COMM_WORLD)),
+        surface(bulk->boundary(patches)) {}
 
-  std::unique_ptr<WholeMesh<dim>> mesh;
-  SurfaceMesh<dim> surface_mesh;
-  std::unique_ptr<Space<dim>> bulk;
-  SurfaceSpace<dim> surface;
+  std::shared_ptr<const Domain> bulk, surface;
 };
 
-template <int dim>
-void expect_exact_trace(const Spaces<dim> &spaces) {
-  const Selection &trace = spaces.surface.trace();
+void expect_exact_trace(const Spaces &spaces) {
+  const Selection &trace = spaces.surface->trace();
   const Vector u = interpolated(spaces.bulk->nodes());
-  const Vector p = interpolated(spaces.surface.nodes());
+  const Vector p = interpolated(spaces.surface->nodes());
   Vector extracted = p;
   trace.extract(extracted, u);
   extracted -= p;
@@ -42,56 +38,49 @@ void expect_exact_trace(const Spaces<dim> &spaces) {
 
 /// ∫ x·n over the boundary is dim times the volume, if the surface has the bulk's shape and faces
 /// out.
-template <int dim>
-void expect_divergence_theorem(const Spaces<dim> &spaces) {
-  const auto integrate = [](const auto &space, const auto &integrand) {
-    CellValues values(space,
-                      space.quadrature(space.element().reference_cell().is_hyper_cube() ? 3 : 1));
+void expect_divergence_theorem(const Spaces &spaces) {
+  const auto integrate = [](const Domain &domain) {
+    BatchGeometry geometry(domain, domain.cells().degree() + (domain.outline().simplex ? 2 : 4));
     double sum = 0;
-    for (const unsigned int cell : space.owned_cells()) {
-      values.reinit(cell);
-      for (unsigned int q = 0; q < values.n_points(); ++q) {
-        values.move_to(q);
-        sum += values.measure() * integrand(values);
-      }
-    }
+    for (std::size_t batch = 0; batch < geometry.n_batches(); ++batch)
+      for (std::size_t lane = 0, count = geometry.select(batch); lane < count; ++lane)
+        for (std::size_t q = 0; q < geometry.n_points(); ++q)
+          sum += geometry.measure(q, lane) *
+                 (domain.is_bulk() ? domain.outline().dim
+                                   : dot(geometry.position(q, lane), geometry.normal(q, lane)));
     return dealii::Utilities::MPI::sum(sum, MPI_COMM_WORLD);
   };
-  const Space<dim - 1, dim> &surface = spaces.surface;
-  EXPECT_NEAR(integrate(surface, [](const auto &at) { return dot(at.position(), at.normal()); }),
-              dim * integrate(*spaces.bulk, [](const auto &) { return 1.0; }), 1e-11);
-  EXPECT_FALSE(spaces.surface_mesh.has_rim());
+  EXPECT_NEAR(integrate(*spaces.surface), integrate(*spaces.bulk), 1e-11);
+  EXPECT_FALSE(spaces.surface->has_rim());
 }
 
-template <int dim>
 void check_closed_surfaces(const std::vector<Shape> &shapes) {
   for (const Shape shape : shapes)
     for (const bool simplex : {false, true})
       for (unsigned int degree = 1; degree <= (simplex ? 2 : 4); ++degree) {
         SCOPED_TRACE(fmt::format("{}, simplex {}, degree {}", name_of(shape), simplex, degree));
-        const Spaces<dim> spaces(coarse_shape(shape, simplex), simplex || degree > 2 ? 0 : 1,
-                                 degree, {0, 1, 2});
+        const Spaces spaces(coarse_shape(shape, simplex), simplex || degree > 2 ? 0 : 1, degree,
+                            {0, 1, 2});
         expect_exact_trace(spaces);
         expect_divergence_theorem(spaces);
       }
 }
 
 TEST(ParallelTrace, IsExactIn2D) {
-  check_closed_surfaces<2>({Shape::disk, Shape::annulus});
+  check_closed_surfaces({Shape::disk, Shape::annulus});
 }
 
 TEST(ParallelTrace, IsExactIn3D) {
-  check_closed_surfaces<3>({Shape::ball, Shape::cylinder});
+  check_closed_surfaces({Shape::ball, Shape::cylinder});
 }
 
 TEST(ParallelTrace, IsExactWhereARankHasNoFace) {
   for (const bool simplex : {false, true}) {
-    const Spaces<3> spaces(coarse_shape(Shape::box, simplex, {6, 1, 1}), 0, 2, {0});
+    const Spaces spaces(coarse_shape(Shape::box, simplex, {6, 1, 1}), 0, 2, {0});
     expect_exact_trace(spaces);
-    EXPECT_TRUE(spaces.surface_mesh.has_rim());
+    EXPECT_TRUE(spaces.surface->has_rim());
     if (n_ranks(MPI_COMM_WORLD) > 2) {
-      EXPECT_EQ(dealii::Utilities::MPI::min(spaces.surface.owned_cells().size(), MPI_COMM_WORLD),
-                0U);
+      EXPECT_EQ(dealii::Utilities::MPI::min(spaces.surface->cells().size(), MPI_COMM_WORLD), 0U);
     }
   }
 }
@@ -99,11 +88,11 @@ TEST(ParallelTrace, IsExactWhereARankHasNoFace) {
 TEST(ParallelTrace, IsExactWhereTwinsHaveDifferentOwners) {
   std::ptrdiff_t elsewhere = 0;
   for (const Shape shape : {Shape::box, Shape::cylinder, Shape::shell}) {
-    const Spaces<3> spaces(coarse_shape(shape, true, {1, 1.3, 2}), 0, 2, {0, 1, 3});
+    const Spaces spaces(coarse_shape(shape, true, {1, 1.3, 2}), 0, 2, {0, 1, 3});
     expect_exact_trace(spaces);
-    const Vector &twins = spaces.surface.trace().indices();
+    const Vector &twins = spaces.surface->trace().indices();
     elsewhere += std::count_if(twins.begin(), twins.end(), [&](double twin) {
-      return !spaces.bulk->nodes().owns(static_cast<dealii::types::global_dof_index>(twin));
+      return !spaces.bulk->nodes().owns(static_cast<GlobalIndex>(twin));
     });
   }
   EXPECT_EQ(dealii::Utilities::MPI::sum(elsewhere, MPI_COMM_WORLD) > 0,
@@ -138,7 +127,7 @@ std::vector<double> describe_numbering(const CoarseMesh &coarse, unsigned int di
   };
   append(interpolated(bulk->nodes()));
   append(generations);
-  append(surface.trace().indices());
+  append(surface.twins());
   return all;
 }
 
@@ -163,23 +152,20 @@ TEST(ParallelMesh, RanksOwnEquallyManyVertices) {
   EXPECT_NEAR(all.locally_owned_size(), share, 0.02 * share);
 }
 
-/// On a surface the gradients of the coordinates are the rows of I - n nᵀ.
+/// On a surface the gradients of the coordinates are the rows of I - n nᵀ, whose trace is 2.
 TEST(ParallelForms, SurfaceGradientsAreTangential) {
   for (const bool simplex : {false, true}) {
-    const Spaces<3> spaces(coarse_shape(Shape::ball, simplex), 0, 2, {0});
-    const Space<2, 3> &space = spaces.surface;
-    CellValues values(space, space.quadrature());
-    for (const unsigned int cell : space.owned_cells()) {
-      values.reinit(cell);
-      for (unsigned int q = 0; q < values.n_points(); ++q) {
-        values.move_to(q);
-        const auto normal = to_point<3>(values.normal());
-        dealii::Tensor<2, 3> sum = dealii::outer_product(normal, normal);
-        for (std::size_t i = 0; i < space.nodes_per_cell(); ++i)
-          sum += dealii::outer_product(values.node(i), values.gradients()[i]);
-        EXPECT_LT((sum - dealii::Tensor<2, 3>(dealii::unit_symmetric_tensor<3>())).norm(), 1e-11);
-      }
+    const Spaces spaces(coarse_shape(Shape::ball, simplex), 0, 2, {0});
+    const auto forms = make_forms(spaces.surface, {EquationParameters(), true}, {});
+    double energy = 0;
+    for (unsigned int d = 0; d < 3; ++d) {
+      Vector x = forms->nodes().zero, product = x;
+      std::transform(forms->nodes().positions.begin(), forms->nodes().positions.end(), x.begin(),
+                     [d](const Position &at) { return at[d]; });
+      forms->vmult(product, Form::of_laplace(), x);
+      energy += x * product;
     }
+    EXPECT_NEAR(energy, 2 * sum_of(forms->node_volumes()), 1e-11);
   }
 }
 
