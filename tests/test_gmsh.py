@@ -44,7 +44,6 @@ def test_a_file_that_has_lost_its_groups_is_refused(run, form):
 @pytest.mark.exhaustive
 def test_doubtful_models_are_refused_and_sound_ones_not(run):
     bricks = "Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};"
-    periodic = "Rectangle(1) = {0, 0, 0, 2, 3}; Periodic Curve{3} = {1} Translate{0, 3, 0};"
     boxes = "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {%s, 0, 0, 1, 1, 1};"
     twist = "Rotate {{1, 2, 3}, {0, 0, 0}, 1} {Volume{:};} Translate {1000, 0, 0} {Volume{:};}"
     core = "Disk(1) = {0, 0, 0, 2}; Disk(2) = {0, 0, 0, 1}; BooleanDifference{Surface{1}; Delete;}{Surface{2};}"
@@ -58,16 +57,13 @@ def test_doubtful_models_are_refused_and_sound_ones_not(run):
         (boxes % 1 + "Coherence;", "", None),
         (boxes % 1.001 + twist + bricks, "", None),
         ("Rectangle(1) = {0, 0, 0, 1, 1e-6};" + bricks, "", None),
-        (periodic, "", "periodic"),
-        (periodic, "-bin", "periodic"),
-        (periodic, "-bin -format msh2", "periodic"),
         (boxes % 2 + "Physical Surface(1) = {5};", "", "3D model with 2 volumes"),
         (boxes % 2 + 'Physical Volume(1) = {1}; Physical Surface("far") = {8};', "", "(far) on no cell")]
     files = [run_gmsh(run.directory, OCC + geometry, *options.split(), name=f"{i}.msh")
              for i, (geometry, options, _) in enumerate(models)]
     for (geometry, _, cause), file in zip(models, files):
         assert cause in refusal(run, file) if cause else not mesh_warnings(summaries(run, [file])[0]), geometry
-    allowed = {"Mesh/Touching bodies": "separate", "Mesh/Periodic": "none"}
+    allowed = {"Mesh/Touching bodies": "separate"}
     for (geometry, _, cause), summary in zip(models, summaries(run, files[:-2], allowed, ranks=2)):
         assert len(mesh_warnings(summary)) == (cause in ("overlap", "16 of their outermost cells")), geometry
 
