@@ -58,6 +58,30 @@ void PackedMatrix<Number>::add_product(Number *y, Number factor, const Number *x
 }
 
 template <typename Number>
+void PackedMatrix<Number>::add_products(Number *y, Number factor, const Number *x,
+                                        const PackedMatrix &b, Number of_b, const Number *z) const {
+  Assert(b.triangle == triangle && upper.empty() && b.upper.empty(), dealii::ExcNotImplemented());
+  const auto &[starts, columns] = *triangle;
+  for (std::size_t row = 0; row < n_rows(); ++row) {
+    prefetch(row, true);
+    b.prefetch(row, true);
+    const Number own_x = factor * x[row], own_z = of_b * z[row];
+    Number sum_x = 0, sum_z = 0;
+    for (std::size_t k = starts[row], end = starts[row + 1]; k < end; k += Triangle::group)
+      for (std::size_t j = k; j < k + Triangle::group; ++j) {
+        const Number first = lower[j], second = b.lower[j];
+        const unsigned int column = columns[j];
+        sum_x += first * x[column];
+        sum_z += second * z[column];
+        y[column] += first * own_x + second * own_z;
+      }
+    y[row] += factor * sum_x + of_b * sum_z + diagonal(row) * own_x + b.diagonal(row) * own_z;
+  }
+  add_ghost_product(y, factor, x);
+  b.add_ghost_product(y, of_b, z);
+}
+
+template <typename Number>
 void PackedMatrix<Number>::add_ghost_product(Number *y, Number factor, const Number *x) const {
   std::vector<Number> ghosts(sparsity->columns().n_ghosts());
   sparsity->columns().fetch(x, ghosts.data());

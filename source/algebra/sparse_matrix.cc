@@ -2,15 +2,63 @@
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/buckets.h>
 #include <bulksurf/base/foresight.h>
+#include <bulksurf/kernels/cell_nodes.h>
 
 namespace bulksurf {
 
 namespace {
 
-/// Up to `width` products in one pass, where entry(k) is the matrix's value at a place. Epetra's
-/// own product can neither add two matrices on the way, nor keep to some rows.
-template <std::size_t width, typename Entry>
-void multiply(const Sparsity &sparsity, const Entry &entry, const SparseMatrix::Product *products,
+// Epetra's own product can neither add to its result, nor join two matrices, nor keep to some rows.
+
+template <typename Work>
+void for_each_row(const Sparsity &sparsity, const Rows *rows, const Work &work) {
+  if (rows != nullptr)
+    std::for_each(rows->begin(), rows->end(), work);
+  else
+    for (std::size_t row = 0, end = sparsity.n_rows(); row < end; ++row)
+      work(row);
+}
+
+/// The sum of one product with each of the matrices.
+template <std::size_t n>
+void add_sum(const Sparsity &sparsity, const std::array<const double *, n> values,
+             const std::array<SparseMatrix::Product, n> products, const Rows *rows) {
+  const Halo &halo = sparsity.columns();
+  std::vector<double> ghosts(n * halo.n_ghosts());
+  std::array<NodeValues<const double>, n> x{};
+  for (std::size_t j = 0; j < n; ++j) {
+    halo.fetch(products[j].x, ghosts.data() + j * halo.n_ghosts());
+    x[j] = {products[j].x, ghosts.data() + j * halo.n_ghosts(), halo.n_owned()};
+  }
+  constexpr std::size_t ahead = 512; // the processor's own prefetching stops at each page
+  const std::size_t last_ahead =
+      rows == nullptr ? std::max(sparsity.n_entries(), ahead) - ahead : 0;
+  for_each_row(sparsity, rows, [&](std::size_t row) {
+    std::array<double, n> sums{};
+    std::size_t k = sparsity.begin(row);
+    const std::size_t end = sparsity.end(row);
+    for (; k + 4 <= end && sparsity.column(k + 3) < halo.n_owned(); k += 4)
+      for (std::size_t j = 0; j < n; ++j) {
+        if (k < last_ahead) {
+          __builtin_prefetch(values[j] + k + ahead);
+          sparsity.prefetch(k + ahead);
+        }
+        const auto term = [&](std::size_t i) {
+          return values[j][k + i] * x[j].owned[sparsity.column(k + i)];
+        };
+        sums[j] += (term(0) + term(1)) + (term(2) + term(3));
+      }
+    for (; k < end; ++k)
+      for (std::size_t j = 0; j < n; ++j)
+        sums[j] += values[j][k] * x[j][sparsity.column(k)];
+    for (std::size_t j = 0; j < n; ++j)
+      products[0].result[row] += products[j].factor * sums[j];
+  });
+}
+
+/// Up to `width` products with one matrix, in one pass.
+template <std::size_t width>
+void multiply(const Sparsity &sparsity, const double *values, const SparseMatrix::Product *products,
               std::size_t n, const Rows *rows) {
   const Halo &halo = sparsity.columns();
   static std::vector<double> side_by_side, ghosts;
@@ -26,22 +74,17 @@ void multiply(const Sparsity &sparsity, const Entry &entry, const SparseMatrix::
     for (std::size_t i = 0; i < ghosts.size(); ++i)
       x[width * (halo.n_owned() + i) + j] = ghosts[i];
   }
-  const auto add_row = [&](std::size_t row) {
+  for_each_row(sparsity, rows, [&](std::size_t row) {
     std::array<double, width> sums{};
     for (std::size_t k = sparsity.begin(row), end = sparsity.end(row); k < end; ++k) {
-      const double a = entry(k);
+      const double a = values[k];
       const double *other = x + width * sparsity.column(k);
       for (std::size_t j = 0; j < width; ++j)
         sums[j] += a * other[j];
     }
-    for (std::size_t j = 0; j < (width == 1 ? 1 : n); ++j)
+    for (std::size_t j = 0; j < n; ++j)
       products[j].result[row] += products[j].factor * sums[j];
-  };
-  if (rows != nullptr)
-    std::for_each(rows->begin(), rows->end(), add_row);
-  else
-    for (std::size_t row = 0, end = sparsity.n_rows(); row < end; ++row)
-      add_row(row);
+  });
 }
 
 } // namespace
@@ -118,25 +161,20 @@ void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {
 }
 
 void SparseMatrix::add_products(const std::vector<Product> &products, const Rows *rows) const {
-  const auto entry = [a = entries](std::size_t k) { return a[k]; };
   for (std::size_t done = 0, n = 0; done < products.size(); done += n) {
     n = std::min<std::size_t>(products.size() - done, 8);
-    using Entry = decltype(entry);
-    const auto pass = n == 1   ? multiply<1, Entry>
-                      : n == 2 ? multiply<2, Entry>
-                      : n <= 4 ? multiply<4, Entry>
-                               : multiply<8, Entry>;
-    pass(*pattern, entry, &products[done], n, rows);
+    if (n == 1)
+      return add_sum<1>(*pattern, {entries}, {products[done]}, rows);
+    (n == 2 ? multiply<2> : (n <= 4 ? multiply<4> : multiply<8>))(*pattern, entries,
+                                                                  &products[done], n, rows);
   }
 }
 
-void SparseMatrix::add_product_with(const Product &product, double factor, const SparseMatrix &b,
-                                    const Rows *rows) const {
-  Assert(b.pattern == pattern, dealii::ExcMessage("the matrices differ in their sparsity"));
-  const auto entry = [f = product.factor, first = entries, factor, second = b.entries](
-                         std::size_t k) { return f * first[k] + factor * second[k]; };
-  const Product sum{product.result, 1, product.x};
-  multiply<1>(*pattern, entry, &sum, 1, rows);
+void SparseMatrix::add_products(const Product &own, const SparseMatrix &b, const Product &of_b,
+                                const Rows *rows) const {
+  Assert(b.pattern == pattern && own.result == of_b.result,
+         dealii::ExcMessage("the products cannot share a pass"));
+  add_sum<2>(*pattern, {entries, b.entries}, {own, of_b}, rows);
 }
 
 } // namespace bulksurf

@@ -25,12 +25,14 @@ void add_residual(Vector &r, PlacedForms &placed, double t, const Vector &rate, 
     combine(placed.nodal_sum ? *placed.nodal_sum : placed.nodal_sum.emplace(forms.nodes().zero),
             nodal);
 
+  SumProducts<double> products;
   if (placed.laws.conduction)
     placed.laws.conduction->add_to(r, -1, t, read_arguments(placed.arguments, u));
-  else
-    forms.vmult_add(r, Form::of_stiffness(-1), placed.in.view(u), rows);
+  else if (const Factors stiffness = forms.factors(Form::of_stiffness(-1)); stiffness != Factors{})
+    products.push_back({r.begin(), stiffness, placed.in.view(u).begin()});
   if (!nodal.empty())
-    forms.vmult_add(r, Form::of_mass(), *placed.nodal_sum, rows);
+    products.push_back({r.begin(), only(mass_part), placed.nodal_sum->begin()});
+  forms.matrices()->add_products(products, rows);
 }
 
 } // namespace

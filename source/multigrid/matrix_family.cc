@@ -80,34 +80,37 @@ void AssembledFamily::pack() const {
       packed[part].emplace(members[part]->matrix, true);
 }
 
-/// A product of its own takes two parts in a pass, and several products take one part.
+/// A pass takes several products with one part, or else two parts for one result.
 void AssembledFamily::add_products(const SumProducts<double> &products, const Rows *rows) const {
-  const SparseMatrix *waiting = nullptr;
-  std::vector<SparseMatrix::Product> of_waiting;
+  std::vector<std::pair<Part, SparseMatrix::Product>> singles;
   for (const Part part : all_parts) {
     std::vector<SparseMatrix::Product> own;
     for (const auto &[result, factors, x] : products)
       if (factors[part] != 0)
         own.push_back({result, factors[part], x});
-    if (own.empty())
-      continue;
-
-    if (packed[part] && own.size() == 1 && rows == nullptr) {
-      packed[part]->add_product(own[0].result, own[0].factor, own[0].x);
-      continue;
-    }
-    const SparseMatrix &matrix = members[part].value().matrix;
-    if (waiting != nullptr && products.size() == 1 && waiting->sparsity() == matrix.sparsity()) {
-      std::exchange(waiting, nullptr)->add_product_with(of_waiting[0], own[0].factor, matrix, rows);
-      continue;
-    }
-    if (waiting != nullptr)
-      waiting->add_products(of_waiting, rows);
-    waiting = &matrix;
-    of_waiting = own;
+    if (own.size() == 1)
+      singles.emplace_back(part, own[0]);
+    else if (!own.empty())
+      members[part].value().matrix.add_products(own, rows);
   }
-  if (waiting != nullptr)
-    waiting->add_products(of_waiting, rows);
+  const auto is_packed = [&](Part part) { return packed[part] && rows == nullptr; };
+  for (std::size_t k = 0; k < singles.size(); ++k) {
+    const auto &[a, first] = singles[k];
+    const auto &[b, second] = singles[std::min(k + 1, singles.size() - 1)];
+    const SparseMatrix &matrix = members[a].value().matrix;
+    const bool is_pair =
+        a != b && first.result == second.result && matrix.sparsity() == entries(b)->sparsity();
+    if (is_pair && is_packed(a) && is_packed(b))
+      packed[a]->add_products(first.result, first.factor, first.x, *packed[b], second.factor,
+                              second.x);
+    else if (is_pair)
+      matrix.add_products(first, *entries(b), second, rows);
+    else if (is_packed(a))
+      packed[a]->add_product(first.result, first.factor, first.x);
+    else
+      matrix.add_products({first}, rows);
+    k += is_pair ? 1 : 0;
+  }
 }
 
 } // namespace bulksurf

@@ -29,6 +29,10 @@ public:
   /// y += factor A x. Collective.
   void add_product(Number *y, Number factor, const Number *x) const;
 
+  /// y += factor A x + of_b B z in one pass, for a B of its sparsity.
+  void add_products(Number *y, Number factor, const Number *x, const PackedMatrix &b, Number of_b,
+                    const Number *z) const;
+
   // What follows are the pieces of that, of which a sweep is made too.
   Number diagonal(std::size_t row) const { return diagonal_entries[row]; }
 

@@ -55,9 +55,9 @@ public:
   /// They share passes over the matrix. If `rows` is not null, only those rows are computed.
   void add_products(const std::vector<Product> &products, const Rows *rows = nullptr) const;
 
-  /// One product with A + factor B, where the factor of A is the product's and B has its sparsity.
-  void add_product_with(const Product &product, double factor, const SparseMatrix &b,
-                        const Rows *rows) const;
+  /// In one pass, a product with A and one with B, which has its sparsity, for the same result.
+  void add_products(const Product &own, const SparseMatrix &b, const Product &of_b,
+                    const Rows *rows) const;
 
   const trilinos::Matrix &stored() const { return *matrix; }
 

@@ -29,6 +29,7 @@ public:
   std::size_t begin(std::size_t row) const { return starts[row]; }
   std::size_t end(std::size_t row) const { return starts[row + 1]; }
   unsigned int column(std::size_t place) const { return indices[place]; }
+  void prefetch(std::size_t place) const { __builtin_prefetch(indices + place); }
 
   /// Of an entry that it has. A bisection without branches, which the processor could not predict.
   std::size_t place_of(unsigned int row, unsigned int wanted) const {
