@@ -17,19 +17,22 @@ Triangle::Triangle(const Sparsity &sparsity) {
 }
 
 template <typename Number>
-PackedMatrix<Number>::PackedMatrix(const SparseMatrix &matrix, bool is_symmetric, double scale)
-    : sparsity(matrix.sparsity()), triangle(&sparsity->triangle()),
+PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, double scale)
+    : sparsity(matrix.sparsity), triangle(&sparsity->triangle()),
       diagonal_entries(sparsity->n_rows()), lower(triangle->columns.size()),
       upper(is_symmetric ? 0 : lower.size()) {
   AssertDimension(sparsity->n_rows(), sparsity->columns().n_owned());
   const auto &[starts, columns] = *triangle;
   const unsigned int n = sparsity->n_rows();
   std::vector<unsigned int> next(starts.begin(), is_symmetric ? starts.begin() : starts.end());
+  std::vector<double> values;
   for (unsigned int row = 0; row < n; ++row) {
     const std::size_t first = sparsity->begin(row);
+    values.assign(sparsity->end(row) - first, 0);
+    matrix.add_row(row, values.data());
     for (std::size_t k = first, end = sparsity->end(row); k < end; ++k) {
       const unsigned int column = sparsity->column(k);
-      const auto value = static_cast<Number>(scale * matrix.values()[k]);
+      const auto value = static_cast<Number>(scale * values[k - first]);
       if (column < row)
         lower[starts[row] + k - first] = value;
       else if (column == row)

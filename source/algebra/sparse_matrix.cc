@@ -97,6 +97,18 @@ SparseMatrix::SparseMatrix(const Vector &diagonal) : SparseMatrix(diagonal_spars
   std::copy(diagonal.begin(), diagonal.end(), entries);
 }
 
+SparseMatrix::SparseMatrix(const MatrixRows &rows) : SparseMatrix(rows.sparsity) {
+  for (unsigned int row = 0; row < pattern->n_rows(); ++row)
+    rows.add_row(row, entries + pattern->begin(row));
+}
+
+MatrixRows SparseMatrix::rows() const {
+  return {pattern, [matrix = *this](unsigned int row, double *sums) {
+            std::transform(matrix.entries + matrix.pattern->begin(row),
+                           matrix.entries + matrix.pattern->end(row), sums, sums, std::plus<>());
+          }};
+}
+
 SparseMatrix SparseMatrix::from_rows(const Distribution &rows, const Distribution &columns,
                                      const std::function<void(std::size_t, Row &)> &fill) {
   std::vector<std::size_t> starts{0};

@@ -57,7 +57,7 @@ SparseMatrix joint_diffusion(const Grid &grid) {
     joint.matrices.push_back(grid.matrices[t]);
   }
 
-  SparseMatrix sum = GridMatrix(joint, false).assemble();
+  SparseMatrix sum(GridMatrix(joint, false).assemble());
   auto [held, free] = count_fields(grid);
   std::transform(held.begin(), held.end(), free.begin(), held.begin(),
                  [](double n_fixed, double n_free) { return n_free == 0 ? n_fixed : 0; });

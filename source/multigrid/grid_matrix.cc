@@ -1,3 +1,4 @@
+#include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/grid_matrix.h>
 
@@ -43,7 +44,7 @@ const Vector &GridMatrix::indices_on(std::size_t field, std::size_t place) {
   return entry->second;
 }
 
-SparseMatrix GridMatrix::assemble() {
+MatrixRows GridMatrix::assemble() {
   // A block is factor times a matrix, or else a diagonal, times the values of a link if it has one.
   struct Block {
     std::size_t place, row, column;
@@ -101,8 +102,9 @@ SparseMatrix GridMatrix::assemble() {
         add(i, columns[j], f * value * d[j]);
       });
     }
-    for (std::size_t i = rows.first; !pattern && i < rows.first + rows.n_owned; ++i)
-      entries.push_back({static_cast<GlobalIndex>(i), static_cast<GlobalIndex>(i), 0});
+    for (auto i = static_cast<GlobalIndex>(rows.first); !pattern && rows.owns(i); ++i)
+      if (const MatrixEntry diagonal{i, i, 0}; sparsity && !sparsity->has(diagonal))
+        entries.push_back(diagonal);
     return send_to_owners(rows, std::move(entries));
   };
   std::vector<MatrixEntry> entries = entries_beside(base);
@@ -110,24 +112,34 @@ SparseMatrix GridMatrix::assemble() {
       base)
     entries = entries_beside(pattern);
 
-  SparseMatrix sum(pattern);
-  sum.add(entries);
-  for (const Block &block : blocks) {
-    if (block.matrix == nullptr || block.matrix->sparsity() != pattern)
-      continue;
-    double *to = sum.values();
-    const double *from = block.matrix->values();
-    const double factor = block.factor;
-    if (block.values == nullptr)
-      for (std::size_t k = 0, n = pattern->n_entries(); k < n; ++k)
-        to[k] += factor * from[k];
-    else {
-      const std::vector<double> d = pattern->columns().local_values(*block.values);
-      for (std::size_t k = 0, n = pattern->n_entries(); k < n; ++k)
-        to[k] += factor * from[k] * d[pattern->column(k)];
-    }
-  }
-  return sum;
+  const Buckets<std::pair<unsigned int, double>> few(rows.n_owned, [&](const auto &put) {
+    for (const auto &[row, column, value] : entries)
+      put(row - rows.first, {pattern->columns().local_index(column), value});
+  });
+  struct Large {
+    const double *values;
+    double factor;
+    std::vector<double> of_columns; ///< Further factors, if it is a link.
+  };
+  std::vector<Large> large;
+  for (const Block &block : blocks)
+    if (block.matrix != nullptr && block.matrix->sparsity() == pattern)
+      large.push_back({block.matrix->values(), block.factor,
+                       block.values != nullptr ? pattern->columns().local_values(*block.values)
+                                               : std::vector<double>()});
+  return {pattern,
+          [&sparsity = *pattern, few, large = std::move(large)](unsigned int row, double *sums) {
+            const std::size_t first = sparsity.begin(row), length = sparsity.end(row) - first;
+            for (const auto *entry = few.begin(row); entry != few.end(row); ++entry)
+              sums[sparsity.place_of(row, entry->first) - first] += entry->second;
+            for (const auto &[values, factor, of_columns] : large)
+              if (of_columns.empty())
+                for (std::size_t k = 0; k < length; ++k)
+                  sums[k] += factor * values[first + k];
+              else
+                for (std::size_t k = 0; k < length; ++k)
+                  sums[k] += factor * values[first + k] * of_columns[sparsity.column(first + k)];
+          }};
 }
 
 SparseMatrix GridMatrix::assemble_free() {
@@ -139,7 +151,7 @@ SparseMatrix GridMatrix::assemble_free() {
 
   // A pivot that rounding has left at 0 or below would ruin an elimination.
   constexpr double enlarged = 1 + 1e-15;
-  SparseMatrix matrix = assemble();
+  SparseMatrix matrix(assemble());
   matrix.decouple(*held);
   for (unsigned int row = 0; row < rows.n_owned; ++row) {
     double &entry = matrix.values()[pattern->place_of(row, row)];

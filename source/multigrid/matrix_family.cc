@@ -77,7 +77,7 @@ double MatrixFamily::bound(Part part) const {
 void AssembledFamily::pack() const {
   for (const Part part : all_parts)
     if (has(part) && is_symmetric(part) && !packed[part])
-      packed[part].emplace(members[part]->matrix, true);
+      packed[part].emplace(members[part]->matrix.rows(), true);
 }
 
 /// A pass takes several products with one part, or else two parts for one result.

@@ -169,7 +169,7 @@ TEST(ParallelMatrices, APackedCopyHasTheProductOfTrilinossMatrix) {
     const SparseMatrix matrix = with_drift(laplace, ball->nodes(), speed);
     Vector expected = x, found = x;
     matrix.add_products({{expected.begin(), 6, x.begin()}});
-    PackedMatrix<double>(matrix, speed == 0, 2).add_product(found.begin(), 3, x.begin());
+    PackedMatrix<double>(matrix.rows(), speed == 0, 2).add_product(found.begin(), 3, x.begin());
     EXPECT_LT(relative_distance(found, expected), 1e-14);
   }
 }

@@ -22,7 +22,7 @@ template <typename Number>
 class PackedMatrix {
 public:
   /// Of `scale` times the matrix.
-  PackedMatrix(const SparseMatrix &matrix, bool is_symmetric, double scale = 1);
+  PackedMatrix(const MatrixRows &matrix, bool is_symmetric, double scale = 1);
 
   std::size_t n_rows() const { return diagonal_entries.size(); }
 

@@ -8,12 +8,19 @@ namespace trilinos {
 struct Matrix;
 }
 
+/// A matrix that is not stored yet. `add_row` adds the values of a row to an array of its length.
+struct MatrixRows {
+  std::shared_ptr<const Sparsity> sparsity;
+  std::function<void(unsigned int, double *)> add_row;
+};
+
 /// A distributed sparse matrix of Trilinos, with a view of this rank's entries. Copies share them.
 class SparseMatrix {
 public:
   /// All zero.
   explicit SparseMatrix(std::shared_ptr<const Sparsity> sparsity);
   explicit SparseMatrix(const Vector &diagonal);
+  explicit SparseMatrix(const MatrixRows &rows);
 
   /// Global columns with values. Those of one column are added up.
   using Row = std::vector<std::pair<GlobalIndex, double>>;
@@ -37,6 +44,8 @@ public:
       for (std::size_t k = pattern->begin(row); k < pattern->end(row); ++k)
         visit(row, pattern->column(k), entries[k]);
   }
+
+  MatrixRows rows() const;
 
   /// Its sparsity must have them, in this rank's rows.
   void add(const std::vector<MatrixEntry> &further);

@@ -13,7 +13,7 @@ public:
   GridMatrix(const Grid &grid, bool gathered);
 
   /// For the present factors and links. All such matrices have one sparsity.
-  SparseMatrix assemble();
+  MatrixRows assemble();
 
   /// The same with the rows and columns of the identity where a field is fixed or does not live.
   SparseMatrix assemble_free();
