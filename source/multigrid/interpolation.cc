@@ -11,64 +11,78 @@ class SparseInterpolation : public Interpolation {
 public:
   explicit SparseInterpolation(const SparseMatrix &p)
       : halo(p.sparsity()->columns()), row_sizes(p.sparsity()->n_rows()),
-        columns(halo.size(), [&](const auto &put) {
-          p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
-            put(column, {row, value});
-          });
-        }) {
-    p.for_each_entry(
-        [&](unsigned int row, unsigned int, double value) { row_sizes[row] += std::abs(value); });
+        columns(halo.size(),
+                [&](const auto &put) {
+                  p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
+                    put(column, {row, static_cast<float>(value)});
+                  });
+                }),
+        exact(p.sparsity()->n_entries()) {
+    std::vector<unsigned int> filled(halo.size());
+    p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
+      row_sizes[row] += std::abs(value);
+      exact[columns.begin(column) - columns.begin(0) + filled[column]++] = value;
+    });
   }
 
   void add_prolongation(float *fine, const float *coarse) const override { spread(fine, coarse); }
   void add_prolongation(double *fine, const double *coarse) const override { spread(fine, coarse); }
+
   void restrict(float *coarse, const float *fine) const override {
-    collect(coarse, [fine](const Entry &entry) {
-      return static_cast<float>(entry.value) * fine[entry.row];
-    });
+    collect(coarse, [fine](const Entry &entry) { return entry.value * fine[entry.row]; });
   }
   void restrict(double *coarse, const double *fine) const override {
-    collect(coarse, [fine](const Entry &entry) { return entry.value * fine[entry.row]; });
+    collect(coarse,
+            [this, fine](const Entry &entry) { return value_of<double>(entry) * fine[entry.row]; });
   }
   void lump(Vector &coarse, const Vector &fine) const override {
     collect(coarse.begin(), [this, values = fine.begin()](const Entry &entry) {
-      return std::abs(entry.value) / row_sizes[entry.row] * values[entry.row];
+      return std::abs(value_of<double>(entry)) / row_sizes[entry.row] * values[entry.row];
     });
   }
 
 private:
   struct Entry {
     unsigned int row;
-    double value;
+    float value;
   };
 
   template <typename Number>
+  Number value_of(const Entry &entry) const {
+    if constexpr (std::is_same_v<Number, float>)
+      return entry.value;
+    else
+      return exact[&entry - columns.begin(0)];
+  }
+
+  template <typename Number>
   void spread(Number *fine, const Number *coarse) const {
+
     std::vector<Number> ghosts(halo.n_ghosts());
     halo.fetch(coarse, ghosts.data());
     for (std::size_t column = 0; column < halo.size(); ++column) {
       const Number value =
           column < halo.n_owned() ? coarse[column] : ghosts[column - halo.n_owned()];
-      for (const Entry *entry = columns.begin(column); entry != columns.end(column); ++entry)
-        fine[entry->row] += static_cast<Number>(entry->value) * value;
+      for (const auto *entry = columns.begin(column); entry != columns.end(column); ++entry)
+        fine[entry->row] += value_of<Number>(*entry) * value;
     }
   }
 
   template <typename Number, typename Share>
   void collect(Number *coarse, const Share &share_of) const {
+
     std::vector<Number> ghosts(halo.n_ghosts());
-    for (std::size_t column = 0; column < halo.size(); ++column) {
-      Number sum = 0;
-      for (const Entry *entry = columns.begin(column); entry != columns.end(column); ++entry)
-        sum += share_of(*entry);
-      (column < halo.n_owned() ? coarse[column] : ghosts[column - halo.n_owned()]) = sum;
-    }
+    for (std::size_t column = 0; column < halo.size(); ++column)
+      (column < halo.n_owned() ? coarse[column] : ghosts[column - halo.n_owned()]) =
+          std::transform_reduce(columns.begin(column), columns.end(column), Number(0),
+                                std::plus<>(), share_of);
     halo.add_to_owners(coarse, ghosts.data());
   }
 
   Halo halo;
   std::vector<double> row_sizes;
   Buckets<Entry> columns;
+  std::vector<double> exact; ///< The values of those entries.
 };
 
 } // namespace
