@@ -202,16 +202,23 @@ private:
                                   : sparsity->columns().local_index(halo.global_index(row)),
                               weight});
           });
-    for (const Share &a : shares)
-      for (const Share &b : shares)
-        if (a.row < halo.n_owned()) {
-          const std::size_t place = sparsity->place_of(a.row, b.column);
-          for (Full &one : full)
-            one.matrix.values()[place] += a.weight * b.weight * one.of_cells(a.node, b.node, lane);
-        } else
-          for (Full &one : full)
-            one.foreign.push_back({halo.global_index(a.row), halo.global_index(b.row),
-                                   a.weight * b.weight * one.of_cells(a.node, b.node, lane)});
+    places.resize(shares.size());
+    for (const Share &a : shares) {
+      const bool is_owned = a.row < halo.n_owned();
+      for (std::size_t k = 0; is_owned && k < shares.size(); ++k)
+        places[k] = sparsity->place_of(a.row, shares[k].column);
+      for (Full &one : full) {
+        const auto value = [&](const Share &b) {
+          return a.weight * b.weight * one.of_cells(a.node, b.node, lane);
+        };
+        if (double *values = one.matrix.values(); is_owned)
+          for (std::size_t k = 0; k < shares.size(); ++k)
+            values[places[k]] += value(shares[k]);
+        else
+          for (const Share &b : shares)
+            one.foreign.push_back({halo.global_index(a.row), halo.global_index(b.row), value(b)});
+      }
+    }
   }
 
   const Domain &domain;
@@ -223,6 +230,7 @@ private:
   std::vector<Full> full;
   BatchValues<double> row_sums;
   std::vector<Share> shares;
+  std::vector<std::size_t> places;
 };
 
 } // namespace
