@@ -87,7 +87,8 @@ void Stage::solve(double t, Vector &x, const Vector &first_residual) {
   Assert(own, dealii::ExcMessage("only a splitting states its residual"));
   const TimedScope timer(effort.seconds);
   zero_rows(r = first_residual, system().fixed);
-  given = r;
+  if (linearization.has_slopes() || !system().is_symmetric)
+    given = r;
   if (linearization.has_slopes())
     dae.jacobian().add_loads(given, -1, t, x);
   run(t, x, dae.solver().tolerance, nullptr);
@@ -119,24 +120,35 @@ void Stage::run(double t, Vector &u, double tolerance, const Amounts *negligible
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
 
-  const bool remembers = history && !is_rounding(r, u);
-  if (remembers)
+  if (history && first_norm > 0)
     guess(u);
+  Newton::Outcome outcome;
   try {
-    iterate(u, tolerance, negligible != nullptr ? *negligible : Amounts(dae.fields().size()),
-            negligible != nullptr ? 12 : 40);
+    outcome =
+        iterate(u, tolerance, negligible != nullptr ? *negligible : Amounts(dae.fields().size()),
+                negligible != nullptr && !dae.is_self_adjoint() ? 12 : 40);
   } catch (const NewtonFailure &) {
     if (negligible != nullptr)
       throw;
     creep(u, tolerance);
   }
-  if (remembers) {
-    Combination correction = history->less_guesses();
-    correction.insert(correction.begin(), {{1, &u}, {-1, &start}});
-    combine(work, correction);
-    linearization.apply_linear_part(r, form, work);
-    history->insert(work, r);
+  if (history)
+    remember(outcome, u);
+}
+
+void Stage::remember(const Newton::Outcome &outcome, const Vector &u) {
+  if (outcome.iterations == 0)
+    return history->skip();
+  if (outcome.is_one_solve && !linearization.has_slopes()) {
+    const auto [correction, rest] = newton.last_solve();
+    combine(work, {{1, &r}, {-1, &rest}});
+    return history->insert(correction, work);
   }
+  Combination correction = history->less_guesses();
+  correction.insert(correction.begin(), {{1, &u}, {-1, &start}});
+  combine(work, correction);
+  linearization.apply_linear_part(r, form, work);
+  history->insert(work, r);
 }
 
 /// The history knows only the linear part, so with slopes it is asked for as long as that pays.
@@ -144,9 +156,11 @@ void Stage::guess(Vector &u) {
   if (history->empty())
     return;
   if (!linearization.has_slopes()) {
+    Vector &product = newton.last_solve().first;
     history->guess(work, r);
-    combine(u, {{1, &u}, {1, &work}});
-    return residual(r, u);
+    linearization.set_form(form);
+    linearization.apply_linear_part(product, form, work);
+    return combine_together({&u, &r}, {{{1, &u}, {1, &work}}, {{1, &r}, {-1, &product}}});
   }
 
   Vector trial = u;
@@ -164,12 +178,14 @@ void Stage::guess(Vector &u) {
 }
 
 /// In a peak of the capacity, an error of u that does not matter is one of the heat that does.
-void Stage::iterate(Vector &u, double tolerance, const Amounts &negligible,
-                    std::size_t most_steps) {
+Newton::Outcome Stage::iterate(Vector &u, double tolerance, const Amounts &negligible,
+                               std::size_t most_steps) {
   constexpr unsigned int most_tries = 4;
   // In a cascade that starts from 0, each step may wake only one more field.
   Newton::Goal goal{start, tolerance, negligible,
                     most_steps + negligible.size() + (dae.has_laws() ? 20 : 0)};
+  if (dae.is_self_adjoint())
+    goal.residual = std::max(tolerance * first_norm, rounding_of_residual(u));
   reach = first_norm;
   for (unsigned int tries = 1;; ++tries) {
     const Newton::Outcome outcome = newton.solve(*this, goal, u, r);
@@ -178,10 +194,18 @@ void Stage::iterate(Vector &u, double tolerance, const Amounts &negligible,
     if (outcome.end != Newton::Outcome::End::converged)
       fail(outcome, u);
     if (!dae.has_storage() || tries == most_tries || !misses_heat(u))
-      return;
+      return outcome;
     goal.tolerance /= 100;
     goal.negligible /= 100;
   }
+}
+
+double Stage::rounding_of_residual(const Vector &u) {
+  const double square = std::transform_reduce(
+      u.begin(), u.end(), diagonal().begin(), 0.0, std::plus<>(),
+      [](double value, double entry) { return value * entry * value * entry; });
+  const double size = std::sqrt(dealii::Utilities::MPI::sum(square, dae.stack().comm()));
+  return std::max(std::isfinite(size) ? Newton::rounding * size : 0, too_small_to_square);
 }
 
 /// The solutions for ever longer shares of the step lead to that of the whole, and to the right one
@@ -254,7 +278,8 @@ Stage::Tangent Stage::linearize(const Vector &u) {
   linearization.linearize(form, time, u);
   if (dae.has_conduction())
     reach = std::max(first_norm, norm_of(r));
-  return {system(), linearization.inherited_magnitudes(), linearization.underrating(u)};
+  return {system(), linearization.inherited_magnitudes(),
+          dae.is_self_adjoint() ? 1 : linearization.underrating(u)};
 }
 
 /// The forms of a DAE with laws are only those of the start.

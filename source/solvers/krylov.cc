@@ -4,7 +4,6 @@
 #include <bulksurf/solvers/krylov.h>
 
 #include <deal.II/lac/precondition.h>
-#include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/tridiagonal_matrix.h>
 #include <deal.II/lac/vector_memory.h>
@@ -38,6 +37,21 @@ private:
   MPI_Comm comm;
   unsigned int calls_per_offer, calls = 0;
 };
+
+/// x += step p and r -= step q. Returns the square of that r.
+double advance(Vector &x, Vector &r, double step, const Vector &p, const Vector &q) {
+  double *solution = x.begin(), *residual = r.begin();
+  const double *direction = p.begin(), *product = q.begin();
+  const std::size_t n = x.locally_owned_size();
+  double square = 0;
+#pragma omp simd reduction(+ : square)
+  for (std::size_t i = 0; i < n; ++i) {
+    solution[i] += step * direction[i];
+    residual[i] -= step * product[i];
+    square += residual[i] * residual[i];
+  }
+  return dealii::Utilities::MPI::sum(square, x.get_mpi_communicator());
+}
 
 /// The iterations after which GMRES starts anew.
 constexpr unsigned int restart = 60;
@@ -73,54 +87,76 @@ void KrylovSolver::Outcome::require_convergence(const LinearSystem &system) cons
 }
 
 KrylovSolver::Outcome KrylovSolver::improve(const LinearSystem &system, Vector &x, const Vector &b,
-                                            double reduction, const std::valarray<double> &units) {
-  const Memory::Pointer first(*memory), work(*memory);
-  first->swap(x);
-  x.reinit(b);
-  work->reinit(b, true);
+                                            double reduction, const std::valarray<double> &units,
+                                            Vector *rest) {
+  if (!system.is_symmetric)
+    return gmres(system, x, reduction, units);
+  if (rest != nullptr)
+    return cg(system, x, *rest = b, reduction);
+  const Memory::Pointer r(*memory);
+  return cg(system, x, *r = b, reduction);
+}
 
-  Interruption interruption(b);
-  unsigned int iterations = 0;
-  const Operator precondition = [&](Vector &result, const Vector &r) {
+/// deal.II's CG hands out no residual, so a SolutionHistory would need one more product in each
+/// step.
+KrylovSolver::Outcome KrylovSolver::cg(const LinearSystem &system, Vector &x, Vector &r,
+                                       double reduction) {
+  const Operator &matrix =
+      system.rough_matrix && reduction >= 1e-5 ? system.rough_matrix : system.matrix;
+  const Memory::Pointer direction(*memory), work(*memory);
+  direction->swap(x);
+  x.reinit(r);
+  work->reinit(r, true);
+  Interruption interruption(r);
+  const double first = std::sqrt(scalar_product(r, r));
+  Outcome outcome{first == 0, 0, 1, reduction};
+  for (double rho = scalar_product(r, *direction); !outcome.converged; ++outcome.iterations) {
+    matrix(*work, *direction);
+    const double square = advance(x, r, rho / scalar_product(*direction, *work), *direction, *work);
+    outcome.reduction = std::sqrt(square) / first;
+    outcome.converged = outcome.reduction <= reduction;
+    if (outcome.converged || !std::isfinite(square) ||
+        outcome.iterations + 1 >= std::min(max_iterations, system.most_iterations))
+      break;
     interruption.offer();
-    ++iterations;
-    system.preconditioner(result, r);
+    system.preconditioner(*work, r);
+    const double before = std::exchange(rho, scalar_product(r, *work));
+    combine(*direction, {{1, work.get()}, {rho / before, direction.get()}});
+  }
+  return outcome;
+}
+
+/// It solves W P A W⁻¹ y = W P b, where W divides by the units.
+KrylovSolver::Outcome KrylovSolver::gmres(const LinearSystem &system, Vector &x, double reduction,
+                                          const std::valarray<double> &units) {
+  const Memory::Pointer load(*memory), work(*memory);
+  load->swap(x);
+  stack.scale(*load, 1.0 / units);
+  x.reinit(*load);
+  work->reinit(x, true);
+  Interruption interruption(x);
+  unsigned int products = 0;
+  const Operator matrix = [&](Vector &result, const Vector &y) {
+    if (products++ == 0) { // that with the starting value, which is 0
+      result = 0;
+      return;
+    }
+    interruption.offer();
+    stack.scale(result = y, units);
+    system.matrix(*work, result);
+    system.preconditioner(result, *work);
+    stack.scale(result, 1.0 / units);
   };
   dealii::ReductionControl control(std::min(max_iterations, system.most_iterations), 0, reduction,
                                    false, false);
   try {
-    if (system.is_symmetric) {
-      bool is_first = true;
-      const Operator once_known = [&](Vector &result, const Vector &r) {
-        std::exchange(is_first, false) ? result.swap(*first) : precondition(result, r);
-      };
-      const bool is_rough = system.rough_matrix && reduction >= 1e-5;
-      dealii::SolverCG<Vector>(control, *memory)
-          .solve(AsMatrix{is_rough ? system.rough_matrix : system.matrix}, x, b,
-                 AsMatrix{once_known});
-    } else {
-      // It solves W P A W⁻¹ y = W P b, where W divides by the units.
-      bool is_first = true;
-      const Operator matrix = [&](Vector &result, const Vector &y) {
-        if (std::exchange(is_first, false)) { // the product with the starting value, which is 0
-          result = 0;
-          return;
-        }
-        stack.scale(result = y, units);
-        system.matrix(*work, result);
-        precondition(result, *work);
-        stack.scale(result, 1.0 / units);
-      };
-      stack.scale(*first, 1.0 / units);
-      dealii::SolverGMRES<Vector>(control, *memory,
-                                  dealii::SolverGMRES<Vector>::AdditionalData(restart, true))
-          .solve(AsMatrix{matrix}, x, *first, dealii::PreconditionIdentity());
-    }
+    dealii::SolverGMRES<Vector>(control, *memory,
+                                dealii::SolverGMRES<Vector>::AdditionalData(restart, true))
+        .solve(AsMatrix{matrix}, x, *load, dealii::PreconditionIdentity());
   } catch (const dealii::SolverControl::NoConvergence &) { // the outcome tells
   }
-  if (!system.is_symmetric)
-    stack.scale(x, units);
-  return {control.last_check() == dealii::SolverControl::success, iterations,
+  stack.scale(x, units);
+  return {control.last_check() == dealii::SolverControl::success, std::max(products, 1U) - 1,
           control.last_value() / control.initial_value(), reduction};
 }
 

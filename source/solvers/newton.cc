@@ -6,9 +6,23 @@ namespace bulksurf {
 Newton::Newton(const Stack &stack, KrylovSolver &krylov)
     : stack(stack), krylov(krylov), correction(stack.zero()), next(correction) {}
 
+Newton::Estimate Newton::estimate(const Goal &goal, const NonlinearEquation::Tangent &tangent,
+                                  const Vector &u, double by_residual) {
+  const Sizes errors = stack.sizes(correction);
+  const Sizes sizes = stack.sizes(u);
+  const Sizes floor = rounding * (sizes + tangent.inherited) + too_small_to_square;
+  Sizes allowed = errors / by_residual;
+  if (goal.residual == 0) {
+    combine(next, {{1, &u}, {1, &correction}, {-1, &goal.start}});
+    allowed = goal.tolerance * stack.sizes(next) + goal.negligible;
+  }
+  const double doubt = goal.residual == 0 ? std::max(underrating, tangent.underrating) : 1;
+  return {errors, sizes, floor, allowed, allowed / doubt + floor};
+}
+
 Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vector &u, Vector &r) {
   constexpr double least_reduction = 1e-4; // a linear solve gains no more from going further
-  constexpr double noise = 1e-10; // of u: steps that stall below it have met their rounding
+  constexpr double noise = 5e4; // roundings of u: steps that stall below it have met theirs
   constexpr std::size_t steps_of_fronts = 200;
   constexpr double good = 0.1, tolerable = 0.25; // contractions: to begin and to go on with cycles
 
@@ -17,39 +31,42 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
     outcome.end = end;
     return outcome;
   };
-  const auto accept = [&] {
-    combine(next, {{1, &u}, {1, &correction}});
+  const auto accept = [&](bool with_correction) {
+    with_correction ? combine(next, {{1, &u}, {1, &correction}}) : combine(next, {{1, &u}});
     equation.conclude(next, u, r);
     equation.limit(u, next);
     u.swap(next);
     return finish(Outcome::End::converged);
   };
 
+  underrating = 1;
   double last_excess = HUGE_VAL;
-  double underrating = 1; // as the last linear solve has shown it
   std::optional<NonlinearEquation::Tangent> tangent;
   bool may_cycle = true, has_cycled = false;
   for (std::size_t most_steps = goal.most_steps; outcome.steps < most_steps;) {
     offer_to_give_up(stack.comm());
-    if (!has_cycled)
+    const double by_residual =
+        goal.residual > 0 ? std::sqrt(scalar_product(r, r)) / goal.residual : HUGE_VAL;
+    if (!tangent || (!has_cycled && by_residual > 1))
       tangent.emplace(equation.linearize(u));
+    if (goal.residual > 0 ? by_residual <= 1 : equation.is_rounding(r, u))
+      return accept(false);
+
     const LinearSystem &system = tangent->system;
-    if (equation.is_rounding(r, u)) {
-      correction = 0;
-      return accept();
-    }
     system.preconditioner(correction, r);
     ++outcome.iterations;
-    const Sizes errors = stack.sizes(correction);
+    if (equation.is_linear() && system.is_symmetric && goal.residual > 0) {
+      const KrylovSolver::Outcome solved =
+          krylov.improve(system, correction, r, 1 / by_residual, {}, &rest);
+      outcome.iterations += solved.iterations;
+      solved.require_convergence(system);
+      outcome.is_one_solve = true;
+      return accept(true);
+    }
+
+    const auto [errors, sizes, floor, allowed, strict] = estimate(goal, *tangent, u, by_residual);
     if (!std::isfinite(errors.sum()))
       break;
-
-    const Sizes sizes = stack.sizes(u);
-    const Sizes magnitudes = sizes + tangent->inherited;
-    const Sizes floor = rounding * magnitudes + too_small_to_square;
-    combine(next, {{1, &u}, {1, &correction}, {-1, &goal.start}});
-    const Sizes allowed = goal.tolerance * stack.sizes(next) + goal.negligible;
-    const Sizes strict = allowed / std::max(underrating, tangent->underrating) + floor;
     const Sizes shares = errors / strict;
     outcome.worst = std::max_element(std::begin(shares), std::end(shares)) - std::begin(shares);
     const double excess = shares[outcome.worst];
@@ -58,23 +75,14 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
     // What a correction leaves is θ / (1 - θ) of it, for the contraction θ.
     const double theta = has_cycled && may_cycle ? std::max(contraction, good) : 0.5;
     const bool has_stalled = !has_cycled && excess > last_excess / 2 &&
-                             Sizes(errors / (strict + noise * magnitudes)).max() <= 1;
+                             Sizes(errors / (strict + noise * floor)).max() <= 1;
     if ((excess * theta / (1 - theta) <= 1 || has_stalled) &&
         equation.is_close(r, errors - 1e4 * floor, sizes, allowed))
-      return accept();
+      return accept(true);
     if (has_cycled && (!may_cycle || excess <= 1)) {
       may_cycle = has_cycled = false;
       last_excess = HUGE_VAL;
       continue;
-    }
-
-    // CG's residual is the true one, so that it needs no second look.
-    if (equation.is_linear() && system.is_symmetric) {
-      const KrylovSolver::Outcome solved =
-          krylov.improve(system, correction, r, 1 / excess, strict);
-      outcome.iterations += solved.iterations;
-      solved.require_convergence(system);
-      return accept();
     }
 
     outcome.steps += has_cycled ? 0 : 1;
@@ -87,9 +95,11 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
       if (!solved.converged)
         return finish(Outcome::End::linear_failure);
       underrating = Sizes(stack.sizes(correction) / strict).max() / excess;
-      contraction = std::pow(solved.reduction, 1.0 / std::max(solved.iterations, 1U));
+      contraction =
+          std::pow(solved.reduction, 1.0 / (solved.iterations + (system.is_symmetric ? 1 : 0)));
     }
     last_excess = excess;
+
     const std::optional<bool> meets_front = advance(equation, u, r);
     if (!meets_front)
       return finish(Outcome::End::not_finite);

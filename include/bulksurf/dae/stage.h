@@ -23,6 +23,7 @@ public:
   /// `u` holds a starting value, and then the solution. `y` must not refer to it. The error may be
   /// the share `tolerance` of the change, by default the DAE's, plus what is `negligible` for each
   /// field. Who knows that can also shorten a step that fails; without it, the solver tries harder.
+  /// A self-adjoint DAE instead lowers its residual to that share of the first.
   void solve(double t, const Combination &y, Vector &u,
              std::optional<double> tolerance = std::nullopt, const Amounts *negligible = nullptr);
 
@@ -48,8 +49,11 @@ public:
 
 private:
   void run(double t, Vector &u, double tolerance, const Amounts *negligible);
-  void iterate(Vector &u, double tolerance, const Amounts &negligible, std::size_t most_steps);
+  Newton::Outcome iterate(Vector &u, double tolerance, const Amounts &negligible,
+                          std::size_t most_steps);
   void guess(Vector &u);
+  void remember(const Newton::Outcome &outcome, const Vector &u);
+  double rounding_of_residual(const Vector &u);
   void creep(Vector &u, double tolerance);
   bool misses_heat(const Vector &u);
   [[noreturn]] void fail(const Newton::Outcome &outcome, const Vector &u);

@@ -7,7 +7,7 @@
 
 namespace bulksurf {
 
-/// deal.II's CG for a symmetric system and its GMRES for any other, with work vectors that last
+/// CG for a symmetric system and deal.II's GMRES for any other, with work vectors that last
 /// from one solve to the next. Inside complete_unless_stopped(), a signal ends a solve between two
 /// iterations.
 class KrylovSolver {
@@ -25,14 +25,18 @@ public:
   KrylovSolver(const Stack &stack, unsigned int max_iterations);
 
   /// Turns x from P b, where P is the preconditioner, into the solution of A x = b. CG lowers the
-  /// residual r to the share `reduction` of b. GMRES does so for P r, which is about the error,
-  /// with each part of the stack in these units; r itself would be dominated by the fastest
-  /// reaction.
+  /// residual r to the share `reduction` of b, and puts it into `rest` if that is given. GMRES does
+  /// so for P r, which is about the error, with each part of the stack in these units; r itself
+  /// would be dominated by the fastest reaction.
   Outcome improve(const LinearSystem &system, Vector &x, const Vector &b, double reduction,
-                  const std::valarray<double> &units);
+                  const std::valarray<double> &units, Vector *rest = nullptr);
 
 private:
   class Memory;
+
+  Outcome cg(const LinearSystem &system, Vector &x, Vector &r, double reduction);
+  Outcome gmres(const LinearSystem &system, Vector &x, double reduction,
+                const std::valarray<double> &units);
 
   const Stack &stack;
   unsigned int max_iterations;

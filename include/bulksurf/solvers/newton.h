@@ -66,12 +66,17 @@ public:
     double tolerance; ///< The error allowed, as a share of the change from the start.
     Sizes negligible; ///< A further error that does not matter.
     std::size_t most_steps;
+
+    /// If this is above 0, it takes the place of those two: the norm that the residual may have.
+    /// That needs no preconditioner, but is a fair measure only within one field.
+    double residual = 0;
   };
 
   struct Outcome {
     enum class End { converged, stalled, not_finite, linear_failure } end = End::stalled;
     unsigned int steps = 0, iterations = 0;
-    std::size_t worst = 0; ///< The field that is farthest from its goal.
+    bool is_one_solve = false; ///< Whether CG has done all; see last_solve().
+    std::size_t worst = 0;     ///< The field that is farthest from its goal.
   };
 
   /// Both must outlive it.
@@ -81,14 +86,26 @@ public:
   /// equation, that is a SolverError.
   Outcome solve(NonlinearEquation &equation, const Goal &goal, Vector &u, Vector &r);
 
+  /// The solution of that solve, which may be overwritten, and the residual that it has left.
+  std::pair<Vector &, const Vector &> last_solve() { return {correction, rest}; }
+
 private:
+  /// For each field: the size of the correction, of u and of its rounding, and the error that is
+  /// allowed. `strict` is what the correction may be, given how far it may fall short.
+  struct Estimate {
+    Sizes errors, sizes, floor, allowed, strict;
+  };
+  Estimate estimate(const Goal &goal, const NonlinearEquation::Tangent &tangent, const Vector &u,
+                    double by_residual);
+
   /// Moves u by the correction, or by as much of it as leads to a residual within reach. Returns
   /// what the equation's limit() does, or nothing if no residual on the way is finite.
   std::optional<bool> advance(NonlinearEquation &equation, Vector &u, Vector &r);
 
   const Stack &stack;
   KrylovSolver &krylov;
-  Vector correction, next;
+  Vector correction, next, rest;
+  double underrating = 1; ///< As the last linear solve has shown it.
   double contraction = 1; ///< Of the error in one iteration, as last seen.
 };
 
