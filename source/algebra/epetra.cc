@@ -1,5 +1,6 @@
 // algebra/trilinos.h with the packages Epetra, EpetraExt, ML and Amesos.
 #include <bulksurf/algebra/trilinos.h>
+#include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 
 // Trilinos 16 warns that these packages are deprecated.
@@ -37,23 +38,18 @@ Epetra_Map map_of(const Distribution &space) {
           Epetra_MpiComm(space.comm)};
 }
 
-/// With the order of columns that a Sparsity has. `value_of` may change the entries.
-template <typename ValueOf>
-SparseMatrix convert(const Epetra_CrsMatrix &matrix, const Distribution &rows,
-                     const Distribution &columns, const ValueOf &value_of) {
-  return SparseMatrix::from_rows(rows, columns, [&](std::size_t i, SparseMatrix::Row &row) {
-    int n = 0;
-    double *values = nullptr;
-    int *indices = nullptr;
-    require_success(matrix.ExtractMyRowView(static_cast<int>(i), n, values, indices), "show a row");
-    for (int k = 0; k < n; ++k)
-      row.emplace_back(matrix.GCID64(indices[k]), value_of(values[k]));
-  });
+void append_row(const Epetra_CrsMatrix &matrix, std::size_t i, SparseMatrix::Row &row) {
+  int n = 0;
+  double *values = nullptr;
+  int *indices = nullptr;
+  require_success(matrix.ExtractMyRowView(static_cast<int>(i), n, values, indices), "show a row");
+  for (int k = 0; k < n; ++k)
+    row.emplace_back(matrix.GCID64(indices[k]), values[k]);
 }
 
-Epetra_CrsMatrix multiplied(const Epetra_CrsMatrix &a, bool transposed, const Epetra_CrsMatrix &b) {
-  Epetra_CrsMatrix result(Copy, transposed ? a.DomainMap() : a.RowMap(), 0);
-  require_success(EpetraExt::MatrixMatrix::Multiply(a, transposed, b, false, result),
+std::unique_ptr<Epetra_CrsMatrix> multiplied(const Epetra_CrsMatrix &a, const Epetra_CrsMatrix &b) {
+  auto result = std::make_unique<Epetra_CrsMatrix>(Copy, a.RowMap(), 0);
+  require_success(EpetraExt::MatrixMatrix::Multiply(a, false, b, false, *result),
                   "multiply two matrices");
   return result;
 }
@@ -121,15 +117,44 @@ double *trilinos::values_of(Matrix &matrix) {
 }
 
 SparseMatrix product_of(const SparseMatrix &a, const SparseMatrix &b) {
-  return convert(multiplied(a.stored(), false, b.stored()), a.sparsity()->rows(),
-                 b.sparsity()->columns().space(), [](double value) { return value; });
+  const auto product = multiplied(a.stored(), b.stored());
+  return SparseMatrix::from_rows(
+      a.sparsity()->rows(), b.sparsity()->columns().space(),
+      [&](std::size_t i, SparseMatrix::Row &row) { append_row(*product, i, row); });
 }
 
+/// Pᵀ A has far fewer entries than A P. Even so, EpetraExt would take more memory for it than all
+/// the run needs, so a large one is formed in blocks of rows.
 SparseMatrix galerkin_product(const SparseMatrix &a, const SparseMatrix &p) {
-  const Distribution &coarse = p.sparsity()->columns().space();
-  // Pᵀ A has far fewer entries than A P.
-  return convert(multiplied(multiplied(p.stored(), true, a.stored()), false, p.stored()), coarse,
-                 coarse, [](double value) { return value; });
+  const Distribution &fine = p.sparsity()->rows();
+  const Halo &columns = p.sparsity()->columns();
+  const Distribution &coarse = columns.space();
+  const Buckets<SparseMatrix::Row::value_type> transposed = [&] {
+    std::vector<MatrixEntry> entries;
+    entries.reserve(p.sparsity()->n_entries());
+    p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
+      entries.push_back(
+          {columns.global_index(column), static_cast<GlobalIndex>(fine.first + row), value});
+    });
+    return gather_rows(coarse, std::move(entries));
+  }();
+
+  constexpr std::size_t many_rows = 100000; // on a rank
+  const std::size_t n_blocks = fine.n_total > many_rows * n_ranks(fine.comm) ? 6 : 1;
+  const std::size_t length = (coarse.n_owned + n_blocks - 1) / n_blocks;
+  std::vector<std::unique_ptr<Epetra_CrsMatrix>> blocks;
+  while (blocks.size() < n_blocks) {
+    const std::size_t first = std::min(blocks.size() * length, coarse.n_owned);
+    const SparseMatrix restriction = SparseMatrix::from_rows(
+        {std::min(length, coarse.n_owned - first), coarse.comm}, fine,
+        [&](std::size_t i, SparseMatrix::Row &row) {
+          row.assign(transposed.begin(first + i), transposed.end(first + i));
+        });
+    blocks.push_back(multiplied(*multiplied(restriction.stored(), a.stored()), p.stored()));
+  }
+  return SparseMatrix::from_rows(coarse, coarse, [&](std::size_t i, SparseMatrix::Row &row) {
+    append_row(*blocks[i / length], i % length, row);
+  });
 }
 
 SparseMatrix aggregate(const SparseMatrix &couplings) {
@@ -147,9 +172,13 @@ SparseMatrix aggregate(const SparseMatrix &couplings) {
   require_success(ML_Operator2EpetraCrsMatrix(prolongation, made), "hand out its aggregates");
   const std::unique_ptr<Epetra_CrsMatrix> indicators(made);
   const Distribution &rows = couplings.sparsity()->rows();
-  return convert(*indicators, rows,
-                 spread_enough(Distribution(prolongation->invec_leng, rows.comm)),
-                 [](double) { return 1.0; });
+  return SparseMatrix::from_rows(rows,
+                                 spread_enough(Distribution(prolongation->invec_leng, rows.comm)),
+                                 [&](std::size_t i, SparseMatrix::Row &row) {
+                                   append_row(*indicators, i, row);
+                                   for (auto &entry : row)
+                                     entry.second = 1;
+                                 });
 }
 
 Operator make_amg(const SparseMatrix &matrix, unsigned int n_equations, bool is_symmetric) {

@@ -89,6 +89,15 @@ void multiply(const Sparsity &sparsity, const double *values, const SparseMatrix
 
 } // namespace
 
+Buckets<SparseMatrix::Row::value_type> gather_rows(const Distribution &rows,
+                                                   std::vector<MatrixEntry> entries) {
+  entries = send_to_owners(rows, std::move(entries));
+  return {rows.n_owned, [&](const auto &put) {
+            for (const auto &[row, column, value] : entries)
+              put(row - rows.first, {column, value});
+          }};
+}
+
 SparseMatrix::SparseMatrix(std::shared_ptr<const Sparsity> sparsity)
     : pattern(std::move(sparsity)), matrix(trilinos::make_matrix(pattern->graph())),
       entries(trilinos::values_of(*matrix)) {}
@@ -140,11 +149,7 @@ SparseMatrix SparseMatrix::from_rows(const Distribution &rows, const Distributio
 
 SparseMatrix SparseMatrix::from_entries(const Distribution &rows, const Distribution &columns,
                                         std::vector<MatrixEntry> entries) {
-  entries = send_to_owners(rows, std::move(entries));
-  const Buckets<Row::value_type> by_row(rows.n_owned, [&](const auto &put) {
-    for (const auto &[row, column, value] : entries)
-      put(row - rows.first, {column, value});
-  });
+  const Buckets<Row::value_type> by_row = gather_rows(rows, std::move(entries));
   return from_rows(rows, columns,
                    [&](std::size_t i, Row &row) { row.assign(by_row.begin(i), by_row.end(i)); });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/algebra/sparsity.h>
+#include <bulksurf/base/buckets.h>
 
 namespace bulksurf {
 
@@ -75,5 +76,9 @@ private:
   std::shared_ptr<trilinos::Matrix> matrix;
   double *entries;
 };
+
+/// From entries in the rows of any rank: those of each of this rank's rows. Collective.
+Buckets<SparseMatrix::Row::value_type> gather_rows(const Distribution &rows,
+                                                   std::vector<MatrixEntry> entries);
 
 } // namespace bulksurf
