@@ -7,14 +7,26 @@ namespace bulksurf {
 
 namespace {
 
-/// For each field, the sum of the diagonal of its terms with derivatives.
+/// Of the positive entries, or 0. A thin layer would dominate their plain mean.
+double geometric_mean(const Vector &vector) {
+  std::valarray<double> sums(2);
+  for (const double entry : vector)
+    if (entry > 0) {
+      sums[0] += std::log(entry);
+      sums[1] += 1;
+    }
+  sums = sum_over_ranks(sums, vector.get_mpi_communicator());
+  return sums[1] > 0 ? std::exp(sums[0] / sums[1]) : 0;
+}
+
+/// For each field, a typical diagonal entry of its terms with derivatives.
 std::vector<double> diffusion_of_fields(const Grid &grid) {
   std::vector<double> sums(grid.structure.n_fields());
   for (std::size_t t = 0; t < grid.matrices.size(); ++t)
     for (const Part part : all_parts)
       if (const Structure::Term &term = grid.structure.terms[t];
           !is_a_mass(part) && term.factors[part] != 0)
-        sums[term.field] += term.factors[part] * grid.matrices[t]->trace(part);
+        sums[term.field] += term.factors[part] * geometric_mean(grid.matrices[t]->diagonal(part));
   return sums;
 }
 
@@ -49,10 +61,10 @@ SparseMatrix joint_diffusion(const Grid &grid) {
     Factors scaled{};
     for (const Part part : all_parts)
       if (!is_a_mass(part) && diffusion[field] > 0)
-        scaled[part] =
-            factors[part] / diffusion[field] * static_cast<double>(grid.nodes_of(field).size());
+        scaled[part] = factors[part] / diffusion[field];
     if (diffusion[field] == 0 && grid.matrices[t]->has(laplace_part))
-      scaled[laplace_part] = faint / (grid.matrices[t]->trace(laplace_part) + faint);
+      scaled[laplace_part] =
+          faint / (geometric_mean(grid.matrices[t]->diagonal(laplace_part)) + faint);
     structure.terms.push_back({0, place, scaled});
     joint.matrices.push_back(grid.matrices[t]);
   }
@@ -69,7 +81,8 @@ SparseMatrix joint_diffusion(const Grid &grid) {
 /// strength of an entry is minus its share of the geometric mean of its diagonal entries, so thin
 /// cells are coarsened across, and an aggregate ends where the conductivity jumps.
 SparseMatrix smoothing_step(const SparseMatrix &a, bool tapers) {
-  constexpr double strong = 0.3; // beside the strongest of either row
+  constexpr double strong =
+      0.4; // beside the strongest of either row; the diagonals of a thin cell reach √2 / 4
   constexpr double negligible = 0.005;
   constexpr double omega = 2.0 / 3;
   const Sparsity &sparsity = *a.sparsity();
