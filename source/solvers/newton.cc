@@ -42,7 +42,7 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
   underrating = 1;
   double last_excess = HUGE_VAL;
   std::optional<NonlinearEquation::Tangent> tangent;
-  bool may_cycle = true, has_cycled = false;
+  bool may_cycle = goal.residual > 0, has_cycled = false;
   for (std::size_t most_steps = goal.most_steps; outcome.steps < most_steps;) {
     offer_to_give_up(stack.comm());
     const double by_residual =

@@ -51,9 +51,9 @@ public:
 /// Methods for Nonlinear Problems, 2.1). The preconditioned residual estimates the error of each
 /// field, which counts against that field's own change.
 ///
-/// A preconditioner that is good enough takes the place of the Krylov method, and the tangent then
-/// stays: that is the simplified Newton method, which ends by its rate of contraction (Hairer and
-/// Wanner, Solving Ordinary Differential Equations II, IV.8).
+/// Where the residual is the measure, a preconditioner that is good enough takes the place of the
+/// Krylov method, and the tangent then stays: that is the simplified Newton method, which ends by
+/// its rate of contraction (Hairer and Wanner, Solving Ordinary Differential Equations II, IV.8).
 class Newton {
 public:
   using Sizes = NonlinearEquation::Sizes;
