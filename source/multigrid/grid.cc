@@ -51,13 +51,14 @@ bool Grid::has_symmetric_terms() const {
   return true;
 }
 
-/// C diag(d) is symmetric if d is uniform. Without a carrier, its sign is all that matters.
+/// C diag(d) is symmetric if d is uniform, which rounding must not decide. Without a carrier, its
+/// sign is all that matters.
 bool Grid::is_symmetric() const {
   if (structure.n_fields() > 1 || !has_symmetric_terms())
     return false;
   return std::all_of(links.begin(), links.end(), [&](const Vector &values) {
     const double least = min_of(values);
-    return least >= 0 && (carriers.empty() || least >= max_of(values));
+    return least >= 0 && (carriers.empty() || least >= (1 - 1e-10) * max_of(values));
   });
 }
 
