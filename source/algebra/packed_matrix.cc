@@ -10,6 +10,7 @@ Triangle::Triangle(const Sparsity &sparsity) {
     for (std::size_t k = sparsity.begin(row); k < sparsity.end(row) && sparsity.column(k) < row;
          ++k)
       columns.push_back(sparsity.column(k));
+    ends.push_back(columns.size());
     while (columns.size() % group != 0)
       columns.push_back(columns[starts[row]]);
     starts.push_back(columns.size());
@@ -22,7 +23,7 @@ PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, 
       diagonal_entries(sparsity->n_rows()), lower(triangle->columns.size()),
       upper(is_symmetric ? 0 : lower.size()) {
   AssertDimension(sparsity->n_rows(), sparsity->columns().n_owned());
-  const auto &[starts, columns] = *triangle;
+  const auto &[starts, columns, ends] = *triangle;
   const unsigned int n = sparsity->n_rows();
   std::vector<unsigned int> next(starts.begin(), is_symmetric ? starts.begin() : starts.end());
   std::vector<double> values;
@@ -41,9 +42,9 @@ PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, 
         ghost_entries.push_back({row, column - n, value});
       else if (!is_symmetric) { // a Galerkin product may have lost the mirror image of a 0
         unsigned int &place = next[column];
-        while (place < starts[column + 1] && columns[place] < row)
+        while (place < ends[column] && columns[place] < row)
           ++place;
-        if (place < starts[column + 1] && columns[place] == row)
+        if (place < ends[column] && columns[place] == row)
           upper[place] = value;
       }
     }
@@ -52,10 +53,17 @@ PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, 
 
 template <typename Number>
 void PackedMatrix<Number>::add_product(Number *y, Number factor, const Number *x) const {
+  const auto &[starts, columns, ends] = *triangle;
+  const Number *mirrored = upper.empty() ? lower.data() : upper.data();
   for (std::size_t row = 0; row < n_rows(); ++row) {
     prefetch(row, true);
-    y[row] += factor * (lower_product(row, x) + diagonal(row) * x[row]);
-    add_upper_column(y, factor * x[row], row);
+    const Number own = factor * x[row];
+    Number sum = diagonal(row) * x[row];
+    for (std::size_t k = starts[row], end = ends[row]; k < end; ++k) {
+      sum += lower[k] * x[columns[k]];
+      y[columns[k]] += mirrored[k] * own;
+    }
+    y[row] += factor * sum;
   }
   add_ghost_product(y, factor, x);
 }
@@ -64,20 +72,19 @@ template <typename Number>
 void PackedMatrix<Number>::add_products(Number *y, Number factor, const Number *x,
                                         const PackedMatrix &b, Number of_b, const Number *z) const {
   Assert(b.triangle == triangle && upper.empty() && b.upper.empty(), dealii::ExcNotImplemented());
-  const auto &[starts, columns] = *triangle;
+  const auto &[starts, columns, ends] = *triangle;
   for (std::size_t row = 0; row < n_rows(); ++row) {
     prefetch(row, true);
     b.prefetch(row, true);
     const Number own_x = factor * x[row], own_z = of_b * z[row];
     Number sum_x = 0, sum_z = 0;
-    for (std::size_t k = starts[row], end = starts[row + 1]; k < end; k += Triangle::group)
-      for (std::size_t j = k; j < k + Triangle::group; ++j) {
-        const Number first = lower[j], second = b.lower[j];
-        const unsigned int column = columns[j];
-        sum_x += first * x[column];
-        sum_z += second * z[column];
-        y[column] += first * own_x + second * own_z;
-      }
+    for (std::size_t j = starts[row], end = ends[row]; j < end; ++j) {
+      const Number first = lower[j], second = b.lower[j];
+      const unsigned int column = columns[j];
+      sum_x += first * x[column];
+      sum_z += second * z[column];
+      y[column] += first * own_x + second * own_z;
+    }
     y[row] += factor * sum_x + of_b * sum_z + diagonal(row) * own_x + b.diagonal(row) * own_z;
   }
   add_ghost_product(y, factor, x);

@@ -10,13 +10,15 @@ namespace {
 
 // Epetra's own product can neither add to its result, nor join two matrices, nor keep to some rows.
 
+/// Calls work(row, place), where the place is one that will soon be needed. The processor's own
+/// prefetching stops at each page.
 template <typename Work>
 void for_each_row(const Sparsity &sparsity, const Rows *rows, const Work &work) {
-  if (rows != nullptr)
-    std::for_each(rows->begin(), rows->end(), work);
-  else
-    for (std::size_t row = 0, end = sparsity.n_rows(); row < end; ++row)
-      work(row);
+  constexpr std::size_t ahead = 16;
+  const std::size_t n = rows != nullptr ? rows->size() : sparsity.n_rows();
+  const auto row_at = [&](std::size_t k) { return rows != nullptr ? (*rows)[k] : k; };
+  for (std::size_t k = 0; k < n; ++k)
+    work(row_at(k), sparsity.begin(row_at(std::min(k + ahead, n - 1))));
 }
 
 /// The sum of one product with each of the matrices.
@@ -30,18 +32,15 @@ void add_sum(const Sparsity &sparsity, const std::array<const double *, n> value
     halo.fetch(products[j].x, ghosts.data() + j * halo.n_ghosts());
     x[j] = {products[j].x, ghosts.data() + j * halo.n_ghosts(), halo.n_owned()};
   }
-  constexpr std::size_t ahead = 512; // the processor's own prefetching stops at each page
-  const std::size_t last_ahead =
-      rows == nullptr ? std::max(sparsity.n_entries(), ahead) - ahead : 0;
-  for_each_row(sparsity, rows, [&](std::size_t row) {
+  for_each_row(sparsity, rows, [&](std::size_t row, std::size_t ahead) {
     std::array<double, n> sums{};
     std::size_t k = sparsity.begin(row);
     const std::size_t end = sparsity.end(row);
-    for (; k + 4 <= end && sparsity.column(k + 3) < halo.n_owned(); k += 4)
+    for (; k + 4 <= end && sparsity.column(k + 3) < halo.n_owned(); k += 4, ahead += 4)
       for (std::size_t j = 0; j < n; ++j) {
-        if (k < last_ahead) {
-          __builtin_prefetch(values[j] + k + ahead);
-          sparsity.prefetch(k + ahead);
+        if (ahead < sparsity.n_entries()) {
+          __builtin_prefetch(values[j] + ahead);
+          sparsity.prefetch(ahead);
         }
         const auto term = [&](std::size_t i) {
           return values[j][k + i] * x[j].owned[sparsity.column(k + i)];
@@ -74,7 +73,7 @@ void multiply(const Sparsity &sparsity, const double *values, const SparseMatrix
     for (std::size_t i = 0; i < ghosts.size(); ++i)
       x[width * (halo.n_owned() + i) + j] = ghosts[i];
   }
-  for_each_row(sparsity, rows, [&](std::size_t row) {
+  for_each_row(sparsity, rows, [&](std::size_t row, std::size_t /*ahead*/) {
     std::array<double, width> sums{};
     for (std::size_t k = sparsity.begin(row), end = sparsity.end(row); k < end; ++k) {
       const double a = values[k];

@@ -14,6 +14,7 @@ struct Triangle {
   static constexpr std::size_t group = 4;
 
   std::vector<unsigned int> starts{0}, columns;
+  std::vector<unsigned int> ends; ///< Before the zeros.
 };
 
 /// A copy of one of Trilinos's matrices, for many products or sweeps. Those wait for the memory,
@@ -33,28 +34,29 @@ public:
   void add_products(Number *y, Number factor, const Number *x, const PackedMatrix &b, Number of_b,
                     const Number *z) const;
 
-  // What follows are the pieces of that, of which a sweep is made too.
+  // What follows are the pieces of a sweep.
   Number diagonal(std::size_t row) const { return diagonal_entries[row]; }
 
   /// The product of x with the part of a row before the diagonal.
   Number lower_product(std::size_t row, const Number *x) const {
     const unsigned int *columns = triangle->columns.data();
-    Number sum = 0;
+    std::array<Number, Triangle::group> sums{};
     for (std::size_t k = triangle->starts[row], end = triangle->starts[row + 1]; k < end;
          k += Triangle::group)
-      sum += (lower[k] * x[columns[k]] + lower[k + 1] * x[columns[k + 1]]) +
-             (lower[k + 2] * x[columns[k + 2]] + lower[k + 3] * x[columns[k + 3]]);
-    return sum;
+#pragma omp simd
+      for (std::size_t j = 0; j < Triangle::group; ++j)
+        sums[j] += lower[k + j] * x[columns[k + j]];
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
   }
 
   /// Adds a multiple of the part of a column above the diagonal.
   void add_upper_column(Number *y, Number factor, std::size_t column) const {
     const unsigned int *rows = triangle->columns.data();
     const Number *values = upper.empty() ? lower.data() : upper.data();
-    for (std::size_t k = triangle->starts[column], end = triangle->starts[column + 1]; k < end;
-         k += Triangle::group)
-      for (std::size_t j = 0; j < Triangle::group; ++j)
-        y[rows[k + j]] += values[k + j] * factor;
+    for (std::size_t k = triangle->starts[column + 1], first = triangle->starts[column]; k > first;
+         k -= Triangle::group)
+      for (std::size_t j = 1; j <= Triangle::group; ++j) // a sweep waits for the nearest row
+        y[rows[k - j]] += values[k - j] * factor;
   }
 
   /// y += factor times what the columns of other ranks add to A x. Collective.
