@@ -19,7 +19,8 @@ public:
   void renew() override {
     if (is_amg)
       return renew_amg();
-    const SparseMatrix matrix = assembler.assemble_free();
+    const auto [matrix, size] = assembler.assemble_free();
+    unit = size;
     if (!direct)
       direct.emplace(*matrix.sparsity());
     direct->factorize(matrix);
@@ -33,7 +34,7 @@ public:
     way.extract(work.data(), solution.begin());
     grid.zero_fixed_rows(work.data());
     std::transform(work.begin(), work.end(), x.begin(),
-                   [&](double value) { return value / scale; });
+                   [&](double value) { return value / (scale * unit); });
   }
 
   void postsmooth(Values & /*x*/, Values & /*work*/, const Values & /*b*/) override {}
@@ -58,13 +59,15 @@ private:
     known = now;
     was_symmetric = is_symmetric;
     amg = nullptr;
-    amg = make_amg(assembler.assemble_free(), grid.structure.n_fields(), is_symmetric);
+    const auto [matrix, size] = assembler.assemble_free();
+    unit = size;
+    amg = make_amg(matrix, grid.structure.n_fields(), is_symmetric);
   }
 
   const Grid &grid;
   GridMatrix assembler;
   Selection way;
-  double scale;
+  double scale, unit = 1;
   bool is_amg, was_symmetric = false;
   std::optional<DirectSolver> direct;
   Operator amg;

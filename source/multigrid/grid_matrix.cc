@@ -142,7 +142,7 @@ MatrixRows GridMatrix::assemble() {
           }};
 }
 
-SparseMatrix GridMatrix::assemble_free() {
+std::pair<SparseMatrix, double> GridMatrix::assemble_free() {
   if (!held) {
     held.emplace(zero()) = 1;
     for (std::size_t field = 0; field < indices.size(); ++field)
@@ -153,11 +153,16 @@ SparseMatrix GridMatrix::assemble_free() {
   constexpr double enlarged = 1 + 1e-15;
   SparseMatrix matrix(assemble());
   matrix.decouple(*held);
+  Vector diagonal = zero();
+  matrix.add_diagonal_to(diagonal, 1);
+  const double largest = largest_size(diagonal);
+  const double unit = std::isnormal(largest) ? std::ldexp(1.0, std::ilogb(largest)) : 1;
+  matrix.for_each_entry([unit](unsigned int, unsigned int, double &value) { value /= unit; });
   for (unsigned int row = 0; row < rows.n_owned; ++row) {
     double &entry = matrix.values()[pattern->place_of(row, row)];
     entry = held->begin()[row] != 0 || entry == 0 ? 1 : enlarged * entry;
   }
-  return matrix;
+  return {matrix, unit};
 }
 
 Selection GridMatrix::way_to_fields() const {

@@ -15,8 +15,9 @@ public:
   /// For the present factors and links. All such matrices have one sparsity.
   MatrixRows assemble();
 
-  /// The same with the rows and columns of the identity where a field is fixed or does not live.
-  SparseMatrix assemble_free();
+  /// The same with the rows and columns of the identity where a field is fixed or does not live. It
+  /// is in units of about its largest entry, which comes second, since ML takes tiny ones for 0.
+  std::pair<SparseMatrix, double> assemble_free();
 
   /// Picks the entries of a grid's vector from one of the matrix's space.
   Selection way_to_fields() const;
