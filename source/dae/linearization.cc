@@ -154,7 +154,8 @@ void Linearization::linearize(const Form &new_form, double t, const Vector &u) {
 }
 
 /// A matrix that stays the same gets one packed copy, and one that changes gets one of each part.
-/// Several fields share their passes over Trilinos's storage.
+/// So does one on simplices, whose short rows take little memory beside the mesh. Several fields
+/// share their passes over Trilinos's storage.
 bool Linearization::packs() const {
   return dae.solver().storage != OperatorStorage::assembled && structure.n_fields() == 1 &&
          !structure.point && grid.is_assembled();
@@ -166,7 +167,7 @@ void Linearization::set_form(const Form &new_form) {
       merged.emplace(GridMatrix(grid, false).assemble(), grid.has_symmetric_terms());
     return;
   }
-  if (packs() && (form || has_slopes()))
+  if (packs() && (form || has_slopes() || places[0]->outline().simplex))
     for (const auto &family : grid.matrices)
       family->pack();
   form = new_form;

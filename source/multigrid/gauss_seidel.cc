@@ -19,7 +19,7 @@ public:
   /// The coarser grids see to the smooth errors, so a change that is small beside the diagonal does
   /// not matter.
   void renew() override {
-    constexpr double negligible = 0.03;
+    constexpr double negligible = 0.1;
     const Vector now = grid.diagonal(false);
     const bool is_symmetric = grid.is_symmetric();
     const bool serves =

@@ -9,8 +9,7 @@ namespace bulksurf {
 struct Triangle {
   explicit Triangle(const Sparsity &sparsity);
 
-  /// Rows end with zeros, up to a multiple of so many places. The processor then foresees their
-  /// ends.
+  /// Rows end with zeros, up to a multiple of so many places, which makes a sweep faster.
   static constexpr std::size_t group = 4;
 
   std::vector<unsigned int> starts{0}, columns;
