@@ -62,8 +62,11 @@ public:
       // Soon after, the sources would drown in the rounding of A u.
       for (std::size_t k = 0; k < sizes.size(); ++k)
         if (tau > 1e11 * cell_time && dae.fields()[k].dirichlet_values.empty() && excess[k] > 0 &&
-            sizes[k] > 3 * last_sizes[k] && sizes[k] / tau > 0.999 * last_sizes[k] / last_tau)
+            sizes[k] > 3 * last_sizes[k] && sizes[k] / tau > 0.999 * last_sizes[k] / last_tau) {
+          if (undo_drift_of_errors())
+            return;
           skip_drift(k);
+        }
       last_sizes = sizes;
       last_tau = tau;
       tau = std::min(growth * tau, std::max(10 * tau, 1e9 * cell_time));
@@ -121,6 +124,7 @@ private:
     }
 
     u.swap(next);
+    elapsed += tau;
     return std::nullopt;
   }
 
@@ -182,6 +186,26 @@ private:
       throw SolverError(drifts());
   }
 
+  /// Sources that cancel leave a closed body any level, and it keeps that of its start. On the mesh
+  /// they cancel only as well as a load keeps its net amount; see Resolution.
+  bool undo_drift_of_errors() {
+    if (!dae.is_self_adjoint() || !dae.is_linear())
+      return false;
+    const double shifted = net_inflow(variation.max());
+    const double net = net_inflow();
+    double gross = 0;
+    for (PlacedLoad &placed : dae.placed().loads)
+      gross += std::transform_reduce(
+          placed.load.values().begin(), placed.load.values().end(),
+          placed.load.weighted_mass()->weights().begin(), 0.0, std::plus<>(),
+          [](double value, double weight) { return std::abs(value * weight); });
+    if (shifted != net ||
+        std::abs(net) > 1e-5 * dealii::Utilities::MPI::sum(gross, dae.stack().comm()))
+      return false;
+    u.add(-net * elapsed / sum_of(dae.mass_weights()));
+    return true;
+  }
+
   /// A drift ends after all if a loss is there, however weak.
   void skip_drift(std::size_t field) {
     if (dae.fields().size() > 1)
@@ -205,6 +229,7 @@ private:
   double t;
   double cell_time;
   double tau;
+  double elapsed = 0;
   ErrorNorm error_norm;
   ErrorNorm::Sizes variation;
   Stage stage;
