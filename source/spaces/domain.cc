@@ -20,155 +20,43 @@ Vector find_twins(const SubMesh &mesh, const NodeTable &part, const NodeTable &w
   return indices;
 }
 
-template <int dim>
-class BulkDomain : public Domain {
-public:
-  BulkDomain(std::shared_ptr<const Outline> coarse,
-             const std::shared_ptr<const WholeMesh<dim>> &mesh, unsigned int degree)
-      : coarse(std::move(coarse)), mesh(mesh),
-        elements(make_bulk_space(*mesh, degree, this->coarse->is_axial)), cubes(*elements),
-        free(*elements, find_dependence(*elements, mesh->faces(), this->coarse->links)),
-        ties(*elements, free) {}
-
-  BulkDomain(const std::shared_ptr<const Domain> &of, const std::shared_ptr<const SubMesh> &part)
-      : around(std::static_pointer_cast<const BulkDomain>(of)), coarse(around->coarse), mesh(part),
-        elements(make_region_space(*part, around->bulk_space())), cubes(*elements),
-        free(*elements, of->unknowns(), find_twins(*part, *elements, of->table())),
-        ties(*elements, free) {}
-
-  Home home() const override { return Home::bulk; }
-  const Domain *parent() const override { return around.get(); }
-  const Outline &outline() const override { return *coarse; }
-  const CubeCells &cells() const override { return cubes; }
-  const Unknowns &unknowns() const override { return free; }
-  const Constraints &constraints() const override { return ties; }
-  bool has_rim() const override { return true; }
-  std::shared_ptr<const Domain> boundary(const Patches &patches) const override;
-  std::shared_ptr<const Domain> region(const Materials &materials) const override {
-    return std::make_shared<BulkDomain>(shared_from_this(),
-                                        std::make_shared<SubMesh>(*mesh, materials));
-  }
-  AnySpace space() const override { return elements.get(); }
-
-  std::shared_ptr<const Domain> make_coarser() const override {
-    if (around)
-      return std::make_shared<BulkDomain>(around->coarser(),
-                                          std::static_pointer_cast<const SubMesh>(mesh));
-    return std::make_shared<BulkDomain>(coarse, whole_mesh(), std::max(cubes.degree() / 2, 1U));
-  }
-
-  const std::vector<PatchFace> &faces() const override { return mesh->faces(); }
-
-  /// Nodes are numbered as the cells first meet them, so one pass finds them in their order.
-  Vector generations() const override {
-    if (around)
-      return Domain::generations();
-    Vector found = nodes().zero;
-    const auto whole = whole_mesh();
-    std::size_t next = 0;
-    for (const unsigned int cell : elements->owned_cells())
-      for (unsigned int v = 0; cubes.degree() == 1 && v < elements->nodes_per_cell(); ++v)
-        if (ties.index_of(cell, v) == next && next < nodes().positions.size())
-          found.begin()[next++] = whole->generation(cell, v);
-    return found;
-  }
-
-  const Space<dim> &bulk_space() const { return *elements; }
-
-private:
-  std::shared_ptr<const WholeMesh<dim>> whole_mesh() const {
-    return std::static_pointer_cast<const WholeMesh<dim>>(mesh);
-  }
-
-  std::shared_ptr<const BulkDomain> around;
-  std::shared_ptr<const Outline> coarse;
-  std::shared_ptr<const BulkMesh> mesh;
-  std::unique_ptr<Space<dim>> elements;
-  CubeCells cubes;
-  Unknowns free;
-  Constraints ties;
-};
+using DomainPointer = std::shared_ptr<const Domain>;
 
 template <int dim>
-class BoundaryDomain : public Domain {
-public:
-  BoundaryDomain(const std::shared_ptr<const Domain> &of,
-                 std::shared_ptr<const SurfaceMesh<dim>> mesh)
-      : bulk(std::static_pointer_cast<const BulkDomain<dim>>(of)), mesh(std::move(mesh)),
-        elements(*this->mesh, bulk->bulk_space()), cubes(elements),
-        free(elements, of->unknowns(), elements.twins()), ties(elements, free) {}
-
-  Home home() const override { return Home::surface; }
-  const Domain *parent() const override { return bulk.get(); }
-  const Outline &outline() const override { return bulk->outline(); }
-  const CubeCells &cells() const override { return cubes; }
-  const Unknowns &unknowns() const override { return free; }
-  const Constraints &constraints() const override { return ties; }
-  bool has_rim() const override { return mesh->has_rim(); }
-  std::shared_ptr<const Domain> boundary(const Patches &patches) const override {
-    return bulk->boundary(patches);
-  }
-  std::shared_ptr<const Domain> region(const Materials &materials) const override {
-    return bulk->region(materials);
-  }
-  AnySpace space() const override { return &elements; }
-
-  std::shared_ptr<const Domain> make_coarser() const override {
-    return std::make_shared<BoundaryDomain>(bulk->coarser(), mesh);
-  }
-
-private:
-  std::shared_ptr<const BulkDomain<dim>> bulk;
-  std::shared_ptr<const SurfaceMesh<dim>> mesh;
-  SurfaceSpace<dim> elements;
-  CubeCells cubes;
-  Unknowns free;
-  Constraints ties;
-};
-
-template <int dim>
-std::shared_ptr<const Domain> BulkDomain<dim>::boundary(const Patches &patches) const {
-  return std::make_shared<BoundaryDomain<dim>>(shared_from_this(),
-                                               std::make_shared<SurfaceMesh<dim>>(*mesh, patches));
+DomainPointer whole_domain(const std::shared_ptr<const Outline> &outline,
+                           const std::shared_ptr<const WholeMesh<dim>> &mesh, unsigned int degree) {
+  const std::shared_ptr space = make_bulk_space(*mesh, degree, outline->is_axial);
+  return std::make_shared<Domain>(Domain::Parts{
+      outline, nullptr, [=] { return whole_domain(outline, mesh, std::max(degree / 2, 1U)); }, mesh,
+      std::make_unique<Domain::Elements>(space,
+                                         find_dependence(*space, mesh->faces(), outline->links))});
 }
 
-class PointDomain : public Domain {
-public:
-  explicit PointDomain(std::shared_ptr<const Domain> bulk) : bulk(std::move(bulk)) {
-    node.comm = this->bulk->nodes().comm;
-    const std::size_t n_owned = this_rank(node.comm) == 0 ? 1 : 0;
-    node.first = 1 - n_owned;
-    node.positions.resize(n_owned);
-    node.materials.resize(n_owned);
-    node.zero = make_vector(n_owned, node.comm);
-  }
+DomainPointer region_of(const DomainPointer &whole, const std::shared_ptr<const SubMesh> &mesh) {
+  return std::make_shared<Domain>(
+      Domain::Parts{{whole, &whole->outline()},
+                    whole,
+                    [=] { return region_of(whole->coarser(), mesh); },
+                    mesh,
+                    whole->with_bulk_space([&](const auto &all) {
+                      const std::shared_ptr space = make_region_space(*mesh, all);
+                      return std::make_unique<Domain::Elements>(space, whole->unknowns(),
+                                                                find_twins(*mesh, *space, all));
+                    })});
+}
 
-  Home home() const override { return Home::mixed; }
-  const Domain *parent() const override { return bulk.get(); }
-  const Outline &outline() const override { return bulk->outline(); }
-  const Nodes &nodes() const override { return node; }
-  bool has_rim() const override { return false; }
-
-  const CubeCells &cells() const override { throw has_no_cells(); }
-  const Unknowns &unknowns() const override { throw has_no_cells(); }
-  const Constraints &constraints() const override { throw has_no_cells(); }
-  std::shared_ptr<const Domain> boundary(const Patches & /*patches*/) const override {
-    throw has_no_cells();
-  }
-  std::shared_ptr<const Domain> region(const Materials & /*materials*/) const override {
-    throw has_no_cells();
-  }
-  AnySpace space() const override { throw has_no_cells(); }
-  std::shared_ptr<const Domain> make_coarser() const override {
-    return make_point(bulk->coarser());
-  }
-
-private:
-  static std::logic_error has_no_cells() { return std::logic_error("a point has no cells"); }
-
-  std::shared_ptr<const Domain> bulk;
-  Nodes node;
-};
+template <int dim>
+DomainPointer surface_of(const DomainPointer &bulk, const std::shared_ptr<SurfaceMesh<dim>> &mesh) {
+  const auto [space, twins] =
+      make_surface_space(*mesh, static_cast<const Space<dim> &>(bulk->table()));
+  return std::make_shared<Domain>(
+      Domain::Parts{{bulk, &bulk->outline()},
+                    bulk,
+                    [=] { return surface_of(bulk->coarser(), mesh); },
+                    nullptr,
+                    std::make_unique<Domain::Elements>(space, bulk->unknowns(), twins),
+                    [=] { return mesh->has_rim(); }});
+}
 
 Rows marked_rows(const std::vector<double> &marks) {
   Rows rows;
@@ -180,14 +68,41 @@ Rows marked_rows(const std::vector<double> &marks) {
 
 } // namespace
 
+template <typename AnySpace, typename... Origin>
+Domain::Elements::Elements(const std::shared_ptr<AnySpace> &space, const Origin &...origin)
+    : space(space), cells(*space), unknowns(*space, origin...), constraints(*space, unknowns) {}
+
+std::shared_ptr<const Domain> Domain::boundary(const Patches &patches) const {
+  if (!is_bulk())
+    return parent()->boundary(patches);
+  if (outline().dim == 2)
+    return surface_of(shared_from_this(), std::make_shared<SurfaceMesh<2>>(*parts.mesh, patches));
+  return surface_of(shared_from_this(), std::make_shared<SurfaceMesh<3>>(*parts.mesh, patches));
+}
+
+std::shared_ptr<const Domain> Domain::region(const Materials &materials) const {
+  return is_bulk()
+             ? region_of(shared_from_this(), std::make_shared<SubMesh>(*parts.mesh, materials))
+             : parent()->region(materials);
+}
+
 const std::shared_ptr<const Domain> &Domain::coarser() const {
   if (!next_coarser)
-    next_coarser = make_coarser();
+    next_coarser = parts.make_coarser();
   return next_coarser;
 }
 
-const std::vector<PatchFace> &Domain::faces() const {
-  throw std::logic_error("only the bulk has faces");
+/// Nodes are numbered as the cells first meet them, so one pass finds them in their order.
+Vector Domain::generations() const {
+  if (parent() != nullptr)
+    return trace()(parent()->generations());
+  Vector found = nodes().zero;
+  std::size_t next = 0;
+  for (const unsigned int cell : table().owned_cells())
+    for (unsigned int v = 0; cells().degree() == 1 && v < table().nodes_per_cell(); ++v)
+      if (constraints().index_of(cell, v) == next && next < found.locally_owned_size())
+        found.begin()[next++] = parts.mesh->generation(cell, v);
+  return found;
 }
 
 std::shared_ptr<const CellBatches> Domain::batches() const {
@@ -201,14 +116,19 @@ std::shared_ptr<const Domain> make_bulk(CoarseMesh coarse, unsigned int refineme
                                         unsigned int degree, MPI_Comm comm) {
   const auto outline = std::make_shared<const Outline>(coarse.outline);
   if (outline->dim == 2)
-    return std::make_shared<BulkDomain<2>>(
-        outline, make_bulk_mesh<2>(std::move(coarse), refinements, degree, comm), degree);
-  return std::make_shared<BulkDomain<3>>(
-      outline, make_bulk_mesh<3>(std::move(coarse), refinements, degree, comm), degree);
+    return whole_domain<2>(outline, make_bulk_mesh<2>(std::move(coarse), refinements, degree, comm),
+                           degree);
+  return whole_domain<3>(outline, make_bulk_mesh<3>(std::move(coarse), refinements, degree, comm),
+                         degree);
 }
 
 std::shared_ptr<const Domain> make_point(const std::shared_ptr<const Domain> &whole) {
-  return std::make_shared<PointDomain>(whole);
+  const std::size_t n_owned = this_rank(whole->nodes().comm) == 0 ? 1 : 0;
+  Domain::Parts parts{
+      {whole, &whole->outline()}, whole, [=] { return make_point(whole->coarser()); }};
+  parts.point = {whole->nodes().comm, 1 - n_owned, std::vector<Position>(n_owned), Rows(n_owned),
+                 make_vector(n_owned, whole->nodes().comm)};
+  return std::make_shared<Domain>(std::move(parts));
 }
 
 Vector indices_in_whole(const Domain &domain) {

@@ -86,19 +86,19 @@ Vector find_twins(const SurfaceMesh<dim> &mesh, const Space<dim - 1, dim> &surfa
 } // namespace
 
 template <int dim>
-SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk)
-    : SurfaceSpace(mesh, bulk,
-                   Space<dim - 1, dim>::element_of(!bulk.element().reference_cell().is_hyper_cube(),
-                                                   bulk.element().degree)) {}
+std::pair<std::shared_ptr<Space<dim - 1, dim>>, Vector>
+make_surface_space(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk) {
+  const auto &element = Space<dim - 1, dim>::element_of(
+      !bulk.element().reference_cell().is_hyper_cube(), bulk.element().degree);
+  const auto space = std::make_shared<Space<dim - 1, dim>>(mesh.cells(), element, bulk.is_axial(),
+                                                           mesh.node_keys(element),
+                                                           nodes_from_bulk(mesh, bulk, element));
+  return {space, find_twins(mesh, *space, bulk)};
+}
 
-template <int dim>
-SurfaceSpace<dim>::SurfaceSpace(const SurfaceMesh<dim> &mesh, const Space<dim> &bulk,
-                                const dealii::FiniteElement<dim - 1, dim> &element)
-    : Space<dim - 1, dim>(mesh.cells(), element, bulk.is_axial(), mesh.node_keys(element),
-                          nodes_from_bulk(mesh, bulk, element)),
-      in_bulk(find_twins(mesh, *this, bulk)) {}
-
-template class SurfaceSpace<2>;
-template class SurfaceSpace<3>;
+template std::pair<std::shared_ptr<Space<1, 2>>, Vector> make_surface_space(const SurfaceMesh<2> &,
+                                                                            const Space<2> &);
+template std::pair<std::shared_ptr<Space<2, 3>>, Vector> make_surface_space(const SurfaceMesh<3> &,
+                                                                            const Space<3> &);
 
 } // namespace bulksurf

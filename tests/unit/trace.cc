@@ -113,7 +113,6 @@ std::vector<double> describe_numbering(const CoarseMesh &coarse, unsigned int di
   const auto mesh = make_hypercube_mesh<dim>(coarse, 2, divisions, MPI_COMM_WORLD);
   const SurfaceMesh<dim> faces(*mesh, {0, 1, 2});
   const auto bulk = make_bulk_space(*mesh, 1, false);
-  const SurfaceSpace<dim> surface(faces, *bulk);
   std::vector<double> generations;
   for (const unsigned int cell : bulk->owned_cells())
     for (unsigned int v = 0; v < bulk->nodes_per_cell(); ++v)
@@ -127,7 +126,7 @@ std::vector<double> describe_numbering(const CoarseMesh &coarse, unsigned int di
   };
   append(interpolated(bulk->nodes()));
   append(generations);
-  append(surface.twins());
+  append(make_surface_space(faces, *bulk).second);
   return all;
 }
 

@@ -47,6 +47,10 @@ public:
   /// The same in all cells of this rank that have the vertex.
   virtual unsigned int vertex_index(unsigned int cell, unsigned int corner) const = 0;
   virtual Position vertex(unsigned int cell, unsigned int corner) const = 0;
+  /// The refinement that made a vertex, if the mesh remembers that, and else 0.
+  virtual unsigned int generation(unsigned int /*cell*/, unsigned int /*corner*/) const {
+    return 0;
+  }
 };
 
 /// Small numbers for the nodes, which are equal where cells share a node.
@@ -68,10 +72,6 @@ public:
   virtual NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const = 0;
   /// It refers to this mesh.
   virtual NodeFunction curved_nodes(const dealii::FiniteElement<dim> &element) const = 0;
-  /// The refinement that made a vertex, if the mesh remembers that, and else 0.
-  virtual unsigned int generation(unsigned int /*cell*/, unsigned int /*corner*/) const {
-    return 0;
-  }
 };
 
 /// Quadrilaterals or hexahedra on p4est. No rank ever holds the whole fine mesh. The last

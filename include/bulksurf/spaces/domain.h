@@ -20,64 +20,85 @@ struct CellBatches;
 /// and vectors.
 class Domain : public std::enable_shared_from_this<Domain> {
 public:
-  virtual ~Domain() = default;
+  struct Elements {
+    /// See Unknowns for the origin.
+    template <typename AnySpace, typename... Origin>
+    explicit Elements(const std::shared_ptr<AnySpace> &space, const Origin &...origin);
 
-  virtual Home home() const = 0;
-  bool is_bulk() const { return home() == Home::bulk; }
-  bool is_point() const { return home() == Home::mixed; }
+    std::variant<std::shared_ptr<Space<2, 2>>, std::shared_ptr<Space<3, 3>>,
+                 std::shared_ptr<Space<1, 2>>, std::shared_ptr<Space<2, 3>>>
+        space;
+    CubeCells cells;
+    Unknowns unknowns;
+    Constraints constraints;
+  };
+  struct Parts {
+    std::shared_ptr<const Outline> outline;
+    std::shared_ptr<const Domain> parent;
+    std::function<std::shared_ptr<const Domain>()> make_coarser;
+    std::shared_ptr<const BulkMesh> mesh{};     ///< Null unless it is of the bulk.
+    std::unique_ptr<const Elements> elements{}; ///< Null for a point.
+    std::function<bool()> has_rim{};
+    Nodes point{};
+  };
+  explicit Domain(Parts parts) : parts(std::move(parts)) {}
 
-  virtual const Outline &outline() const = 0;
-  virtual const CubeCells &cells() const = 0;
+  Home home() const { return is_bulk() ? Home::bulk : is_point() ? Home::mixed : Home::surface; }
+  bool is_bulk() const { return parts.mesh != nullptr; }
+  bool is_point() const { return parts.elements == nullptr; }
+
+  const Outline &outline() const { return *parts.outline; }
+  const CubeCells &cells() const { return elements().cells; }
   const NodeTable &table() const { return cells().table(); }
 
   /// The nodes that vectors have entries for, and the way from those to the cells.
-  virtual const Nodes &nodes() const { return unknowns().nodes(); }
-  virtual const Unknowns &unknowns() const = 0;
-  virtual const Constraints &constraints() const = 0;
+  const Nodes &nodes() const { return is_point() ? parts.point : unknowns().nodes(); }
+  const Unknowns &unknowns() const { return elements().unknowns; }
+  const Constraints &constraints() const { return elements().constraints; }
 
   /// The domain that it was made from; null for the whole bulk.
-  virtual const Domain *parent() const = 0;
+  const Domain *parent() const { return parts.parent.get(); }
   const Domain &whole() const { return parent() != nullptr ? parent()->whole() : *this; }
   /// Picks its nodes from those of that one.
   const Selection &trace() const { return unknowns().trace(); }
   /// Whether it has a boundary of its own, which a closed surface has not. Collective.
-  virtual bool has_rim() const = 0;
+  bool has_rim() const { return parts.has_rim ? parts.has_rim() : is_bulk(); }
 
   /// Those of a bulk domain's owned cells that are in a patch.
-  virtual const std::vector<PatchFace> &faces() const;
+  const std::vector<PatchFace> &faces() const { return parts.mesh->faces(); }
 
   /// These patches of a bulk domain, which may be none, with the same element degree.
-  virtual std::shared_ptr<const Domain> boundary(const Patches &patches) const = 0;
+  std::shared_ptr<const Domain> boundary(const Patches &patches) const;
   /// The cells of these materials, likewise.
-  virtual std::shared_ptr<const Domain> region(const Materials &materials) const = 0;
+  std::shared_ptr<const Domain> region(const Materials &materials) const;
   /// The same cells with half the element degree, built at the first call.
   const std::shared_ptr<const Domain> &coarser() const;
   /// For each node, the refinement that made it, where that tells a coarser grid: for degree 1 on
   /// quadrilaterals and hexahedra. Elsewhere it is 0.
-  virtual Vector generations() const { return trace()(parent()->generations()); }
+  Vector generations() const;
   /// Its cells for the kernels. All who hold them share one copy.
   std::shared_ptr<const CellBatches> batches() const;
 
   /// Calls `work` with its Space<dim, spacedim>.
   template <typename Work>
   auto with_space(const Work &work) const {
-    return std::visit([&](const auto *any) { return work(*any); }, space());
+    return std::visit([&](const auto &any) { return work(std::as_const(*any)); }, elements().space);
   }
   /// The same for work that only the bulk allows.
   template <typename Work>
   auto with_bulk_space(const Work &work) const {
-    const AnySpace any = space();
-    return any.index() == 0 ? work(*std::get<0>(any)) : work(*std::get<1>(any));
+    const auto &any = elements().space;
+    return any.index() == 0 ? work(std::as_const(*std::get<0>(any)))
+                            : work(std::as_const(*std::get<1>(any)));
   }
 
-protected:
-  using AnySpace = std::variant<const Space<2, 2> *, const Space<3, 3> *, const Space<1, 2> *,
-                                const Space<2, 3> *>;
-
 private:
-  virtual AnySpace space() const = 0;
-  virtual std::shared_ptr<const Domain> make_coarser() const = 0;
+  const Elements &elements() const {
+    Assert(!is_point(), dealii::ExcMessage("a point has no cells"));
+    return *parts.elements;
+  }
 
+  Parts parts;
   mutable std::shared_ptr<const Domain> next_coarser;
   mutable std::weak_ptr<const CellBatches> known_batches;
 };
