@@ -53,7 +53,7 @@ double advance(Vector &x, Vector &r, double step, const Vector &p, const Vector 
   return dealii::Utilities::MPI::sum(square, x.get_mpi_communicator());
 }
 
-/// The iterations after which GMRES starts anew.
+/// The vectors that GMRES keeps before it starts anew.
 constexpr unsigned int restart = 60;
 
 } // namespace
@@ -137,10 +137,11 @@ KrylovSolver::Outcome KrylovSolver::gmres(const LinearSystem &system, Vector &x,
   Interruption interruption(x);
   unsigned int products = 0;
   const Operator matrix = [&](Vector &result, const Vector &y) {
-    if (products++ == 0) { // that with the starting value, which is 0
+    if (products == 0 && largest_size(y) == 0) { // before 9.6, deal.II multiplies the start
       result = 0;
       return;
     }
+    ++products;
     interruption.offer();
     stack.scale(result = y, units);
     system.matrix(*work, result);
@@ -156,7 +157,7 @@ KrylovSolver::Outcome KrylovSolver::gmres(const LinearSystem &system, Vector &x,
   } catch (const dealii::SolverControl::NoConvergence &) { // the outcome tells
   }
   stack.scale(x, units);
-  return {control.last_check() == dealii::SolverControl::success, std::max(products, 1U) - 1,
+  return {control.last_check() == dealii::SolverControl::success, products,
           control.last_value() / control.initial_value(), reduction};
 }
 
