@@ -13,8 +13,9 @@ namespace bulksurf {
 /// operations between them need no check over the network. They have no ghosts; see Halo.
 using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
 
-/// Signed, as Trilinos's indices are.
-using GlobalIndex = std::make_signed_t<dealii::types::global_dof_index>;
+/// One of the two types that Trilinos takes.
+using GlobalIndex =
+    std::conditional_t<sizeof(dealii::types::global_dof_index) == 8, long long, int>;
 
 /// Positions among this rank's entries of a vector.
 using Rows = std::vector<unsigned int>;
