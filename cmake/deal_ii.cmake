@@ -3,26 +3,32 @@
 
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
-  list(APPEND missing "deal.II 9.4 or later, with MPI, p4est, Trilinos and zlib (DEAL_II_DIR names its folder)")
+  list(APPEND missing "deal.II 9.4 or later, with LAPACK, MPI, p4est, Trilinos and zlib (DEAL_II_DIR names its folder)")
   return()
 endif()
 set(found "the deal.II ${DEAL_II_VERSION} in ${DEAL_II_PATH}")
 message(STATUS "Using ${found}")
 
-foreach(feature MPI P4EST ZLIB)
+foreach(feature LAPACK MPI P4EST ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     list(APPEND missing "${feature} in ${found}")
   endif()
 endforeach()
 
-# Up to 9.7, deal.II takes Trilinos only with Epetra and ML. From 9.8 it takes one without, and then gives
-# the name of Epetra's vector to Tpetra's, whose entries cannot be reached in the same way.
+# Up to 9.7, deal.II takes Trilinos only with Epetra and ML, and does not list them.
+set(packages EpetraExt)
+if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8)
+  list(APPEND packages Epetra ML)
+endif()
 if(NOT DEAL_II_WITH_TRILINOS)
-  list(APPEND missing "Trilinos, with its packages Epetra and ML, in ${found}")
-elseif(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8 AND NOT DEAL_II_TRILINOS_WITH_EPETRA)
-  list(APPEND missing "Epetra and ML in the Trilinos ${DEAL_II_TRILINOS_VERSION} of ${found}")
-elseif(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8 AND NOT DEAL_II_TRILINOS_WITH_ML)
-  message(NOTICE "The Trilinos of ${found} lacks ML. bulksurf has a multigrid of its own, and does without.")
+  list(APPEND missing "Trilinos, with its packages Amesos, Epetra, EpetraExt and ML, in ${found}")
+else()
+  foreach(package ${packages})
+    string(TOUPPER ${package} name)
+    if(NOT DEAL_II_TRILINOS_WITH_${name})
+      list(APPEND missing "${package} in the Trilinos ${DEAL_II_TRILINOS_VERSION} of ${found}")
+    endif()
+  endforeach()
 endif()
 
 if(CMAKE_BUILD_TYPE STREQUAL "Debug")

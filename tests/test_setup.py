@@ -22,17 +22,17 @@ def configure(directory, changes, *options):
 
 
 def test_cmake_lists_all_that_is_missing(tmp_path):
-    changes = {"VERSION": "9.8.0", "TRILINOS_WITH_EPETRA": "OFF", "WITH_P4EST": "OFF"}
+    changes = {"VERSION": "9.8.0", "TRILINOS_WITH_EPETRA": "OFF", "TRILINOS_WITH_ML": "OFF", "WITH_P4EST": "OFF"}
     result = configure(tmp_path, changes, "-DCMAKE_DISABLE_FIND_PACKAGE_CLI11=ON")
     assert result.returncode == 1 and result.stderr.count("CMake Error") == 1
-    assert re.findall(r"^    (\w+)", result.stderr, re.MULTILINE) == ["P4EST", "Epetra", "CLI11"]
+    assert re.findall(r"^    (\w+)", result.stderr, re.MULTILINE) == ["P4EST", "Epetra", "ML", "CLI11"]
 
 
-def test_cmake_keeps_the_simd_flags_and_needs_neither_ml_nor_gmsh(tmp_path):
-    changes = {"VERSION": "9.8.0", "TRILINOS_WITH_EPETRA": "ON", "TRILINOS_WITH_ML": "OFF",
+def test_cmake_keeps_the_simd_flags_and_needs_no_gmsh(tmp_path):
+    changes = {"VERSION": "9.8.0", "TRILINOS_WITH_EPETRA": "ON", "TRILINOS_WITH_ML": "ON",
                "CXX_FLAGS": "-g -march=skylake-avx512 -xHost", "CXX_FLAGS_RELEASE": "-O2 -mprefer-vector-width=512"}
     result = configure(tmp_path, changes, "-DBULKSURF_GMSH=OFF")
-    assert result.returncode == 0 and "lacks ML" in result.stderr and "Without Gmsh" in result.stderr
+    assert result.returncode == 0 and "Without Gmsh" in result.stderr
     for unit in json.loads((tmp_path / "build/compile_commands.json").read_text()):
         flags = set(unit["command"].split())
         assert flags >= {"-march=skylake-avx512", "-xHost", "-mprefer-vector-width=512"}
