@@ -188,8 +188,8 @@ Operator make_amg(const SparseMatrix &matrix, unsigned int n_equations, bool is_
   list.set("smoother: sweeps", 1);
   list.set("smoother: type", n_equations > 1 ? "block Gauss-Seidel" : "symmetric Gauss-Seidel");
   list.set("eigen-analysis: type", is_symmetric ? "cg" : "power-method");
-  if (n_equations >
-      1) // all fields must have one interpolation, or a fast reaction would not cancel
+  // All fields must have one interpolation, or a fast reaction would not cancel.
+  if (n_equations > 1)
     list.set("aggregation: damping factor", 0.0);
   const auto amg = std::make_shared<ML_Epetra::MultiLevelPreconditioner>(matrix.stored(), list);
 
@@ -218,22 +218,24 @@ DirectSolver::DirectSolver(const Sparsity &sparsity) {
           columns.push_back(sparsity.column(k));
       }))});
 
-  // KLU keeps the pivots of its first matrix, which are those of the identity.
   Teuchos::ParameterList list;
   list.set("Refactorize", true);
   list.set("RcondThreshold", -1.0);
-  factors->matrix.for_each_entry(
-      [](unsigned int row, unsigned int column, double &value) { value = row == column ? 1 : 0; });
   factors->problem.SetOperator(const_cast<trilinos::Matrix *>(&factors->matrix.stored()));
   require_success(factors->klu.SetParameters(list), "set up its direct solver");
-  require_success(factors->klu.SymbolicFactorization(), "analyse a matrix");
-  require_success(factors->klu.NumericFactorization(), "factorise the identity");
 }
 
 void DirectSolver::factorize(const SparseMatrix &matrix) {
   if (!factors)
     return;
   AssertDimension(matrix.sparsity()->n_entries(), factors->matrix.sparsity()->n_entries());
+  if (!factors->is_regular) { // KLU keeps its pivots until it fails, and gets the identity's
+    factors->matrix.for_each_entry([](unsigned int row, unsigned int column, double &value) {
+      value = row == column ? 1 : 0;
+    });
+    require_success(factors->klu.SymbolicFactorization(), "analyse a matrix");
+    require_success(factors->klu.NumericFactorization(), "factorise the identity");
+  }
   std::copy_n(matrix.values(), matrix.sparsity()->n_entries(), factors->matrix.values());
   factors->is_regular = factors->klu.NumericFactorization() == 0;
 }
