@@ -12,7 +12,10 @@ namespace {
 
 template <typename Cell>
 unsigned int child_number(const Cell &cell) {
-  return cell->index() - cell->parent()->child_index(0);
+  unsigned int child = 0;
+  while (cell->parent()->child_index(child) != cell->index())
+    ++child;
+  return child;
 }
 
 /// Its corners are in the order that deal.II gives the face, on which its edges' directions rest.
