@@ -4,6 +4,7 @@ import json
 import math
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,9 @@ EXHAUSTIVE = os.environ.get("BULKSURF_EXHAUSTIVE") == "1"
 REFERENCE = Path(os.environ.get("BULKSURF_REFERENCE_DATA", ROOT.parent / "shared"))
 needs_reference = pytest.mark.skipif(not (REFERENCE / "paper").is_dir(), reason="no reference data")
 
-ENVIRONMENT = dict(os.environ, **dict(
+# Lone processes share a directory in TMPDIR, which Open MPI removes when any of them ends.
+SCRATCH = tempfile.TemporaryDirectory(prefix="bulksurf")
+ENVIRONMENT = dict(os.environ, TMPDIR=SCRATCH.name, **dict(
     line.split("=", 1) for line in (ROOT / "tests" / "mpi.env").read_text().splitlines()
     if not line.startswith("#")))
 

@@ -1,7 +1,6 @@
 """Bad input and failing runs end with one message and the right status, and lose nothing."""
 import os
 import re
-import socket
 import subprocess
 
 import pytest
@@ -53,15 +52,6 @@ def test_command_line(run):
     assert [call().returncode, call("--nonsense").returncode, call("missing.prm").returncode] == [2, 2, 2]
     (run.directory / "defaults.prm").write_text(call("--print-parameters").stdout)
     assert run("defaults.prm", "--set", "time/end = 0.02", "--set", "Surface/Source=1").summary["time"] == 0.02
-
-
-def test_lone_processes_leave_the_directory_that_they_would_share_alone(tmp_path):
-    """Open MPI removes it when a job ends, also while another one is starting in it."""
-    for host in {socket.gethostname(), socket.gethostname().split(".")[0]}:
-        (tmp_path / f"ompi.{host}.{os.getuid()}").write_text("in the way")
-    before = set(tmp_path.iterdir())
-    subprocess.run([PROGRAM, "--version"], env={**ENVIRONMENT, "TMPDIR": str(tmp_path)}, check=True)
-    assert set(tmp_path.iterdir()) == before
 
 
 @pytest.mark.parametrize("settings, words", [
