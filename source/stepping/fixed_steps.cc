@@ -20,7 +20,7 @@ public:
   FixedSteps(const RunSetup &setup, State &state, const Resumption *resumed)
       : log(setup.log), grid(grid_for(setup, state, resumed)),
         control(setup.time, {setup.dae, grid.tau, setup.time.stabilize, setup.initial},
-                resumed != nullptr ? &resumed->scheme : nullptr, setup.log, setup.warnings),
+                resumed != nullptr ? &resumed->scheme : nullptr, setup.warnings),
         divider(setup, grid, control.stepper().entry().order) {
     if (resumed == nullptr)
       control.stepper().start(state, setup.initial.rate(setup.dae));

@@ -7,8 +7,8 @@
 namespace bulksurf {
 
 SchemeControl::SchemeControl(const TimeParameters &time, const SchemeSetup &setup,
-                             const SchemeEntry *resumed, Log &log, Warnings &warnings)
-    : time(time), setup(setup), log(log), warnings(warnings) {
+                             const SchemeEntry *resumed, Warnings &warnings)
+    : time(time), setup(setup), warnings(warnings) {
   if (time.scheme != automatic_scheme)
     use(find_scheme(time.scheme), setup);
   else if (resumed != nullptr)
@@ -54,38 +54,14 @@ void SchemeControl::refuse_or_warn() {
   warnings.raise("stability", complaint + ". Use Time/Scheme = " + monolithic_twin(entry).name);
 }
 
-bool SchemeControl::may_change_over() const {
-  return time.scheme == automatic_scheme && verdict.holds && !current->entry().is_monolithic();
-}
-
-void SchemeControl::change_over(const State &state, const DividedStep &step,
-                                const std::string &cause) {
-  const SchemeEntry &old = current->entry();
-  use(monolithic_twin(old), setup);
-  why = fmt::format("with {} at t = {:.6g}, {}", old.name, step.whole().to, cause);
-  log.item("Scheme", fmt::format("changes over to {}: {}", current->entry().name, why));
-  current->attempt(state, step);
-}
-
 void SchemeControl::attempt(const State &state, const DividedStep &step) {
-  try {
-    current->attempt(state, step);
-  } catch (const SolverError &) {
-    if (!may_change_over())
-      throw;
-    change_over(state, step, "a solve failed");
-  }
-
-  // From Λ = 1/2 on, a sink that sets in makes the surface overshoot; from 1 on, ever more.
-  const double limit = may_change_over() ? 0.5 : 1;
-  if (const Stability now = verdict.holds ? current->judge_attempt(state, limit) : Stability();
+  current->attempt(state, step);
+  if (const Stability now = verdict.holds ? current->judge_attempt(state) : Stability();
       !now.holds) {
     const std::string complaint = fmt::format(
         "{} has turned unstable: {}. Use Time/Scheme = {}, which is stable for every step",
         current->entry().name, now.finding, monolithic_twin(current->entry()).name);
-    if (may_change_over())
-      change_over(state, step, now.finding);
-    else if (time.refuse_unstable)
+    if (time.refuse_unstable)
       throw SolverError(complaint);
     else {
       verdict = now;

@@ -31,7 +31,7 @@ public:
 
   /// A step is computed, then judged if wanted, and only then made part of the state.
   void attempt(const State &state, const DividedStep &step);
-  Stability judge_attempt(const State &state, double limit);
+  Stability judge_attempt(const State &state);
   void accept(State &state);
 
   /// Of the last attempt.

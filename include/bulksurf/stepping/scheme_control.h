@@ -6,13 +6,13 @@
 namespace bulksurf {
 
 /// Takes the steps of a run with a scheme that is stable: it refuses a named one that is not,
-/// and acts when one turns unstable on the way. `Scheme = auto` goes on with that of a stored run
-/// for as long as it is stable.
+/// and ends the run when one turns unstable on the way. `Scheme = auto` goes on with that of a
+/// stored run, if it is stable.
 class SchemeControl {
 public:
   /// `resumed` is the scheme of a checkpoint, or null. An unstable set-up is a Refusal.
   SchemeControl(const TimeParameters &time, const SchemeSetup &setup, const SchemeEntry *resumed,
-                Log &log, Warnings &warnings);
+                Warnings &warnings);
 
   const Stepper &stepper() const { return *current; }
   Stepper &stepper() { return *current; }
@@ -30,12 +30,10 @@ private:
   void inherit(const SchemeEntry &entry, const SchemeSetup &with);
   void use(const SchemeEntry &entry, const SchemeSetup &with);
   void refuse_or_warn();
-  bool may_change_over() const;
-  void change_over(const State &state, const DividedStep &step, const std::string &cause);
 
   const TimeParameters &time;
   SchemeSetup setup;
-  Log &log;
+
   Warnings &warnings;
   std::optional<Stepper> current;
   Stability verdict;
