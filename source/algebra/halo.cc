@@ -1,49 +1,20 @@
 #include <bulksurf/algebra/halo.h>
-#include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 
 #include <deal.II/base/mpi.h>
 
 #include <algorithm>
-#include <numeric>
+#include <map>
 
 namespace bulksurf {
 namespace {
 
-/// Ranks in ascending order, each with a number of indices.
-using Neighbours = std::vector<std::pair<unsigned int, unsigned int>>;
+using Messages = std::map<unsigned int, std::vector<MatrixEntry>>;
 
-/// Each of the `targets` gets the entries of its share of the indices.
-std::vector<MatrixEntry> exchange_entries(MPI_Comm comm, const Neighbours &targets,
-                                          const Rows &indices, const Halo::EntriesOf &entries_of,
-                                          const Neighbours &sources) {
-  constexpr int tag = 7002;
-  MPI_Datatype type = MPI_DATATYPE_NULL;
-  MPI_Type_contiguous(sizeof(MatrixEntry), MPI_BYTE, &type);
-  MPI_Type_commit(&type);
-
-  std::vector<std::vector<MatrixEntry>> messages(targets.size());
-  std::vector<MPI_Request> sent(targets.size());
-  auto index = indices.begin();
-  for (std::size_t k = 0; k < targets.size(); ++k) {
-    for (unsigned int i = 0; i < targets[k].second; ++i)
-      entries_of(*index++, messages[k]);
-    MPI_Isend(messages[k].data(), static_cast<int>(messages[k].size()), type,
-              static_cast<int>(targets[k].first), tag, comm, &sent[k]);
-  }
-  std::vector<MatrixEntry> received;
-  for (const auto &source : sources) {
-    MPI_Status status;
-    int count = 0;
-    MPI_Probe(static_cast<int>(source.first), tag, comm, &status);
-    MPI_Get_count(&status, type, &count);
-    received.resize(received.size() + count);
-    MPI_Recv(received.data() + received.size() - count, count, type, status.MPI_SOURCE, tag, comm,
-             MPI_STATUS_IGNORE);
-  }
-  MPI_Waitall(static_cast<int>(sent.size()), sent.data(), MPI_STATUSES_IGNORE);
-  MPI_Type_free(&type);
-  return received;
+/// Appends those that arrive, in the order of their senders.
+void exchange(MPI_Comm comm, const Messages &messages, std::vector<MatrixEntry> &received) {
+  for (const auto &[rank, entries] : dealii::Utilities::MPI::some_to_some(comm, messages))
+    received.insert(received.end(), entries.begin(), entries.end());
 }
 
 } // namespace
@@ -144,15 +115,14 @@ std::vector<MatrixEntry> Halo::fetch_entries(const EntriesOf &of_owned) const {
   for (const auto &[begin, end] : pattern->import_indices())
     for (unsigned int index = begin; index < end; ++index)
       wanted.push_back(index);
-  return exchange_entries(owned.comm, pattern->import_targets(), wanted, of_owned,
-                          pattern->ghost_targets());
-}
-
-std::vector<MatrixEntry> Halo::send_entries(const EntriesOf &of_ghost) const {
-  Rows all(n_ghosts());
-  std::iota(all.begin(), all.end(), n_owned());
-  return exchange_entries(owned.comm, pattern->ghost_targets(), all, of_ghost,
-                          pattern->import_targets());
+  Messages messages;
+  auto index = wanted.begin();
+  for (const auto &[rank, count] : pattern->import_targets())
+    for (unsigned int k = 0; k < count; ++k)
+      of_owned(*index++, messages[rank]);
+  std::vector<MatrixEntry> received;
+  exchange(owned.comm, messages, received);
+  return received;
 }
 
 std::vector<MatrixEntry> send_to_owners(const Distribution &rows,
@@ -164,17 +134,12 @@ std::vector<MatrixEntry> send_to_owners(const Distribution &rows,
   std::transform(foreign, entries.end(), needed.begin(),
                  [](const MatrixEntry &entry) { return entry.row; });
   const Halo halo(rows, needed);
-  const Buckets<MatrixEntry> by_ghost(halo.n_ghosts(), [&](const auto &put) {
-    for (auto entry = foreign; entry != entries.end(); ++entry)
-      put(halo.local_index(entry->row) - halo.n_owned(), *entry);
-  });
-  const std::vector<MatrixEntry> received =
-      halo.send_entries([&](std::size_t row, std::vector<MatrixEntry> &message) {
-        message.insert(message.end(), by_ghost.begin(row - halo.n_owned()),
-                       by_ghost.end(row - halo.n_owned()));
-      });
+  const std::vector<unsigned int> owners = halo.owners();
+  Messages messages;
+  for (auto entry = foreign; entry != entries.end(); ++entry)
+    messages[owners[halo.local_index(entry->row)]].push_back(*entry);
   entries.erase(foreign, entries.end());
-  entries.insert(entries.end(), received.begin(), received.end());
+  exchange(rows.comm, messages, entries);
   return entries;
 }
 

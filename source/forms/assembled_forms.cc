@@ -32,12 +32,12 @@ std::shared_ptr<const Sparsity> find_couplings(const Domain &domain, const CellN
                   [&](unsigned int cell) { for_each_unknown(cell, work); });
   };
 
-  const std::vector<MatrixEntry> received =
-      halo.send_entries([&](unsigned int row, std::vector<MatrixEntry> &entries) {
-        for_each_column(row, [&](unsigned int column) {
-          entries.push_back({halo.global_index(row), halo.global_index(column), 0});
-        });
-      });
+  std::vector<MatrixEntry> received;
+  for (unsigned int row = halo.n_owned(); row < halo.size(); ++row)
+    for_each_column(row, [&](unsigned int column) {
+      received.push_back({halo.global_index(row), halo.global_index(column), 0});
+    });
+  received = send_to_owners(halo.space(), std::move(received));
   std::vector<GlobalIndex> needed = halo.ghost_indices();
   for (const MatrixEntry &entry : received)
     needed.push_back(entry.column);

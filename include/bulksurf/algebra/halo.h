@@ -28,6 +28,11 @@ Distribution spread_enough(const Distribution &found);
 struct MatrixEntry {
   GlobalIndex row, column;
   double value;
+
+  template <typename Archive>
+  void serialize(Archive &archive, unsigned int /*version*/) {
+    archive &row &column &value;
+  }
 };
 
 /// The entries of other ranks that this one needs, its ghosts. Local indices count the owned
@@ -80,8 +85,6 @@ public:
   using EntriesOf = std::function<void(unsigned int, std::vector<MatrixEntry> &)>;
   /// The owners' entries for one ghost after the other.
   std::vector<MatrixEntry> fetch_entries(const EntriesOf &of_owned) const;
-  /// Sends the entries of each ghost to its owner, and returns those that arrive.
-  std::vector<MatrixEntry> send_entries(const EntriesOf &of_ghost) const;
 
 private:
   std::size_t ghost_number(GlobalIndex index) const;
