@@ -10,7 +10,10 @@ IntegratedMass::IntegratedMass(const Domain &domain, Formula density, const Opti
       warnings(warnings), adaptive(std::in_place, domain.cells(), s.expression, options.material),
       rule(domain.cells().tensor_rule(
           LineRule::gauss((options.lumped ? 1 : 2) * domain.cells().degree() + 1))),
-      shapes(domain.cells().shapes_at(rule)), sums(zero()) {}
+      shapes(domain.cells().shapes_at(rule)) {
+  if (options.lumped)
+    lumped.emplace(zero());
+}
 
 template <typename Term>
 void IntegratedMass::add_sums(double *to, double factor, const Term &term,
@@ -50,28 +53,24 @@ void IntegratedMass::set_time(double t) {
   forget();
   if (!moves())
     adaptive.reset();
-  if (!options.lumped)
+  if (!lumped)
     return;
-  add_sums((sums = 0).begin(), 1,
-           [](double weight, const double *shape, const Rows &node, auto &local) {
-             for (std::size_t i = 0; i < node.size(); ++i)
-               local[node[i]] += weight * shape[i];
-           });
+  Vector sums = zero();
+  add_sums(sums.begin(), 1, [](double weight, const double *shape, const Rows &node, auto &local) {
+    for (std::size_t i = 0; i < node.size(); ++i)
+      local[node[i]] += weight * shape[i];
+  });
+  lumped->set_weights(sums);
   std::vector<double>().swap(point_weights);
 }
 
 void IntegratedMass::add_products(const SumProducts<double> &products,
                                   const Rows * /*rows*/) const {
-
+  const std::size_t n_owned = domain.nodes().positions.size();
   for (const auto &[result, factors, x] : products) {
-    if (options.lumped) {
-      for (std::size_t i = 0; i < sums.locally_owned_size(); ++i)
-        result[i] += factors[mass_part] * sums.begin()[i] * x[i];
-      continue;
-    }
-    std::vector<double> values(x, x + sums.locally_owned_size());
+    std::vector<double> values(x, x + n_owned);
     values.resize(domain.constraints().size());
-    domain.constraints().distribute(x, values.data() + sums.locally_owned_size());
+    domain.constraints().distribute(x, values.data() + n_owned);
     add_sums(result, factors[mass_part],
              [&](double weight, const double *shape, const Rows &node, auto &local) {
                double value = 0;
@@ -84,16 +83,14 @@ void IntegratedMass::add_products(const SumProducts<double> &products,
 }
 
 void IntegratedMass::add_diagonal_to(Vector &diagonal, Part /*part*/) const {
-  if (options.lumped)
-    diagonal += sums;
-  else
-    add_sums(
-        diagonal.begin(), 1,
-        [](double weight, const double *shape, const Rows &node, auto &local) {
-          for (std::size_t i = 0; i < node.size(); ++i)
-            local[node[i]] += weight * shape[i] * shape[i];
-        },
-        Constraints::Weights::squares);
+
+  add_sums(
+      diagonal.begin(), 1,
+      [](double weight, const double *shape, const Rows &node, auto &local) {
+        for (std::size_t i = 0; i < node.size(); ++i)
+          local[node[i]] += weight * shape[i] * shape[i];
+      },
+      Constraints::Weights::squares);
 }
 
 } // namespace bulksurf

@@ -22,7 +22,7 @@ public:
                  DataWarnings &warnings);
 
   void set_time(double t) override;
-  const MatrixFamily &matrices() const override { return *this; }
+  const MatrixFamily &matrices() const override { return lumped ? lumped->matrices() : *this; }
 
 private:
   bool moves() const { return s.expression.depends_on("t"); }
@@ -46,7 +46,7 @@ private:
   std::vector<double> shapes;
   std::vector<unsigned int> reached; ///< The cells.
   std::vector<double> point_weights; ///< Of one after the other.
-  Vector sums;                       ///< Of the rows, if it is lumped.
+  std::optional<LumpedMass> lumped;  ///< In place of those.
 };
 
 } // namespace bulksurf

@@ -33,8 +33,6 @@ public:
   explicit LumpedMass(const Vector &weights) : MatrixFamily(weights), sums(weights) {}
 
   const MatrixFamily &matrices() const override { return *this; }
-
-protected:
   void set_weights(const Vector &weights);
 
 private:
