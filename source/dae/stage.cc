@@ -26,21 +26,16 @@ double norm_of(const Vector &vector) {
 
 } // namespace
 
-Stage::Stage(Dae &dae, double delta)
-    : dae(dae), linearization(dae.linearization()), effort(dae.efforts().bulk),
-      form(Form::implicit(delta)), has_constant_slopes(dae.is_linear() && !dae.has_laws()),
-      has_singularities(dae.jacobian().has_singularities()),
-      newton(dae.stack(), linearization.krylov()), history(make_history(dae)), start(dae.zero()),
-      r(start), work(start), given(start) {}
-
-Stage::Stage(Dae &half, const LinearPart &part)
-    : dae(half), own(std::make_unique<Linearization>(half, part)), linearization(*own),
-      effort(dae.is_in_the_bulk() ? dae.efforts().bulk : dae.efforts().surface), form(part.form),
-      has_constant_slopes(!part.has_slopes || dae.is_linear()),
+Stage::Stage(Dae &dae, std::unique_ptr<Linearization> of_a_half, const LinearPart &part)
+    : dae(dae), own(std::move(of_a_half)), linearization(own ? *own : dae.linearization()),
+      effort(!own || dae.is_in_the_bulk() ? dae.efforts().bulk : dae.efforts().surface),
+      form(part.form),
+      has_constant_slopes(!part.has_slopes || (dae.is_linear() && !dae.has_laws())),
       has_singularities(part.has_slopes && dae.jacobian().has_singularities()),
       newton(dae.stack(), linearization.krylov()), history(make_history(dae)), start(dae.zero()),
       r(start), work(start), given(start) {
-  linearization.set_form(form);
+  if (own)
+    own->set_form(form);
 }
 
 void Stage::change_delta(double delta) {

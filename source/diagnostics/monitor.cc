@@ -109,9 +109,9 @@ void Monitor::check_coefficients(double t, const Vector &u) {
 void Monitor::check_rounding(const State &state) {
   if (dae.fields().size() == 1 || (is_steady && !dae.has_dirichlet()))
     return;
-  if (const std::optional<std::string> doubt = dae.linearization().check_rounding())
+  if (const std::optional<std::string> finding = dae.linearization().check_rounding())
     warnings.fail("rounding",
-                  is_steady ? *doubt : fmt::format("at t = {:.6g}, {}", state.time(), *doubt));
+                  is_steady ? *finding : fmt::format("at t = {:.6g}, {}", state.time(), *finding));
 }
 
 void Monitor::raise_data_warnings() {

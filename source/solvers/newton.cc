@@ -6,20 +6,6 @@ namespace bulksurf {
 Newton::Newton(const Stack &stack, KrylovSolver &krylov)
     : stack(stack), krylov(krylov), correction(stack.zero()), next(correction) {}
 
-Newton::Estimate Newton::estimate(const Goal &goal, const NonlinearEquation::Tangent &tangent,
-                                  const Vector &u, double by_residual) {
-  const Sizes errors = stack.sizes(correction);
-  const Sizes sizes = stack.sizes(u);
-  const Sizes floor = rounding * (sizes + tangent.inherited) + too_small_to_square;
-  Sizes allowed = errors / by_residual;
-  if (goal.residual == 0) {
-    combine(next, {{1, &u}, {1, &correction}, {-1, &goal.start}});
-    allowed = goal.tolerance * stack.sizes(next) + goal.negligible;
-  }
-  const double doubt = goal.residual == 0 ? std::max(underrating, tangent.underrating) : 1;
-  return {errors, sizes, floor, allowed, allowed / doubt + floor};
-}
-
 Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vector &u, Vector &r) {
   constexpr double least_reduction = 1e-4; // a linear solve gains no more from going further
   constexpr double noise = 5e4; // roundings of u: steps that stall below it have met theirs
@@ -64,7 +50,16 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
       return accept(true);
     }
 
-    const auto [errors, sizes, floor, allowed, strict] = estimate(goal, *tangent, u, by_residual);
+    const Sizes errors = stack.sizes(correction);
+    const Sizes sizes = stack.sizes(u);
+    const Sizes floor = rounding * (sizes + tangent->inherited) + too_small_to_square;
+    Sizes allowed = errors / by_residual;
+    Sizes strict = allowed + floor; // for the correction, which may fall short of the error
+    if (goal.residual == 0) {
+      combine(next, {{1, &u}, {1, &correction}, {-1, &goal.start}});
+      allowed = goal.tolerance * stack.sizes(next) + goal.negligible;
+      strict = allowed / std::max(underrating, tangent->underrating) + floor;
+    }
     if (!std::isfinite(errors.sum()))
       break;
     const Sizes shares = errors / strict;

@@ -13,10 +13,11 @@ namespace bulksurf {
 class Stage : private NonlinearEquation {
 public:
   /// Of the whole DAE.
-  Stage(Dae &dae, double delta);
+  Stage(Dae &dae, double delta) : Stage(dae, nullptr, {Form::implicit(delta)}) {}
 
   /// Of one half of a splitting, with the matrix S in place of δ M + A.
-  Stage(Dae &half, const LinearPart &part);
+  Stage(Dae &half, const LinearPart &part)
+      : Stage(half, std::make_unique<Linearization>(half, part), part) {}
 
   void change_delta(double delta);
 
@@ -48,6 +49,8 @@ public:
   std::string solvers() const;
 
 private:
+  Stage(Dae &dae, std::unique_ptr<Linearization> of_a_half, const LinearPart &part);
+
   void run(double t, Vector &u, double tolerance, const Amounts *negligible);
   Newton::Outcome iterate(Vector &u, double tolerance, const Amounts &negligible,
                           std::size_t most_steps);

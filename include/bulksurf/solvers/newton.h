@@ -90,14 +90,6 @@ public:
   std::pair<Vector &, const Vector &> last_solve() { return {correction, rest}; }
 
 private:
-  /// For each field: the size of the correction, of u and of its rounding, and the error that is
-  /// allowed. `strict` is what the correction may be, given how far it may fall short.
-  struct Estimate {
-    Sizes errors, sizes, floor, allowed, strict;
-  };
-  Estimate estimate(const Goal &goal, const NonlinearEquation::Tangent &tangent, const Vector &u,
-                    double by_residual);
-
   /// Moves u by the correction, or by as much of it as leads to a residual within reach. Returns
   /// what the equation's limit() does, or nothing if no residual on the way is finite.
   std::optional<bool> advance(NonlinearEquation &equation, Vector &u, Vector &r);
