@@ -4,7 +4,6 @@
 #include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
-#include <bulksurf/base/foresight.h>
 
 namespace bulksurf {
 

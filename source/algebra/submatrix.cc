@@ -1,5 +1,5 @@
 #include <bulksurf/algebra/selection.h>
-#include <bulksurf/algebra/submatrix.h>
+#include <bulksurf/algebra/sparse_matrix.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
-#include <bulksurf/forms/assembled_forms.h>
+#include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/point_weights.h>
 #include <bulksurf/kernels/cell_product.h>
 #include <bulksurf/spaces/cell_batches.h>

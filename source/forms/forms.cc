@@ -1,6 +1,4 @@
-#include <bulksurf/forms/assembled_forms.h>
 #include <bulksurf/forms/forms.h>
-#include <bulksurf/forms/matrix_free_forms.h>
 
 namespace bulksurf {
 

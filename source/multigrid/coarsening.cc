@@ -1,4 +1,4 @@
-#include <bulksurf/algebra/submatrix.h>
+#include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/aggregation.h>

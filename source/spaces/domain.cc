@@ -2,8 +2,8 @@
 #include <bulksurf/mesh/sub_mesh.h>
 #include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/domain.h>
-#include <bulksurf/spaces/linked_nodes.h>
 #include <bulksurf/spaces/surface_space.h>
+#include <bulksurf/spaces/unknowns.h>
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <bulksurf/algebra/submatrix.h>
+#include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/kernels/tensor_product.h>
 #include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/embedding.h>

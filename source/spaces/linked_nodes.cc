@@ -3,7 +3,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/nearest_points.h>
 #include <bulksurf/coarse_mesh/outline.h>
-#include <bulksurf/spaces/linked_nodes.h>
+#include <bulksurf/spaces/unknowns.h>
 
 #include <deal.II/base/mpi.h>
 

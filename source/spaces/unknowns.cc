@@ -1,4 +1,4 @@
-#include <bulksurf/algebra/submatrix.h>
+#include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/spaces/unknowns.h>
 
 namespace bulksurf {

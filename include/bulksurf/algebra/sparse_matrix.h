@@ -81,4 +81,8 @@ private:
 Buckets<SparseMatrix::Row::value_type> gather_rows(const Distribution &rows,
                                                    std::vector<MatrixEntry> entries);
 
+/// The rows of P with these indices, less the columns that they do not reach, and the indices of
+/// the columns that are left. Those keep their order and their ranks.
+std::pair<SparseMatrix, Vector> restricted_to(const SparseMatrix &p, const Vector &rows);
+
 } // namespace bulksurf

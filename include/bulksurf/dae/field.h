@@ -1,11 +1,23 @@
 #pragma once
 
-#include <bulksurf/forms/boundary_part.h>
+#include <bulksurf/forms/coefficient_check.h>
+#include <bulksurf/forms/conduction.h>
+#include <bulksurf/forms/dirichlet_flows.h>
 #include <bulksurf/forms/forms.h>
-#include <bulksurf/forms/laws.h>
 #include <bulksurf/forms/nodal_function.h>
+#include <bulksurf/forms/storage.h>
 
 namespace bulksurf {
+
+/// What takes the place of an equation's forms where its coefficients change. The forms then have
+/// those of the start, and serve as a scale.
+struct Laws {
+  std::shared_ptr<Storage> storage{};       ///< For M, or null.
+  std::shared_ptr<Conduction> conduction{}; ///< For A, or null.
+  std::vector<std::shared_ptr<CoefficientCheck>> checks{};
+
+  bool replace_forms() const { return storage || conduction; }
+};
 
 /// A field's mass comes in by these two accounts, and then by one for each of its boundary parts.
 enum Account : std::size_t { own_account, surface_account, first_part_account };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/forms/boundary_part.h>
+#include <bulksurf/forms/dirichlet_flows.h>
 #include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/nodal_function.h>
 #include <bulksurf/spaces/cell_quadrature.h>

@@ -99,4 +99,15 @@ std::shared_ptr<const Forms> make_forms(const std::shared_ptr<const Domain> &dom
 std::shared_ptr<const Forms> make_mass(const std::shared_ptr<const Domain> &domain,
                                        Forms::Options options);
 
+/// The parts of some forms as sparse matrices on one graph.
+std::shared_ptr<const MatrixFamily> assemble_family(const Domain &domain,
+                                                    const Coefficients &coefficients,
+                                                    const Forms::Options &options);
+
+/// The forms on lines, quadrilaterals or hexahedra of degree 2 or more, which the cell kernel
+/// applies with no matrix.
+std::shared_ptr<const MatrixFamily> make_matrix_free_family(const Domain &domain,
+                                                            const Coefficients &coefficients,
+                                                            const Forms::Options &options);
+
 } // namespace bulksurf
