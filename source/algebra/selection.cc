@@ -1,6 +1,5 @@
 #include <bulksurf/algebra/halo.h>
 #include <bulksurf/algebra/selection.h>
-#include <bulksurf/base/collective.h>
 #include <bulksurf/kernels/cell_nodes.h>
 
 #include <algorithm>

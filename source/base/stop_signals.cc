@@ -12,7 +12,6 @@
 #include <cstdlib>
 #include <optional>
 #include <string_view>
-#include <tuple>
 
 namespace bulksurf {
 namespace {

@@ -1,11 +1,9 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/coarse_mesh/axial_symmetry.h>
-#include <bulksurf/mesh_files/element_list.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 namespace bulksurf {
 namespace {

@@ -1,4 +1,3 @@
-#include <bulksurf/base/errors.h>
 #include <bulksurf/base/text.h>
 #include <bulksurf/coarse_mesh/named_parts.h>
 

@@ -1,5 +1,4 @@
 #include <bulksurf/base/collective.h>
-#include <bulksurf/base/errors.h>
 #include <bulksurf/dae/linearization.h>
 
 #include <fmt/format.h>

@@ -4,7 +4,6 @@
 #include <bulksurf/forms/conduction.h>
 
 #include <algorithm>
-#include <utility>
 
 namespace bulksurf {
 namespace {

@@ -1,5 +1,4 @@
 #include <bulksurf/base/collective.h>
-#include <bulksurf/coarse_mesh/cell_checks.h>
 #include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/point_weights.h>
 #include <bulksurf/kernels/cell_product.h>

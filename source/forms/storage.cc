@@ -3,7 +3,6 @@
 #include <bulksurf/forms/integrated_mass.h>
 #include <bulksurf/forms/storage.h>
 
-#include <algorithm>
 #include <numeric>
 
 namespace bulksurf {

@@ -4,7 +4,6 @@
 
 #include <deal.II/grid/grid_tools.h>
 
-#include <cmath>
 #include <map>
 
 namespace bulksurf {

@@ -1,7 +1,6 @@
 #include <bulksurf/base/text.h>
 #include <bulksurf/mesh_files/vtk_arrays.h>
 
-#include <cmath>
 #include <limits>
 #include <map>
 

@@ -1,4 +1,3 @@
-#include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/grid.h>
 
 namespace bulksurf {

@@ -1,4 +1,3 @@
-#include <bulksurf/algebra/selection.h>
 #include <bulksurf/base/buckets.h>
 #include <bulksurf/multigrid/interpolation.h>
 

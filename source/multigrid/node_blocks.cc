@@ -1,7 +1,6 @@
 #include <bulksurf/multigrid/node_blocks.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace bulksurf {
 

@@ -8,8 +8,6 @@
 
 #include <fmt/format.h>
 
-#include <regex>
-
 namespace bulksurf {
 namespace {
 

@@ -2,7 +2,6 @@
 #include <bulksurf/output/profile_file.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace bulksurf {
 

@@ -1,4 +1,3 @@
-#include <bulksurf/base/text.h>
 #include <bulksurf/parameters/problem_checks.h>
 
 #include <boost/algorithm/string/erase.hpp>

@@ -1,5 +1,4 @@
 #include <bulksurf/base/text.h>
-#include <bulksurf/parameters/constants.h>
 #include <bulksurf/parameters/section_names.h>
 #include <bulksurf/parameters/unknown_keys.h>
 

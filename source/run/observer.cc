@@ -4,8 +4,6 @@
 #include <bulksurf/run/observer.h>
 #include <bulksurf/stepping/time_grid.h>
 
-#include <fmt/format.h>
-
 #include <cmath>
 
 namespace bulksurf {

@@ -6,8 +6,6 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 namespace bulksurf {
 
 Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)

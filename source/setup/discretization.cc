@@ -1,4 +1,3 @@
-#include <bulksurf/base/collective.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/resolution/adaptive_integral.h>
 #include <bulksurf/resolution/data_checks.h>

@@ -1,4 +1,3 @@
-#include <bulksurf/base/text.h>
 #include <bulksurf/forms/dirichlet_flows.h>
 #include <bulksurf/setup/make_field.h>
 

@@ -1,10 +1,7 @@
-#include <bulksurf/base/point_conversion.h>
 #include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/spaces/batch_geometry.h>
 #include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/l2_distance.h>
-
-#include <algorithm>
 
 namespace bulksurf {
 namespace {

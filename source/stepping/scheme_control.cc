@@ -1,5 +1,4 @@
 #include <bulksurf/base/errors.h>
-#include <bulksurf/dae/split_dae.h>
 #include <bulksurf/stepping/scheme_control.h>
 
 #include <fmt/format.h>

@@ -1,9 +1,7 @@
 #include <bulksurf/base/text.h>
-#include <bulksurf/output/columns.h>
 #include <bulksurf/study/study_table.h>
 
 #include <boost/algorithm/string/replace.hpp>
-#include <fmt/format.h>
 
 namespace bulksurf {
 namespace {

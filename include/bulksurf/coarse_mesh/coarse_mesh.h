@@ -6,8 +6,6 @@
 #include <bulksurf/parameters/mesh_parameters.h>
 
 #include <functional>
-#include <memory>
-#include <set>
 
 namespace bulksurf {
 

@@ -5,8 +5,6 @@
 #include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/material_choice.h>
 
-#include <optional>
-
 namespace bulksurf {
 
 /// The matrix capacity M + stiffness A + mass M° + laplace K°, in the bulk or on a surface.

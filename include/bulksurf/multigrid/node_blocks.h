@@ -3,8 +3,6 @@
 #include <bulksurf/multigrid/block_lu.h>
 #include <bulksurf/multigrid/grid.h>
 
-#include <map>
-
 namespace bulksurf {
 
 /// The part of an operator that joins the free fields at one node, inverted for every node. However

@@ -4,8 +4,6 @@
 #include <bulksurf/spaces/cube_cells.h>
 #include <bulksurf/spaces/material_choice.h>
 
-#include <optional>
-
 namespace bulksurf {
 
 /// Integrates an expression in t, x, y, z and material that may jump, or be narrower than a cell.

@@ -4,8 +4,6 @@
 #include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/material_choice.h>
 
-#include <optional>
-
 namespace bulksurf {
 
 /// How well the values at the nodes stand for an expression in t, x, y, z and material.

@@ -4,8 +4,6 @@
 #include <bulksurf/spaces/cell_batches.h>
 #include <bulksurf/spaces/domain.h>
 
-#include <deal.II/lac/la_parallel_vector.h>
-
 namespace bulksurf {
 
 /// The quadrature points of a domain with their geometry, kept for integrands that change with the
