@@ -48,15 +48,9 @@ bool Sparsity::has(const MatrixEntry &entry) const {
                             static_cast<int>(halo.local_index(entry.column)));
 }
 
-std::shared_ptr<const Sparsity> extended(std::shared_ptr<const Sparsity> sparsity,
-                                         const std::vector<MatrixEntry> &entries) {
-  const Distribution &rows = sparsity->rows();
-  const Halo &old = sparsity->columns();
-  const bool has_all = std::all_of(entries.begin(), entries.end(),
-                                   [&](const MatrixEntry &entry) { return sparsity->has(entry); });
-  if (holds_on_all_ranks(has_all, rows.comm))
-    return sparsity;
-
+std::shared_ptr<const Sparsity> sparsity_with(const Distribution &rows, const Halo &old,
+                                              const std::function<void(unsigned int, Rows &)> &fill,
+                                              const std::vector<MatrixEntry> &entries) {
   std::vector<GlobalIndex> needed = old.ghost_indices();
   for (const MatrixEntry &entry : entries)
     needed.push_back(entry.column);
@@ -66,10 +60,26 @@ std::shared_ptr<const Sparsity> extended(std::shared_ptr<const Sparsity> sparsit
       put(entry.row - rows.first, halo.local_index(entry.column));
   });
   return std::make_shared<Sparsity>(rows, halo, [&](unsigned int row, Rows &columns) {
-    columns.assign(further.begin(row), further.end(row));
-    for (std::size_t k = sparsity->begin(row); k < sparsity->end(row); ++k)
-      columns.push_back(halo.local_index(old.global_index(sparsity->column(k))));
+    fill(row, columns);
+    for (unsigned int &column : columns)
+      if (column >= old.n_owned())
+        column = halo.local_index(old.global_index(column));
+    columns.insert(columns.end(), further.begin(row), further.end(row));
   });
+}
+
+std::shared_ptr<const Sparsity> extended(std::shared_ptr<const Sparsity> sparsity,
+                                         const std::vector<MatrixEntry> &entries) {
+  const Distribution &rows = sparsity->rows();
+  const bool has_all = std::all_of(entries.begin(), entries.end(),
+                                   [&](const MatrixEntry &entry) { return sparsity->has(entry); });
+  if (holds_on_all_ranks(has_all, rows.comm))
+    return sparsity;
+  const auto fill = [&](unsigned int row, Rows &columns) {
+    for (std::size_t k = sparsity->begin(row); k < sparsity->end(row); ++k)
+      columns.push_back(sparsity->column(k));
+  };
+  return sparsity_with(rows, sparsity->columns(), fill, entries);
 }
 
 std::shared_ptr<const Sparsity> diagonal_sparsity(const Distribution &space) {

@@ -27,32 +27,18 @@ std::shared_ptr<const Sparsity> find_couplings(const Domain &domain, const CellN
       if (material.has(domain.table().material(cell)))
         for_each_unknown(cell, [&](unsigned int row) { put(row, cell); });
   });
-  const auto for_each_column = [&](unsigned int row, const auto &work) {
-    std::for_each(cells_of_row.begin(row), cells_of_row.end(row),
-                  [&](unsigned int cell) { for_each_unknown(cell, work); });
+  const auto fill = [&](unsigned int row, Rows &columns) {
+    for (const unsigned int *cell = cells_of_row.begin(row); cell != cells_of_row.end(row); ++cell)
+      for_each_unknown(*cell, [&](unsigned int column) { columns.push_back(column); });
   };
-
-  std::vector<MatrixEntry> received;
-  for (unsigned int row = halo.n_owned(); row < halo.size(); ++row)
-    for_each_column(row, [&](unsigned int column) {
-      received.push_back({halo.global_index(row), halo.global_index(column), 0});
-    });
-  received = send_to_owners(halo.space(), std::move(received));
-  std::vector<GlobalIndex> needed = halo.ghost_indices();
-  for (const MatrixEntry &entry : received)
-    needed.push_back(entry.column);
-  const Halo columns(halo.space(), needed);
-  const Buckets<unsigned int> further(halo.n_owned(), [&](const auto &put) {
-    for (const MatrixEntry &entry : received)
-      put(halo.local_index(entry.row), columns.local_index(entry.column));
-  });
-  return std::make_shared<Sparsity>(halo.space(), columns, [&](unsigned int row, Rows &found) {
-    found.assign(further.begin(row), further.end(row));
-    for_each_column(row, [&](unsigned int column) {
-      found.push_back(column < halo.n_owned() ? column
-                                              : columns.local_index(halo.global_index(column)));
-    });
-  });
+  std::vector<MatrixEntry> foreign;
+  Rows columns;
+  for (unsigned int row = halo.n_owned(); row < halo.size(); ++row, columns.clear()) {
+    fill(row, columns);
+    for (const unsigned int column : columns)
+      foreign.push_back({halo.global_index(row), halo.global_index(column), 0});
+  }
+  return sparsity_with(halo.space(), halo, fill, send_to_owners(halo.space(), std::move(foreign)));
 }
 
 /// The matrices of a batch of cells. A column is the form of one shape function.

@@ -58,6 +58,11 @@ private:
   mutable std::shared_ptr<const Triangle> packed;
 };
 
+/// As its constructor makes it, with further entries in this rank's rows, whose columns may be any.
+std::shared_ptr<const Sparsity> sparsity_with(const Distribution &rows, const Halo &old,
+                                              const std::function<void(unsigned int, Rows &)> &fill,
+                                              const std::vector<MatrixEntry> &entries);
+
 /// With these entries of this rank's rows too. It is the same one if that has them all. Collective.
 std::shared_ptr<const Sparsity> extended(std::shared_ptr<const Sparsity> sparsity,
                                          const std::vector<MatrixEntry> &entries);
