@@ -4,6 +4,8 @@
 #include <deal.II/base/exceptions.h>
 #include <deal.II/base/mpi.h>
 
+#include <boost/serialization/string.hpp>
+
 #include <chrono>
 #include <cmath>
 #include <iostream>
@@ -62,9 +64,8 @@ void fail_together(MPI_Comm comm, const std::function<void()> &local_work) {
       dealii::Utilities::MPI::min(status != 0 ? this_rank(comm) : nobody, comm);
   if (first == nobody)
     return;
-  broadcast(comm, message, first);
-  broadcast_bytes(comm, &status, sizeof(status), first);
-  if (status == 2)
+  message = dealii::Utilities::MPI::broadcast(comm, message, first);
+  if (dealii::Utilities::MPI::broadcast(comm, status, first) == 2)
     throw InputError(message);
   throw RunError(message);
 }
@@ -73,12 +74,6 @@ void on_root(MPI_Comm comm, const std::function<void()> &work) {
   fail_together(comm, [&] {
     if (this_rank(comm) == 0)
       work();
-  });
-}
-
-void broadcast_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int root) {
-  in_chunks(size, [&](std::size_t done, int count) {
-    MPI_Bcast(static_cast<char *>(data) + done, count, MPI_BYTE, static_cast<int>(root), comm);
   });
 }
 
@@ -99,20 +94,7 @@ void receive_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int ran
 std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &produce) {
   std::string text;
   on_root(comm, [&] { text = produce(); });
-  broadcast(comm, text);
-  return text;
-}
-
-std::optional<std::string>
-optional_text_from_root(MPI_Comm comm, const std::function<std::optional<std::string>()> &produce) {
-  bool exists = false;
-  std::string text = text_from_root(comm, [&] {
-    std::optional<std::string> produced = produce();
-    exists = produced.has_value();
-    return std::move(produced).value_or("");
-  });
-  broadcast_bytes(comm, &exists, sizeof(exists));
-  return exists ? std::optional(std::move(text)) : std::nullopt;
+  return dealii::Utilities::MPI::broadcast(comm, text);
 }
 
 std::valarray<double> sum_over_ranks(std::valarray<double> values, MPI_Comm comm) {

@@ -2,6 +2,8 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/coarse_mesh/portions.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -179,7 +181,11 @@ CellList deal_portions(CellList whole, MPI_Comm comm) {
 }
 
 void copy_to_all_ranks(CellList &whole, MPI_Comm comm) {
-  carry_arrays(whole, [&](auto &array) { broadcast(comm, array); });
+  carry_arrays(whole, [&](auto &array) {
+    array.resize(dealii::Utilities::MPI::broadcast(comm, array.size()));
+    dealii::Utilities::MPI::broadcast(reinterpret_cast<unsigned char *>(array.data()),
+                                      array.size() * sizeof(array[0]), 0, comm);
+  });
 }
 
 } // namespace bulksurf

@@ -75,12 +75,12 @@ private:
 
   bool restore() {
     const Path path = directory.study_record();
-    const std::optional<std::string> text = optional_text_from_root(job.comm, [&] {
-      return directory.holds_study() ? std::optional(read_file(path)) : std::nullopt;
-    });
-    if (text)
-      record.restore(*text, path);
-    return text.has_value();
+    bool exists = true;
+    on_root(job.comm, [&] { exists = directory.holds_study(); });
+    if (!holds_on_all_ranks(exists, job.comm))
+      return false;
+    record.restore(text_from_root(job.comm, [&] { return read_file(path); }), path);
+    return true;
   }
 
   /// Frees the mesh files that no run from this one on needs.

@@ -22,19 +22,6 @@ void fail_together(MPI_Comm comm, const std::function<void()> &local_work);
 /// As fail_together(), for work that rank 0 does alone.
 void on_root(MPI_Comm comm, const std::function<void()> &work);
 
-void broadcast_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int root = 0);
-
-/// Copies the root's string, or its vector of plain values, to all ranks.
-template <typename Container>
-void broadcast(MPI_Comm comm, Container &values, unsigned int root = 0) {
-  using Value = typename Container::value_type;
-  static_assert(std::is_trivially_copyable_v<Value>);
-  std::size_t size = values.size();
-  broadcast_bytes(comm, &size, sizeof(size), root);
-  values.resize(size);
-  broadcast_bytes(comm, values.data(), size * sizeof(Value), root);
-}
-
 /// Returns once the other rank has begun to receive them, so that no messages pile up.
 void send_bytes(MPI_Comm comm, const void *data, std::size_t size, unsigned int rank);
 void receive_bytes(MPI_Comm comm, void *data, std::size_t size, unsigned int rank);
@@ -58,10 +45,6 @@ void receive(MPI_Comm comm, std::vector<Value> &values, unsigned int rank) {
 
 /// The text that rank 0 produces, on all ranks.
 std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &produce);
-
-/// As text_from_root(), for a text that may be missing.
-std::optional<std::string>
-optional_text_from_root(MPI_Comm comm, const std::function<std::optional<std::string>()> &produce);
 
 std::valarray<double> sum_over_ranks(std::valarray<double> values, MPI_Comm comm);
 
