@@ -21,22 +21,11 @@ struct AsMatrix {
   void vmult(Vector &result, const Vector &x) const { apply(result, x); }
 };
 
-/// Offers to give up at some of its calls. An offer costs a reduction, which shows only where the
-/// ranks have few rows.
-class Interruption {
-public:
-  explicit Interruption(const Vector &x)
-      : comm(x.get_mpi_communicator()), calls_per_offer(x.size() / n_ranks(comm) < 10000 ? 8 : 1) {}
-
-  void offer() {
-    if (++calls % calls_per_offer == 0)
-      offer_to_give_up(comm);
-  }
-
-private:
-  MPI_Comm comm;
-  unsigned int calls_per_offer, calls = 0;
-};
+/// An offer costs a reduction, which shows only where the ranks have few rows.
+void offer_at(unsigned int iteration, const Vector &x) {
+  if (iteration % 8 == 7 || x.size() / n_ranks(x.get_mpi_communicator()) >= 10000)
+    offer_to_give_up(x.get_mpi_communicator());
+}
 
 /// x += step p and r -= step q. Returns the square of that r.
 double advance(Vector &x, Vector &r, double step, const Vector &p, const Vector &q) {
@@ -107,7 +96,6 @@ KrylovSolver::Outcome KrylovSolver::cg(const LinearSystem &system, Vector &x, Ve
   direction->swap(x);
   x.reinit(r);
   work->reinit(r, true);
-  Interruption interruption(r);
   const double first = std::sqrt(scalar_product(r, r));
   Outcome outcome{first == 0, 0, 1, reduction};
   for (double rho = scalar_product(r, *direction); !outcome.converged; ++outcome.iterations) {
@@ -118,7 +106,7 @@ KrylovSolver::Outcome KrylovSolver::cg(const LinearSystem &system, Vector &x, Ve
     if (outcome.converged || !std::isfinite(square) ||
         outcome.iterations + 1 >= std::min(max_iterations, system.most_iterations))
       break;
-    interruption.offer();
+    offer_at(outcome.iterations, r);
     system.preconditioner(*work, r);
     const double before = std::exchange(rho, scalar_product(r, *work));
     combine(*direction, {{1, work.get()}, {rho / before, direction.get()}});
@@ -134,15 +122,13 @@ KrylovSolver::Outcome KrylovSolver::gmres(const LinearSystem &system, Vector &x,
   stack.scale(*load, 1.0 / units);
   x.reinit(*load);
   work->reinit(x, true);
-  Interruption interruption(x);
   unsigned int products = 0;
   const Operator matrix = [&](Vector &result, const Vector &y) {
     if (products == 0 && largest_size(y) == 0) { // before 9.6, deal.II multiplies the start
       result = 0;
       return;
     }
-    ++products;
-    interruption.offer();
+    offer_at(products++, y);
     stack.scale(result = y, units);
     system.matrix(*work, result);
     system.preconditioner(result, *work);
