@@ -5,7 +5,6 @@
 #include <bulksurf/kernels/cell_nodes.h>
 
 namespace bulksurf {
-
 namespace {
 
 // Epetra's own product can neither add to its result, nor join two matrices, nor keep to some rows.

@@ -7,7 +7,6 @@ namespace bulksurf {
 
 Stack::Stack(const std::vector<const Vector *> &prototypes)
     : first(prototypes.at(0)), selections(prototypes.size()), counts(prototypes.size()) {
-
   std::size_t length = 0;
   std::size_t size = 0;
   for (const Vector *part : prototypes) {

@@ -10,7 +10,6 @@
 #include <set>
 
 namespace bulksurf {
-
 namespace {
 
 using FaceChoice = std::function<bool(const BoundaryFace &)>;

@@ -1,7 +1,6 @@
 #include <bulksurf/dae/jacobian.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// Replaces the one value of `point` by the nearest of these, which all lie on one side of it.

@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 
 namespace bulksurf {
-
 namespace {
 
 template <typename Value>

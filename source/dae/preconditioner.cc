@@ -5,7 +5,6 @@
 #include <bulksurf/spaces/embedding.h>
 
 namespace bulksurf {
-
 namespace {
 
 Grid grid_of(const Structure &structure, const Preconditioner::Origins &origins) {

@@ -7,7 +7,6 @@
 #include <fmt/format.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// A longer history averages out more of the solves' errors. It is for where its vectors take

@@ -8,7 +8,6 @@
 #include <map>
 
 namespace bulksurf {
-
 namespace {
 
 /// By their names, which no input can spell, and which differ for tables of one name.

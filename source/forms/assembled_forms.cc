@@ -8,7 +8,6 @@
 #include <algorithm>
 
 namespace bulksurf {
-
 namespace {
 
 /// Which unknowns share a cell of the chosen materials. A rank learns from the others what their

@@ -7,7 +7,6 @@
 #include <cmath>
 
 namespace bulksurf {
-
 namespace {
 
 std::vector<Formula> coefficients_in(const EquationParameters &equation) {

@@ -1,7 +1,6 @@
 #include <bulksurf/forms/forms.h>
 
 namespace bulksurf {
-
 namespace {
 
 std::shared_ptr<const MatrixFamily>

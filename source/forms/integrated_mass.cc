@@ -83,7 +83,6 @@ void IntegratedMass::add_products(const SumProducts<double> &products,
 }
 
 void IntegratedMass::add_diagonal_to(Vector &diagonal, Part /*part*/) const {
-
   add_sums(
       diagonal.begin(), 1,
       [](double weight, const double *shape, const Rows &node, auto &local) {

@@ -4,7 +4,6 @@
 #include <bulksurf/spaces/cell_batches.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// The diagonal matrix of the integrals, which turns nodal values of 1 into the load.

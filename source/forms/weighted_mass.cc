@@ -1,7 +1,6 @@
 #include <bulksurf/forms/weighted_mass.h>
 
 namespace bulksurf {
-
 namespace {
 
 class FormMass : public WeightedMass {

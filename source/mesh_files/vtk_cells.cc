@@ -6,7 +6,6 @@
 #include <algorithm>
 
 namespace bulksurf {
-
 namespace {
 
 /// Up to order 2, a Lagrange cell has the nodes of a plain one, in the same order. VTK has swapped

@@ -4,7 +4,6 @@
 #include <bulksurf/multigrid/grid_matrix.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// Of the positive entries, or 0. A thin layer would dominate their plain mean.

@@ -4,7 +4,6 @@
 #include <bulksurf/multigrid/smoothers.h>
 
 namespace bulksurf {
-
 namespace {
 
 template <typename Number>

@@ -3,7 +3,6 @@
 #include <bulksurf/multigrid/smoothers.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// Damps the part of the error that half the element degree p cannot hold. The blocks bound the

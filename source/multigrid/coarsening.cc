@@ -5,7 +5,6 @@
 #include <bulksurf/multigrid/coarsening.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// A copy with no entries in some rows.

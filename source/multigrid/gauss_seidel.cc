@@ -4,7 +4,6 @@
 #include <bulksurf/multigrid/smoothers.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// Each sweep is one pass over a packed copy. The pivots are enlarged by the couplings to other

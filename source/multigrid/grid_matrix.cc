@@ -3,7 +3,6 @@
 #include <bulksurf/multigrid/grid_matrix.h>
 
 namespace bulksurf {
-
 namespace {
 
 bool is_diagonal(const Sparsity &sparsity) {

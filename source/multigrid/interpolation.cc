@@ -2,7 +2,6 @@
 #include <bulksurf/multigrid/interpolation.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// It stores P by columns, which are longer and more alike than its rows.
@@ -56,7 +55,6 @@ private:
 
   template <typename Number>
   void spread(Number *fine, const Number *coarse) const {
-
     std::vector<Number> ghosts(halo.n_ghosts());
     halo.fetch(coarse, ghosts.data());
     for (std::size_t column = 0; column < halo.size(); ++column) {
@@ -69,7 +67,6 @@ private:
 
   template <typename Number, typename Share>
   void collect(Number *coarse, const Share &share_of) const {
-
     std::vector<Number> ghosts(halo.n_ghosts());
     for (std::size_t column = 0; column < halo.size(); ++column)
       (column < halo.n_owned() ? coarse[column] : ghosts[column - halo.n_owned()]) =

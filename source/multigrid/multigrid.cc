@@ -3,7 +3,6 @@
 #include <bulksurf/multigrid/smoothers.h>
 
 namespace bulksurf {
-
 namespace {
 
 template <typename Number>

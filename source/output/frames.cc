@@ -8,7 +8,6 @@
 #include <list>
 
 namespace bulksurf {
-
 namespace {
 
 /// A mixed field is the same all over the bulk, and one of some materials is NaN in the others.

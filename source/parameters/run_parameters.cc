@@ -9,7 +9,6 @@
 #include <cmath>
 
 namespace bulksurf {
-
 namespace {
 constexpr const char *step_of_splittings = "0.01";
 }

@@ -2,7 +2,6 @@
 #include <bulksurf/run/run_record.h>
 
 namespace bulksurf {
-
 namespace {
 
 constexpr std::array<const char *, 3> names_of_rules{"1.0", "1.1", "2.0"};

@@ -3,7 +3,6 @@
 #include <deal.II/base/mpi.h>
 
 namespace bulksurf {
-
 namespace {
 
 const std::vector<Position> &positions_in_cells(const Nodes &nodes) {

@@ -8,7 +8,6 @@
 #include <numeric>
 
 namespace bulksurf {
-
 namespace {
 
 bool has_tensor_products(const Domain &domain) {

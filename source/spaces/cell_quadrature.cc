@@ -2,7 +2,6 @@
 #include <bulksurf/spaces/cell_quadrature.h>
 
 namespace bulksurf {
-
 namespace {
 
 /// The gradients on a straight simplex are constant, and its centre is as good as more points.

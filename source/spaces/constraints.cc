@@ -6,7 +6,6 @@
 #include <cmath>
 
 namespace bulksurf {
-
 namespace {
 
 Rows nodes_of_owned_cells(const NodeTable &table) {

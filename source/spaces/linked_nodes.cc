@@ -11,7 +11,6 @@
 #include <boost/serialization/vector.hpp>
 
 namespace bulksurf {
-
 namespace {
 
 /// A face on a periodic side, moved to the side of the images.
