@@ -1,7 +1,5 @@
 #include <bulksurf/algebra/sparse_matrix.h>
-#include <bulksurf/algebra/sparsity.h>
 #include <bulksurf/algebra/trilinos.h>
-#include <bulksurf/base/buckets.h>
 #include <bulksurf/kernels/cell_nodes.h>
 
 namespace bulksurf {

@@ -10,7 +10,6 @@
 #include <cstring>
 #include <regex>
 #include <utility>
-#include <vector>
 
 namespace bulksurf {
 namespace {

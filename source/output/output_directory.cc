@@ -2,7 +2,6 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/output/checkpoint_file.h>
 #include <bulksurf/output/checkpoints.h>
-#include <bulksurf/output/json.h>
 #include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/profile_file.h>
 

@@ -1,4 +1,3 @@
-#include <bulksurf/base/errors.h>
 #include <bulksurf/base/text.h>
 #include <bulksurf/parameters/constants.h>
 #include <bulksurf/parameters/parameter_reader.h>

@@ -6,8 +6,6 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 namespace bulksurf {
 namespace {
 constexpr const char *step_of_splittings = "0.01";

@@ -5,8 +5,6 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
-#include <map>
-
 namespace bulksurf {
 
 template <int dim, int spacedim>
