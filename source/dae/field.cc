@@ -1,6 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/field.h>
-#include <bulksurf/solvers/linear_system.h>
+#include <bulksurf/solvers/krylov.h>
 
 namespace bulksurf {
 

@@ -1,7 +1,7 @@
 #include <bulksurf/base/text.h>
 #include <bulksurf/dae/preconditioner.h>
 #include <bulksurf/multigrid/grid_operator.h>
-#include <bulksurf/solvers/linear_system.h>
+#include <bulksurf/solvers/krylov.h>
 #include <bulksurf/spaces/embedding.h>
 
 namespace bulksurf {
