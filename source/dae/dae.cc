@@ -37,9 +37,6 @@ void add_residual(Vector &r, PlacedForms &placed, double t, const Vector &rate, 
 
 } // namespace
 
-Dae::Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver)
-    : Dae(std::move(fields), std::move(terms), std::move(solver), std::make_shared<Efforts>()) {}
-
 Dae::Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver,
          std::shared_ptr<Efforts> spent)
     : field_list(std::move(fields)), term_list(std::move(terms)), settings(std::move(solver)),

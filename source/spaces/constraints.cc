@@ -115,15 +115,16 @@ void Constraints::add_to(double *result, double factor, std::vector<double> &sum
     result[i] += factor * sums[i];
 }
 
-std::vector<double> Constraints::unknowns_behind(std::vector<double> marks) const {
+Vector Constraints::unknowns_behind(std::vector<double> marks) const {
   AssertDimension(marks.size(), size());
   for (std::size_t index = around->size(); index < size(); ++index)
     for_each_share(index, [&](unsigned int unknown, double) {
       marks[unknown] = std::max(marks[unknown], marks[index]);
     });
   around->raise_owners(marks.data(), marks.data() + n_owned());
-  marks.resize(n_owned());
-  return marks;
+  Vector result = make_vector(n_owned(), around->space().comm);
+  std::copy_n(marks.begin(), n_owned(), result.begin());
+  return result;
 }
 
 template void Constraints::distribute(const float *, float *) const;

@@ -58,14 +58,6 @@ DomainPointer surface_of(const DomainPointer &bulk, const std::shared_ptr<Surfac
                     [=] { return mesh->has_rim(); }});
 }
 
-Rows marked_rows(const std::vector<double> &marks) {
-  Rows rows;
-  for (unsigned int row = 0; row < marks.size(); ++row)
-    if (marks[row] != 0)
-      rows.push_back(row);
-  return rows;
-}
-
 } // namespace
 
 template <typename AnySpace, typename... Origin>
@@ -157,7 +149,7 @@ Rows boundary_rows(const Domain &bulk, const Patches &patches) {
     if (!face.other_material && patches.count(face.patch) != 0)
       for (const unsigned int node : bulk.table().nodes_on(face.corners))
         marks[constraints.index_of(face.cell, node)] = 1;
-  return marked_rows(constraints.unknowns_behind(std::move(marks)));
+  return nonzero_rows(constraints.unknowns_behind(std::move(marks)));
 }
 
 MaterialNodes material_nodes(const Domain &domain, const MaterialChoice &choice) {
@@ -167,10 +159,10 @@ MaterialNodes material_nodes(const Domain &domain, const MaterialChoice &choice)
   for (const unsigned int cell : table.owned_cells())
     for (unsigned int i = 0; i < table.nodes_per_cell() && choice.has(table.material(cell)); ++i)
       marks[constraints.index_of(cell, i)] = table.material(cell) + 1.0;
-  marks = constraints.unknowns_behind(std::move(marks));
-  MaterialNodes found{marked_rows(marks), domain.nodes().materials};
+  const Vector behind = constraints.unknowns_behind(std::move(marks));
+  MaterialNodes found{nonzero_rows(behind), domain.nodes().materials};
   for (const unsigned int row : found.rows)
-    found.materials[row] = static_cast<unsigned int>(marks[row] - 1);
+    found.materials[row] = static_cast<unsigned int>(behind.begin()[row] - 1);
   return found;
 }
 

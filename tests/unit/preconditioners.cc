@@ -66,8 +66,8 @@ TEST(ParallelPreconditioners, AreSymmetricAndTakeFewIterations) {
       Dae dae = kind.dae(1, is_refined_locally);
       dae.linearization().set_form(Form::implicit(10));
       const LinearSystem &system = dae.linearization().system();
-      EXPECT_TRUE(is_refined_locally || system.describe() == "CG with " + kind.method)
-          << system.describe();
+      EXPECT_TRUE(is_refined_locally || system.method == kind.method) << system.method;
+      EXPECT_TRUE(system.is_symmetric);
       const Vector v = random_vector(dae.zero(), 0);
       const Vector w = random_vector(dae.zero(), 1);
       Vector pv = v, pw = w;

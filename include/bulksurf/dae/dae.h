@@ -35,7 +35,8 @@ public:
     Effort bulk, surface;
   };
 
-  Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver);
+  Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver,
+      std::shared_ptr<Efforts> spent = std::make_shared<Efforts>());
   Dae(const Dae &) = delete;
   Dae &operator=(const Dae &) = delete;
 
@@ -122,9 +123,6 @@ public:
   Efforts &efforts() { return *spent; }
 
 private:
-  Dae(std::vector<Field> fields, std::vector<Term> terms, SolverParameters solver,
-      std::shared_ptr<Efforts> spent);
-
   void evaluate_loads(double t, const Vector &u);
   void add_dirichlet_sums(Amounts &sums, DirichletFlow::Weights DirichletFlow::*which,
                           const Vector &values) const;

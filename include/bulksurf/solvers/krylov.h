@@ -27,9 +27,6 @@ struct LinearSystem {
     matrix = masked(std::move(product), fixed);
     rough_matrix = nullptr;
   }
-
-  /// "CG with AMG".
-  std::string describe() const { return (is_symmetric ? "CG with " : "GMRES with ") + method; }
 };
 
 /// CG for a symmetric system and deal.II's GMRES for any other, with work vectors that last

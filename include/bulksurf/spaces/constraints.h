@@ -55,7 +55,7 @@ public:
 
   /// From marks for all local indices, which are not negative: for each owned unknown, the largest
   /// mark of those that depend on it.
-  std::vector<double> unknowns_behind(std::vector<double> marks) const;
+  Vector unknowns_behind(std::vector<double> marks) const;
 
 private:
   void take_rows(const SparseMatrix &matrix, const Rows &nodes);
