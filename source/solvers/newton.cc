@@ -9,7 +9,7 @@ Newton::Newton(const Stack &stack, KrylovSolver &krylov)
 Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vector &u, Vector &r) {
   constexpr double least_reduction = 1e-4; // a linear solve gains no more from going further
   constexpr double noise = 5e4; // roundings of u: steps that stall below it have met theirs
-  constexpr std::size_t steps_of_fronts = 200;
+  constexpr std::size_t whole_steps = 5, steps_of_fronts = 200;
   constexpr double good = 0.1, tolerable = 0.25; // contractions: to begin and to go on with cycles
 
   Outcome outcome;
@@ -35,7 +35,9 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
         goal.residual > 0 ? std::sqrt(scalar_product(r, r)) / goal.residual : HUGE_VAL;
     if (!tangent || (!has_cycled && by_residual > 1))
       tangent.emplace(equation.linearize(u));
-    if (goal.residual > 0 ? by_residual <= 1 : equation.is_rounding(r, u))
+    const bool descends = goal.residual > 0 && outcome.steps >= whole_steps;
+    if (goal.residual > 0 ? by_residual <= 1 || (descends && is_noise(equation, u, r))
+                          : equation.is_rounding(r, u))
       return accept(false);
 
     const LinearSystem &system = tangent->system;
@@ -95,7 +97,8 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
     }
     last_excess = excess;
 
-    const std::optional<bool> meets_front = advance(equation, u, r);
+    const std::optional<bool> meets_front =
+        advance(equation, u, r, descends ? by_residual * goal.residual : HUGE_VAL);
     if (!meets_front)
       return finish(Outcome::End::not_finite);
     if (*meets_front) {
@@ -106,13 +109,28 @@ Newton::Outcome Newton::solve(NonlinearEquation &equation, const Goal &goal, Vec
   return finish(Outcome::End::stalled);
 }
 
-std::optional<bool> Newton::advance(NonlinearEquation &equation, Vector &u, Vector &r) {
+/// Beside the edge of sqrt(1 - u), the last bit of u moves the source by 1e-8.
+bool Newton::is_noise(NonlinearEquation &equation, const Vector &u, const Vector &r) {
+  const auto moves_as_much = [&](double factor) {
+    combine(next, {{factor, &u}});
+    equation.residual(correction, next);
+    correction -= r;
+    return scalar_product(correction, correction) >= scalar_product(r, r) && is_finite(correction);
+  };
+  return moves_as_much(1 - rounding) || moves_as_much(1 + rounding);
+}
+
+std::optional<bool> Newton::advance(NonlinearEquation &equation, Vector &u, Vector &r,
+                                    double norm) {
   constexpr int most_halvings = 20;
-  for (int halvings = 0; halvings <= most_halvings; halvings += 2) {
+  for (int halvings = 0; halvings <= most_halvings; ++halvings) {
     combine(next, {{1, &u}, {std::ldexp(1.0, -halvings), &correction}});
     const bool meets_front = equation.limit(u, next);
     equation.residual(r, next);
-    if (is_finite(r) && (halvings == most_halvings || equation.is_within_reach(r))) {
+    const double reached = std::sqrt(scalar_product(r, r));
+    const bool falls_short = reached > (1 - std::ldexp(0.1, -halvings)) * norm;
+    if (std::isfinite(reached) &&
+        (halvings == most_halvings || (!falls_short && equation.is_within_reach(r)))) {
       u.swap(next);
       return meets_front;
     }

@@ -54,6 +54,8 @@ public:
 /// Where the residual is the measure, a preconditioner that is good enough takes the place of the
 /// Krylov method, and the tangent then stays: that is the simplified Newton method, which ends by
 /// its rate of contraction (Hairer and Wanner, Solving Ordinary Differential Equations II, IV.8).
+/// The first steps are whole, since the way may lead over a hump of the residual. Later ones must
+/// lower it, which ends any cycle.
 class Newton {
 public:
   using Sizes = NonlinearEquation::Sizes;
@@ -90,9 +92,12 @@ public:
   std::pair<Vector &, const Vector &> last_solve() { return {correction, rest}; }
 
 private:
-  /// Moves u by the correction, or by as much of it as leads to a residual within reach. Returns
-  /// what the equation's limit() does, or nothing if no residual on the way is finite.
-  std::optional<bool> advance(NonlinearEquation &equation, Vector &u, Vector &r);
+  bool is_noise(NonlinearEquation &equation, const Vector &u, const Vector &r);
+
+  /// Moves u by the correction, or by as much of it as leads to a residual within reach, and below
+  /// this norm. Returns what the equation's limit() does, or nothing if no residual on the way is
+  /// finite.
+  std::optional<bool> advance(NonlinearEquation &equation, Vector &u, Vector &r, double norm);
 
   const Stack &stack;
   KrylovSolver &krylov;
