@@ -4,14 +4,13 @@
 namespace bulksurf {
 
 /// A prediction is off by about the time error, and by default a solve leaves √tolerance / 4 of
-/// that: the tighter the tolerance, the more steps there are to add up what it leaves.
+/// that: the tighter the tolerance, the more steps there are to add up what it leaves. A run of
+/// over a hundred steps asks for more as it goes.
 VariableBdf::VariableBdf(Dae &dae, double tolerance)
     : dae(dae),
       from_prediction(std::min(
           dae.solver().tolerance / SolverParameters().tolerance * std::sqrt(tolerance) / 4, 1e-2)),
-      from_level(from_prediction * std::sqrt(tolerance)),
-
-      next(dae.zero()), work(next) {}
+      from_level(from_prediction * std::sqrt(tolerance)), next(dae.zero()), work(next) {}
 
 Stage &VariableBdf::stage_for(double delta) {
   if (!stage)
@@ -39,7 +38,9 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   Stage &solver = stage_for(bdf[0]);
   combine(next, predicted_level(state, order, span.to));
   solver.limit(span.last_seen, state.levels[0], next);
-  solver.solve(span.last_seen, dae.contents_of(past), next, from_prediction, &negligible);
+  const double length_of_run = std::max(std::sqrt(state.step / 100.0), 1.0);
+  solver.solve(span.last_seen, dae.contents_of(past), next, from_prediction / length_of_run,
+               &negligible);
 }
 
 void VariableBdf::start(const State &state) {
