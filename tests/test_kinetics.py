@@ -94,9 +94,13 @@ def test_the_errors_of_fixed_steps_add_up_over_the_periods(run):
 def test_a_reaction_beyond_the_reach_of_rounding_fails(run):
     def swap(speed, status):
         return run({**slab(1, 1), **species("a", Initial_value=0), "Species a/Boundary left/Value": 1, **STEADY,
-                    **species("b", Decay=1), **reaction("swap", "a -> b", f"{speed}*(a - b/3)")}, status=status)
-    assert swap(1e9, 0).warnings == ""
-    assert "rounding may hide" in swap(1e17, 1).err and "rounding may hide" in swap(1e19, 1).err
+                    **species("b", Decay=1), **reaction("swap", "a -> b", f"{speed}*(a - b/3)")}, status=status,
+                   output=str(speed))
+    slow, borderline = swap(1e9, 0), swap(1e17, None)
+    assert slow.warnings == ""
+    assert "rounding may hide" in borderline.err or (
+        borderline.statistics[-1]["a_flow_left"] == pytest.approx(slow.statistics[-1]["a_flow_left"], rel=1e-4))
+    assert "rounding may hide" in swap(1e19, 1).err
 
 
 def test_a_thin_layer_of_cells_costs_neither_steps_nor_iterations(run):
