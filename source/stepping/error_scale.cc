@@ -1,4 +1,4 @@
-#include <bulksurf/dae/local_growth.h>
+#include <bulksurf/dae/growth_rate.h>
 #include <bulksurf/stepping/error_scale.h>
 
 namespace bulksurf {

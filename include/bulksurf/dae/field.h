@@ -4,6 +4,7 @@
 #include <bulksurf/forms/conduction.h>
 #include <bulksurf/forms/dirichlet_flows.h>
 #include <bulksurf/forms/forms.h>
+#include <bulksurf/forms/load.h>
 #include <bulksurf/forms/nodal_function.h>
 #include <bulksurf/forms/storage.h>
 
@@ -66,6 +67,24 @@ struct Field {
   /// For such a field: result += factor (S(u) + Eᵀ SΓ(E u)), and the sum of that.
   void add_content(Vector &result, double factor, const Vector &u) const;
   double total_content(const Vector &u) const;
+};
+
+/// A rate on the cells of a domain, and a factor for each field that receives it. A source, a flux
+/// condition and a reaction are all terms. On the boundary a bulk field stands for its trace, and
+/// receives its share as a flux.
+struct Term {
+  struct Share {
+    std::string field;
+    double factor = 1;
+    std::size_t account = own_account;
+  };
+
+  std::shared_ptr<const Domain> domain;
+  Formula rate; ///< As the user stated it, in t, x, y, z, material and the fields' names.
+  std::vector<Share> shares;
+  /// Their sum is the rate on the mesh, with any forcing that is derived from an exact solution.
+  Loads loads;
+  bool is_reaction = false;
 };
 
 } // namespace bulksurf

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/algebra/stack.h>
-#include <bulksurf/dae/term.h>
+#include <bulksurf/dae/field.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/local_growth.h>
+#include <bulksurf/dae/growth_rate.h>
 #include <bulksurf/diagnostics/domain_check.h>
 #include <bulksurf/diagnostics/maximum_principle.h>
 #include <bulksurf/diagnostics/sign_check.h>

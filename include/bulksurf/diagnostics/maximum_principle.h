@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/term.h>
+#include <bulksurf/dae/field.h>
 #include <bulksurf/expressions/intervals.h>
 
 namespace bulksurf {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/term.h>
+#include <bulksurf/dae/field.h>
 #include <bulksurf/resolution/boundary_gap.h>
 #include <bulksurf/setup/places.h>
 

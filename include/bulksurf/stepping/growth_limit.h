@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bulksurf/base/span.h>
-#include <bulksurf/dae/local_growth.h>
+#include <bulksurf/dae/growth_rate.h>
 #include <bulksurf/output/json.h>
 
 namespace bulksurf {
