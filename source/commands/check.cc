@@ -155,7 +155,6 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
     }
     try {
       const Simulation simulation(job, discretization, run, {}, 0);
-      report_choice(job.log, simulation.integrator());
       job.log.item("Stability", simulation.integrator().stability().finding);
     } catch (const Refusal &error) {
       if (!job.parameters.study.is_study)

@@ -75,7 +75,6 @@ void run_single(const Job &job) {
   Simulation simulation(job, discretization, run, directory.path(), 0);
   const Integrator &integrator = simulation.integrator();
   job.log.item("Scheme", integrator.entry().name + ", " + integrator.plan());
-  report_choice(job.log, integrator);
   job.log.item("Solvers", integrator.solvers());
   job.log.item("Stability", integrator.stability().finding);
 

@@ -36,10 +36,4 @@ void report_mesh(Log &log, const MeshParameters &mesh, const MeshFacts &facts) {
                                    facts.matrix_free ? "matrix-free" : "assembled"));
 }
 
-void report_choice(Log &log, const Integrator &integrator) {
-  if (!integrator.reason().empty())
-    log.item("Choice",
-             fmt::format("auto takes {}: {}", integrator.entry().name, integrator.reason()));
-}
-
 } // namespace bulksurf

@@ -20,7 +20,7 @@ public:
   FixedSteps(const RunSetup &setup, State &state, const Resumption *resumed)
       : log(setup.log), grid(grid_for(setup, state, resumed)),
         control(setup.time, {setup.dae, grid.tau, setup.time.stabilize, setup.initial},
-                resumed != nullptr ? &resumed->scheme : nullptr, setup.warnings),
+                resumed != nullptr ? &resumed->scheme : nullptr, setup.log, setup.warnings),
         divider(setup, grid, control.stepper().entry().order) {
     if (resumed == nullptr)
       control.stepper().start(state, setup.initial.rate(setup.dae));
@@ -75,7 +75,6 @@ public:
                        format_time(grid.end, grid.tau));
   }
   std::string solvers() const override { return control.stepper().scheme().solvers(); }
-  std::string reason() const override { return control.reason(); }
 
   std::vector<std::string> conclusions() const override {
     return estimate ? estimate->conclusions() : Integrator::conclusions();

@@ -6,8 +6,8 @@
 namespace bulksurf {
 
 SchemeControl::SchemeControl(const TimeParameters &time, const SchemeSetup &setup,
-                             const SchemeEntry *resumed, Warnings &warnings)
-    : time(time), setup(setup), warnings(warnings) {
+                             const SchemeEntry *resumed, Log &log, Warnings &warnings)
+    : time(time), setup(setup), log(log), warnings(warnings) {
   if (time.scheme != automatic_scheme)
     use(find_scheme(time.scheme), setup);
   else if (resumed != nullptr)
@@ -31,14 +31,14 @@ void SchemeControl::use(const SchemeEntry &entry, const SchemeSetup &with) {
 }
 
 void SchemeControl::inherit(const SchemeEntry &entry, const SchemeSetup &with) {
-  why = "it is that of the stored run";
   try {
     use(entry, with);
   } catch (const Refusal &error) {
     verdict = {false, error.what()};
   }
   if (!verdict.holds) {
-    why = fmt::format("the stored run's {} does not serve: {}", entry.name, verdict.finding);
+    log.item("Notice",
+             fmt::format("the stored run's {} does not serve: {}", entry.name, verdict.finding));
     use(monolithic_twin(entry), setup);
   }
 }

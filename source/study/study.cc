@@ -163,7 +163,6 @@ private:
   void simulate(std::size_t index, Json &row) {
     const Path folder = directory.folder_of_run(index);
     Simulation simulation(job, *discretization, cases[index], folder, job.clock.seconds());
-    report_choice(job.log, simulation.integrator());
     on_root(job.comm, [&] {
       if (!simulation.is_resumed())
         remove_results(folder);

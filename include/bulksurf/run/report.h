@@ -11,7 +11,4 @@ std::string describe_mesh(const MeshParameters &mesh);
 /// Prints the mesh and its sizes.
 void report_mesh(Log &log, const MeshParameters &mesh, const MeshFacts &facts);
 
-/// Prints which scheme `auto` has taken, and why.
-void report_choice(Log &log, const Integrator &integrator);
-
 } // namespace bulksurf

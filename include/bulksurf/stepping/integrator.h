@@ -55,11 +55,9 @@ public:
   virtual Stability stability() const { return {}; }
   virtual const Vector *added_capacity() const { return nullptr; }
 
-  /// For the log: "100 steps of 0.01 to t = 1", the preconditioners, and why `auto` has taken its
-  /// scheme.
+  /// For the log: "100 steps of 0.01 to t = 1", and the preconditioners.
   virtual std::string plan() const = 0;
   virtual std::string solvers() const = 0;
-  virtual std::string reason() const { return {}; }
 
   virtual unsigned long long rejected_steps() const { return 0; }
 

@@ -12,13 +12,10 @@ class SchemeControl {
 public:
   /// `resumed` is the scheme of a checkpoint, or null. An unstable set-up is a Refusal.
   SchemeControl(const TimeParameters &time, const SchemeSetup &setup, const SchemeEntry *resumed,
-                Warnings &warnings);
+                Log &log, Warnings &warnings);
 
   const Stepper &stepper() const { return *current; }
   Stepper &stepper() { return *current; }
-
-  /// Why `auto` uses this scheme; empty unless it goes on with a stored run.
-  const std::string &reason() const { return why; }
 
   /// The last verdict on the scheme in use.
   const Stability &stability() const { return verdict; }
@@ -34,10 +31,10 @@ private:
   const TimeParameters &time;
   SchemeSetup setup;
 
+  Log &log;
   Warnings &warnings;
   std::optional<Stepper> current;
   Stability verdict;
-  std::string why;
 };
 
 } // namespace bulksurf
