@@ -5,7 +5,6 @@
 #include <bulksurf/stepping/error_scale.h>
 #include <bulksurf/stepping/gate_search.h>
 #include <bulksurf/stepping/growth_limit.h>
-#include <bulksurf/stepping/heat_scale.h>
 #include <bulksurf/stepping/integrator.h>
 #include <bulksurf/stepping/sliding_modes.h>
 #include <bulksurf/stepping/step_control.h>
