@@ -1,3 +1,4 @@
+// The built-in shapes as quadrilaterals and hexahedra.
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/coarse_mesh/shapes.h>
 

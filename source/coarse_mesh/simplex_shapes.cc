@@ -1,3 +1,4 @@
+// The built-in shapes as triangles and tetrahedra, which Gmsh makes.
 #include <bulksurf/base/errors.h>
 #include <bulksurf/coarse_mesh/shapes.h>
 

@@ -1,3 +1,4 @@
+// The part of Dae that adds up the flows into each field, and its mass.
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/totals.h>
 

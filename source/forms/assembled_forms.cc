@@ -1,3 +1,4 @@
+// The forms as sparse matrices.
 #include <bulksurf/base/buckets.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/forms/forms.h>

@@ -1,3 +1,4 @@
+// The forms as weights for the cell kernel.
 #include <bulksurf/base/collective.h>
 #include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/point_weights.h>

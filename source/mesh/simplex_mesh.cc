@@ -1,3 +1,4 @@
+// The distributed mesh of triangles or tetrahedra.
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/mesh/bulk_mesh.h>

@@ -1,3 +1,4 @@
+// Turns an Abaqus model's sets and surfaces into materials and parts.
 #include <bulksurf/base/text.h>
 #include <bulksurf/mesh_files/abaqus_model.h>
 #include <bulksurf/mesh_files/abaqus_types.h>

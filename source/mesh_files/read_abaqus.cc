@@ -1,3 +1,4 @@
+// The reader of Abaqus input files.
 #include <bulksurf/base/text.h>
 #include <bulksurf/mesh_files/abaqus_model.h>
 #include <bulksurf/mesh_files/abaqus_types.h>

@@ -1,3 +1,4 @@
+// The reader of AVS's UCD files.
 #include <bulksurf/base/text.h>
 #include <bulksurf/mesh_files/mesh_formats.h>
 #include <bulksurf/mesh_files/scanner.h>

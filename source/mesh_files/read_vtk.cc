@@ -1,3 +1,4 @@
+// The reader of legacy VTK files.
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/text.h>
 #include <bulksurf/mesh_files/mesh_formats.h>

@@ -1,3 +1,4 @@
+// The last grid of a cycle, by Trilinos's AMG or its direct solver.
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/grid_matrix.h>

@@ -1,3 +1,4 @@
+// Strang's splitting of the bulk and the surface.
 #include <bulksurf/dae/surface_spectrum.h>
 #include <bulksurf/schemes/scheme.h>
 #include <bulksurf/schemes/surface_step.h>

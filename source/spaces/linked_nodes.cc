@@ -1,3 +1,4 @@
+// Finds the nodes that periodic sides make one unknown.
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>

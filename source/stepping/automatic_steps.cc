@@ -1,3 +1,4 @@
+// Steps whose lengths follow the error.
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/schemes/variable_bdf.h>

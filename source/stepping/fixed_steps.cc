@@ -1,3 +1,4 @@
+// Steps of the length that the user has set.
 #include <bulksurf/stepping/error_estimate.h>
 #include <bulksurf/stepping/integrator.h>
 #include <bulksurf/stepping/scheme_control.h>

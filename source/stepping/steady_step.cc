@@ -1,3 +1,4 @@
+// The one step of a steady run.
 #include <bulksurf/dae/stage.h>
 #include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/integrator.h>

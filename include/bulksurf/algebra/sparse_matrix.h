@@ -1,3 +1,4 @@
+// Trilinos's matrices, without its types.
 #pragma once
 
 #include <bulksurf/algebra/sparsity.h>

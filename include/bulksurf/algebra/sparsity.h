@@ -1,3 +1,4 @@
+// The pattern of a distributed matrix.
 #pragma once
 
 #include <bulksurf/algebra/halo.h>

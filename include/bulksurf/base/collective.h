@@ -1,3 +1,4 @@
+// Errors, texts and sums that all ranks share.
 #pragma once
 
 #include <mpi.h>

@@ -1,3 +1,4 @@
+// Files whose failures name their cause.
 #pragma once
 
 #include <cstddef>

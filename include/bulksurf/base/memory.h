@@ -1,3 +1,4 @@
+// The memory that a job has, and that it has used.
 #pragma once
 
 #include <bulksurf/base/files.h>

@@ -1,3 +1,4 @@
+// Between positions and deal.II's points.
 #pragma once
 
 #include <bulksurf/base/position.h>

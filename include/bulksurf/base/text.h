@@ -1,3 +1,4 @@
+// Names, lists and tables as text.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Looks up the problem's names among the parts and materials of the mesh.
 #pragma once
 
 #include <bulksurf/coarse_mesh/outline.h>

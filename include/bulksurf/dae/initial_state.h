@@ -1,3 +1,4 @@
+// The initial values on the mesh.
 #pragma once
 
 #include <bulksurf/dae/dae.h>

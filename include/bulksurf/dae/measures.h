@@ -1,3 +1,4 @@
+// The means, extremes and errors of the fields.
 #pragma once
 
 #include <bulksurf/dae/dae.h>

@@ -1,3 +1,4 @@
+// Bounds on the values of an expression in a box.
 #pragma once
 
 #include <bulksurf/expressions/expression.h>

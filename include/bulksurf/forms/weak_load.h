@@ -1,3 +1,4 @@
+// Loads that hold derivatives of the test function.
 #pragma once
 
 #include <bulksurf/forms/load.h>

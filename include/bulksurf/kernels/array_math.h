@@ -1,3 +1,4 @@
+// The operations of formulas on arrays, with vector instructions.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// The shapes of Abaqus's element types.
 #pragma once
 
 #include <bulksurf/mesh_files/abaqus_cards.h>

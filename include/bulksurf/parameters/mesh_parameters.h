@@ -1,3 +1,4 @@
+// The subsection Mesh.
 #pragma once
 
 #include <bulksurf/parameters/parameter_reader.h>

@@ -1,3 +1,4 @@
+// The equations as the user has stated them.
 #pragma once
 
 #include <bulksurf/parameters/reaction_parameters.h>

@@ -1,3 +1,4 @@
+// The subsections Time, Solver, Output and Checkpoint.
 #pragma once
 
 #include <bulksurf/parameters/parameter_reader.h>

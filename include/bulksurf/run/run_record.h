@@ -1,3 +1,4 @@
+// What a checkpoint keeps of a run, beside its state.
 #pragma once
 
 #include <bulksurf/dae/measures.h>

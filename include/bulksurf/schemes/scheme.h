@@ -1,3 +1,4 @@
+// What a scheme is, and the table of all schemes.
 #pragma once
 
 #include <bulksurf/base/span.h>

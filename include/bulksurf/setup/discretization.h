@@ -1,3 +1,4 @@
+// The problem on one mesh: its DAE and its initial state.
 #pragma once
 
 #include <bulksurf/dae/initial_state.h>

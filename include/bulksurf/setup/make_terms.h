@@ -1,3 +1,4 @@
+// Puts the sources, fluxes, reactions and quantities on the mesh.
 #pragma once
 
 #include <bulksurf/dae/field.h>

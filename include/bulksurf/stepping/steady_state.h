@@ -1,3 +1,4 @@
+// The search for a steady state.
 #pragma once
 
 #include <bulksurf/dae/initial_state.h>
