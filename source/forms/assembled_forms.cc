@@ -4,7 +4,7 @@
 #include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/point_weights.h>
 #include <bulksurf/kernels/cell_product.h>
-#include <bulksurf/spaces/cell_batches.h>
+#include <bulksurf/spaces/cell_basis.h>
 
 #include <algorithm>
 

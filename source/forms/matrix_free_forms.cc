@@ -3,7 +3,7 @@
 #include <bulksurf/forms/forms.h>
 #include <bulksurf/forms/point_weights.h>
 #include <bulksurf/kernels/cell_product.h>
-#include <bulksurf/spaces/cell_batches.h>
+#include <bulksurf/spaces/cell_basis.h>
 
 namespace bulksurf {
 namespace {

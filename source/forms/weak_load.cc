@@ -1,7 +1,7 @@
 #include <bulksurf/expressions/point_function.h>
 #include <bulksurf/forms/weak_load.h>
 #include <bulksurf/spaces/batch_geometry.h>
-#include <bulksurf/spaces/cell_batches.h>
+#include <bulksurf/spaces/cell_basis.h>
 
 namespace bulksurf {
 namespace {

@@ -1,5 +1,4 @@
 #include <bulksurf/spaces/batch_geometry.h>
-#include <bulksurf/spaces/domain.h>
 
 #include <tuple>
 

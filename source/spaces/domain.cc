@@ -1,6 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/mesh/sub_mesh.h>
-#include <bulksurf/spaces/cell_batches.h>
+#include <bulksurf/spaces/cell_basis.h>
 #include <bulksurf/spaces/domain.h>
 #include <bulksurf/spaces/surface_space.h>
 #include <bulksurf/spaces/unknowns.h>

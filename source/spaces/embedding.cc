@@ -1,6 +1,6 @@
 #include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/kernels/tensor_product.h>
-#include <bulksurf/spaces/cell_batches.h>
+#include <bulksurf/spaces/cell_basis.h>
 #include <bulksurf/spaces/embedding.h>
 #include <bulksurf/spaces/space.h>
 

@@ -1,6 +1,6 @@
 #include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/spaces/batch_geometry.h>
-#include <bulksurf/spaces/cell_batches.h>
+#include <bulksurf/spaces/cell_basis.h>
 #include <bulksurf/spaces/l2_distance.h>
 
 namespace bulksurf {

@@ -1,11 +1,12 @@
 #pragma once
 
-#include <bulksurf/algebra/vector.h>
+#include <bulksurf/kernels/cell_nodes.h>
 #include <bulksurf/kernels/tensor_product.h>
+#include <bulksurf/spaces/domain.h>
+
+#include <optional>
 
 namespace bulksurf {
-
-class Domain;
 
 /// For each reference direction, values at the points of a batch of cells.
 using BatchGradients = std::array<BatchValues<double>, 3>;
@@ -50,5 +51,21 @@ private:
 
 /// The element's number of each node, in the order that batches have them.
 Rows batch_order(const Domain &domain);
+
+/// The owned cells of a domain, as the kernels take them. The indices of their nodes are local ones
+/// of the domain's constraints.
+struct CellBatches {
+  explicit CellBatches(const Domain &domain);
+
+  /// The batches with a node in one of these rows, or one that is no unknown of this rank. The last
+  /// answer is kept.
+  const Rows &batches_that_reach(const Rows &rows) const;
+
+  const Constraints &constraints;
+  CellNodes cells;
+
+private:
+  mutable std::optional<std::pair<Rows, Rows>> last_reach;
+};
 
 } // namespace bulksurf
