@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/linearization.h>
+#include <bulksurf/multigrid/grid_matrix.h>
 
 #include <fmt/format.h>
 

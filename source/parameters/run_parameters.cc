@@ -109,8 +109,9 @@ SolverParameters read_solver_parameters(ParameterReader &reader) {
           .at(preconditioner);
   const std::string storage =
       reader.choice({"Operator", "auto",
-                     "assembled or matrix-free operators; auto is matrix-free for hexahedra "
-                     "from degree 2 and quadrilaterals from degree 3."},
+                     "assembled, in Trilinos's matrices alone; matrix-free; or auto: matrix-free "
+                     "for hexahedra from degree 2 and quadrilaterals from degree 3, and else "
+                     "assembled, with packed copies where those are faster."},
                     {"auto", "assembled", "matrix-free"});
   if (storage != "auto")
     solver.storage =

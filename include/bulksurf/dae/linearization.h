@@ -2,7 +2,6 @@
 
 #include <bulksurf/dae/dae.h>
 #include <bulksurf/dae/preconditioner.h>
-#include <bulksurf/multigrid/grid_matrix.h>
 #include <bulksurf/multigrid/grid_operator.h>
 #include <bulksurf/multigrid/node_blocks.h>
 #include <bulksurf/solvers/krylov.h>

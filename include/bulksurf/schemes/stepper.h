@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bulksurf/dae/initial_state.h>
 #include <bulksurf/schemes/scheme.h>
 #include <bulksurf/schemes/sdirk.h>
 #include <bulksurf/schemes/swing_detector.h>

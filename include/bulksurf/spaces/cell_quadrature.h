@@ -1,7 +1,6 @@
 #pragma once
 
 #include <bulksurf/spaces/cell_basis.h>
-#include <bulksurf/spaces/domain.h>
 
 namespace bulksurf {
 
