@@ -73,7 +73,7 @@ void Stage::solve(double t, const Combination &y, Vector &u, std::optional<doubl
   dae.impose_dirichlet(t, u);
   combine(given, y);
   time = t;
-  residual(r, u);
+  whole_residual(r, u);
   run(t, u, tolerance.value_or(dae.solver().tolerance), negligible);
 }
 
@@ -81,25 +81,25 @@ void Stage::solve(double t, Vector &x, const Vector &first_residual) {
   Assert(own, dealii::ExcMessage("only a splitting states its residual"));
   const TimedScope timer(effort.seconds);
   zero_rows(r = first_residual, system().fixed);
-  if (linearization.has_slopes() || !system().is_symmetric)
-    given = r;
-  if (linearization.has_slopes())
-    dae.jacobian().add_loads(given, -1, t, x);
   run(t, x, dae.solver().tolerance, nullptr);
 }
 
+void Stage::whole_residual(Vector &result, const Vector &u) {
+  const Vector &rate = rate_of({{1, &given}}, u);
+  dae.residual(result, time, rate, u);
+  dae.totals().clean(result, rate, u);
+  zero_rows(result, system().fixed);
+}
+
+/// The change of one field since the start takes one product in place of two.
 void Stage::residual(Vector &result, const Vector &u) {
-  if (own) {
-    combine(work, {{1, &start}, {-1, &u}});
-    linearization.apply_linear_part(result, form, work);
-    combine(result, {{1, &result}, {1, &given}});
-    if (linearization.has_slopes())
-      dae.jacobian().add_loads(result, 1, time, u);
-  } else {
-    const Vector &rate = rate_of({{1, &given}}, u);
-    dae.residual(result, time, rate, u);
-    dae.totals().clean(result, rate, u);
-  }
+  if (!dae.is_self_adjoint())
+    return whole_residual(result, u);
+  combine(work, {{1, &start}, {-1, &u}});
+  linearization.apply_linear_part(result, form, work);
+  combine(result, {{1, &result}, {1, &given}});
+  if (linearization.has_slopes())
+    dae.jacobian().add_loads(result, 1, time, u);
   zero_rows(result, system().fixed);
 }
 
@@ -114,6 +114,10 @@ void Stage::run(double t, Vector &u, double tolerance, const Amounts *negligible
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
 
+  if (dae.is_self_adjoint() && linearization.has_slopes())
+    dae.jacobian().add_loads(given = r, -1, t, u);
+  else if (dae.is_self_adjoint() && !system().is_symmetric)
+    given = r;
   if (history && first_norm > 0)
     guess(u);
   Newton::Outcome outcome;

@@ -51,6 +51,7 @@ public:
 private:
   Stage(Dae &dae, std::unique_ptr<Linearization> of_a_half, const LinearPart &part);
 
+  void whole_residual(Vector &result, const Vector &u);
   void run(double t, Vector &u, double tolerance, const Amounts *negligible);
   Newton::Outcome iterate(Vector &u, double tolerance, const Amounts &negligible,
                           std::size_t most_steps);
@@ -85,7 +86,7 @@ private:
   double time = 0;
   double first_norm = 0, reach = 0; ///< Of the residual: at the start, and the largest since.
   Vector start, r, work;
-  Vector given; ///< y, or for a splitting r - f(t, x).
+  Vector given; ///< y, or for a self-adjoint DAE r - f(t, u) at the start.
 };
 
 /// For the log: the solvers of stages whose δ is not known yet.
