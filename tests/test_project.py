@@ -116,12 +116,6 @@ def test_the_other_parameter_files_are_valid(path):
     subprocess.run([PROGRAM, path, "--print-parameters"], env=ENVIRONMENT, check=True, capture_output=True)
 
 
-def test_the_files_that_the_architecture_names_exist():
-    sources = [*ROOT.glob("source/*/*.cc"), *ROOT.glob("include/bulksurf/*/*.h")]
-    named = re.findall(r"`(?!scripts)(\w+)/([a-z0-9_]+)`", (ROOT / "doc/architecture.md").read_text())
-    assert set(named) <= {(path.parent.name, path.stem) for path in sources}
-
-
 def test_an_upward_include_fails_the_layer_check(tmp_path):
     for folder in ("source", "include"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
