@@ -52,7 +52,7 @@ void report_sources(Log &log, const Field &field, const double *accounts) {
   print_values(log, "Sources", rates);
 }
 
-void report_books(Log &log, const Field &field, const Columns &row) {
+void report_balance(Log &log, const Field &field, const Columns &row) {
   std::vector<std::string> flows;
   std::vector<std::string> accounts{norm_name(field.name, false, "gain"),
                                     norm_name(field.name, true, "gain")};
@@ -91,7 +91,7 @@ void report_last_values(Log &log, const Dae &dae, const std::vector<std::string>
     if (fields.size() == 1 || fields[k].surface || !fields[k].parts.empty()) {
       if (!row.empty() && flows.size() > 0)
         report_sources(log, fields[k], &flows[dae.first_account(k)]);
-      report_books(log, fields[k], row);
+      report_balance(log, fields[k], row);
     }
 }
 

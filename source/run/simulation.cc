@@ -45,7 +45,7 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
   warnings.restore(record.warnings);
   if (resumed && record.balance.is_null())
     job.log.item("Notice",
-                 "the checkpoint has no books, so the gains and the imbalance count from here");
+                 "the checkpoint has no balance, so the gains and the imbalance count from here");
 }
 
 std::optional<Resumption> Simulation::resume() {
