@@ -56,7 +56,8 @@ double forms_bytes(const MeshSize &size, unsigned int degree, bool matrix_free) 
          20 * matrix_entries(size, 1, degree);
 }
 
-/// The multigrid and the packed copies. Fixed steps of a higher order start with a second matrix.
+/// The multigrid, the packed copies and the past solutions. Fixed steps of a higher order start
+/// with a second matrix.
 double solver_bytes(const Parameters &parameters, const Case &run, const MeshSize &size,
                     bool matrix_free) {
   const unsigned int degree = run.mesh.degree;
@@ -64,8 +65,8 @@ double solver_bytes(const Parameters &parameters, const Case &run, const MeshSiz
     return 30 * matrix_entries(size, 1, degree) + 80 * size.dofs;
   const double n_matrices =
       first_choice(run.time).order > 1 && run.time.has_fixed_steps() ? 1.5 : 1;
-  return n_matrices * 20 * matrix_entries(size, matrix_free ? 1 : degree, degree) +
-         (size.simplex ? 80 * size.dofs : 0);
+  return n_matrices * 8 * matrix_entries(size, matrix_free ? 1 : degree, degree) +
+         (size.simplex ? 670 : 260) * size.dofs;
 }
 
 /// What a changing diffusivity keeps at the quadrature points.
