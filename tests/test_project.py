@@ -1,6 +1,5 @@
 """The examples, and the checks on the source."""
 import math
-import re
 import shutil
 import subprocess
 
