@@ -65,10 +65,18 @@ def test_a_part_that_hardly_conducts_settles_too(run):
     assert result.statistics[-1]["max"] == pytest.approx(0.125e12, rel=1e-6) and result.warnings == ""
 
 
-@pytest.mark.parametrize("problem", [BARRIER, {**SLAB, "Bulk/Source": 1, "Bulk/Decay": "1e-12*(1 + x)"}],
-                         ids=["a conductor behind a barrier", "a faint decay that varies"])
-def test_a_state_that_drowns_in_rounding_fails(run, problem):
-    assert "rounding leaves the steady state uncertain" in run(problem, status=1).err
+def test_a_state_that_drowns_in_rounding_fails(run):
+    assert "rounding leaves the steady state uncertain" in run(BARRIER, status=1).err
+
+
+def test_a_faint_decay_that_varies_gives_its_level_or_fails(run):
+    """Which of the two depends on how the processor rounds."""
+    result = run({**SLAB, "Bulk/Source": 1, "Bulk/Decay": "1e-12*(1 + x)"}, status=None)
+    if result.status == 0:
+        last = result.statistics[-1]
+        assert (last["min"], last["max"]) == pytest.approx([1e12 / 1.5] * 2, rel=1e-6)
+    else:
+        assert result.status == 1 and "rounding leaves the steady state uncertain" in result.err
 
 
 @pytest.mark.parametrize("start", [0.01, -1e-4])
