@@ -51,8 +51,8 @@ public:
   }
 
   Stability stability() const override { return stabilization.stability(); }
-  Stability stability_at(double t, const Vector &u) override {
-    return stabilization.stability_at(t, u);
+  Stability stability_at(double t, const Vector &u, double limit) override {
+    return stabilization.stability_at(t, u, limit);
   }
   const Vector *added_capacity() const override { return stabilization.added_capacity(); }
   std::string solvers() const override { return describe_solvers(bulk, surface.stage()); }

@@ -100,7 +100,7 @@ Stability Stabilization::adopt(const std::shared_ptr<const Forms> &matrix,
   return {true, finding};
 }
 
-Stability Stabilization::stability_at(double t, const Vector &u) {
+Stability Stabilization::stability_at(double t, const Vector &u, double limit) {
   if (!bulk.has_slopes())
     return {};
   Vector damping = dae.bulk().zero();
@@ -117,18 +117,17 @@ Stability Stabilization::stability_at(double t, const Vector &u) {
     for (const bool exact : {false, true}) {
       BulkResponse response(dae, delta, interior, margin);
       SurfaceSpectrum spectrum(dae, response.on_trace(exact));
-      lambda = measure(spectrum, s, 1);
-      if (lambda < 1) {
+      lambda = measure(spectrum, s, limit);
+      if (lambda < limit) {
         std::transform(damping.begin(), damping.end(), covered_damping.begin(),
                        covered_damping.begin(),
                        [&](double now, double old) { return std::max(margin * now / safe, old); });
         return {};
       }
     }
-  return {false,
-          fmt::format(
-              "a Source or flux has grown so stiff that Λ is at least {:.2g}, where the limit is 1",
-              lambda)};
+  return {false, fmt::format("a Source or flux has grown so stiff that Λ is at least {:.2g}, where "
+                             "the limit is {}",
+                             lambda, limit)};
 }
 
 BulkResponse::BulkResponse(SplitDae &dae, double delta, LinearSystem interior, double margin)

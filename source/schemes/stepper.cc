@@ -84,10 +84,10 @@ void Stepper::integrate_gains(const State &state, bool follows_jump) {
   next_gains = gains_after(state, bdf, tau * next_flows);
 }
 
-Stability Stepper::judge_attempt(const State &state) {
+Stability Stepper::judge_attempt(const State &state, double limit) {
   if (!swings)
     return {};
-  const Stability foreseen = formula->stability_at(span.last_seen, next);
+  const Stability foreseen = formula->stability_at(span.last_seen, next, limit);
   return foreseen.holds ? swings->observe(state.levels[0], next) : foreseen;
 }
 

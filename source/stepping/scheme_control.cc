@@ -8,21 +8,26 @@ namespace bulksurf {
 SchemeControl::SchemeControl(const TimeParameters &time, const SchemeSetup &setup,
                              const SchemeEntry *resumed, Log &log, Warnings &warnings)
     : time(time), setup(setup), log(log), warnings(warnings) {
-  if (time.scheme != automatic_scheme)
-    use(find_scheme(time.scheme), setup);
-  else if (resumed != nullptr)
+  const bool is_automatic = time.scheme == automatic_scheme;
+  if (is_automatic && resumed != nullptr)
     inherit(*resumed, setup);
-  else if (time.rules == Rules::release_1_1) { // a later run of its study
-    SchemeSetup without_capacity = setup;
-    without_capacity.may_add_capacity = false;
-    inherit(find_scheme("lie"), without_capacity);
-  } else
+  else if (is_automatic && time.rules == Rules::release_1_1) // a later run, with no added capacity
+    inherit(find_scheme("lie"), {setup.dae, setup.tau, setup.stabilize, setup.initial, false});
+  else
     use(first_choice(time), setup);
-  if (const SchemeEntry &entry = current->entry(); !entry.consistent)
+
+  const SchemeEntry &entry = current->entry();
+  if (!entry.consistent)
     warnings.raise(entry.name + " is for comparison only: as the step vanishes, it converges to a "
                                 "different system. Use Time/Scheme = auto");
-  if (!verdict.holds)
-    refuse_or_warn();
+  if (verdict.holds)
+    return;
+  const std::string complaint = fmt::format("{} could blow up with a step of {:.6g}: {}",
+                                            entry.name, setup.tau, verdict.finding);
+  if (time.refuse_unstable)
+    throw Refusal(fmt::format("{}: {}. {}. Time/Stability check = warn runs it anyway",
+                              time.step.origin, complaint, find_remedy(entry, setup)));
+  warnings.raise("stability", complaint + ". Use Time/Scheme = " + monolithic_twin(entry).name);
 }
 
 void SchemeControl::use(const SchemeEntry &entry, const SchemeSetup &with) {
@@ -36,37 +41,42 @@ void SchemeControl::inherit(const SchemeEntry &entry, const SchemeSetup &with) {
   } catch (const Refusal &error) {
     verdict = {false, error.what()};
   }
-  if (!verdict.holds) {
-    log.item("Notice",
-             fmt::format("the stored run's {} does not serve: {}", entry.name, verdict.finding));
-    use(monolithic_twin(entry), setup);
-  }
+  if (!verdict.holds)
+    change_over(entry, verdict.finding);
 }
 
-void SchemeControl::refuse_or_warn() {
-  const SchemeEntry &entry = current->entry();
-  const std::string complaint = fmt::format("{} could blow up with a step of {:.6g}: {}",
-                                            entry.name, setup.tau, verdict.finding);
-  if (time.refuse_unstable)
-    throw Refusal(fmt::format("{}: {}. {}. Time/Stability check = warn runs it anyway",
-                              time.step.origin, complaint, find_remedy(entry, setup)));
-  warnings.raise("stability", complaint + ". Use Time/Scheme = " + monolithic_twin(entry).name);
+void SchemeControl::change_over(const SchemeEntry &from, const std::string &cause) {
+  log.item("Notice", fmt::format("the stored run's {} gives way to {}: {}", from.name,
+                                 monolithic_twin(from).name, cause));
+  use(monolithic_twin(from), setup);
 }
 
 void SchemeControl::attempt(const State &state, const DividedStep &step) {
-  current->attempt(state, step);
-  if (const Stability now = verdict.holds ? current->judge_attempt(state) : Stability();
-      !now.holds) {
-    const std::string complaint = fmt::format(
-        "{} has turned unstable: {}. Use Time/Scheme = {}, which is stable for every step",
-        current->entry().name, now.finding, monolithic_twin(current->entry()).name);
-    if (time.refuse_unstable)
-      throw SolverError(complaint);
-    else {
-      verdict = now;
-      warnings.raise("stability", fmt::format("at t = {:.6g}, {}", step.whole().to, complaint));
-    }
+  const SchemeEntry &entry = current->entry();
+  const bool is_inherited = time.scheme == automatic_scheme && !entry.is_monolithic();
+  Stability now;
+  try {
+    current->attempt(state, step);
+    // From Λ = 1/2 on, a sink that sets in makes the surface overshoot; from 1 on, ever more.
+    now = verdict.holds ? current->judge_attempt(state, is_inherited ? 0.5 : 1) : now;
+  } catch (const SolverError &error) {
+    if (!is_inherited)
+      throw;
+    now = {false, error.what()};
   }
+  if (now.holds)
+    return;
+  if (is_inherited) {
+    change_over(entry, now.finding);
+    return current->attempt(state, step);
+  }
+  const std::string complaint = fmt::format(
+      "{} has turned unstable: {}. Use Time/Scheme = {}, which is stable for every step",
+      entry.name, now.finding, monolithic_twin(entry).name);
+  if (time.refuse_unstable)
+    throw SolverError(complaint);
+  verdict = now;
+  warnings.raise("stability", fmt::format("at t = {:.6g}, {}", step.whole().to, complaint));
 }
 
 } // namespace bulksurf

@@ -35,8 +35,10 @@ public:
 
   virtual Stability stability() const = 0;
 
-  /// Whether Λ stays below 1 with the slopes that the sources have at this solution.
-  virtual Stability stability_at(double /*t*/, const Vector & /*u*/) { return {}; }
+  /// Whether Λ stays below `limit` with the slopes that the sources have at this solution.
+  virtual Stability stability_at(double /*t*/, const Vector & /*u*/, double /*limit*/) {
+    return {};
+  }
 
   /// What a stabilisation adds to the capacity of each surface node; null if nothing.
   virtual const Vector *added_capacity() const { return nullptr; }

@@ -46,7 +46,7 @@ public:
   const Stability &stability() const { return verdict; }
 
   /// Measures Λ again if the sources damp more than at any measurement so far.
-  Stability stability_at(double t, const Vector &u);
+  Stability stability_at(double t, const Vector &u, double limit);
 
 private:
   Stability search(const SchemeSetup &setup, BulkResponse &response);

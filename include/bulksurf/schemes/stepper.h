@@ -30,7 +30,7 @@ public:
 
   /// A step is computed, then judged if wanted, and only then made part of the state.
   void attempt(const State &state, const DividedStep &step);
-  Stability judge_attempt(const State &state);
+  Stability judge_attempt(const State &state, double limit);
   void accept(State &state);
 
   /// Of the last attempt.

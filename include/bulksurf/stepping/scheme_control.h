@@ -7,7 +7,7 @@ namespace bulksurf {
 
 /// Takes the steps of a run with a scheme that is stable: it refuses a named one that is not,
 /// and ends the run when one turns unstable on the way. `Scheme = auto` goes on with that of a
-/// stored run, if it is stable.
+/// stored run for as long as it is stable.
 class SchemeControl {
 public:
   /// `resumed` is the scheme of a checkpoint, or null. An unstable set-up is a Refusal.
@@ -26,11 +26,10 @@ public:
 private:
   void inherit(const SchemeEntry &entry, const SchemeSetup &with);
   void use(const SchemeEntry &entry, const SchemeSetup &with);
-  void refuse_or_warn();
+  void change_over(const SchemeEntry &from, const std::string &cause);
 
   const TimeParameters &time;
   SchemeSetup setup;
-
   Log &log;
   Warnings &warnings;
   std::optional<Stepper> current;
