@@ -142,7 +142,7 @@ Operator BulkResponse::on_trace(bool exact) {
     dae.trace().insert(extension = 0, p);
     if (exact) {
       apply(product, extension, nullptr);
-      solve_once(interior, correction, product, 1e-4);
+      solve_once(interior, correction, product, 1e-2); // the energy errs by the square of that
       extension -= correction;
     }
     apply(product, extension, &dae.trace().rows());
