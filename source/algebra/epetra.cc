@@ -1,4 +1,4 @@
-// algebra/trilinos.h with the packages Epetra, EpetraExt, ML and Amesos.
+// algebra/trilinos.h with the packages Epetra, ML and Amesos.
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
@@ -6,13 +6,11 @@
 // Trilinos 16 warns that these packages are deprecated.
 DEAL_II_DISABLE_EXTRA_DIAGNOSTICS
 #include <Amesos_Klu.h>
-#include <EpetraExt_MatrixMatrix.h>
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_LinearProblem.h>
 #include <Epetra_MpiComm.h>
 #include <Epetra_Vector.h>
 #include <ml_MultiLevelPreconditioner.h>
-#include <ml_epetra_utils.h>
 DEAL_II_ENABLE_EXTRA_DIAGNOSTICS
 
 namespace bulksurf {
@@ -36,22 +34,6 @@ void require_success(int code, const char *action) {
 Epetra_Map map_of(const Distribution &space) {
   return {static_cast<GlobalIndex>(space.n_total), static_cast<int>(space.n_owned), GlobalIndex{0},
           Epetra_MpiComm(space.comm)};
-}
-
-void append_row(const Epetra_CrsMatrix &matrix, std::size_t i, SparseMatrix::Row &row) {
-  int n = 0;
-  double *values = nullptr;
-  int *indices = nullptr;
-  require_success(matrix.ExtractMyRowView(static_cast<int>(i), n, values, indices), "show a row");
-  for (int k = 0; k < n; ++k)
-    row.emplace_back(matrix.GCID64(indices[k]), values[k]);
-}
-
-std::unique_ptr<Epetra_CrsMatrix> multiplied(const Epetra_CrsMatrix &a, const Epetra_CrsMatrix &b) {
-  auto result = std::make_unique<Epetra_CrsMatrix>(Copy, a.RowMap(), 0);
-  require_success(EpetraExt::MatrixMatrix::Multiply(a, false, b, false, *result),
-                  "multiply two matrices");
-  return result;
 }
 
 Teuchos::ParameterList smoothed_aggregation() {
@@ -116,47 +98,6 @@ double *trilinos::values_of(Matrix &matrix) {
   return values;
 }
 
-SparseMatrix product_of(const SparseMatrix &a, const SparseMatrix &b) {
-  const auto product = multiplied(a.stored(), b.stored());
-  return SparseMatrix::from_rows(
-      a.sparsity()->rows(), b.sparsity()->columns().space(),
-      [&](std::size_t i, SparseMatrix::Row &row) { append_row(*product, i, row); });
-}
-
-/// Pᵀ A has far fewer entries than A P. Even so, EpetraExt would take more memory for it than all
-/// the run needs, so a large one is formed in blocks of rows.
-SparseMatrix galerkin_product(const SparseMatrix &a, const SparseMatrix &p) {
-  const Distribution &fine = p.sparsity()->rows();
-  const Halo &columns = p.sparsity()->columns();
-  const Distribution &coarse = columns.space();
-  const Buckets<SparseMatrix::Row::value_type> transposed = [&] {
-    std::vector<MatrixEntry> entries;
-    entries.reserve(p.sparsity()->n_entries());
-    p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
-      entries.push_back(
-          {columns.global_index(column), static_cast<GlobalIndex>(fine.first + row), value});
-    });
-    return gather_rows(coarse, std::move(entries));
-  }();
-
-  constexpr std::size_t many_rows = 100000; // on a rank
-  const std::size_t n_blocks = fine.n_total > many_rows * n_ranks(fine.comm) ? 6 : 1;
-  const std::size_t length = (coarse.n_owned + n_blocks - 1) / n_blocks;
-  std::vector<std::unique_ptr<Epetra_CrsMatrix>> blocks;
-  while (blocks.size() < n_blocks) {
-    const std::size_t first = std::min(blocks.size() * length, coarse.n_owned);
-    const SparseMatrix restriction = SparseMatrix::from_rows(
-        {std::min(length, coarse.n_owned - first), coarse.comm}, fine,
-        [&](std::size_t i, SparseMatrix::Row &row) {
-          row.assign(transposed.begin(first + i), transposed.end(first + i));
-        });
-    blocks.push_back(multiplied(*multiplied(restriction.stored(), a.stored()), p.stored()));
-  }
-  return SparseMatrix::from_rows(coarse, coarse, [&](std::size_t i, SparseMatrix::Row &row) {
-    append_row(*blocks[i / length], i % length, row);
-  });
-}
-
 SparseMatrix aggregate(const SparseMatrix &couplings) {
   Teuchos::ParameterList list = smoothed_aggregation();
   list.set("max levels", 2);
@@ -168,17 +109,15 @@ SparseMatrix aggregate(const SparseMatrix &couplings) {
   const ML_Epetra::MultiLevelPreconditioner amg(couplings.stored(), list);
 
   ML_Operator *prolongation = &amg.GetML()->Pmat[1];
-  Epetra_CrsMatrix *made = nullptr;
-  require_success(ML_Operator2EpetraCrsMatrix(prolongation, made), "hand out its aggregates");
-  const std::unique_ptr<Epetra_CrsMatrix> indicators(made);
   const Distribution &rows = couplings.sparsity()->rows();
-  return SparseMatrix::from_rows(rows,
-                                 spread_enough(Distribution(prolongation->invec_leng, rows.comm)),
-                                 [&](std::size_t i, SparseMatrix::Row &row) {
-                                   append_row(*indicators, i, row);
-                                   for (auto &entry : row)
-                                     entry.second = 1;
-                                 });
+  const Distribution own(prolongation->invec_leng,
+                         rows.comm); // no aggregate crosses to another rank
+  return SparseMatrix::from_rows(rows, spread_enough(own), [&](int i, SparseMatrix::Row &row) {
+    int n = 0, column = 0;
+    double value = 0;
+    ML_Operator_Getrow(prolongation, 1, &i, 1, &column, &value, &n);
+    row.assign(n, {own.first + column, 1});
+  });
 }
 
 Operator make_amg(const SparseMatrix &matrix, unsigned int n_equations, bool is_symmetric) {

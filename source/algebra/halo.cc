@@ -50,10 +50,6 @@ Halo::Halo(const Distribution &space, const std::vector<GlobalIndex> &needed) : 
   pattern = std::make_shared<dealii::Utilities::MPI::Partitioner>(own, others, owned.comm);
 }
 
-std::size_t Halo::ghost_number(GlobalIndex index) const {
-  return std::lower_bound(ghosts.begin(), ghosts.end(), index) - ghosts.begin();
-}
-
 std::vector<unsigned int> Halo::local_indices(const std::vector<GlobalIndex> &indices) const {
   std::vector<unsigned int> local(indices.size());
   std::transform(indices.begin(), indices.end(), local.begin(),

@@ -34,17 +34,16 @@ void add_sum(const Sparsity &sparsity, const std::array<const double *, n> value
     std::array<double, n> sums{};
     std::size_t k = sparsity.begin(row);
     const std::size_t end = sparsity.end(row);
-    for (; k + 4 <= end && sparsity.column(k + 3) < halo.n_owned(); k += 4, ahead += 4)
-      for (std::size_t j = 0; j < n; ++j) {
-        if (ahead < sparsity.n_entries()) {
-          __builtin_prefetch(values[j] + ahead);
-          sparsity.prefetch(ahead);
-        }
-        const auto term = [&](std::size_t i) {
-          return values[j][k + i] * x[j].owned[sparsity.column(k + i)];
-        };
-        sums[j] += (term(0) + term(1)) + (term(2) + term(3));
-      }
+    for (const std::size_t last = std::min(ahead + end - k, sparsity.n_entries()); ahead < last;
+         ahead += 8) {
+      sparsity.prefetch(ahead);
+      for (const double *entries : values)
+        __builtin_prefetch(entries + ahead);
+    }
+    if (k < end && sparsity.column(end - 1) < halo.n_owned())
+      for (; k < end; ++k)
+        for (std::size_t j = 0; j < n; ++j)
+          sums[j] += values[j][k] * x[j].owned[sparsity.column(k)];
     for (; k < end; ++k)
       for (std::size_t j = 0; j < n; ++j)
         sums[j] += values[j][k] * x[j][sparsity.column(k)];
@@ -84,8 +83,7 @@ void multiply(const Sparsity &sparsity, const double *values, const SparseMatrix
   });
 }
 
-} // namespace
-
+/// From entries in the rows of any rank: those of each of this rank's rows.
 Buckets<SparseMatrix::Row::value_type> gather_rows(const Distribution &rows,
                                                    std::vector<MatrixEntry> entries) {
   entries = send_to_owners(rows, std::move(entries));
@@ -94,6 +92,34 @@ Buckets<SparseMatrix::Row::value_type> gather_rows(const Distribution &rows,
               put(row - rows.first, {column, value});
           }};
 }
+
+/// A sparse row in a dense array.
+class RowSum {
+public:
+  explicit RowSum(std::size_t length) : sums(length), is_used(length), used(length + 1) {}
+
+  void add(unsigned int column, double value) {
+    sums[column] += value;
+    used[n_used] = column;
+    n_used += 1 - std::exchange(is_used[column], 1);
+  }
+
+  template <typename Take>
+  void drain(const Take &take) {
+    std::for_each_n(used.begin(), std::exchange(n_used, 0), [&](unsigned int column) {
+      is_used[column] = 0;
+      take(column, std::exchange(sums[column], 0));
+    });
+  }
+
+private:
+  std::vector<double> sums;
+  std::vector<unsigned short> is_used;
+  Rows used;
+  std::size_t n_used = 0;
+};
+
+} // namespace
 
 SparseMatrix::SparseMatrix(std::shared_ptr<const Sparsity> sparsity)
     : pattern(std::move(sparsity)), matrix(trilinos::make_matrix(pattern->graph())),
@@ -189,6 +215,61 @@ void SparseMatrix::add_products(const Product &own, const SparseMatrix &b, const
   Assert(b.pattern == pattern && own.result == of_b.result,
          dealii::ExcMessage("the products cannot share a pass"));
   add_sum<2>(*pattern, {entries, b.entries}, {own, of_b}, rows);
+}
+
+SparseMatrix product_of(const SparseMatrix &a, const SparseMatrix &b, bool is_galerkin) {
+  const Sparsity &of_a = *a.sparsity(), &of_b = *b.sparsity();
+  const Halo &inner = of_a.columns();
+  const auto column_at = [&](std::size_t k) { return of_b.columns().global_index(of_b.column(k)); };
+  const auto of_ghosts = inner.fetch_entries([&](unsigned int i, std::vector<MatrixEntry> &row) {
+    for (std::size_t k = of_b.begin(i); k < of_b.end(i); ++k)
+      row.push_back({inner.global_index(i), column_at(k), b.values()[k]});
+  });
+  std::vector<GlobalIndex> needed = of_b.columns().ghost_indices();
+  for (const MatrixEntry &entry : of_ghosts)
+    needed.push_back(entry.column);
+  const Halo outer(of_b.columns().space(), needed);
+  const Halo &rows = is_galerkin ? outer : Halo(of_a.rows(), {});
+
+  using Entries = Buckets<std::pair<unsigned int, double>>;
+  const Entries right(inner.size(), [&](const auto &put) {
+    for (unsigned int i = 0; i < of_b.n_rows(); ++i)
+      for (std::size_t k = of_b.begin(i); k < of_b.end(i); ++k)
+        put(i, {outer.local_index(column_at(k)), b.values()[k]});
+    for (const auto &[row, column, value] : of_ghosts)
+      put(inner.local_index(row), {outer.local_index(column), value});
+  });
+  const Entries left(rows.size(), [&](const auto &put) { // Bᵀ or the identity
+    for (unsigned int i = 0; i < of_a.n_rows(); ++i)
+      if (is_galerkin)
+        std::for_each(right.begin(i), right.end(i), [&](auto one) {
+          put(one.first, {i, one.second});
+        });
+      else
+        put(i, {i, 1});
+  });
+
+  RowSum first(inner.size()), second(outer.size());
+  const auto compute = [&](std::size_t row, const auto &take) {
+    for (const auto *entry = left.begin(row); entry != left.end(row); ++entry)
+      for (std::size_t k = of_a.begin(entry->first), end = of_a.end(entry->first); k < end; ++k)
+        first.add(of_a.column(k), entry->second * a.values()[k]);
+    first.drain([&](unsigned int j, double value) {
+      for (const auto *entry = right.begin(j), *end = right.end(j); entry != end; ++entry)
+        second.add(entry->first, value * entry->second);
+    });
+    second.drain([&](unsigned int j, double value) { take(outer.global_index(j), value); });
+  };
+  std::vector<MatrixEntry> foreign;
+  for (std::size_t i = rows.n_owned(); i < rows.size(); ++i)
+    compute(i, [&](GlobalIndex j, double value) {
+      foreign.push_back({rows.global_index(i), j, value});
+    });
+  const auto received = gather_rows(rows.space(), std::move(foreign));
+  return SparseMatrix::from_rows(rows.space(), outer.space(), [&](std::size_t i, auto &row) {
+    row.assign(received.begin(i), received.end(i));
+    compute(i, [&](GlobalIndex j, double value) { row.emplace_back(j, value); });
+  });
 }
 
 std::pair<SparseMatrix, Vector> restricted_to(const SparseMatrix &p, const Vector &rows) {

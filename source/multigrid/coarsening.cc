@@ -1,5 +1,3 @@
-#include <bulksurf/algebra/sparse_matrix.h>
-#include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/aggregation.h>
 #include <bulksurf/multigrid/coarsening.h>
@@ -7,29 +5,18 @@
 namespace bulksurf {
 namespace {
 
-/// A copy with no entries in some rows.
-SparseMatrix without_rows(const SparseMatrix &p, const Rows &rows) {
-  const Sparsity &sparsity = *p.sparsity();
-  std::vector<bool> is_left_out(sparsity.n_rows());
-  for (const unsigned int row : rows)
-    is_left_out[row] = true;
-  return SparseMatrix::from_rows(
-      sparsity.rows(), sparsity.columns().space(), [&](std::size_t i, SparseMatrix::Row &row) {
-        for (std::size_t k = sparsity.begin(i); !is_left_out[i] && k < sparsity.end(i); ++k)
-          row.emplace_back(sparsity.columns().global_index(sparsity.column(k)), p.values()[k]);
-      });
-}
-
 /// `held` are the rows that the coarse functions leave at 0.
 std::shared_ptr<const MatrixFamily> coarsen(const MatrixFamily &fine, const SparseMatrix &p,
                                             const Interpolation &interpolation, const Rows &held,
                                             const Vector &nodes) {
-  const SparseMatrix masked =
-      holds_on_all_ranks(held.empty(), nodes.get_mpi_communicator()) ? p : without_rows(p, held);
+  Vector is_free = fine.zero();
+  zero_rows(is_free = 1, held);
+  const bool is_whole = holds_on_all_ranks(held.empty(), nodes.get_mpi_communicator());
+  const SparseMatrix masked = is_whole ? p : product_of(SparseMatrix(is_free), p);
   AssembledFamily::Members members;
   for (const Part part : all_parts)
     if (fine.has(part) && !is_a_mass(part))
-      members[part] = {galerkin_product(*fine.entries(part), masked), fine.is_symmetric(part)};
+      members[part] = {product_of(*fine.entries(part), masked, true), fine.is_symmetric(part)};
     else if (fine.has(part)) {
       Vector weights = fine.diagonal(part);
       zero_rows(weights *= fine.lumping(part), held);

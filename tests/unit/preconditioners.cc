@@ -99,7 +99,7 @@ TEST(ParallelPreconditioners, UndoingARefinementGivesTheCoarserMatrix) {
     SparseMatrix matrix = *heat_in(bulk, false).forms->matrices()->entries(laplace_part);
     Vector generations = bulk->generations();
     for (unsigned int k = 0; k < undone; ++k)
-      matrix = galerkin_product(matrix, undo_refinement(*matrix.sparsity(), generations));
+      matrix = product_of(matrix, undo_refinement(*matrix.sparsity(), generations), true);
     // The nodes have another order, which changes neither of these.
     Vector diagonal = generations;
     Vector product = generations;

@@ -54,7 +54,9 @@ public:
 
   unsigned int local_index(GlobalIndex index) const {
     Assert(has(index), dealii::ExcMessage("the index is neither owned nor a ghost"));
-    return owned.owns(index) ? index - owned.first : n_owned() + ghost_number(index);
+    if (owned.owns(index))
+      return index - owned.first;
+    return n_owned() + (std::lower_bound(ghosts.begin(), ghosts.end(), index) - ghosts.begin());
   }
   std::vector<unsigned int> local_indices(const std::vector<GlobalIndex> &indices) const;
   GlobalIndex global_index(std::size_t local) const {
@@ -87,7 +89,6 @@ public:
   std::vector<MatrixEntry> fetch_entries(const EntriesOf &of_owned) const;
 
 private:
-  std::size_t ghost_number(GlobalIndex index) const;
   template <typename Number>
   void reduce(dealii::VectorOperation::values operation, Number *owned_values,
               Number *ghost_values) const;

@@ -78,9 +78,8 @@ private:
   double *entries;
 };
 
-/// From entries in the rows of any rank: those of each of this rank's rows. Collective.
-Buckets<SparseMatrix::Row::value_type> gather_rows(const Distribution &rows,
-                                                   std::vector<MatrixEntry> entries);
+/// A B, or if `is_galerkin`, Bᵀ A B. Collective.
+SparseMatrix product_of(const SparseMatrix &a, const SparseMatrix &b, bool is_galerkin = false);
 
 /// The rows of P with these indices, less the columns that they do not reach, and the indices of
 /// the columns that are left. Those keep their order and their ranks.

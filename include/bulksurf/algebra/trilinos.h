@@ -20,12 +20,6 @@ double *values_of(Matrix &matrix);
 
 } // namespace trilinos
 
-/// A B.
-SparseMatrix product_of(const SparseMatrix &a, const SparseMatrix &b);
-
-/// Pᵀ A P.
-SparseMatrix galerkin_product(const SparseMatrix &a, const SparseMatrix &p);
-
 /// The AMG's aggregates on the graph of a matrix: a column for each, which is 1 at its nodes. A
 /// node without neighbours is in none.
 SparseMatrix aggregate(const SparseMatrix &couplings);
