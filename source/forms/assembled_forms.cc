@@ -62,13 +62,14 @@ public:
   void integrate(Part part, const BatchValues<double> &weights) {
     for (std::size_t j = 0; j < n; ++j) {
       is_a_mass(part) ? integrate_mass(j, weights) : integrate_diffusion(j, weights);
-      std::copy_n(values.begin(), n, &entries[j * n]);
+      for (std::size_t i = j; i < n; ++i)
+        entries[i * n + j] = entries[j * n + i] = values[i];
     }
   }
 
   /// The same for i and j exchanged, to the last bit.
-  double operator()(std::size_t i, std::size_t j, std::size_t lane) const {
-    return entries[std::min(i, j) * n + std::max(i, j)][lane];
+  double at(std::size_t i, std::size_t j, std::size_t lane) const {
+    return entries[i * n + j][lane];
   }
 
 private:
@@ -195,7 +196,7 @@ private:
         places[k] = sparsity->place_of(a.row, shares[k].column);
       for (Full &one : full) {
         const auto value = [&](const Share &b) {
-          return a.weight * b.weight * one.of_cells(a.node, b.node, lane);
+          return a.weight * b.weight * one.of_cells.at(a.node, b.node, lane);
         };
         if (double *values = one.matrix.values(); is_owned)
           for (std::size_t k = 0; k < shares.size(); ++k)

@@ -24,15 +24,14 @@ void turn(const LineTable &table, std::size_t n_lines, const Lanes<Number> *in,
   const hn::CappedTag<Number, batch_size> tag;
   const std::size_t n = table.n_columns;
   for (std::size_t row = 0; row < table.n_rows; ++row, out += n_lines)
-    for (std::size_t j = 0; j < n; ++j) {
-      const auto entry = hn::Set(tag, static_cast<Number>(table.entries[row * n + j]));
-      for (std::size_t line = 0; line < n_lines; ++line)
-        for (std::size_t lane = 0; lane < batch_size; lane += hn::MaxLanes(tag)) {
-          const auto sum = j == 0 ? hn::Zero(tag) : hn::Load(tag, &out[line][lane]);
-          hn::Store(hn::MulAdd(entry, hn::Load(tag, &in[line * n + j][lane]), sum), tag,
-                    &out[line][lane]);
-        }
-    }
+    for (std::size_t line = 0; line < n_lines; ++line)
+      for (std::size_t lane = 0; lane < batch_size; lane += hn::MaxLanes(tag)) {
+        auto sum = hn::Zero(tag);
+        for (std::size_t j = 0; j < n; ++j)
+          sum = hn::MulAdd(hn::Set(tag, static_cast<Number>(table.entries[row * n + j])),
+                           hn::Load(tag, &in[line * n + j][lane]), sum);
+        hn::Store(sum, tag, &out[line][lane]);
+      }
 }
 
 constexpr auto &turn_single = turn<float>;
