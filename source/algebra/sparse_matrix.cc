@@ -193,8 +193,7 @@ void SparseMatrix::decouple(const Vector &marks) {
 
 void SparseMatrix::add_diagonal_to(Vector &diagonal, double factor) const {
   AssertDimension(diagonal.locally_owned_size(), pattern->n_rows());
-  double *sums = diagonal.begin();
-  for_each_entry([&](unsigned int row, unsigned int column, double value) {
+  for_each_entry([&, sums = diagonal.begin()](unsigned int row, unsigned int column, double value) {
     if (row == column)
       sums[row] += factor * value;
   });

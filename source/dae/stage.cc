@@ -32,7 +32,7 @@ Stage::Stage(Dae &dae, std::unique_ptr<Linearization> of_a_half, const LinearPar
       has_constant_slopes(!part.has_slopes || (dae.is_linear() && !dae.has_laws())),
       has_singularities(part.has_slopes && dae.jacobian().has_singularities()),
       newton(dae.stack(), linearization.krylov()), history(make_history(dae)), start(dae.zero()),
-      r(start), work(start), given(start) {
+      r(start), work(start), given(own ? Vector() : start) {
   if (own)
     own->set_form(form);
 }

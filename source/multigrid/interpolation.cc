@@ -15,11 +15,14 @@ public:
                     put(column, {row, static_cast<float>(value)});
                   });
                 }),
-        exact(p.sparsity()->n_entries()) {
+        exact(std::all_of(p.values(), p.values() + p.sparsity()->n_entries(), fits_a_float)
+                  ? 0
+                  : p.sparsity()->n_entries()) {
     std::vector<unsigned int> filled(halo.size());
     p.for_each_entry([&](unsigned int row, unsigned int column, double value) {
       row_sizes[row] += std::abs(value);
-      exact[columns.begin(column) - columns.begin(0) + filled[column]++] = value;
+      if (!exact.empty())
+        exact[columns.begin(column) - columns.begin(0) + filled[column]++] = value;
     });
   }
 
@@ -30,8 +33,7 @@ public:
     collect(coarse, [fine](const Entry &entry) { return entry.value * fine[entry.row]; });
   }
   void restrict(double *coarse, const double *fine) const override {
-    collect(coarse,
-            [this, fine](const Entry &entry) { return value_of<double>(entry) * fine[entry.row]; });
+    collect(coarse, [&](const Entry &entry) { return value_of<double>(entry) * fine[entry.row]; });
   }
   void lump(Vector &coarse, const Vector &fine) const override {
     collect(coarse.begin(), [this, values = fine.begin()](const Entry &entry) {
@@ -40,6 +42,8 @@ public:
   }
 
 private:
+  static bool fits_a_float(double value) { return value == static_cast<float>(value); }
+
   struct Entry {
     unsigned int row;
     float value;
@@ -47,10 +51,8 @@ private:
 
   template <typename Number>
   Number value_of(const Entry &entry) const {
-    if constexpr (std::is_same_v<Number, float>)
-      return entry.value;
-    else
-      return exact[&entry - columns.begin(0)];
+    const bool serves = std::is_same_v<Number, float> || exact.empty();
+    return serves ? entry.value : static_cast<Number>(exact[&entry - columns.begin(0)]);
   }
 
   template <typename Number>
@@ -78,7 +80,7 @@ private:
   Halo halo;
   std::vector<double> row_sizes;
   Buckets<Entry> columns;
-  std::vector<double> exact; ///< The values of those entries.
+  std::vector<double> exact; ///< The values of those entries, unless they are the same.
 };
 
 } // namespace

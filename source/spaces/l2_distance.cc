@@ -1,6 +1,5 @@
 #include <bulksurf/expressions/evaluator.h>
 #include <bulksurf/spaces/batch_geometry.h>
-#include <bulksurf/spaces/cell_basis.h>
 #include <bulksurf/spaces/l2_distance.h>
 
 namespace bulksurf {
@@ -42,13 +41,15 @@ private:
 
 double l2_distance(const Domain &domain, const Vector &u, const Expression &exact, double t) {
   SquaredDistance distance(exact, t);
-  const std::shared_ptr<const CellBatches> batches = domain.batches();
+  const Rows order = batch_order(domain);
   const std::vector<double> local = domain.constraints().local_values(u);
   BatchGeometry geometry(domain, domain.cells().degree() + 2);
-  BatchValues<double> values;
+  BatchValues<double> values(order.size());
   for (std::size_t batch = 0; batch < geometry.n_batches(); ++batch) {
     const std::size_t count = geometry.select(batch);
-    batches->cells.gather(batch, local.data(), values);
+    for (std::size_t lane = 0; lane < count; ++lane)
+      for (std::size_t i = 0; i < order.size(); ++i)
+        values[i][lane] = local[domain.constraints().index_of(batch * batch_size + lane, order[i])];
     geometry.basis().interpolate(values);
     for (std::size_t q = 0; q < geometry.n_points(); ++q)
       for (std::size_t lane = 0; lane < count; ++lane)
