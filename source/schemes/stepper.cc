@@ -10,7 +10,7 @@ namespace bulksurf {
 
 Stepper::Stepper(const SchemeEntry &entry, const SchemeSetup &setup)
     : line(entry), dae(setup.dae), tau(setup.tau), next(dae.zero()),
-      next_rate(dae.needs_rate() ? next : Vector()) {
+      next_rate((line.is_monolithic() ? dae.needs_rate() : dae.has_dirichlet()) ? next : Vector()) {
   if (const double growth = growth_rate_by_decay(dae); tau * growth >= 1)
     throw Refusal(fmt::format(
         "a negative Decay makes the solution grow at the rate {:.3g}, which an implicit "
@@ -74,7 +74,7 @@ void Stepper::attempt(const State &state, const DividedStep &step) {
 void Stepper::integrate_gains(const State &state, bool follows_jump) {
   const unsigned int k = follows_jump ? 1 : std::min<std::size_t>(line.order, state.gains.size());
   const std::vector<double> bdf = weights::bdf(k);
-  if (dae.needs_rate()) {
+  if (next_rate.size() > 0) {
     Combination quotient = weighted_levels(state, weights::bdf_past(k), 1 / tau);
     quotient.emplace_back(bdf[0] / tau, &next);
     combine(next_rate, dae.contents_of(quotient));
