@@ -75,7 +75,7 @@ std::shared_ptr<const trilinos::Graph> trilinos::make_graph(const Distribution &
 }
 
 std::shared_ptr<trilinos::Matrix> trilinos::make_matrix(const Graph &graph) {
-  const auto matrix = std::make_shared<Matrix>(Copy, graph);
+  auto matrix = std::make_shared<Matrix>(Copy, graph);
   require_success(matrix->FillComplete(static_cast<const Epetra_Map &>(graph.DomainMap()),
                                        static_cast<const Epetra_Map &>(graph.RangeMap())),
                   "complete a matrix");

@@ -5,6 +5,8 @@
 #include "meshes.h"
 #include "support.h"
 
+#include <fmt/format.h>
+
 namespace bulksurf {
 namespace {
 

@@ -28,9 +28,9 @@ public:
   void solve(double t, const Combination &y, Vector &u,
              std::optional<double> tolerance = std::nullopt, const Amounts *negligible = nullptr);
 
-  /// A splitting states the equation by its residual r at the starting value x. The solution is
+  /// A splitting states the equation by its first residual r, at the given x. The solution is
   /// x + d with r - S d + f(t, x + d) - f(t, x) = 0, where f has the loads that read the field.
-  void solve(double t, Vector &x, const Vector &r);
+  void solve(double t, Vector &x, const Vector &first_residual);
 
   /// δ (u - y), until the next call.
   const Vector &rate_of(const Combination &y, const Vector &u);

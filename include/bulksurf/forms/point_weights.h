@@ -10,7 +10,7 @@ namespace bulksurf {
 /// with the gradients in the reference cell. Matrices and the cell kernel are both made of these.
 class PointWeights {
 public:
-  PointWeights(const Domain &domain, Coefficients coefficients, const Forms::Options &options);
+  PointWeights(const Domain &domain, Coefficients stated, const Forms::Options &options);
 
   CellBasis &basis() { return geometry.basis(); }
 
