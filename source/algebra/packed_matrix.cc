@@ -4,42 +4,61 @@
 
 namespace bulksurf {
 
-Triangle::Triangle(const Sparsity &sparsity) {
+Triangle::Triangle(const Sparsity &sparsity) : sparsity(sparsity) {
   columns.reserve(sparsity.n_entries() / 2 + group * sparsity.n_rows());
   for (std::size_t row = 0; row < sparsity.n_rows(); ++row) {
-    for (std::size_t k = sparsity.begin(row); k < sparsity.end(row) && sparsity.column(k) < row;
-         ++k)
-      columns.push_back(sparsity.column(k));
+    for (std::size_t k = sparsity.begin(row); k < sparsity.end(row); ++k)
+      if (const unsigned int column = sparsity.column(k); column < row)
+        columns.push_back(column);
+      else if (column >= sparsity.n_rows())
+        ghosts.emplace_back(row, column);
     ends.push_back(columns.size());
+    ghost_ends.push_back(ghosts.size());
     while (columns.size() % group != 0)
       columns.push_back(columns[starts[row]]);
     starts.push_back(columns.size());
   }
+  first_diagonal = columns.size();
+  first_ghost = first_diagonal + sparsity.n_rows();
+}
+
+const std::vector<Triangle::Entry> &Triangle::entries_of(const Rows &rows) const {
+  std::vector<Entry> &entries = known[rows];
+  if (entries.empty())
+    for (const unsigned int row : rows)
+      for (std::size_t k = sparsity.begin(row); k < sparsity.end(row); ++k)
+        if (const unsigned int column = sparsity.column(k); column < sparsity.n_rows())
+          entries.push_back({row, column, static_cast<unsigned int>(place_of(row, column))});
+  return entries;
+}
+
+template <typename Number>
+PackedMatrix<Number>::PackedMatrix(std::shared_ptr<const Sparsity> pattern)
+    : sparsity(std::move(pattern)), triangle(&sparsity->triangle()),
+      values(triangle->first_ghost + triangle->ghosts.size()) {
+  AssertDimension(n_rows(), sparsity->columns().n_owned());
 }
 
 template <typename Number>
 PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, double scale)
-    : sparsity(matrix.sparsity), triangle(&sparsity->triangle()),
-      diagonal_entries(sparsity->n_rows()), lower(triangle->columns.size()),
-      upper(is_symmetric ? 0 : lower.size()) {
-  AssertDimension(sparsity->n_rows(), sparsity->columns().n_owned());
-  const auto &[starts, columns, ends] = *triangle;
-  const unsigned int n = sparsity->n_rows();
+    : PackedMatrix(matrix.sparsity) {
+  const Rows &starts = triangle->starts, &columns = triangle->columns, &ends = triangle->ends;
+  upper.resize(is_symmetric ? 0 : columns.size());
   std::vector<unsigned int> next(starts.begin(), is_symmetric ? starts.begin() : starts.end());
-  std::vector<double> values;
-  for (unsigned int row = 0; row < n; ++row) {
+  std::vector<double> sums;
+  for (std::size_t row = 0, n = n_rows(), ghost = triangle->first_ghost; row < n; ++row) {
     const std::size_t first = sparsity->begin(row);
-    values.assign(sparsity->end(row) - first, 0);
-    matrix.add_row(row, values.data());
+    sums.assign(sparsity->end(row) - first, 0);
+    matrix.add_row(row, scale, !is_symmetric, sums.data());
     for (std::size_t k = first, end = sparsity->end(row); k < end; ++k) {
       const unsigned int column = sparsity->column(k);
-      const auto value = static_cast<Number>(scale * values[k - first]);
+      const auto value = static_cast<Number>(sums[k - first]);
       if (column < row)
-        lower[starts[row] + k - first] = value;
+        values[starts[row] + k - first] = value;
       else if (column == row)
-        diagonal_entries[row] = value;
+        values[triangle->first_diagonal + row] = value;
       else if (column >= n)
-        ghost_entries.push_back({row, column - n, value});
+        values[ghost++] = value;
       else if (!is_symmetric) { // a Galerkin product may have lost the mirror image of a 0
         unsigned int &place = next[column];
         while (place < ends[column] && columns[place] < row)
@@ -52,34 +71,57 @@ PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, 
 }
 
 template <typename Number>
-void PackedMatrix<Number>::add_product(Number *y, Number factor, const Number *x) const {
-  const auto &[starts, columns, ends] = *triangle;
-  const Number *mirrored = upper.empty() ? lower.data() : upper.data();
+MatrixRows PackedMatrix<Number>::rows() const {
+  Assert(upper.empty(), dealii::ExcNotImplemented());
+  return {sparsity,
+          [this](unsigned int row, double factor, bool is_whole, double *sums) {
+            std::size_t k = sparsity->begin(row);
+            for (std::size_t j = triangle->starts[row], end = triangle->ends[row]; j < end;
+                 ++j, ++k)
+              *sums++ += factor * values[j];
+            for (const std::size_t end = sparsity->end(row); k < end; ++k, ++sums)
+              if (const unsigned int column = sparsity->column(k);
+                  is_whole || column == row || column >= n_rows())
+                *sums += factor * values[triangle->place_of(row, column)];
+          },
+          true};
+}
+
+template <typename Number>
+void PackedMatrix<Number>::add_product(Number *y, Number factor, const Number *x,
+                                       const Rows *rows) const {
+  add_ghost_product(y, factor, x);
+  if (rows != nullptr) {
+    for (const auto &[row, column, place] : triangle->entries_of(*rows))
+      y[row] += factor * values[place] * x[column];
+    return;
+  }
+  const Rows &starts = triangle->starts, &columns = triangle->columns, &ends = triangle->ends;
+  const Number *mirrored = upper.empty() ? values.data() : upper.data();
   for (std::size_t row = 0; row < n_rows(); ++row) {
     prefetch(row, true);
     const Number own = factor * x[row];
     Number sum = diagonal(row) * x[row];
     for (std::size_t k = starts[row], end = ends[row]; k < end; ++k) {
-      sum += lower[k] * x[columns[k]];
+      sum += values[k] * x[columns[k]];
       y[columns[k]] += mirrored[k] * own;
     }
     y[row] += factor * sum;
   }
-  add_ghost_product(y, factor, x);
 }
 
 template <typename Number>
 void PackedMatrix<Number>::add_products(Number *y, Number factor, const Number *x,
                                         const PackedMatrix &b, Number of_b, const Number *z) const {
-  Assert(b.triangle == triangle && upper.empty() && b.upper.empty(), dealii::ExcNotImplemented());
-  const auto &[starts, columns, ends] = *triangle;
+  Assert(shares_places(b) && upper.empty() && b.upper.empty(), dealii::ExcNotImplemented());
+  const Rows &starts = triangle->starts, &columns = triangle->columns, &ends = triangle->ends;
   for (std::size_t row = 0; row < n_rows(); ++row) {
     prefetch(row, true);
     b.prefetch(row, true);
     const Number own_x = factor * x[row], own_z = of_b * z[row];
     Number sum_x = 0, sum_z = 0;
     for (std::size_t j = starts[row], end = ends[row]; j < end; ++j) {
-      const Number first = lower[j], second = b.lower[j];
+      const Number first = values[j], second = b.values[j];
       const unsigned int column = columns[j];
       sum_x += first * x[column];
       sum_z += second * z[column];
@@ -95,15 +137,16 @@ template <typename Number>
 void PackedMatrix<Number>::add_ghost_product(Number *y, Number factor, const Number *x) const {
   std::vector<Number> ghosts(sparsity->columns().n_ghosts());
   sparsity->columns().fetch(x, ghosts.data());
-  for (const auto &[row, ghost, value] : ghost_entries)
-    y[row] += factor * value * ghosts[ghost];
+  const Number *value = values.data() + triangle->first_ghost;
+  for (const auto &[row, column] : triangle->ghosts)
+    y[row] += factor * *value++ * ghosts[column - n_rows()];
 }
 
 template <typename Number>
 std::vector<Number> PackedMatrix<Number>::ghost_sizes() const {
   std::vector<Number> sizes(n_rows());
-  for (const GhostEntry &entry : ghost_entries)
-    sizes[entry.row] += std::abs(entry.value);
+  for (std::size_t k = 0; k < triangle->ghosts.size(); ++k)
+    sizes[triangle->ghosts[k].first] += std::abs(values[triangle->first_ghost + k]);
   return sizes;
 }
 

@@ -10,7 +10,6 @@ namespace bulksurf {
 Sparsity::Sparsity(const Distribution &rows, Halo columns,
                    const std::function<void(unsigned int, Rows &)> &fill)
     : row_space(rows), halo(std::move(columns)), starts(n_rows() + 1) {
-  std::vector<int> all;
   std::vector<unsigned int> last_row(halo.size(), -1);
   Rows found;
   for (unsigned int row = 0; row < n_rows(); ++row) {
@@ -31,8 +30,15 @@ Sparsity::Sparsity(const Distribution &rows, Halo columns,
     if (all.size() > std::numeric_limits<int>::max())
       throw InputError("a rank's part of the matrix has more than 2³¹ entries; use more ranks");
   });
-  stored = trilinos::make_graph(rows, halo, starts, all);
-  indices = trilinos::columns_of(*stored);
+  indices = all.data();
+}
+
+const trilinos::Graph &Sparsity::graph() const {
+  if (!stored) {
+    stored = trilinos::make_graph(row_space, halo, starts, std::exchange(all, {}));
+    indices = trilinos::columns_of(*stored);
+  }
+  return *stored;
 }
 
 const Triangle &Sparsity::triangle() const {

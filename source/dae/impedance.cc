@@ -26,8 +26,9 @@ std::shared_ptr<const Forms> Impedance::forms() const {
   const std::string origin = "the stabilisation";
   const Coefficients coefficients(
       EquationParameters{{1, origin}, {sigma, origin}, {a, origin}, {}, {}}, true);
-  return make_forms(surface.domain(), coefficients,
-                    {surface.options().matrix_free, surface.options().lumped, false});
+  return make_forms(
+      surface.domain(), coefficients,
+      {surface.options().matrix_free, surface.options().lumped, surface.options().packed, false});
 }
 
 } // namespace bulksurf

@@ -152,23 +152,13 @@ void Linearization::linearize(const Form &new_form, double t, const Vector &u) {
     find_inherited_magnitudes(u, stored);
 }
 
-/// A matrix that stays the same gets one packed copy, and one that changes gets one of each part.
-/// So does one on simplices, whose short rows take little memory beside the mesh. Several fields
-/// share their passes over Trilinos's storage.
-bool Linearization::packs() const {
-  return dae.solver().storage != OperatorStorage::assembled && structure.n_fields() == 1 &&
-         !structure.point && grid.is_assembled();
-}
-
+/// One field's matrix gets a packed copy once it has stayed the same.
 void Linearization::set_form(const Form &new_form) {
   if (form == new_form && !has_slopes() && !dae.has_laws()) {
-    if (!merged && !part.product && packs())
+    if (!merged && !part.product && sources[0].forms->options().packed && grid.is_assembled())
       merged.emplace(GridMatrix(grid, false).assemble(), grid.has_symmetric_terms());
     return;
   }
-  if (packs() && (form || has_slopes() || places[0]->outline().simplex))
-    for (const auto &family : grid.matrices)
-      family->pack();
   form = new_form;
   merged.reset();
   are_blocks_stale = true;

@@ -117,24 +117,28 @@ public:
       else if (!weights[part].empty()) {
         if (!sparsity)
           sparsity = find_couplings(domain, batches->cells, material);
-        full.push_back({part, CellMatrices(weights.basis()), SparseMatrix(sparsity), {}});
+        full.push_back({part, CellMatrices(weights.basis()), PackedMatrix<double>(sparsity), {}});
       }
   }
 
-  AssembledFamily::Members assemble() {
+  PackedMembers assemble() {
     fail_together(domain.nodes().comm, [&] {
       for (std::size_t batch = 0; batch < batches->cells.n_batches(); ++batch)
         add_batch(batch);
     });
-    AssembledFamily::Members members;
+    PackedMembers members;
     for (Lumped &one : lumped) {
       Vector diagonal = domain.nodes().zero;
       domain.constraints().add_to(diagonal.begin(), 1, one.sums);
-      members[one.part] = {SparseMatrix(diagonal)};
+      members[one.part].emplace(SparseMatrix(diagonal).rows(), true);
     }
     for (Full &one : full) {
-      one.matrix.add(send_to_owners(sparsity->rows(), std::move(one.foreign)));
-      members[one.part] = {one.matrix};
+      const Halo &halo = sparsity->columns();
+      for (const auto &[i, j, value] : send_to_owners(halo.space(), std::move(one.foreign)))
+        if (j <= i || !halo.space().owns(j))
+          one.matrix[sparsity->triangle().place_of(halo.local_index(i), halo.local_index(j))] +=
+              value;
+      members[one.part] = std::move(one.matrix);
     }
     return members;
   }
@@ -147,12 +151,12 @@ private:
   struct Full {
     Part part;
     CellMatrices of_cells;
-    SparseMatrix matrix;
-    std::vector<MatrixEntry> foreign; ///< In the rows of other ranks.
+    PackedMatrix<double> matrix;
+    std::vector<MatrixEntry> foreign; ///< In the rows or columns of other ranks.
   };
   /// The share of an unknown in a node of the present cell.
   struct Share {
-    unsigned int node, row, column;
+    unsigned int node, row;
     double weight;
   };
 
@@ -179,33 +183,28 @@ private:
   void add_cell(std::size_t cell, std::size_t lane) {
     const CellNodes &cells = batches->cells;
     const Halo &halo = batches->constraints.halo();
+    const Triangle &triangle = sparsity->triangle();
     shares.clear();
     for (unsigned int i = 0; i < cells.per_cell; ++i)
-      batches->constraints.for_each_share(
-          cells.indices[cell * cells.per_cell + i], [&](unsigned int row, double weight) {
-            shares.push_back({i, row,
-                              row < halo.n_owned()
-                                  ? row
-                                  : sparsity->columns().local_index(halo.global_index(row)),
-                              weight});
-          });
-    places.resize(shares.size());
-    for (const Share &a : shares) {
-      const bool is_owned = a.row < halo.n_owned();
-      for (std::size_t k = 0; is_owned && k < shares.size(); ++k)
-        places[k] = sparsity->place_of(a.row, shares[k].column);
-      for (Full &one : full) {
-        const auto value = [&](const Share &b) {
-          return a.weight * b.weight * one.of_cells.at(a.node, b.node, lane);
-        };
-        if (double *values = one.matrix.values(); is_owned)
-          for (std::size_t k = 0; k < shares.size(); ++k)
-            values[places[k]] += value(shares[k]);
-        else
-          for (const Share &b : shares)
-            one.foreign.push_back({halo.global_index(a.row), halo.global_index(b.row), value(b)});
+      batches->constraints.for_each_share(cells.indices[cell * cells.per_cell + i],
+                                          [&](unsigned int row, double weight) {
+                                            shares.push_back({i, row, weight});
+                                          });
+    for (auto a = shares.begin(); a != shares.end(); ++a)
+      for (auto b = shares.begin(); b <= a; ++b) {
+        const bool is_owned = std::max(a->row, b->row) < halo.n_owned();
+        const std::size_t place = is_owned ? triangle.place_of(a->row, b->row) : 0;
+        const double weight = (a != b && a->row == b->row ? 2 : 1) * a->weight * b->weight;
+        for (Full &one : full)
+          if (const double value = weight * one.of_cells.at(a->node, b->node, lane); is_owned)
+            one.matrix[place] += value;
+          else {
+            const GlobalIndex i = halo.global_index(a->row), j = halo.global_index(b->row);
+            one.foreign.push_back({i, j, value});
+            if (i != j)
+              one.foreign.push_back({j, i, value});
+          }
       }
-    }
   }
 
   const Domain &domain;
@@ -217,7 +216,6 @@ private:
   std::vector<Full> full;
   BatchValues<double> row_sums;
   std::vector<Share> shares;
-  std::vector<std::size_t> places;
 };
 
 } // namespace
@@ -225,8 +223,14 @@ private:
 std::shared_ptr<const MatrixFamily> assemble_family(const Domain &domain,
                                                     const Coefficients &coefficients,
                                                     const Forms::Options &options) {
-  return std::make_shared<AssembledFamily>(domain.nodes().zero,
-                                           Assembler(domain, coefficients, options).assemble());
+  PackedMembers packed = Assembler(domain, coefficients, options).assemble();
+  if (options.packed)
+    return make_packed_family(domain.nodes().zero, std::move(packed));
+  AssembledFamily::Members members;
+  for (const Part part : all_parts)
+    if (const auto matrix = std::exchange(packed[part], std::nullopt))
+      members[part] = {SparseMatrix(matrix->rows())};
+  return std::make_shared<AssembledFamily>(domain.nodes().zero, std::move(members));
 }
 
 } // namespace bulksurf

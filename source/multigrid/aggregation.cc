@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/matrix_product.h>
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/aggregation.h>
@@ -86,8 +87,7 @@ SparseMatrix smoothing_step(const SparseMatrix &a, bool tapers) {
   constexpr double omega = 2.0 / 3;
   const Sparsity &sparsity = *a.sparsity();
   const Halo &halo = sparsity.columns();
-  Vector diagonal = make_vector(halo.n_owned(), halo.space().comm);
-  a.add_diagonal_to(diagonal, 1);
+  const Vector diagonal = a.diagonal();
   std::vector<double> scales = halo.local_values(diagonal);
   for (double &scale : scales)
     scale = scale > 0 ? 1 / std::sqrt(scale) : 0;
@@ -130,7 +130,7 @@ SparseMatrix smooth_aggregates(const Grid &grid, bool tapers) {
   const SparseMatrix step = smoothing_step(joint_diffusion(grid), tapers);
   const Sparsity &graph = *step.sparsity();
   if (holds_on_all_ranks(graph.n_entries() == graph.n_rows(), grid.comm()))
-    return SparseMatrix::from_entries(graph.rows(), {0, grid.comm()}, {});
+    return SparseMatrix::from_rows(graph.rows(), {0, grid.comm()}, nullptr);
   return product_of(step, aggregate(step));
 }
 

@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/matrix_product.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/multigrid/aggregation.h>
 #include <bulksurf/multigrid/coarsening.h>
@@ -16,7 +17,8 @@ std::shared_ptr<const MatrixFamily> coarsen(const MatrixFamily &fine, const Spar
   AssembledFamily::Members members;
   for (const Part part : all_parts)
     if (fine.has(part) && !is_a_mass(part))
-      members[part] = {product_of(*fine.entries(part), masked, true), fine.is_symmetric(part)};
+      members[part] = {galerkin_product(fine.entries(part).value(), masked),
+                       fine.is_symmetric(part)};
     else if (fine.has(part)) {
       Vector weights = fine.diagonal(part);
       zero_rows(weights *= fine.lumping(part), held);
@@ -71,7 +73,7 @@ const Sparsity *graph_of(const Grid &grid) {
   for (std::size_t t = 0; t < grid.matrices.size(); ++t)
     for (const Part part : {laplace_part, conduction_part})
       if (grid.structure.terms[t].place == 0 && grid.matrices[t]->has(part))
-        return grid.matrices[t]->entries(part)->sparsity().get();
+        return grid.matrices[t]->entries(part).value().sparsity.get();
   return nullptr;
 }
 

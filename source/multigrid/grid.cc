@@ -39,7 +39,7 @@ Rows Grid::fixed_on(std::size_t field, std::size_t place) const {
 
 bool Grid::is_assembled() const {
   return std::all_of(matrices.begin(), matrices.end(),
-                     [](const auto &family) { return family->entries(mass_part) != nullptr; });
+                     [](const auto &family) { return family->entries(mass_part).has_value(); });
 }
 
 bool Grid::has_symmetric_terms() const {

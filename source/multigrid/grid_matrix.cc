@@ -48,7 +48,7 @@ MatrixRows GridMatrix::assemble() {
   struct Block {
     std::size_t place, row, column;
     double factor;
-    const SparseMatrix *matrix;
+    std::optional<MatrixRows> matrix;
     const Vector *diagonal, *values;
   };
   std::vector<Block> blocks;
@@ -60,11 +60,11 @@ MatrixRows GridMatrix::assemble() {
   for (std::size_t l = 0; l < grid.links.size(); ++l) {
     const Structure::Link &link = grid.structure.links[l];
     Block &block = blocks.emplace_back(
-        Block{grid.place_of(link), link.row, link.column, 1, nullptr, nullptr, &grid.links[l]});
+        Block{grid.place_of(link), link.row, link.column, 1, {}, nullptr, &grid.links[l]});
     if (grid.carriers.empty())
       continue;
     const MatrixFamily &carrier = *grid.carriers[link.carrier];
-    if (block.matrix = carrier.entries(mass_part); block.matrix == nullptr) {
+    if (block.matrix = carrier.entries(mass_part); !block.matrix) {
       block.factor = carrier.lumping(mass_part);
       block.diagonal = &carrier.diagonal(mass_part);
     }
@@ -73,13 +73,13 @@ MatrixRows GridMatrix::assemble() {
   // The large blocks of one field have the sparsity of the sum, and are added in one pass each.
   std::shared_ptr<const Sparsity> base = pattern;
   for (const Block &block : blocks)
-    if (!pattern && keeps_numbers && block.place == 0 && block.matrix != nullptr &&
-        (!base || !is_diagonal(*block.matrix->sparsity())))
-      base = block.matrix->sparsity();
+    if (!pattern && keeps_numbers && block.place == 0 && block.matrix &&
+        (!base || !is_diagonal(*block.matrix->sparsity)))
+      base = block.matrix->sparsity;
   const auto entries_beside = [&](const std::shared_ptr<const Sparsity> &sparsity) {
     std::vector<MatrixEntry> entries;
     for (const auto &[place, row, column, factor, matrix, diagonal, values] : blocks) {
-      if (matrix != nullptr && matrix->sparsity() == sparsity)
+      if (matrix && matrix->sparsity == sparsity)
         continue;
       const double *own = indices_on(row, place).begin();
       const Vector &others = indices_on(column, place);
@@ -87,19 +87,22 @@ MatrixRows GridMatrix::assemble() {
         entries.push_back(
             {static_cast<GlobalIndex>(own[i]), static_cast<GlobalIndex>(other), value});
       };
-      if (matrix == nullptr) {
+      if (!matrix) {
         for (std::size_t i = 0; i < others.locally_owned_size(); ++i)
           add(i, others.begin()[i],
               factor * values->begin()[i] * (diagonal != nullptr ? diagonal->begin()[i] : 1));
         continue;
       }
-      const Halo &halo = matrix->sparsity()->columns();
+      const Halo &halo = matrix->sparsity->columns();
       const std::vector<double> columns = halo.local_values(others);
       const std::vector<double> d =
           values != nullptr ? halo.local_values(*values) : std::vector<double>(halo.size(), 1);
-      matrix->for_each_entry([&, f = factor](unsigned int i, unsigned int j, double value) {
-        add(i, columns[j], f * value * d[j]);
-      });
+      std::vector<double> all(matrix->sparsity->n_entries());
+      matrix->write_to(all.data());
+      matrix->sparsity->for_each_entry(
+          all.data(), [&, f = factor](unsigned int i, unsigned int j, double value) {
+            add(i, columns[j], f * value * d[j]);
+          });
     }
     for (auto i = static_cast<GlobalIndex>(rows.first); !pattern && rows.owns(i); ++i)
       if (const MatrixEntry diagonal{i, i, 0}; sparsity && !sparsity->has(diagonal))
@@ -116,28 +119,28 @@ MatrixRows GridMatrix::assemble() {
       put(row - rows.first, {pattern->columns().local_index(column), value});
   });
   struct Large {
-    const double *values;
+    MatrixRows matrix;
     double factor;
     std::vector<double> of_columns; ///< Further factors, if it is a link.
   };
   std::vector<Large> large;
   for (const Block &block : blocks)
-    if (block.matrix != nullptr && block.matrix->sparsity() == pattern)
-      large.push_back({block.matrix->values(), block.factor,
+    if (block.matrix && block.matrix->sparsity == pattern)
+      large.push_back({*block.matrix, block.factor,
                        block.values != nullptr ? pattern->columns().local_values(*block.values)
                                                : std::vector<double>()});
   return {pattern,
-          [&sparsity = *pattern, few, large = std::move(large)](unsigned int row, double *sums) {
+          [&sparsity = *pattern, few, large = std::move(large), buffer = std::vector<double>()](
+              unsigned int row, double scale, bool is_whole, double *sums) mutable {
             const std::size_t first = sparsity.begin(row), length = sparsity.end(row) - first;
             for (const auto *entry = few.begin(row); entry != few.end(row); ++entry)
-              sums[sparsity.place_of(row, entry->first) - first] += entry->second;
-            for (const auto &[values, factor, of_columns] : large)
-              if (of_columns.empty())
-                for (std::size_t k = 0; k < length; ++k)
-                  sums[k] += factor * values[first + k];
-              else
-                for (std::size_t k = 0; k < length; ++k)
-                  sums[k] += factor * values[first + k] * of_columns[sparsity.column(first + k)];
+              sums[sparsity.place_of(row, entry->first) - first] += scale * entry->second;
+            for (const auto &[matrix, factor, of_columns] : large) {
+              buffer.assign(of_columns.empty() ? 0 : length, 0);
+              matrix.add_row(row, scale * factor, is_whole, buffer.empty() ? sums : buffer.data());
+              for (std::size_t k = 0; k < buffer.size(); ++k)
+                sums[k] += buffer[k] * of_columns[sparsity.column(first + k)];
+            }
           }};
 }
 
@@ -152,9 +155,7 @@ std::pair<SparseMatrix, double> GridMatrix::assemble_free() {
   constexpr double enlarged = 1 + 1e-15;
   SparseMatrix matrix(assemble());
   matrix.decouple(*held);
-  Vector diagonal = zero();
-  matrix.add_diagonal_to(diagonal, 1);
-  const double largest = largest_size(diagonal);
+  const double largest = largest_size(matrix.diagonal());
   const double unit = std::isnormal(largest) ? std::ldexp(1.0, std::ilogb(largest)) : 1;
   matrix.for_each_entry([unit](unsigned int, unsigned int, double &value) { value /= unit; });
   for (unsigned int row = 0; row < rows.n_owned; ++row) {

@@ -74,42 +74,14 @@ double MatrixFamily::bound(Part part) const {
   return found.emplace(margin * std::max(estimate_spectral_radius(scaled, start), 1.0));
 }
 
-void AssembledFamily::pack() const {
-  for (const Part part : all_parts)
-    if (has(part) && is_symmetric(part) && !packed[part])
-      packed[part].emplace(members[part]->matrix.rows(), true);
-}
-
-/// A pass takes several products with one part, or else two parts for one result.
 void AssembledFamily::add_products(const SumProducts<double> &products, const Rows *rows) const {
-  std::vector<std::pair<Part, SparseMatrix::Product>> singles;
   for (const Part part : all_parts) {
     std::vector<SparseMatrix::Product> own;
     for (const auto &[result, factors, x] : products)
       if (factors[part] != 0)
         own.push_back({result, factors[part], x});
-    if (own.size() == 1)
-      singles.emplace_back(part, own[0]);
-    else if (!own.empty())
+    if (!own.empty())
       members[part].value().matrix.add_products(own, rows);
-  }
-  const auto is_packed = [&](Part part) { return packed[part] && rows == nullptr; };
-  for (std::size_t k = 0; k < singles.size(); ++k) {
-    const auto &[a, first] = singles[k];
-    const auto &[b, second] = singles[std::min(k + 1, singles.size() - 1)];
-    const SparseMatrix &matrix = members[a].value().matrix;
-    const bool is_pair =
-        a != b && first.result == second.result && matrix.sparsity() == entries(b)->sparsity();
-    if (is_pair && is_packed(a) && is_packed(b))
-      packed[a]->add_products(first.result, first.factor, first.x, *packed[b], second.factor,
-                              second.x);
-    else if (is_pair)
-      matrix.add_products(first, *entries(b), second, rows);
-    else if (is_packed(a))
-      packed[a]->add_product(first.result, first.factor, first.x);
-    else
-      matrix.add_products({first}, rows);
-    k += is_pair ? 1 : 0;
   }
 }
 

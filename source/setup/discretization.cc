@@ -64,7 +64,7 @@ Discretization::Discretization(const Parameters &parameters, const MeshParameter
                                CoarseMesh coarse, MPI_Comm comm)
     : stated(parameters.problem), layout(resolve_names(stated, coarse.outline)),
       places(make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm), parameters.solver,
-             has_exact_solution(stated)),
+             stated.species.size(), has_exact_solution(stated)),
       equations(make_dae(parameters)), of_fields(measures_of(equations)),
       initial(make_initial_state(equations, parameters.study.cases.front().time.start, stated.seed,
                                  gaps, about_data)),

@@ -3,8 +3,9 @@
 namespace bulksurf {
 
 Places::Places(std::shared_ptr<const Domain> whole, const SolverParameters &solver,
-               bool measures_h1)
+               std::size_t n_species, bool measures_h1)
     : body(std::move(whole)), point(make_point(body)), lumped(solver.lumped),
+      packed(n_species == 1 && solver.storage != OperatorStorage::assembled),
       measures_h1(measures_h1) {
   const Outline &mesh = body->outline();
   matrix_free = uses_matrix_free(solver, mesh.dim, mesh.simplex, body->cells().degree());
@@ -36,7 +37,7 @@ std::shared_ptr<const Forms> Places::forms(const std::shared_ptr<const Domain> &
       return known;
   }
   return built[domain.get()].emplace_back(
-      make_forms(domain, wanted, {matrix_free, lumped, !domain->is_bulk() || measures_h1}));
+      make_forms(domain, wanted, {matrix_free, lumped, packed, !domain->is_bulk() || measures_h1}));
 }
 
 std::shared_ptr<WeightedMass> Places::mass(const std::shared_ptr<const Domain> &domain,
@@ -44,7 +45,7 @@ std::shared_ptr<WeightedMass> Places::mass(const std::shared_ptr<const Domain> &
   std::shared_ptr<WeightedMass> &density = masses[{domain.get(), material.ids()}];
   if (density)
     return density;
-  Forms::Options options{matrix_free, lumped};
+  Forms::Options options{matrix_free, lumped, packed};
   options.material = material;
   if (!material.is_all())
     return density = make_material_mass(domain, options);

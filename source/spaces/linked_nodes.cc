@@ -1,4 +1,5 @@
 // Finds the nodes that periodic sides make one unknown.
+#include <bulksurf/algebra/matrix_product.h>
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
@@ -86,12 +87,9 @@ void pair_nodes(const std::vector<SeamFace> &own, const std::vector<SeamFace> &o
 
 NodePairs find_pairs(const NodeTable &table, const std::vector<PatchFace> &faces,
                      const std::vector<PeriodicLink> &links) {
-  Vector diagonal = table.nodes().zero;
-  if (table.hanging())
-    table.hanging()->add_diagonal_to(diagonal, 1);
-  else
-    diagonal = 1;
-  const std::vector<double> is_regular = table.halo().local_values(diagonal);
+  const std::vector<double> is_regular =
+      table.hanging() ? table.halo().local_values(table.hanging()->diagonal())
+                      : std::vector<double>(table.halo().size(), 1);
   const auto faces_of = [&](unsigned int patch, const AffineMap &map) {
     std::vector<SeamFace> found;
     for (const PatchFace &face : faces) {

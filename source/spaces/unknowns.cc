@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/matrix_product.h>
 #include <bulksurf/algebra/sparse_matrix.h>
 #include <bulksurf/spaces/unknowns.h>
 

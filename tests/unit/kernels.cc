@@ -54,6 +54,26 @@ TEST(ParallelKernels, MatrixFreeAgreesWithAssembled) {
   }
 }
 
+TEST(ParallelKernels, PackedAgreesWithTrilinosAtHangingNodes) {
+  CoarseMesh ball = coarse_shape(Shape::ball, false);
+  ball.local_refinements = {[](const Position &x) { return x[0] > 0.3; }};
+  const auto bulk = make_bulk(ball, 0, 2, MPI_COMM_WORLD);
+  const Coefficients coefficients(equation_with(Expression::variable("x")), false);
+  const Form form{5, 0.7, 3, 0.2};
+  const Vector u = interpolated(bulk->nodes());
+  const Rows some = boundary_rows(*bulk, {0});
+  for (const bool lumped : {false, true}) {
+    Vector expected = u, whole = u, part = u;
+    make_forms(bulk, coefficients, {false, lumped, false})->vmult(expected, form, u);
+    const auto packed = make_forms(bulk, coefficients, {false, lumped, true});
+    packed->vmult(whole, form, u);
+    packed->vmult(part, form, u, &some);
+    EXPECT_LT(relative_distance(whole, expected), 1e-13);
+    copy_rows(whole, part, some);
+    EXPECT_LT(relative_distance(whole, expected), 1e-13);
+  }
+}
+
 TEST(ParallelKernels, AllDegreesAndPrecisionsAgreeWithThePortableCode) {
   for (const Shape shape : {Shape::disk, Shape::ball})
     for (unsigned int degree = 2; degree <= 6; ++degree) {

@@ -1,3 +1,4 @@
+#include <bulksurf/algebra/matrix_product.h>
 #include <bulksurf/algebra/packed_matrix.h>
 #include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/dae/linearization.h>
@@ -96,14 +97,13 @@ TEST(ParallelPreconditioners, UndoingARefinementGivesTheCoarserMatrix) {
   const auto energies = [](unsigned int refinements, unsigned int undone) {
     const auto bulk =
         make_bulk(coarse_shape(Shape::box, false, {3, 1, 1}), refinements, 1, MPI_COMM_WORLD);
-    SparseMatrix matrix = *heat_in(bulk, false).forms->matrices()->entries(laplace_part);
+    SparseMatrix matrix(heat_in(bulk, false).forms->matrices()->entries(laplace_part).value());
     Vector generations = bulk->generations();
     for (unsigned int k = 0; k < undone; ++k)
-      matrix = product_of(matrix, undo_refinement(*matrix.sparsity(), generations), true);
+      matrix = galerkin_product(matrix.rows(), undo_refinement(*matrix.sparsity(), generations));
     // The nodes have another order, which changes neither of these.
-    Vector diagonal = generations;
+    const Vector diagonal = matrix.diagonal();
     Vector product = generations;
-    matrix.add_diagonal_to(diagonal = 0, 1);
     matrix.add_products({{(product = 0).begin(), 1, diagonal.begin()}});
     return std::array{static_cast<double>(diagonal.size()), product * diagonal,
                       product * generations};
@@ -126,15 +126,16 @@ SparseMatrix with_drift(const SparseMatrix &laplace, const Nodes &nodes, double 
     entries.push_back({halo.global_index(i), halo.global_index(j), fitted});
     entries.push_back({halo.global_index(i), halo.global_index(i), -fitted});
   });
-  return SparseMatrix::from_entries(halo.space(), halo.space(), entries);
+  return SparseMatrix::from_rows(halo.space(), halo.space(), nullptr, entries);
 }
 
 TEST(ParallelPreconditioners, AnOperatorThatIsNotSymmetricGetsGmresAndItsOwnSweeps) {
   const auto disk = make_bulk(coarse_shape(Shape::disk, false), 4, 1, MPI_COMM_WORLD);
   const std::shared_ptr<const MatrixFamily> heat = heat_in(disk, false).forms->matrices();
   AssembledFamily::Members members;
-  members[mass_part] = {*heat->entries(mass_part)};
-  members[conduction_part] = {with_drift(*heat->entries(laplace_part), disk->nodes(), 8), false};
+  members[mass_part] = {SparseMatrix(heat->entries(mass_part).value())};
+  members[conduction_part] = {
+      with_drift(SparseMatrix(heat->entries(laplace_part).value()), disk->nodes(), 8), false};
   Structure structure{{0}, {}, {}, {{0, 0, only(conduction_part)}}, {}};
   structure.terms[0].factors[mass_part] = 1;
 
@@ -163,7 +164,7 @@ TEST(ParallelPreconditioners, AnOperatorThatIsNotSymmetricGetsGmresAndItsOwnSwee
 
 TEST(ParallelMatrices, APackedCopyHasTheProductOfTrilinossMatrix) {
   const auto ball = make_bulk(coarse_shape(Shape::ball, true), 0, 2, MPI_COMM_WORLD);
-  const SparseMatrix laplace = *heat_in(ball, false).forms->matrices()->entries(laplace_part);
+  const SparseMatrix laplace(heat_in(ball, false).forms->matrices()->entries(laplace_part).value());
   const Vector x = random_vector(ball->nodes().zero, 0);
   for (const double speed : {0, 3}) {
     const SparseMatrix matrix = with_drift(laplace, ball->nodes(), speed);

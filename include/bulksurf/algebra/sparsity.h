@@ -13,13 +13,14 @@ struct Graph;
 
 struct Triangle;
 
-/// Where a distributed matrix has entries: Trilinos's graph, and a view of this rank's rows of it.
-/// Their columns are local indices of a halo, in ascending order.
+/// Where a distributed matrix has entries in this rank's rows. Their columns are local indices of a
+/// halo, in ascending order.
 class Sparsity {
 public:
   /// `fill` appends the local columns of a row, in any order and as often as it likes. Collective.
   Sparsity(const Distribution &rows, Halo columns,
            const std::function<void(unsigned int, Rows &)> &fill);
+  Sparsity(const Sparsity &) = delete;
 
   const Distribution &rows() const { return row_space; }
   const Halo &columns() const { return halo; }
@@ -42,20 +43,27 @@ public:
     return place;
   }
 
+  template <typename Value, typename Visit>
+  void for_each_entry(Value *values, const Visit &visit) const {
+    for (unsigned int row = 0; row < n_rows(); ++row)
+      for (std::size_t k = begin(row); k < end(row); ++k)
+        visit(row, column(k), values[k]);
+  }
+
   /// For an entry in one of this rank's rows.
   bool has(const MatrixEntry &entry) const;
 
-  const trilinos::Graph &graph() const { return *stored; }
-
-  /// For a PackedMatrix. It is made at the first call.
+  /// For a SparseMatrix and a PackedMatrix. Each is made at the first call, the graph collectively.
+  const trilinos::Graph &graph() const;
   const Triangle &triangle() const;
 
 private:
   Distribution row_space;
   Halo halo;
   std::vector<int> starts;
-  std::shared_ptr<const trilinos::Graph> stored;
-  const int *indices;
+  mutable std::vector<int> all; ///< The columns, until the graph has them.
+  mutable std::shared_ptr<const trilinos::Graph> stored;
+  mutable const int *indices;
   mutable std::shared_ptr<const Triangle> packed;
 };
 

@@ -97,7 +97,6 @@ private:
   void add_forms(const PlacedForms &placed);
   Preconditioner::Origins lay_out();
   void follow_conductions();
-  bool packs() const;
   double update_factors_and_links();
   void find_inherited_magnitudes(const Vector &u, const Amounts &stored);
   void apply(Vector &result, const Vector &x);

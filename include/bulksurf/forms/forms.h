@@ -41,8 +41,9 @@ inline Form operator*(double s, const Form &a) {
 class Forms {
 public:
   struct Options {
-    bool matrix_free = false;  ///< Only on a mesh of quadrilaterals or hexahedra, from degree 2.
-    bool lumped = false;       ///< Puts each row of the terms without a derivative on its diagonal.
+    bool matrix_free = false; ///< Only on a mesh of quadrilaterals or hexahedra, from degree 2.
+    bool lumped = false;      ///< Puts each row of the terms without a derivative on its diagonal.
+    bool packed = false; ///< Keeps one triangle of each matrix, in place of Trilinos's storage.
     bool with_laplace = true;  ///< If not, K° may be missing.
     bool mass_alone = false;   ///< Whether they serve for M° and nothing else.
     MaterialChoice material{}; ///< Leaves out the cells of all others.

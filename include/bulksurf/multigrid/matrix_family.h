@@ -1,7 +1,6 @@
 #pragma once
 
 #include <bulksurf/algebra/packed_matrix.h>
-#include <bulksurf/algebra/sparse_matrix.h>
 
 #include <optional>
 
@@ -42,17 +41,14 @@ public:
   virtual bool has(Part part) const = 0;
   virtual bool is_symmetric(Part /*part*/) const { return true; }
 
-  /// Null unless the part is assembled.
-  virtual const SparseMatrix *entries(Part /*part*/) const { return nullptr; }
+  /// Nothing unless the part is assembled.
+  virtual std::optional<MatrixRows> entries(Part /*part*/) const { return {}; }
 
   /// If `rows` is not null, only those rows of the results are meaningful.
   virtual void add_products(const SumProducts<double> &products, const Rows *rows) const = 0;
 
   /// Unless it is overridden, this goes by way of double precision.
   virtual void add_rough_products(const SumProducts<float> &products) const;
-
-  /// Says that many single products will follow, so that memory may be spent on them.
-  virtual void pack() const {}
 
   // All that follows is found at the first call, which is collective.
 
@@ -101,19 +97,22 @@ public:
 
   bool has(Part part) const override { return members[part].has_value(); }
   bool is_symmetric(Part part) const override { return !has(part) || members[part]->is_symmetric; }
-  const SparseMatrix *entries(Part part) const override {
-    return has(part) ? &members[part]->matrix : nullptr;
+  std::optional<MatrixRows> entries(Part part) const override {
+    return has(part) ? std::optional(members[part]->matrix.rows()) : std::nullopt;
   }
   void add_products(const SumProducts<double> &products, const Rows *rows) const override;
-  void pack() const override;
 
 private:
   void add_diagonal_to(Vector &diagonal, Part part) const override {
-    entries(part)->add_diagonal_to(diagonal, 1);
+    diagonal += members[part].value().matrix.diagonal();
   }
 
   Members members;
-  mutable std::array<std::optional<PackedMatrix<double>>, all_parts.size()> packed;
 };
+
+/// A family of symmetric matrices that keeps one triangle of each.
+using PackedMembers = std::array<std::optional<PackedMatrix<double>>, all_parts.size()>;
+std::shared_ptr<const MatrixFamily> make_packed_family(const Vector &prototype,
+                                                       PackedMembers members);
 
 } // namespace bulksurf

@@ -12,8 +12,9 @@ namespace bulksurf {
 /// by all species and terms that can use it.
 class Places {
 public:
-  /// `measures_h1` asks for K° everywhere.
-  Places(std::shared_ptr<const Domain> whole, const SolverParameters &solver, bool measures_h1);
+  /// Several species share passes over Trilinos's storage. `measures_h1` asks for K° everywhere.
+  Places(std::shared_ptr<const Domain> whole, const SolverParameters &solver, std::size_t n_species,
+         bool measures_h1);
 
   const Domain &whole() const { return *body; }
   std::shared_ptr<const Domain> at(const Place &place);
@@ -30,7 +31,7 @@ public:
 
 private:
   std::shared_ptr<const Domain> body, point;
-  bool matrix_free, lumped, measures_h1;
+  bool matrix_free, lumped, packed, measures_h1;
   std::map<Materials, std::shared_ptr<const Domain>> regions;
   std::map<std::pair<const Domain *, Patches>, std::shared_ptr<const Domain>> surfaces;
   std::map<const Domain *, std::vector<std::shared_ptr<const Forms>>> built;
