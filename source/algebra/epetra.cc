@@ -1,6 +1,5 @@
 // algebra/trilinos.h with the packages Epetra, ML and Amesos.
 #include <bulksurf/algebra/trilinos.h>
-#include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 
 // Trilinos 16 warns that these packages are deprecated.

@@ -44,16 +44,7 @@ FieldMonitor::FieldMonitor(const Parameters &parameters, Log &log, Discretizatio
   const Interval reached{min_of(u), max_of(u)};
   if (!stored.is_null()) {
     allowed = {stored.at("lowest"), stored.at("highest")};
-    worst = {stored.at("moved"),
-             stored.at("rounding"),
-             stored.at("imbalance"),
-             stored.at("withheld"),
-             stored.at("excess"),
-             stored.at("excess_value"),
-             stored.at("excess_time"),
-             stored.value("outside", 0.0),
-             stored.value("outside_time", 0.0),
-             stored.value("outside_of", "")};
+    worst = nlohmann::json(stored);
   } else if (state.step > 0 || time.is_steady()) // whose start is only a guess
     allowed.include(reached);
   else if (discretization.facts().degree == 1)
@@ -77,19 +68,11 @@ Interval FieldMonitor::true_range() const {
 }
 
 Json FieldMonitor::to_json() const {
-  return {{"lowest", allowed.low},
-          {"highest", allowed.high},
-          {"moved", worst.moved},
-          {"rounding", worst.rounding},
-          {"imbalance", worst.imbalance},
-          {"withheld", worst.withheld},
-          {"excess", worst.excess},
-          {"excess_value", worst.excess_value},
-          {"excess_time", worst.excess_time},
-          {"outside", worst.outside},
-          {"outside_time", worst.outside_time},
-          {"outside_of", worst.outside_of},
-          {"sign", sign ? sign->to_json() : Json()}};
+  Json stored = nlohmann::json(worst);
+  stored.update({{"lowest", allowed.low},
+                 {"highest", allowed.high},
+                 {"sign", sign ? sign->to_json() : Json()}});
+  return stored;
 }
 
 void FieldMonitor::observe(const State &state, const Integrator &integrator,

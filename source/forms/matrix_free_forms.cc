@@ -8,8 +8,6 @@
 namespace bulksurf {
 namespace {
 
-/// What the kernel multiplies by at the Gauss points, for each part. What is not needed is empty.
-
 /// For each part, what the kernel multiplies by. Those that are not needed are empty.
 std::vector<CellWeights> weigh_points(const Domain &domain, std::size_t n_batches,
                                       const Coefficients &coefficients,

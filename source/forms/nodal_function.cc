@@ -43,11 +43,12 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
   return parts;
 }
 
-/// Each field is followed by its previous value, and the last by the stored parts.
 enum Input : std::size_t { material_input = 3, first_field_input };
 
-std::vector<Expression> inputs_with(const std::vector<std::string> &fields,
-                                    const std::vector<Expression> &parts) {
+} // namespace
+
+std::vector<Expression> nodal_inputs(const std::vector<std::string> &fields,
+                                     const std::vector<Expression> &parts) {
   std::vector<std::string> names{"x", "y", "z", "material"};
   for (const std::string &field : fields)
     names.insert(names.end(), {field, previous(field)});
@@ -55,8 +56,6 @@ std::vector<Expression> inputs_with(const std::vector<std::string> &fields,
   inputs.insert(inputs.end(), parts.begin(), parts.end());
   return inputs;
 }
-
-} // namespace
 
 NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::optional<Rows> rows,
                              std::vector<std::string> fields)
@@ -67,7 +66,7 @@ NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::op
                              return formula.expression.depends_on(previous(field));
                            })),
       stored_parts(parts_to_store(formula.expression)),
-      evaluator({formula.expression}, inputs_with(this->fields, stored_parts), Evaluator::block) {
+      evaluator({formula.expression}, nodal_inputs(this->fields, stored_parts), Evaluator::block) {
   for (const Expression &part : stored_parts)
     parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
 }

@@ -14,10 +14,7 @@ constexpr std::size_t first_limiter_field = 4;
 Evaluator make_limiter_evaluator(const Expression &source, const std::vector<std::string> &fields,
                                  std::size_t own, std::vector<Expression> outputs) {
   outputs.insert(outputs.begin(), {source, finite_slope(source, fields[own])});
-  std::vector<std::string> inputs{"x", "y", "z", "material"};
-  for (const std::string &field : fields)
-    inputs.insert(inputs.end(), {field, previous(field)});
-  return {outputs, variables_named(inputs), Evaluator::one_point};
+  return {outputs, nodal_inputs(fields), Evaluator::one_point};
 }
 
 /// Most singular points lie at 0, and what matters beside it is the order of magnitude.

@@ -41,15 +41,13 @@ private:
 
 double l2_distance(const Domain &domain, const Vector &u, const Expression &exact, double t) {
   SquaredDistance distance(exact, t);
-  const Rows order = batch_order(domain);
+  const CellBatches batches(domain);
   const std::vector<double> local = domain.constraints().local_values(u);
   BatchGeometry geometry(domain, domain.cells().degree() + 2);
-  BatchValues<double> values(order.size());
+  BatchValues<double> values;
   for (std::size_t batch = 0; batch < geometry.n_batches(); ++batch) {
     const std::size_t count = geometry.select(batch);
-    for (std::size_t lane = 0; lane < count; ++lane)
-      for (std::size_t i = 0; i < order.size(); ++i)
-        values[i][lane] = local[domain.constraints().index_of(batch * batch_size + lane, order[i])];
+    batches.cells.gather(batch, local.data(), values);
     geometry.basis().interpolate(values);
     for (std::size_t q = 0; q < geometry.n_points(); ++q)
       for (std::size_t lane = 0; lane < count; ++lane)

@@ -1,6 +1,5 @@
 // Finds the nodes that periodic sides make one unknown.
 #include <bulksurf/algebra/matrix_product.h>
-#include <bulksurf/algebra/trilinos.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/nearest_points.h>

@@ -100,6 +100,38 @@ Point<dim> evenly_spread(std::size_t s, bool simplex) {
   return to_point<dim>(xi);
 }
 
+template <int dim, int spacedim>
+Samples samples_of(const Space<dim, spacedim> &space, unsigned int count) {
+  MPI_Comm comm = space.nodes().comm;
+  const unsigned long long n_owned = space.owned_cells().size();
+  const unsigned long long first = count_before(comm, n_owned);
+  const unsigned long long n_cells = dealii::Utilities::MPI::sum(n_owned, comm);
+  if (n_cells == 0)
+    return {};
+  const bool simplex = !space.element().reference_cell().is_hyper_cube();
+  const double reference_volume = simplex ? 1.0 / (dim * (dim - 1)) : 1;
+
+  std::vector<double> table(std::size_t{4} * count);
+  for (std::size_t s = 0; s < count; ++s) {
+    if (const unsigned long long cell = (2 * s + 1) * n_cells / (2ULL * count);
+        cell >= first && cell - first < n_owned) {
+      const CellMap<dim, spacedim> map(space, cell - first);
+      const Point<dim> xi = evenly_spread<dim>(s, simplex);
+      std::copy_n(to_position(map(xi)).begin(), 3, &table[4 * s]);
+      table[4 * s + 3] = map.jacobian(xi).determinant() *
+                         (space.is_axial() ? circumference(to_position(map(xi))) : 1) *
+                         reference_volume * static_cast<double>(n_cells) / count;
+    }
+  }
+  dealii::Utilities::MPI::sum(table, comm, table);
+  Samples samples;
+  for (std::size_t s = 0; s < count; ++s) {
+    samples.points.push_back({table[4 * s], table[4 * s + 1], table[4 * s + 2]});
+    samples.weights.push_back(table[4 * s + 3]);
+  }
+  return samples;
+}
+
 } // namespace
 
 template <int dim, int spacedim>
@@ -150,42 +182,6 @@ std::vector<double> PointValues::operator()(const Vector &function) const {
     dealii::Utilities::MPI::sum(values, comm, values);
   return values;
 }
-
-namespace {
-
-template <int dim, int spacedim>
-Samples samples_of(const Space<dim, spacedim> &space, unsigned int count) {
-  MPI_Comm comm = space.nodes().comm;
-  const unsigned long long n_owned = space.owned_cells().size();
-  const unsigned long long first = count_before(comm, n_owned);
-  const unsigned long long n_cells = dealii::Utilities::MPI::sum(n_owned, comm);
-  if (n_cells == 0)
-    return {};
-  const bool simplex = !space.element().reference_cell().is_hyper_cube();
-  const double reference_volume = simplex ? 1.0 / (dim * (dim - 1)) : 1;
-
-  std::vector<double> table(std::size_t{4} * count);
-  for (std::size_t s = 0; s < count; ++s) {
-    if (const unsigned long long cell = (2 * s + 1) * n_cells / (2ULL * count);
-        cell >= first && cell - first < n_owned) {
-      const CellMap<dim, spacedim> map(space, cell - first);
-      const Point<dim> xi = evenly_spread<dim>(s, simplex);
-      std::copy_n(to_position(map(xi)).begin(), 3, &table[4 * s]);
-      table[4 * s + 3] = map.jacobian(xi).determinant() *
-                         (space.is_axial() ? circumference(to_position(map(xi))) : 1) *
-                         reference_volume * static_cast<double>(n_cells) / count;
-    }
-  }
-  dealii::Utilities::MPI::sum(table, comm, table);
-  Samples samples;
-  for (std::size_t s = 0; s < count; ++s) {
-    samples.points.push_back({table[4 * s], table[4 * s + 1], table[4 * s + 2]});
-    samples.weights.push_back(table[4 * s + 3]);
-  }
-  return samples;
-}
-
-} // namespace
 
 Samples draw_samples(const Domain &domain, unsigned int count) {
   return domain.with_space([&](const auto &space) { return samples_of(space, count); });

@@ -44,6 +44,9 @@ private:
     double outside = 0;       ///< How far u is at least outside the domain of a root,
     double outside_time = 0;  ///< when,
     std::string outside_of{}; ///< and in which source.
+    NLOHMANN_DEFINE_TYPE_INTRUSIVE_WITH_DEFAULT(Extremes, moved, rounding, imbalance, withheld,
+                                                excess, excess_value, excess_time, outside,
+                                                outside_time, outside_of)
   };
 
   void check_growth(const State &state);

@@ -12,6 +12,10 @@ namespace bulksurf {
 /// The values of some fields at the nodes of one domain.
 using FieldValues = std::vector<const Vector *>;
 
+/// x, y, z, material, each field and its previous value, and then the parts.
+std::vector<Expression> nodal_inputs(const std::vector<std::string> &fields,
+                                     const std::vector<Expression> &parts = {});
+
 /// An expression in t, x, y, z, material and some fields, at this rank's nodes or at some of them.
 ///
 /// Its costly parts are stored if they change less often than the whole: those that depend on no
