@@ -63,7 +63,7 @@ SparseMatrix multiply(const MatrixRows &a, const SparseMatrix &b, bool is_galerk
   });
 
   std::vector<double> values(of_a.n_entries());
-  a.write_to(values.data());
+  a.add_to(values.data());
   RowSum first(inner.size()), second(outer.size());
   const auto compute = [&](std::size_t row, const auto &take) {
     for (const auto *entry = left.begin(row); entry != left.end(row); ++entry)

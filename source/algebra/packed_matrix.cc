@@ -47,19 +47,22 @@ PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, 
   std::vector<unsigned int> next(starts.begin(), is_symmetric ? starts.begin() : starts.end());
   std::vector<double> sums;
   for (std::size_t row = 0, n = n_rows(), ghost = triangle->first_ghost; row < n; ++row) {
-    const std::size_t first = sparsity->begin(row);
-    sums.assign(sparsity->end(row) - first, 0);
-    matrix.add_row(row, scale, !is_symmetric, sums.data());
-    for (std::size_t k = first, end = sparsity->end(row); k < end; ++k) {
-      const unsigned int column = sparsity->column(k);
-      const auto value = static_cast<Number>(sums[k - first]);
-      if (column < row)
-        values[starts[row] + k - first] = value;
-      else if (column == row)
+    const std::size_t first = sparsity->begin(row), length = sparsity->end(row) - first;
+    sums.assign(2 * length, 0);
+    matrix.add_row(row, scale, sums.data(), sums.data() + length);
+    const std::size_t n_lower = ends[row] - starts[row];
+    std::copy_n(sums.data(), n_lower, values.data() + starts[row]);
+    for (std::size_t k = 0; k < n_lower && !is_symmetric; ++k)
+      upper[starts[row] + k] += static_cast<Number>(sums[length + k]);
+    for (std::size_t k = n_lower; k < length; ++k) {
+      const unsigned int column = sparsity->column(first + k);
+      const auto value = static_cast<Number>(sums[k]);
+      if (column == row)
         values[triangle->first_diagonal + row] = value;
       else if (column >= n)
         values[ghost++] = value;
-      else if (!is_symmetric) { // a Galerkin product may have lost the mirror image of a 0
+      else if (!is_symmetric &&
+               value != 0) { // a Galerkin product may have lost the mirror image of a 0
         unsigned int &place = next[column];
         while (place < ends[column] && columns[place] < row)
           ++place;
@@ -73,18 +76,20 @@ PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, 
 template <typename Number>
 MatrixRows PackedMatrix<Number>::rows() const {
   Assert(upper.empty(), dealii::ExcNotImplemented());
-  return {sparsity,
-          [this](unsigned int row, double factor, bool is_whole, double *sums) {
-            std::size_t k = sparsity->begin(row);
-            for (std::size_t j = triangle->starts[row], end = triangle->ends[row]; j < end;
-                 ++j, ++k)
-              *sums++ += factor * values[j];
-            for (const std::size_t end = sparsity->end(row); k < end; ++k, ++sums)
-              if (const unsigned int column = sparsity->column(k);
-                  is_whole || column == row || column >= n_rows())
-                *sums += factor * values[triangle->place_of(row, column)];
-          },
-          true};
+  const auto add_row = [this](unsigned int row, double factor, double *sums, double *mirrors) {
+    const Number *lower = values.data() + triangle->starts[row];
+    const std::size_t first = sparsity->begin(row), length = sparsity->end(row) - first;
+    const std::size_t n_lower = triangle->ends[row] - triangle->starts[row];
+    for (std::size_t k = 0; k < n_lower; ++k) {
+      sums[k] += factor * lower[k];
+      mirrors[k] += factor * lower[k];
+    }
+    if (length > 0)
+      sums[n_lower] += factor * diagonal(row);
+    for (std::size_t k = length; k > 0 && sparsity->column(first + k - 1) >= n_rows(); --k)
+      sums[k - 1] += factor * values[triangle->place_of(row, sparsity->column(first + k - 1))];
+  };
+  return {sparsity, add_row};
 }
 
 template <typename Number>

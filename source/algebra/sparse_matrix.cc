@@ -46,13 +46,15 @@ void multiply(const Sparsity &sparsity, const double *values, const SparseMatrix
 
 } // namespace
 
-void MatrixRows::write_to(double *values) const {
+void MatrixRows::add_to(double *values) const {
   Rows next(sparsity->n_rows()); // in each row, the place of the next mirror image
+  std::vector<double> mirrors;
   for (unsigned int row = 0; row < next.size(); ++row) {
     std::size_t k = sparsity->begin(row);
-    add_row(row, 1, !is_symmetric, values + k);
-    for (; is_symmetric && k < sparsity->end(row) && sparsity->column(k) < row; ++k)
-      values[next[sparsity->column(k)]++] = values[k];
+    mirrors.assign(sparsity->end(row) - k, 0);
+    add_row(row, 1, values + k, mirrors.data());
+    for (auto mirror = mirrors.begin(); mirror != mirrors.end() && sparsity->column(k) < row; ++k)
+      values[next[sparsity->column(k)]++] += *mirror++;
     next[row] = k + 1;
   }
 }
@@ -66,11 +68,11 @@ SparseMatrix::SparseMatrix(const Vector &diagonal) : SparseMatrix(diagonal_spars
 }
 
 SparseMatrix::SparseMatrix(const MatrixRows &rows) : SparseMatrix(rows.sparsity) {
-  rows.write_to(entries);
+  rows.add_to(entries);
 }
 
 MatrixRows SparseMatrix::rows() const {
-  return {pattern, [matrix = *this](unsigned int row, double factor, bool, double *sums) {
+  return {pattern, [matrix = *this](unsigned int row, double factor, double *sums, double *) {
             for (std::size_t k = matrix.pattern->begin(row), end = matrix.pattern->end(row);
                  k < end; ++k)
               *sums++ += factor * matrix.entries[k];

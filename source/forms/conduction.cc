@@ -58,7 +58,8 @@ std::vector<Expression> with_slopes(const std::vector<Expression> &entries,
 
 Conduction::Conduction(const Forms &forms, const std::vector<Formula> &stated,
                        const std::string &field)
-    : domain(forms.domain()), options{forms.options().matrix_free, forms.options().lumped, false},
+    : domain(forms.domain()), options{forms.options().matrix_free, forms.options().lumped,
+                                      forms.options().packed, false},
       names(own_field_first(field, stated)), entries(for_solvers(stated)),
       is_smeared(std::any_of(entries.begin(), entries.end(),
                              [&](const Expression &entry) {

@@ -98,7 +98,7 @@ MatrixRows GridMatrix::assemble() {
       const std::vector<double> d =
           values != nullptr ? halo.local_values(*values) : std::vector<double>(halo.size(), 1);
       std::vector<double> all(matrix->sparsity->n_entries());
-      matrix->write_to(all.data());
+      matrix->add_to(all.data());
       matrix->sparsity->for_each_entry(
           all.data(), [&, f = factor](unsigned int i, unsigned int j, double value) {
             add(i, columns[j], f * value * d[j]);
@@ -129,19 +129,26 @@ MatrixRows GridMatrix::assemble() {
       large.push_back({*block.matrix, block.factor,
                        block.values != nullptr ? pattern->columns().local_values(*block.values)
                                                : std::vector<double>()});
-  return {pattern,
-          [&sparsity = *pattern, few, large = std::move(large), buffer = std::vector<double>()](
-              unsigned int row, double scale, bool is_whole, double *sums) mutable {
-            const std::size_t first = sparsity.begin(row), length = sparsity.end(row) - first;
-            for (const auto *entry = few.begin(row); entry != few.end(row); ++entry)
-              sums[sparsity.place_of(row, entry->first) - first] += scale * entry->second;
-            for (const auto &[matrix, factor, of_columns] : large) {
-              buffer.assign(of_columns.empty() ? 0 : length, 0);
-              matrix.add_row(row, scale * factor, is_whole, buffer.empty() ? sums : buffer.data());
-              for (std::size_t k = 0; k < buffer.size(); ++k)
-                sums[k] += buffer[k] * of_columns[sparsity.column(first + k)];
-            }
-          }};
+  auto add_row = [&sparsity = *pattern, few, large = std::move(large),
+                  buffer = std::vector<double>()](unsigned int row, double scale, double *sums,
+                                                  double *mirrors) mutable {
+    const std::size_t first = sparsity.begin(row), length = sparsity.end(row) - first;
+    for (const auto *entry = few.begin(row); entry != few.end(row); ++entry)
+      sums[sparsity.place_of(row, entry->first) - first] += scale * entry->second;
+    for (const auto &[matrix, factor, d] : large) {
+      if (d.empty()) {
+        matrix.add_row(row, scale * factor, sums, mirrors);
+        continue;
+      }
+      buffer.assign(2 * length, 0);
+      matrix.add_row(row, scale * factor, buffer.data(), buffer.data() + length);
+      for (std::size_t k = 0; k < length; ++k) {
+        sums[k] += buffer[k] * d[sparsity.column(first + k)];
+        mirrors[k] += buffer[length + k] * d[row];
+      }
+    }
+  };
+  return {pattern, std::move(add_row)};
 }
 
 std::pair<SparseMatrix, double> GridMatrix::assemble_free() {

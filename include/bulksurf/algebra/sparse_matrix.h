@@ -14,13 +14,12 @@ struct Matrix;
 struct MatrixRows {
   std::shared_ptr<const Sparsity> sparsity;
 
-  /// Adds a multiple of a row to an array of its length. Unless the row is wanted whole, this
-  /// rank's columns above the diagonal may be left out.
-  std::function<void(unsigned int row, double factor, bool is_whole, double *sums)> add_row;
-  bool is_symmetric = false;
+  /// Adds a multiple of a row to `sums`. An entry above the diagonal may instead come with its
+  /// mirror image, at the same place of `mirrors`. Both arrays have the row's length.
+  std::function<void(unsigned int row, double factor, double *sums, double *mirrors)> add_row;
 
-  /// Adds all entries to an array with the places of the sparsity, which is zero.
-  void write_to(double *values) const;
+  /// Adds all entries to an array with the places of the sparsity.
+  void add_to(double *values) const;
 };
 
 /// A distributed sparse matrix of Trilinos, with a view of this rank's entries. Copies share them.
