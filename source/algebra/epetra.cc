@@ -109,8 +109,7 @@ SparseMatrix aggregate(const SparseMatrix &couplings) {
 
   ML_Operator *prolongation = &amg.GetML()->Pmat[1];
   const Distribution &rows = couplings.sparsity()->rows();
-  const Distribution own(prolongation->invec_leng,
-                         rows.comm); // no aggregate crosses to another rank
+  const Distribution own(prolongation->invec_leng, rows.comm); // aggregates stay on their ranks
   return SparseMatrix::from_rows(rows, spread_enough(own), [&](int i, SparseMatrix::Row &row) {
     int n = 0, column = 0;
     double value = 0;

@@ -26,10 +26,8 @@ Sparsity::Sparsity(const Distribution &rows, Halo columns,
     reserve_by_sample(all, row + 1, n_rows());
     starts[row + 1] = static_cast<int>(all.size());
   }
-  fail_together(rows.comm, [&] {
-    if (all.size() > std::numeric_limits<int>::max())
-      throw InputError("a rank's part of the matrix has more than 2³¹ entries; use more ranks");
-  });
+  if (!holds_on_all_ranks(all.size() <= std::numeric_limits<int>::max(), rows.comm))
+    throw InputError("a rank's part of the matrix has more than 2³¹ entries; use more ranks");
   indices = all.data();
 }
 

@@ -66,10 +66,7 @@ std::vector<double> scalar_products(const Vector &x, const std::deque<Vector> &o
     std::array<const double *, 4> v{};
     for (std::size_t j = 0; j < 4; ++j)
       v[j] = others[std::min(first + j, others.size() - 1)].begin();
-    double a = 0;
-    double b = 0;
-    double c = 0;
-    double d = 0;
+    double a = 0, b = 0, c = 0, d = 0;
 #pragma omp simd reduction(+ : a, b, c, d)
     for (std::size_t i = 0; i < size; ++i) {
       a += values[i] * v[0][i];

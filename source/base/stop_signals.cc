@@ -117,7 +117,7 @@ bool is_giving_up() {
 }
 
 void offer_to_give_up(MPI_Comm comm) {
-  if (patience && dealii::Utilities::MPI::max(is_giving_up() ? 1 : 0, comm) != 0) {
+  if (patience && holds_on_any_rank(is_giving_up(), comm)) {
     patience.reset();
     throw GivenUp();
   }

@@ -5,6 +5,7 @@
 #include <numeric>
 
 namespace bulksurf {
+
 Amounts Dae::balance(double t, const Vector &rate, const Vector &u) {
   if (const Rows fixed = fixed_rows(); has_dirichlet()) // the residual evaluates the loads too
     residual(flow_residual ? *flow_residual : flow_residual.emplace(zero()), t, rate, u, &fixed);

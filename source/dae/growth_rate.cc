@@ -1,3 +1,4 @@
+#include <bulksurf/base/collective.h>
 #include <bulksurf/dae/growth_rate.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/expression_parser.h>
@@ -19,14 +20,6 @@ Expression capacity_behind(const Domain &boundary, const Field &field) {
       Expression::call("sqrt", {bulk.diffusivity().expression * bulk.capacity().expression *
                                 Expression::variable(GrowthRate::step_length)});
   return Expression::call("min", {layer, whole_body});
-}
-
-std::vector<std::string> own_name_first(const std::string &own, const Term &term) {
-  std::vector<std::string> names{own};
-  for (const std::string &name : fields_in(term.rate.expression))
-    if (name != own)
-      names.push_back(name);
-  return names;
 }
 
 /// The slope of a root has no bound, but what it drives grows like a power of t and forgets its
@@ -104,7 +97,7 @@ LocalGrowth::LocalGrowth(Dae &dae, std::size_t field) {
   for (const Term &term : net_terms_of(own, dae.terms())) {
     if (own.domain().is_point() && !term.domain->is_point())
       continue;
-    const std::vector<std::string> names = own_name_first(own.name, term);
+    const std::vector<std::string> names = with_fields_of({own.name}, {term.rate.expression});
     Source source{term.rate.origin, growth_in_a_step(dae, own, term, names), {}};
     for (const std::string &name : names)
       source.ways.push_back(&dae.placed().find(name, *term.domain, source.origin).in);
@@ -148,8 +141,7 @@ std::vector<bool> find_self_feeding_fields(const Dae &dae) {
                        std::logical_or<>());
   // GiNaC may order the terms of a slope differently on each rank.
   for (std::size_t k = 0; k < n; ++k)
-    feeds_itself.push_back(dealii::Utilities::MPI::max(feeds[k][k] ? 1 : 0, dae.stack().comm()) !=
-                           0);
+    feeds_itself.push_back(holds_on_any_rank(feeds[k][k], dae.stack().comm()));
   return feeds_itself;
 }
 
@@ -159,7 +151,6 @@ GrowthRate::GrowthRate(const Expression &source, std::vector<std::string> fields
   if (const Expression slope = finite_slope(source, fields[0]) - decay;
       !slope.is_number() || slope.number() > 0) {
     const Formula quotient{slope / capacity(), ""};
-
     if (quotient.expression.depends_on(step_length)) {
       fields.emplace_back(step_length);
       lengths = nodes.zero;
@@ -171,7 +162,6 @@ GrowthRate::GrowthRate(const Expression &source, std::vector<std::string> fields
 double GrowthRate::at(double t, FieldValues values, double tau) {
   if (!rate)
     return 0;
-
   if (lengths)
     values.push_back(&(*lengths = tau));
   return std::max(rate->largest(t, values), 0.0);

@@ -89,7 +89,6 @@ public:
 
   Formula formula;
   const Forms &forms;
-
   Vector nodal;
   Interval range;
   double background = 0;

@@ -330,7 +330,7 @@ bool Stage::limit(double t, const Vector &from, Vector &to) {
       placed.out.update(to, [&](Vector &part) {
         meets_peak = placed.laws.storage->limit_step(placed.in.view(from), part) || meets_peak;
       });
-  return !holds_on_all_ranks(!meets_peak, dae.stack().comm());
+  return holds_on_any_rank(meets_peak, dae.stack().comm());
 }
 
 void Stage::conclude(Vector &solution, const Vector &u, const Vector &rest) {

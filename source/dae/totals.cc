@@ -85,8 +85,7 @@ Amounts Totals::flows_of_change(const Vector &change, Vector *residual) {
 
 void Totals::settle(Amounts &flows, double t, const Vector &rate, const Vector &u) {
   const Stack &stack = dae.stack();
-  if (dae.has_dirichlet()) { // such a flow is the residual at single nodes, which must be settled
-                             // first
+  if (dae.has_dirichlet()) { // such a flow is the residual at single nodes, so they come first
     Vector r = dae.zero();
     dae.residual(r, t, rate, u);
     jacobian.solve_at_nodes(shape, r);

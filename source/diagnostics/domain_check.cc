@@ -26,7 +26,7 @@ bool DomainCheck::is_outside_domain(double t, const Vector &u, double distance) 
       has_value[i] = has_value[i] || std::isfinite(values.begin()[i]);
   }
   const bool outside = std::count(has_value.begin(), has_value.end(), false) != 0;
-  return dealii::Utilities::MPI::max(outside ? 1 : 0, term.domain->nodes().comm) != 0;
+  return holds_on_any_rank(outside, term.domain->nodes().comm);
 }
 
 void DomainCheck::require_finite(double t, const Vector &u) {

@@ -31,9 +31,8 @@ FieldMonitor::FieldMonitor(const Parameters &parameters, Log &log, Discretizatio
       sources.emplace_back(discretization.dae(), index, term);
   if (time.has_fixed_steps())
     growth.emplace(discretization.dae(), index);
-  if (!problem.derive_sources &&
-      MaximumPrinciple::holds_for(field, net_terms)) // a derived run has its errors to go by
-  {
+  // A derived run has its errors to go by.
+  if (!problem.derive_sources && MaximumPrinciple::holds_for(field, net_terms)) {
     principle.emplace(field, net_terms);
     allowed.include(dirichlet_range(field, u));
   }

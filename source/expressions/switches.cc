@@ -112,6 +112,15 @@ std::vector<std::string> fields_in(const Expression &expression) {
   return {names.begin(), names.end()};
 }
 
+std::vector<std::string> with_fields_of(std::vector<std::string> names,
+                                        const std::vector<Expression> &expressions) {
+  for (const Expression &expression : expressions)
+    for (const std::string &name : fields_in(expression))
+      if (std::count(names.begin(), names.end(), name) == 0)
+        names.push_back(name);
+  return names;
+}
+
 Expression without_lags(const Expression &expression) {
   std::map<std::string, Expression> present;
   for (const std::string &field : fields_in(expression))

@@ -14,18 +14,17 @@ CoefficientCheck::CoefficientCheck(const Domain &domain, const std::vector<Formu
                                    bool may_vanish)
     : place(domain), origin(std::move(origin)), may_vanish(may_vanish),
       values(entries.size(), domain.nodes().zero) {
-  Expression all;
-  for (const Formula &entry : entries)
-    all = all + entry.expression;
-  names = fields_in(all);
-  for (const Formula &entry : at_start)
-    all = all + entry.expression;
+  names = with_fields_of({}, expressions_in(entries));
+  bool differs = false;
+  for (std::size_t e = 0; e < entries.size(); ++e)
+    differs = differs || entries[e].expression.depends_on("material") ||
+              at_start[e].expression.depends_on("material");
 
   const Nodes &nodes = domain.nodes();
   Rows every(nodes.positions.size());
   std::iota(every.begin(), every.end(), 0);
   for (const auto &[id, rows] :
-       by_material(all.depends_on("material") ? Expression::variable("material") : 0, domain)) {
+       by_material(differs ? Expression::variable("material") : 0, domain)) {
     const auto here = [id = id](const Formula &entry) {
       return Formula{entry.expression.substitute({{"material", id}}), entry.origin};
     };

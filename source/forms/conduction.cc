@@ -8,18 +8,6 @@
 namespace bulksurf {
 namespace {
 
-constexpr std::size_t first_field = 4;
-
-std::vector<std::string> own_field_first(const std::string &own,
-                                         const std::vector<Formula> &entries) {
-  std::vector<std::string> names{own};
-  for (const Formula &entry : entries)
-    for (const std::string &name : fields_in(entry.expression))
-      if (std::count(names.begin(), names.end(), name) == 0)
-        names.push_back(name);
-  return names;
-}
-
 std::vector<Expression> for_solvers(const std::vector<Formula> &stated) {
   std::vector<Expression> entries;
   for (const Formula &entry : stated) {
@@ -30,27 +18,18 @@ std::vector<Expression> for_solvers(const std::vector<Formula> &stated) {
 }
 
 std::vector<Expression> expressions_of(const std::vector<Formula> &stated) {
-  std::vector<Expression> entries;
-  entries.reserve(stated.size());
-  for (const Formula &entry : stated)
-    entries.push_back(with_roots_continued(entry.expression));
+  std::vector<Expression> entries = expressions_in(stated);
+  std::transform(entries.begin(), entries.end(), entries.begin(), with_roots_continued);
   return entries;
 }
 
-/// Each field is followed by its spread.
-std::vector<std::string> inputs_for(const std::vector<std::string> &fields) {
-  std::vector<std::string> inputs{"x", "y", "z", "material"};
-  for (const std::string &field : fields)
-    inputs.insert(inputs.end(), {field, spread(field)});
-  return inputs;
-}
-
 std::vector<Expression> with_slopes(const std::vector<Expression> &entries,
-                                    const std::vector<std::string> &inputs) {
+                                    const std::vector<std::string> &fields) {
   std::vector<Expression> all = entries;
-  for (auto input = inputs.begin() + first_field; input != inputs.end(); ++input)
-    for (const Expression &entry : entries)
-      all.push_back(finite_slope(entry, *input));
+  for (const std::string &field : fields)
+    for (const std::string &input : {field, spread(field)})
+      for (const Expression &entry : entries)
+        all.push_back(finite_slope(entry, input));
   return all;
 }
 
@@ -60,19 +39,11 @@ Conduction::Conduction(const Forms &forms, const std::vector<Formula> &stated,
                        const std::string &field)
     : domain(forms.domain()), options{forms.options().matrix_free, forms.options().lumped,
                                       forms.options().packed, false},
-      names(own_field_first(field, stated)), entries(for_solvers(stated)),
-      is_smeared(std::any_of(entries.begin(), entries.end(),
-                             [&](const Expression &entry) {
-                               return std::any_of(names.begin(), names.end(),
-                                                  [&](const std::string &name) {
-                                                    return entry.depends_on(spread(name));
-                                                  });
-                             })),
-      points(*domain), of_values(entries, variables_named(inputs_for(names)), Evaluator::block),
-      of_slopes(with_slopes(entries, inputs_for(names)), variables_named(inputs_for(names)),
-                Evaluator::block),
-      at_one_point(expressions_of(stated), variables_named(inputs_for(names)),
-                   Evaluator::one_point),
+      names(with_fields_of({field}, expressions_in(stated))), entries(for_solvers(stated)),
+      is_smeared(with_fields_of(names, entries) != names), // a spread counts as a field
+      points(*domain), of_values(entries, point_inputs(names, spread), Evaluator::block),
+      of_slopes(with_slopes(entries, names), point_inputs(names, spread), Evaluator::block),
+      at_one_point(expressions_of(stated), point_inputs(names, spread), Evaluator::one_point),
       samples(names.size()), fluxes(points.size()),
       diffusivities(points.size() * entries.size(), -1), slopes(names.size()) {
   for (Slopes &own : slopes) {
@@ -90,17 +61,15 @@ void Conduction::for_each_point(Evaluator &evaluator, double t, const FieldValue
   evaluator.set_time(t);
   for (std::size_t start = 0; start < points.size(); start += Evaluator::block) {
     const std::size_t n = std::min<std::size_t>(Evaluator::block, points.size() - start);
-    const auto supply = [&](std::size_t input, const auto &value_at) {
-      for (std::size_t i = 0; evaluator.uses(input) && i < n; ++i)
-        evaluator.input(input)[i] = value_at(start + i);
-    };
     for (unsigned int d = 0; d < 3; ++d)
-      supply(d, [&](std::size_t p) { return points.position(p)[d]; });
-    supply(3, [&](std::size_t p) { return points.material(p); });
+      evaluator.supply(d, start, n, [&](std::size_t p) { return points.position(p)[d]; });
+    evaluator.supply(material_input, start, n, [&](std::size_t p) { return points.material(p); });
     for (std::size_t k = 0; k < u.size(); ++k) {
-      supply(first_field + 2 * k, [&](std::size_t p) { return samples[k][p].value; });
-      supply(first_field + 2 * k + 1,
-             [&](std::size_t p) { return norm(samples[k][p].gradient) / points.points_across(); });
+      evaluator.supply(first_field_input + 2 * k, start, n,
+                       [&](std::size_t p) { return samples[k][p].value; });
+      evaluator.supply(first_field_input + 2 * k + 1, start, n, [&](std::size_t p) {
+        return norm(samples[k][p].gradient) / points.points_across();
+      });
     }
     evaluator.evaluate();
     for (std::size_t i = 0; i < n; ++i)
@@ -138,9 +107,9 @@ double Conduction::flow_at(const std::vector<FacePoint> &face_points, double t,
   for (const FacePoint &point : face_points) {
     for (unsigned int d = 0; d < 3; ++d)
       *at_one_point.input(d) = point.position[d];
-    *at_one_point.input(3) = point.material;
+    *at_one_point.input(material_input) = point.material;
     for (std::size_t k = 0; k < u.size(); ++k) {
-      double &value = *at_one_point.input(first_field + 2 * k) = 0;
+      double &value = *at_one_point.input(first_field_input + 2 * k) = 0;
       for (std::size_t j = 0; j < point.nodes.size(); ++j)
         value += point.shapes[j] * local[k][point.nodes[j]];
     }

@@ -43,15 +43,14 @@ std::vector<Expression> parts_to_store(const Expression &expression) {
   return parts;
 }
 
-enum Input : std::size_t { material_input = 3, first_field_input };
-
 } // namespace
 
-std::vector<Expression> nodal_inputs(const std::vector<std::string> &fields,
+std::vector<Expression> point_inputs(const std::vector<std::string> &fields,
+                                     std::string (*twin)(const std::string &),
                                      const std::vector<Expression> &parts) {
   std::vector<std::string> names{"x", "y", "z", "material"};
   for (const std::string &field : fields)
-    names.insert(names.end(), {field, previous(field)});
+    names.insert(names.end(), {field, twin(field)});
   std::vector<Expression> inputs = variables_named(names);
   inputs.insert(inputs.end(), parts.begin(), parts.end());
   return inputs;
@@ -66,7 +65,8 @@ NodalFunction::NodalFunction(const Formula &formula, const Nodes &nodes, std::op
                              return formula.expression.depends_on(previous(field));
                            })),
       stored_parts(parts_to_store(formula.expression)),
-      evaluator({formula.expression}, nodal_inputs(this->fields, stored_parts), Evaluator::block) {
+      evaluator({formula.expression}, point_inputs(this->fields, previous, stored_parts),
+                Evaluator::block) {
   for (const Expression &part : stored_parts)
     parts.emplace_back(Formula{part, formula.origin}, nodes, this->rows);
 }
@@ -86,23 +86,20 @@ void NodalFunction::compute(double t, const FieldValues &u, const Take &take) {
   evaluator.set_time(t);
   for (std::size_t start = 0; start < size(); start += Evaluator::block) {
     const std::size_t n = std::min<std::size_t>(Evaluator::block, size() - start);
-    const auto supply = [&](std::size_t input, const auto &value_at) {
-      if (double *values = evaluator.input(input); evaluator.uses(input))
-        for (std::size_t i = 0; i < n; ++i)
-          values[i] = value_at(start + i);
-    };
     for (unsigned int d = 0; d < 3; ++d)
-      supply(d, [&](std::size_t i) { return nodes.positions[row(i)][d]; });
-    supply(material_input, [&](std::size_t i) { return nodes.materials[row(i)]; });
+      evaluator.supply(d, start, n, [&](std::size_t i) { return nodes.positions[row(i)][d]; });
+    evaluator.supply(material_input, start, n,
+                     [&](std::size_t i) { return nodes.materials[row(i)]; });
     for (std::size_t k = 0; k < u.size(); ++k) {
       const double *field = u[k]->begin();
-      supply(first_field_input + 2 * k, [&](std::size_t i) { return field[row(i)]; });
-      supply(first_field_input + 2 * k + 1,
-             [&](std::size_t i) { return previous_at(k, row(i), field[row(i)]); });
+      evaluator.supply(first_field_input + 2 * k, start, n,
+                       [&](std::size_t i) { return field[row(i)]; });
+      evaluator.supply(first_field_input + 2 * k + 1, start, n,
+                       [&](std::size_t i) { return previous_at(k, row(i), field[row(i)]); });
     }
     for (std::size_t k = 0; k < parts.size(); ++k)
-      supply(first_field_input + 2 * fields.size() + k,
-             [&](std::size_t i) { return part_values[k][i]; });
+      evaluator.supply(first_field_input + 2 * fields.size() + k, start, n,
+                       [&](std::size_t i) { return part_values[k][i]; });
     evaluator.evaluate();
     take(start, n, evaluator.output());
   }

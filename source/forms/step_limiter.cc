@@ -9,12 +9,10 @@ namespace {
 
 enum LimiterOutput : std::size_t { slope_output = 1, first_part_output };
 
-constexpr std::size_t first_limiter_field = 4;
-
 Evaluator make_limiter_evaluator(const Expression &source, const std::vector<std::string> &fields,
                                  std::size_t own, std::vector<Expression> outputs) {
   outputs.insert(outputs.begin(), {source, finite_slope(source, fields[own])});
-  return {outputs, nodal_inputs(fields), Evaluator::one_point};
+  return {outputs, point_inputs(fields, previous), Evaluator::one_point};
 }
 
 /// Most singular points lie at 0, and what matters beside it is the order of magnitude.
@@ -76,7 +74,7 @@ Rows StepLimiter::find_crossings(double t, FieldValues from, const Vector &to) {
 }
 
 double StepLimiter::evaluate(double u) {
-  *evaluator.input(first_limiter_field + 2 * own) = u;
+  *evaluator.input(first_field_input + 2 * own) = u;
   evaluator.evaluate();
   return *evaluator.output();
 }
@@ -92,11 +90,11 @@ std::vector<double> StepLimiter::sides_at(double u) {
 double StepLimiter::shorten(double t, const Node &node, double from, double to) {
   evaluator.set_time(t);
   for (std::size_t k = 0; k < node.values.size(); ++k)
-    *evaluator.input(first_limiter_field + k) = node.values[k];
+    *evaluator.input(first_field_input + k) = node.values[k];
   for (unsigned int d = 0; d < 3; ++d)
     *evaluator.input(d) = nodes.positions[node.row][d];
+  *evaluator.input(material_input) = nodes.materials[node.row];
 
-  *evaluator.input(3) = nodes.materials[node.row];
   const auto g = [&](double u) { return evaluate(u); };
   const double g0 = g(from);
   const double promised = (node.s - node.m * *evaluator.output(slope_output)) * (to - from);

@@ -77,7 +77,6 @@ public:
     unsigned int digits = 1U << made_by;
     for (const double x : (1 / place.size) * place.corner + unit_vertex(corner))
       digits |= static_cast<unsigned int>(x);
-
     for (; digits % 2 == 0; digits /= 2)
       --made_by;
     return made_by;

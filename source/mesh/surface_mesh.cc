@@ -1,6 +1,5 @@
+#include <bulksurf/base/collective.h>
 #include <bulksurf/mesh/surface_mesh.h>
-
-#include <deal.II/base/mpi.h>
 
 #include <algorithm>
 #include <unordered_set>
@@ -83,7 +82,7 @@ bool SurfaceMesh<dim>::has_rim() const {
   bool here = false;
   for (const auto &cell : mesh.active_cell_iterators())
     here = here || (cell->is_locally_owned() && cell->at_boundary());
-  return dealii::Utilities::MPI::max(here ? 1 : 0, listed.order.space().comm) != 0;
+  return holds_on_any_rank(here, listed.order.space().comm);
 }
 
 template class SurfaceMesh<2>;

@@ -81,8 +81,8 @@ SparseMatrix joint_diffusion(const Grid &grid) {
 /// strength of an entry is minus its share of the geometric mean of its diagonal entries, so thin
 /// cells are coarsened across, and an aggregate ends where the conductivity jumps.
 SparseMatrix smoothing_step(const SparseMatrix &a, bool tapers) {
-  constexpr double strong =
-      0.4; // beside the strongest of either row; the diagonals of a thin cell reach √2 / 4
+  // Beside the strongest of either row. The diagonals of a thin cell reach √2 / 4.
+  constexpr double strong = 0.4;
   constexpr double negligible = 0.005;
   constexpr double omega = 2.0 / 3;
   const Sparsity &sparsity = *a.sparsity();

@@ -4,24 +4,20 @@
 #include <cmath>
 #include <iterator>
 #include <limits>
+#include <set>
 
 namespace bulksurf {
 
 BlockLu::BlockLu(std::size_t n, const std::vector<Entry> &entries) : turn(n, n) {
-  using List = std::vector<std::size_t>;
-  std::vector<List> neighbours(n);
+  std::vector<std::set<std::size_t>> neighbours(n);
   for (const auto &[row, column] : entries)
     if (row != column) {
-      neighbours[row].push_back(column);
-      neighbours[column].push_back(row);
+      neighbours[row].insert(column);
+      neighbours[column].insert(row);
     }
-  for (List &list : neighbours) {
-    std::sort(list.begin(), list.end());
-    list.erase(std::unique(list.begin(), list.end()), list.end());
-  }
 
   // The unknown with the fewest neighbours goes first, and leaves those linked to each other.
-  std::vector<List> rows(n);
+  std::vector<std::vector<std::size_t>> rows(n);
   while (order.size() < n) {
     std::size_t next = n;
     for (std::size_t i = 0; i < n; ++i)
@@ -33,13 +29,9 @@ BlockLu::BlockLu(std::size_t n, const std::vector<Entry> &entries) : turn(n, n) 
     for (const std::size_t other : neighbours[next]) {
       rows[next].push_back(other);
       rows[other].push_back(next);
-      List joined;
-      std::set_union(neighbours[other].begin(), neighbours[other].end(), neighbours[next].begin(),
-                     neighbours[next].end(), std::back_inserter(joined));
-      joined.erase(std::remove_if(joined.begin(), joined.end(),
-                                  [&](std::size_t i) { return i == other || i == next; }),
-                   joined.end());
-      neighbours[other] = std::move(joined);
+      neighbours[other].insert(neighbours[next].begin(), neighbours[next].end());
+      neighbours[other].erase(other);
+      neighbours[other].erase(next);
     }
   }
 

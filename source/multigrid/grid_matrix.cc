@@ -93,16 +93,16 @@ MatrixRows GridMatrix::assemble() {
               factor * values->begin()[i] * (diagonal != nullptr ? diagonal->begin()[i] : 1));
         continue;
       }
-      const Halo &halo = matrix->sparsity->columns();
+      const Sparsity &places = *matrix->sparsity;
+      const Halo &halo = places.columns();
       const std::vector<double> columns = halo.local_values(others);
       const std::vector<double> d =
           values != nullptr ? halo.local_values(*values) : std::vector<double>(halo.size(), 1);
-      std::vector<double> all(matrix->sparsity->n_entries());
+      std::vector<double> all(places.n_entries());
       matrix->add_to(all.data());
-      matrix->sparsity->for_each_entry(
-          all.data(), [&, f = factor](unsigned int i, unsigned int j, double value) {
-            add(i, columns[j], f * value * d[j]);
-          });
+      for (unsigned int i = 0; i < places.n_rows(); ++i)
+        for (std::size_t k = places.begin(i); k < places.end(i); ++k)
+          add(i, columns[places.column(k)], factor * all[k] * d[places.column(k)]);
     }
     for (auto i = static_cast<GlobalIndex>(rows.first); !pattern && rows.owns(i); ++i)
       if (const MatrixEntry diagonal{i, i, 0}; sparsity && !sparsity->has(diagonal))
@@ -118,17 +118,13 @@ MatrixRows GridMatrix::assemble() {
     for (const auto &[row, column, value] : entries)
       put(row - rows.first, {pattern->columns().local_index(column), value});
   });
-  struct Large {
-    MatrixRows matrix;
-    double factor;
-    std::vector<double> of_columns; ///< Further factors, if it is a link.
-  };
-  std::vector<Large> large;
-  for (const Block &block : blocks)
-    if (block.matrix && block.matrix->sparsity == pattern)
-      large.push_back({*block.matrix, block.factor,
-                       block.values != nullptr ? pattern->columns().local_values(*block.values)
-                                               : std::vector<double>()});
+  // A link has the further factors d for its columns.
+  std::vector<std::tuple<MatrixRows, double, std::vector<double>>> large;
+  for (const auto &[place, row, column, factor, matrix, diagonal, d] : blocks)
+    if (matrix && matrix->sparsity == pattern)
+      large.emplace_back(*matrix, factor,
+                         d != nullptr ? pattern->columns().local_values(*d)
+                                      : std::vector<double>());
   auto add_row = [&sparsity = *pattern, few, large = std::move(large),
                   buffer = std::vector<double>()](unsigned int row, double scale, double *sums,
                                                   double *mirrors) mutable {

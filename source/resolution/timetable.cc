@@ -1,11 +1,10 @@
+#include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/expressions/switches.h>
 #include <bulksurf/resolution/timetable.h>
 #include <bulksurf/spaces/bounds.h>
-
-#include <deal.II/base/mpi.h>
 
 #include <fmt/format.h>
 
@@ -95,11 +94,6 @@ double Timetable::rounding_at(double t) const {
          1e-20 * period.width();
 }
 
-/// GiNaC may order the terms of a slope differently on each rank.
-bool Timetable::on_any_rank(bool holds) const {
-  return dealii::Utilities::MPI::max(holds ? 1 : 0, comm) != 0;
-}
-
 std::vector<Timetable::Switch> Timetable::switches_in(const Interval &times, std::size_t most) {
   const double resolution = rounding_at(0) / 64;
   const double end = times.high + rounding_at(times.high);
@@ -122,7 +116,8 @@ std::vector<Timetable::Switch> Timetable::switches_in(const Interval &times, std
         next.jump = &parts[trace.factor];
       is_corner = is_corner || trace.slope.jumps_across(next.sides, rounding / 4);
     }
-    if (next.jump != nullptr || on_any_rank(is_corner))
+    // GiNaC may order the terms of a slope differently on each rank.
+    if (next.jump != nullptr || holds_on_any_rank(is_corner, comm))
       found.push_back(next);
   }
   return found;
@@ -142,7 +137,8 @@ bool Timetable::hides_pulse(double earlier, const Span &span, double share) {
     return trace.value.hides_peak(earlier, times, negligible) ||
            (!trace.moves && trace.slope.hides_peak(earlier, times, negligible / span.length()));
   };
-  return !traces.empty() && on_any_rank(std::any_of(traces.begin(), traces.end(), hides));
+  return !traces.empty() &&
+         holds_on_any_rank(std::any_of(traces.begin(), traces.end(), hides), comm);
 }
 
 const Datum *Timetable::passing_unseen(const Span &span) {

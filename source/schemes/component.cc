@@ -23,7 +23,6 @@ public:
     strang ? sweep_symmetrically(state.levels[0], span, u) : sweep(state.levels[0], span, u);
   }
 
-  Stability stability() const override { return {}; }
   std::string solvers() const override { return describe_solvers(bulk, surface.stage()); }
 
 private:

@@ -30,7 +30,6 @@ public:
     bulk_part(span.seen_at(0.5), span.last_seen, u);
   }
 
-  Stability stability() const override { return {}; }
   std::string solvers() const override { return describe_solvers(bulk, surface.stage()); }
 
 private:

@@ -18,7 +18,6 @@ public:
         dae.contents_of(weighted_levels(state, weights::bdf_past(k), -1 / weights::bdf(k)[0])), u);
   }
 
-  Stability stability() const override { return {}; }
   std::string solvers() const override { return stage.solvers(); }
 
 private:

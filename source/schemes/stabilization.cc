@@ -1,3 +1,4 @@
+#include <bulksurf/base/collective.h>
 #include <bulksurf/schemes/stabilization.h>
 #include <bulksurf/schemes/weights.h>
 
@@ -108,7 +109,7 @@ Stability Stabilization::stability_at(double t, const Vector &u, double limit) {
   bulk.add_damping_diagonal(damping, 1);
   const bool covered =
       std::equal(damping.begin(), damping.end(), covered_damping.begin(), std::less_equal<>());
-  if (dealii::Utilities::MPI::min(covered ? 1 : 0, u.get_mpi_communicator()) != 0)
+  if (holds_on_all_ranks(covered, u.get_mpi_communicator()))
     return {};
 
   // A measurement with a margin, if it passes, spares the next ones.

@@ -80,7 +80,6 @@ Laws make_laws(const EquationParameters &equation, const EquationParameters &ini
   const Domain &domain = *forms.domain();
   const bool on_surface = domain.home() == Home::surface;
   Laws laws;
-
   if (equation.capacity_changes())
     laws.checks.push_back(std::make_shared<CoefficientCheck>(
         domain, std::vector{equation.capacity}, std::vector{initially.capacity},

@@ -234,7 +234,6 @@ private:
   ErrorNorm::Sizes variation;
   Stage stage;
   Vector next, change;
-
   bool has_skipped = false;
 };
 

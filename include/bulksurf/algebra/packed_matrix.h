@@ -22,9 +22,7 @@ struct Triangle {
                : starts[later] + sparsity.place_of(later, earlier) - sparsity.begin(later);
   }
 
-  struct Entry {
-    unsigned int row, column, place;
-  };
+  using Entry = std::array<unsigned int, 3>; ///< Row, column and place.
   /// Those of some rows, in this rank's columns. It remembers them.
   const std::vector<Entry> &entries_of(const Rows &rows) const;
 

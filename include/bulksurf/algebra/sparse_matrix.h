@@ -46,7 +46,9 @@ public:
   /// Calls visit(row, column, value) for this rank's entries, with local indices.
   template <typename Visit>
   void for_each_entry(const Visit &visit) const {
-    pattern->for_each_entry(entries, visit);
+    for (unsigned int row = 0; row < pattern->n_rows(); ++row)
+      for (std::size_t k = pattern->begin(row); k < pattern->end(row); ++k)
+        visit(row, pattern->column(k), entries[k]);
   }
 
   MatrixRows rows() const;

@@ -43,13 +43,6 @@ public:
     return place;
   }
 
-  template <typename Value, typename Visit>
-  void for_each_entry(Value *values, const Visit &visit) const {
-    for (unsigned int row = 0; row < n_rows(); ++row)
-      for (std::size_t k = begin(row); k < end(row); ++k)
-        visit(row, column(k), values[k]);
-  }
-
   /// For an entry in one of this rank's rows.
   bool has(const MatrixEntry &entry) const;
 

@@ -5,7 +5,6 @@
 
 #include <exception>
 #include <functional>
-#include <optional>
 #include <string>
 #include <type_traits>
 #include <valarray>
@@ -50,6 +49,9 @@ std::string text_from_root(MPI_Comm comm, const std::function<std::string()> &pr
 std::valarray<double> sum_over_ranks(std::valarray<double> values, MPI_Comm comm);
 
 bool holds_on_all_ranks(bool holds, MPI_Comm comm);
+inline bool holds_on_any_rank(bool holds, MPI_Comm comm) {
+  return !holds_on_all_ranks(!holds, comm);
+}
 
 /// The sum of `count` over all lower ranks.
 unsigned long long count_before(MPI_Comm comm, unsigned long long count);

@@ -21,9 +21,14 @@ public:
             Width width);
 
   void set_time(double t);
-  bool uses(std::size_t input) const { return is_used[input]; }
   /// Where to put the values of an input.
   double *input(std::size_t index) { return &values[index * width]; }
+  /// Gives an input the values at n points from `start` on, if it is used.
+  template <typename ValueAt>
+  void supply(std::size_t index, std::size_t start, std::size_t n, const ValueAt &value_at) {
+    for (std::size_t i = 0, count = is_used[index] ? n : 0; i < count; ++i)
+      input(index)[i] = value_at(start + i);
+  }
   void evaluate() { run(for_each_call); }
   const double *output(std::size_t index = 0) const { return &values[results[index]]; }
 

@@ -12,6 +12,9 @@ inline std::string previous(const std::string &field) {
 
 /// The names of the fields that it depends on: all its variables but t, x, y, z and material.
 std::vector<std::string> fields_in(const Expression &expression);
+/// These names, and then the other fields of the expressions.
+std::vector<std::string> with_fields_of(std::vector<std::string> names,
+                                        const std::vector<Expression> &expressions);
 
 inline bool holds_field(const Expression &expression) {
   return !fields_in(expression).empty();

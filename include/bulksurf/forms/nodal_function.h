@@ -12,8 +12,10 @@ namespace bulksurf {
 /// The values of some fields at the nodes of one domain.
 using FieldValues = std::vector<const Vector *>;
 
-/// x, y, z, material, each field and its previous value, and then the parts.
-std::vector<Expression> nodal_inputs(const std::vector<std::string> &fields,
+/// x, y, z, material, each field and its twin, and then the parts.
+enum PointInput : std::size_t { material_input = 3, first_field_input };
+std::vector<Expression> point_inputs(const std::vector<std::string> &fields,
+                                     std::string (*twin)(const std::string &),
                                      const std::vector<Expression> &parts = {});
 
 /// An expression in t, x, y, z, material and some fields, at this rank's nodes or at some of them.

@@ -59,7 +59,6 @@ private:
     std::optional<double> change{};
   };
 
-  bool on_any_rank(bool holds) const;
   double change_of(Trace &trace) const;
 
   std::vector<Datum> parts;

@@ -33,7 +33,7 @@ public:
   /// Computes the solution at the end of the span, which begins at the state.
   virtual void advance(const State &state, const Span &span, Vector &next) = 0;
 
-  virtual Stability stability() const = 0;
+  virtual Stability stability() const { return {}; }
 
   /// Whether Λ stays below `limit` with the slopes that the sources have at this solution.
   virtual Stability stability_at(double /*t*/, const Vector & /*u*/, double /*limit*/) {
