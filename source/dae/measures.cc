@@ -32,13 +32,9 @@ Statistics Measures::statistics(const Vector &u) {
       local_product(v, measured.forms->node_volumes()),
       measured.has_surface() ? local_product(trace.view(v), measured.surface->node_volumes()) : 0,
       local_product(v, measured.mass_weights())};
-  std::vector<double> maxima(2, std::numeric_limits<double>::lowest());
-  if (const auto [low, high] = std::minmax_element(v.begin(), v.end()); low != v.end())
-    maxima = {-*low, *high};
   dealii::Utilities::MPI::sum(sums, measured.nodes().comm, sums);
-  dealii::Utilities::MPI::max(maxima, measured.nodes().comm, maxima);
   return {sums[0] / own_size, sums[1] / surface_size,
-          measured.has_storage() ? measured.total_content(v) : sums[2], -maxima[0], maxima[1]};
+          measured.has_storage() ? measured.total_content(v) : sums[2], min_of(v), max_of(v)};
 }
 
 Vector Measures::error(double t, const Vector &u) {

@@ -81,11 +81,13 @@ void FieldMonitor::observe(const State &state, const Integrator &integrator,
   const double *start =
       discretization.initial_state().value.begin() + dae.stack().runs()[index].offset;
   const double *weight = mass_weights.begin();
-  std::vector<double> sums{0, 0, withheld_mass(state, integrator)};
+  double moved = 0, size = 0;
   for (const double value : u) {
-    sums[0] += std::abs(*weight * (value - *start++));
-    sums[1] += std::abs(*weight++ * value);
+    moved += std::abs(*weight * (value - *start++));
+    size += std::abs(*weight++ * value);
   }
+  std::vector<double> sums{moved, size, withheld_mass(state, integrator),
+                           std::reduce(mass_weights.begin(), mass_weights.end())};
   if (field.has_storage()) {
     Vector change = field.nodes().zero;
     field.add_content(change, 1, u);
@@ -93,7 +95,6 @@ void FieldMonitor::observe(const State &state, const Integrator &integrator,
     sums[0] = std::accumulate(change.begin(), change.end(), 0.0,
                               [](double sum, double part) { return sum + std::abs(part); });
   }
-  sums.push_back(std::reduce(mass_weights.begin(), mass_weights.end()));
   dealii::Utilities::MPI::sum(sums, field.nodes().comm, sums);
   const double capacity = sums[3];
   const double noise = 1e-10 * dae.inherited_magnitudes()[index];
