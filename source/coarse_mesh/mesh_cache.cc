@@ -19,7 +19,6 @@ CellList read_cells(std::string content, double scale, Rules rules) {
     if (link.map)
       link.map->shift = scale * link.map->shift;
   cells.contact = find_contact(cells);
-
   return cells;
 }
 

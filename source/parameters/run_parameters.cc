@@ -111,7 +111,7 @@ SolverParameters read_solver_parameters(ParameterReader &reader) {
       reader.choice({"Operator", "auto",
                      "assembled, in Trilinos's matrices alone; matrix-free; or auto: matrix-free "
                      "for hexahedra from degree 2 and quadrilaterals from degree 3, and else "
-                     "assembled, with packed copies where those are faster."},
+                     "assembled, in packed triangles for a single field."},
                     {"auto", "assembled", "matrix-free"});
   if (storage != "auto")
     solver.storage =

@@ -47,13 +47,12 @@ double mesh_bytes(const Parameters &parameters, const MeshSize &size, unsigned i
          (parameters.output.interval > 0 ? 110 * size.dofs + 8 * nodes : 0);
 }
 
-/// M° and K°: two matrices with their columns, or the weights at the Gauss points and the matrices
-/// of degree 1.
-double forms_bytes(const MeshSize &size, unsigned int degree, bool matrix_free) {
-  if (!matrix_free)
-    return 20 * matrix_entries(size, degree, degree);
-  return size.cells * nodes_per_cell(size, degree) * (12 + 4 * size.dim * (size.dim + 1)) +
-         20 * matrix_entries(size, 1, degree);
+/// M° and K°: two matrices or their triangles with the columns, and if matrix-free, those of degree
+/// 1 and the weights at the Gauss points.
+double forms_bytes(const MeshSize &size, unsigned int degree, bool matrix_free, bool packed) {
+  const double of_a_point = matrix_free ? 12 + 4 * size.dim * (size.dim + 1) : 0;
+  return size.cells * nodes_per_cell(size, degree) * of_a_point +
+         (packed ? 12 : 20) * matrix_entries(size, matrix_free ? 1 : degree, degree);
 }
 
 /// The multigrid, the packed copies and the past solutions. Fixed steps of a higher order start
@@ -84,9 +83,9 @@ double conduction_bytes(const EquationParameters &equation, const MeshSize &size
 double distributed_mb(const Parameters &parameters, const Case &run, const MeshSize &size) {
   const ProblemParameters &problem = parameters.problem;
   const unsigned int degree = run.mesh.degree;
-
   const bool is_matrix_free = uses_matrix_free(parameters.solver, size.dim, size.simplex, degree);
-  const double one_set_of_forms = forms_bytes(size, degree, is_matrix_free);
+  const double one_set_of_forms =
+      forms_bytes(size, degree, is_matrix_free, packs(parameters.solver, problem.species.size()));
 
   double bytes =
       mesh_bytes(parameters, size, degree) + solver_bytes(parameters, run, size, is_matrix_free);

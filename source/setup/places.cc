@@ -5,8 +5,7 @@ namespace bulksurf {
 Places::Places(std::shared_ptr<const Domain> whole, const SolverParameters &solver,
                std::size_t n_species, bool measures_h1)
     : body(std::move(whole)), point(make_point(body)), lumped(solver.lumped),
-      packed(n_species == 1 && solver.storage != OperatorStorage::assembled),
-      measures_h1(measures_h1) {
+      packed(packs(solver, n_species)), measures_h1(measures_h1) {
   const Outline &mesh = body->outline();
   matrix_free = uses_matrix_free(solver, mesh.dim, mesh.simplex, body->cells().degree());
   regions[{mesh.material_ids.begin(), mesh.material_ids.end()}] = body;

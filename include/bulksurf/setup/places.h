@@ -12,7 +12,7 @@ namespace bulksurf {
 /// by all species and terms that can use it.
 class Places {
 public:
-  /// Several species share passes over Trilinos's storage. `measures_h1` asks for K° everywhere.
+  /// `measures_h1` asks for K° everywhere.
   Places(std::shared_ptr<const Domain> whole, const SolverParameters &solver, std::size_t n_species,
          bool measures_h1);
 
@@ -37,6 +37,11 @@ private:
   std::map<const Domain *, std::vector<std::shared_ptr<const Forms>>> built;
   std::map<std::pair<const Domain *, Materials>, std::shared_ptr<WeightedMass>> masses;
 };
+
+/// Whether assembled forms keep triangles. Several species share passes over Trilinos's storage.
+inline bool packs(const SolverParameters &solver, std::size_t n_species) {
+  return n_species == 1 && solver.storage != OperatorStorage::assembled;
+}
 
 bool uses_matrix_free(const SolverParameters &solver, unsigned int dim, bool simplex,
                       unsigned int degree);
