@@ -53,8 +53,9 @@ void MatrixRows::add_to(double *values) const {
     std::size_t k = sparsity->begin(row);
     mirrors.assign(sparsity->end(row) - k, 0);
     add_row(row, 1, values + k, mirrors.data());
-    for (auto mirror = mirrors.begin(); mirror != mirrors.end() && sparsity->column(k) < row; ++k)
-      values[next[sparsity->column(k)]++] += *mirror++;
+    for (std::size_t j = 0; j < mirrors.size() && sparsity->column(k) < row; ++j, ++k)
+      if (const unsigned int place = next[sparsity->column(k)]++; mirrors[j] != 0)
+        values[place] += mirrors[j];
     next[row] = k + 1;
   }
 }
