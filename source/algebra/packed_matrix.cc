@@ -33,10 +33,10 @@ const std::vector<Triangle::Entry> &Triangle::entries_of(const Rows &rows) const
 }
 
 template <typename Number>
-PackedMatrix<Number>::PackedMatrix(std::shared_ptr<const Sparsity> pattern)
-    : sparsity(std::move(pattern)), triangle(&sparsity->triangle()),
+PackedMatrix<Number>::PackedMatrix(std::shared_ptr<const Sparsity> sparsity)
+    : sparsity(std::move(sparsity)), triangle(&this->sparsity->triangle()),
       values(triangle->first_ghost + triangle->ghosts.size()) {
-  AssertDimension(n_rows(), sparsity->columns().n_owned());
+  AssertDimension(n_rows(), this->sparsity->columns().n_owned());
 }
 
 template <typename Number>
