@@ -61,8 +61,8 @@ PackedMatrix<Number>::PackedMatrix(const MatrixRows &matrix, bool is_symmetric, 
         values[triangle->first_diagonal + row] = value;
       else if (column >= n)
         values[ghost++] = value;
-      else if (!is_symmetric &&
-               value != 0) { // a Galerkin product may have lost the mirror image of a 0
+      else if (!is_symmetric && value != 0) {
+        // A Galerkin product may have lost the mirror image of a 0.
         unsigned int &place = next[column];
         while (place < ends[column] && columns[place] < row)
           ++place;

@@ -41,13 +41,13 @@ private:
 
 double l2_distance(const Domain &domain, const Vector &u, const Expression &exact, double t) {
   SquaredDistance distance(exact, t);
-  const CellBatches batches(domain);
+  const std::shared_ptr<const CellBatches> batches = domain.batches();
   const std::vector<double> local = domain.constraints().local_values(u);
   BatchGeometry geometry(domain, domain.cells().degree() + 2);
   BatchValues<double> values;
   for (std::size_t batch = 0; batch < geometry.n_batches(); ++batch) {
     const std::size_t count = geometry.select(batch);
-    batches.cells.gather(batch, local.data(), values);
+    batches->cells.gather(batch, local.data(), values);
     geometry.basis().interpolate(values);
     for (std::size_t q = 0; q < geometry.n_points(); ++q)
       for (std::size_t lane = 0; lane < count; ++lane)
