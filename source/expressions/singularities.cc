@@ -17,6 +17,27 @@ bool is_root(const Expression &e) {
          (e.name() == "^" && x[1].is_number() && x[1].number() > 0 && !is_whole_number(x[1]));
 }
 
+/// The argument of a logarithm in this factor, if that reads a field.
+std::optional<Expression> under_a_logarithm(const Expression &factor) {
+  std::optional<Expression> found;
+  factor.visit([&](const Expression &e) {
+    if ((e.name() == "log" || e.name() == "log10") && holds_field(e))
+      found = e.arguments()[0];
+    return !found;
+  });
+  return found;
+}
+
+/// The field whose 0 makes this product one of 0 and a logarithm, as in u log(K/u).
+std::optional<Expression> field_of_limit(const Expression &e) {
+  for (std::size_t k = 0; e.name() == "*" && k < 2; ++k)
+    if (const std::optional<Expression> argument = under_a_logarithm(e.arguments()[k]))
+      for (const std::string &field : fields_in(*argument))
+        if (e.arguments()[1 - k].substitute({{field, 0}}) == 0)
+          return Expression::variable(field);
+  return std::nullopt;
+}
+
 /// Between two zeros of a polynomial lies one of its derivative, so the signs of all derivatives
 /// tell the stretches between its zeros apart. A step across two poles then shows too.
 void add_sides(const Expression &factor, const std::string &field, std::set<Expression> &sides) {
@@ -74,13 +95,17 @@ std::vector<Expression> singular_sides(const Expression &source, const std::stri
 Expression with_roots_continued(const Expression &source) {
   std::map<Expression, Expression> continued;
   source.visit([&](const Expression &e) {
-    if (is_root(e) && holds_field(e)) {
-      std::vector<Expression> x = e.arguments();
-      x[0] = with_roots_continued(x[0]);
-      continued[e] = Expression::call(
-          "if", {Expression::call("<=", {x[0], 0}), 0, Expression::call(e.name(), x)});
-    }
-    return holds_field(e) && !is_root(e);
+    if (!holds_field(e))
+      return false;
+    const std::optional<Expression> field = field_of_limit(e);
+    if (!is_root(e) && !field)
+      return true;
+    std::vector<Expression> x = e.arguments();
+    std::transform(x.begin(), x.end(), x.begin(), with_roots_continued);
+    const Expression vanishes =
+        field ? Expression::call("==", {*field, 0}) : Expression::call("<=", {x[0], 0});
+    continued[e] = Expression::call("if", {vanishes, 0, Expression::call(e.name(), x)});
+    return false;
   });
   return source.replace(continued);
 }

@@ -10,7 +10,8 @@ namespace bulksurf {
 std::vector<Expression> singular_sides(const Expression &source, const std::string &field);
 
 /// The source with its roots of fields taken as 0 below 0. A discrete solution dips a little below
-/// zero beside a front, and would have no root to converge to.
+/// zero beside a front, and would have no root to converge to. A product such as u log(u) gets its
+/// limit at 0.
 Expression with_roots_continued(const Expression &source);
 
 /// ∂source/∂field. A term whose slope is not finite, as for sqrt(u) at 0, has none to add.
