@@ -27,10 +27,10 @@ void Totals::take_shape_of(const Vector &u) {
   zero_rows(shape, dae.fixed_rows());
 }
 
-Amounts Totals::solve(Amounts sums, bool moves_dirichlet_fields) {
+Amounts Totals::solve(Amounts sums, const Amounts *outflows) {
   const Amounts sizes = dae.stack().products(shape);
   const auto moves = [&](std::size_t k) {
-    return sizes[k] > 1e-200 && (moves_dirichlet_fields || is_closed[k] != 0);
+    return sizes[k] > 1e-200 && (outflows != nullptr || is_closed[k] != 0);
   };
   const Amounts entries = jacobian.summed_products(shape);
   std::vector<double> matrix(pattern.n_entries());
@@ -41,7 +41,8 @@ Amounts Totals::solve(Amounts sums, bool moves_dirichlet_fields) {
     if (!moves(k)) {
       matrix[pattern.place_of(k, k)] = 1;
       sums[k] = 0;
-    }
+    } else if (outflows != nullptr)
+      matrix[pattern.place_of(k, k)] += (*outflows)[k];
   pattern.factorize(matrix.data(), 1);
   pattern.solve(matrix.data(), &sums[0], 1);
   return sums;
@@ -54,7 +55,7 @@ void Totals::close(Vector &next, const Vector &u, const Vector &r) {
   for (std::size_t e = 0; e < removed.size(); ++e)
     sums[couplings[e].first] -= removed[e];
   take_shape_of(next);
-  const Amounts factors = solve(sums, false);
+  const Amounts factors = solve(sums, nullptr);
   // Where growth outruns the step, the sums alone may be singular.
   if (const Amounts changes = std::abs(factors); changes.sum() < 0.1) {
     dae.stack().scale(shape, factors);
@@ -83,6 +84,17 @@ Amounts Totals::flows_of_change(const Vector &change, Vector *residual) {
   return flows;
 }
 
+Amounts Totals::outflows_of_shape() {
+  Amounts outflows(dae.n_accounts());
+  if (!dae.has_dirichlet())
+    return outflows;
+  const Rows fixed = dae.fixed_rows();
+  Vector product = dae.zero();
+  dae.jacobian().vmult_add(product, Form::of_stiffness(), shape, &fixed);
+  dae.add_flows_of_residual(outflows, product);
+  return sum_over_ranks(outflows, dae.stack().comm());
+}
+
 void Totals::settle(Amounts &flows, double t, const Vector &rate, const Vector &u) {
   const Stack &stack = dae.stack();
   if (dae.has_dirichlet()) { // such a flow is the residual at single nodes, so they come first
@@ -94,8 +106,14 @@ void Totals::settle(Amounts &flows, double t, const Vector &rate, const Vector &
     flows += sum_over_ranks(local, stack.comm());
   }
   take_shape_of(u);
-  stack.scale(shape, solve(dae.by_field(flows) - dae.masses_of(rate), true));
+  const Amounts outflows = outflows_of_shape();
+  const Amounts of_fields = dae.by_field(outflows);
+  const Amounts factors = solve(dae.by_field(flows) - dae.masses_of(rate), &of_fields);
+  stack.scale(shape, factors);
   flows += sum_over_ranks(flows_of_change(shape, nullptr), stack.comm());
+  for (std::size_t k = 0; k < factors.size(); ++k)
+    for (std::size_t a = dae.first_account(k); a < dae.first_account(k + 1); ++a)
+      flows[a] -= factors[k] * outflows[a];
 }
 
 } // namespace bulksurf

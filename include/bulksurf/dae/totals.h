@@ -26,8 +26,12 @@ public:
 
 private:
   void take_shape_of(const Vector &u);
-  /// The multiples of the shape's parts that remove these sums of a residual.
-  Amounts solve(Amounts sums, bool moves_dirichlet_fields);
+  /// What diffusion would take from the shape through each Dirichlet part.
+  Amounts outflows_of_shape();
+
+  /// The multiples of the shape's parts that remove these sums of a residual. Fields with Dirichlet
+  /// values stay as they are, unless the outflows of each field are given.
+  Amounts solve(Amounts sums, const Amounts *outflows);
   /// What a change of u adds to each account, on this rank. With `residual` it goes by the
   /// masses' diagonals, and adds to that too.
   Amounts flows_of_change(const Vector &change, Vector *residual);
