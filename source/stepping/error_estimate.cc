@@ -72,16 +72,20 @@ ErrorNorm::Sizes ErrorEstimate::carry_over(Vector &error, const Vector *heat, co
                                            const Vector &u, unsigned int order) {
   const bool is_alone = dae.fields().size() == 1;
   const double theta = order == 1 || heat != nullptr ? 1 : 0.6;
-  const auto propagate = [&](const Vector *more) {
-    return dae.linearization().propagate(span.last_seen, u, 1 / (theta * span.length()), error,
+  const auto propagate = [&](const Vector &change, const Vector *more = nullptr) {
+    return dae.linearization().propagate(span.last_seen, u, 1 / (theta * span.length()), change,
                                          more);
   };
   const ErrorNorm::Sizes floor = 1e-6 * variation + 1e4 * error_norm.noise(variation);
+  // A mode does so again, unlike an error that one field hands to another.
+  const auto keeps_reversing = [&](const Vector &next) {
+    return error_norm.reverses(error, next, floor) &&
+           error_norm.reverses(next, propagate(next), floor);
+  };
   try {
-    const Vector left = propagate(heat);
-    const bool reverses =
-        (dae.jacobian().has_slopes() || !is_alone) &&
-        error_norm.reverses(error, heat != nullptr ? propagate(nullptr) : left, floor);
+    const Vector left = propagate(error, heat);
+    const bool reverses = (dae.jacobian().has_slopes() || !is_alone) &&
+                          keeps_reversing(heat != nullptr ? propagate(error) : left);
     reversals = reverses ? reversals + 1 : 0;
     error.sadd(1 - 1 / theta, 1 / theta, left);
   } catch (const SolverError &) { // only growth defeats that solve
