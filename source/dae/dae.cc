@@ -46,6 +46,12 @@ Dae Dae::sibling(std::vector<Field> fields, std::vector<Term> terms) const {
   return {std::move(fields), std::move(terms), settings, spent};
 }
 
+std::size_t Dae::index_of(const std::string &field) const {
+  return std::find_if(field_list.begin(), field_list.end(),
+                      [&](const Field &one) { return one.name == field; }) -
+         field_list.begin();
+}
+
 void Dae::evaluate_loads(double t, const Vector &u) {
   for (PlacedLoad &placed : placement.loads)
     placed.load.evaluate(t, placed.read(u));

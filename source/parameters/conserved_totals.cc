@@ -21,17 +21,13 @@ void subtract_multiple(Weights &row, double factor, const Weights &other) {
 /// The reactions are brought into reduced echelon form, from the last species to the first. Each
 /// species without a pivot then heads one total. As compounds are usually listed after their parts,
 /// the weights tend to be positive.
-std::vector<std::vector<double>> conserved_totals(const ProblemParameters &problem) {
-  const std::size_t n = problem.species.size();
+std::vector<std::vector<double>> conserved_totals(std::size_t n,
+                                                  const std::vector<Weights> &reactions) {
   std::map<std::size_t, Weights> by_pivot;
   std::vector<bool> reacts(n);
-  for (const ReactionParameters &reaction : problem.reactions) {
-    Weights row(n);
-    for (const auto &[name, factor] : reaction.factors) {
-      const std::size_t k = problem.find_species(name) - problem.species.data();
-      row[k] = factor;
-      reacts[k] = reacts[k] || factor != 0;
-    }
+  for (Weights row : reactions) {
+    for (std::size_t k = 0; k < n; ++k)
+      reacts[k] = reacts[k] || row[k] != 0;
     for (const auto &[pivot, known] : by_pivot)
       subtract_multiple(row, row[pivot], known);
     const auto last =
@@ -55,6 +51,16 @@ std::vector<std::vector<double>> conserved_totals(const ProblemParameters &probl
         weights[pivot] = -row[k];
     }
   return totals;
+}
+
+std::vector<std::vector<double>> conserved_totals(const ProblemParameters &problem) {
+  std::vector<Weights> reactions;
+  for (const ReactionParameters &reaction : problem.reactions) {
+    Weights &row = reactions.emplace_back(problem.species.size());
+    for (const auto &[name, factor] : reaction.factors)
+      row[problem.find_species(name) - problem.species.data()] = factor;
+  }
+  return conserved_totals(problem.species.size(), reactions);
 }
 
 } // namespace bulksurf

@@ -45,6 +45,7 @@ public:
 
   const std::vector<Field> &fields() const { return field_list; }
   const std::vector<Term> &terms() const { return term_list; }
+  std::size_t index_of(const std::string &field) const;
   /// Picks each field from a vector.
   const Stack &stack() const { return placement.stack; }
   const Vector &zero() const { return stack().zero(); }
