@@ -70,7 +70,8 @@ def test_a_steady_run_lets_the_leader_of_a_toggle_win(run):
 
 
 def test_long_steps_that_hold_a_toggle_on_its_saddle_are_told_of(run):
-    assert "unstable together" in run({**TOGGLE, "Time/Step": 20, "Time/End": 200}).warnings
+    near = {"Species a/Initial value": 1.7, "Species b/Initial value": 1.5}
+    assert "unstable together" in run({**TOGGLE, **near, "Time/Step": 20, "Time/End": 200}).warnings
     assert "unstable" not in run({**TOGGLE, "Time/Step": 0.1, "Time/End": 20}).warnings
 
 

@@ -87,8 +87,8 @@ def test_autocatalysis_starts_from_zero(run, text, source):
 
 
 def test_a_dip_below_a_root_is_weighed_against_the_whole_run(run):
-    problem = {**UNIFORM, "Mesh/Refinements": 2, "Bulk/Source": "-sqrt(u)", "Boundary left/Value": "100*t",
-               "Time/Step": 1e-3, "Time/End": 2e-3}
+    problem = {**UNIFORM, "Mesh/Refinements": 2, "Bulk/Source": "-sqrt(u + 1)", "Bulk/Initial value": -1,
+               "Boundary left/Value": "100*t - 1", "Time/Step": 1e-3, "Time/End": 2e-3}
     assert "Bulk/Source takes the root of a negative number" in run(problem).warnings
     assert run({**problem, "Time/End": 0.3}).warnings == ""
 
@@ -120,10 +120,10 @@ def test_a_thermostat_resumes_as_it_ran(run):
     QUENCH, {**QUENCH, "Boundary left/Type": "flux", "Boundary left/Value": "1e3*(20 - u)"},
     {**mesh("disk", 2), "Surface/Initial value": 1, "Time/End": 0.01, "Time/Step": 1e-3},
     {**mesh("rectangle", 3), "Bulk/Source": "if(x < 0.1, 1, 0)", "Time/End": 1e-3, "Time/Step": 1e-4}], ids=str)
-def test_leaving_the_range_is_a_warning_and_lumping_its_remedy(run, settings):
+def test_leaving_the_range_is_a_warning_and_a_lumped_mass_stays_within_it(run, settings):
     settings = {"Surface/Boundaries": "none" if "Surface/Initial value" not in settings else "", **settings,
                 "Time/Scheme": "monolithic-bdf1"}
-    assert "lumped" in run(settings).warnings
+    assert "Refine the mesh" in run(settings).warnings
     lumped = run({**settings, "Solver/Mass": "lumped"}, ranks=2)
     low, high = (20, 800) if "Bulk/Initial value" in settings else (0, 1)
     assert low - 1e-6 <= min(lumped.column("min")) and max(lumped.column("max")) <= high + 1e-6
@@ -140,7 +140,7 @@ def test_the_remedy_that_works_comes_first(run):
     thermostat = {**UNIFORM, "Bulk/Source": "if(u < 0.95, 4, 0)"}
     assert "allows. A switch in u comes up to one step late, so shorten Time/Step" in run(thermostat).warnings
     assert run({**thermostat, "Time/Step": 1e-3}).warnings == ""
-    assert run({**mesh("disk", 2), "Surface/Initial value": 1}).warnings.endswith("allows. Use Solver/Mass = lumped")
+    assert run({**mesh("disk", 2), "Surface/Initial value": 1}).warnings.endswith("as u is too steep for it")
 
 
 def test_a_warning_outlasts_a_resume(run):

@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/dae/initial_state.h>
+#include <bulksurf/dae/positivity.h>
 #include <bulksurf/expressions/derivative.h>
 #include <bulksurf/expressions/separation.h>
 #include <bulksurf/forms/integrated_mass.h>
@@ -286,6 +287,7 @@ InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, 
       state.sudden_gains[dae.first_account(k) + first_part_account + p] = merged.sudden_gains[p];
     state.has_jump = state.has_jump || merged.has_jump;
   }
+  state.sudden_gains += Positivity(dae).remove_dips(state.value);
   return state;
 }
 

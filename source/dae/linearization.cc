@@ -283,6 +283,7 @@ void Linearization::find_inherited_magnitudes(const Vector &u, const Amounts &st
   const std::size_t n = inherited.size();
   Amounts sums(2 * n); // what feeds each field, and then its diagonal
   sums[std::slice(0, n, 1)] = stored;
+  const Amounts sizes = dae.stack().sizes(u); // a solve spreads its rounding over a whole field
   matrix->read(u.begin());
   for (std::size_t l = 0; l < recipes.size(); ++l) {
     const auto [carrier, row, column] = structure.links[l];
@@ -290,7 +291,7 @@ void Linearization::find_inherited_magnitudes(const Vector &u, const Amounts &st
     const double *value = matrix->argument_of_link(l);
     double sum = 0;
     for (const double slope : grid.links[l])
-      sum += std::abs(*weight++ * slope * (row == column ? 1 : *value++));
+      sum += std::abs(*weight++ * slope * (row == column ? 1 : std::abs(*value++) + sizes[column]));
     sums[row == column ? n + row : row] += sum * grid.carriers[carrier]->lumping(mass_part);
   }
   sums = sum_over_ranks(sums, dae.stack().comm());
@@ -313,6 +314,21 @@ NodeBlocks &Linearization::node_blocks() {
 
 void Linearization::solve_at_nodes(Vector &result, const Vector &r) {
   node_blocks().solve((result = r).begin());
+}
+
+void Linearization::solve_for_eliminated(double t, const Vector &u, Vector &r) {
+  if (!eliminated_blocks) {
+    std::vector<bool> is_left_out;
+    for (const Field &field : dae.fields())
+      is_left_out.push_back(!field.is_eliminated);
+    eliminated_blocks.emplace(grid, is_left_out);
+  }
+  for (PlacedLoad &placed : dae.placed().loads)
+    placed.load.linearize(t, placed.read(u));
+  update_factors_and_links();
+  are_blocks_stale = true;
+  eliminated_blocks->renew(false);
+  eliminated_blocks->solve(r.begin());
 }
 
 std::optional<std::string> Linearization::check_rounding() {

@@ -31,8 +31,9 @@ Stage::Stage(Dae &dae, std::unique_ptr<Linearization> of_a_half, const LinearPar
       form(part.form),
       has_constant_slopes(!part.has_slopes || (dae.is_linear() && !dae.has_laws())),
       has_singularities(part.has_slopes && dae.jacobian().has_singularities()),
-      newton(dae.stack(), linearization.krylov()), history(make_history(dae)), start(dae.zero()),
-      r(start), work(start), given(own ? Vector() : start) {
+      elimination(dae, linearization), newton(dae.stack(), linearization.krylov()),
+      history(make_history(dae)), start(dae.zero()), r(start), work(start),
+      given(own ? Vector() : start) {
   if (own)
     own->set_form(form);
 }
@@ -331,6 +332,13 @@ bool Stage::limit(double t, const Vector &from, Vector &to) {
         meets_peak = placed.laws.storage->limit_step(placed.in.view(from), part) || meets_peak;
       });
   return holds_on_any_rank(meets_peak, dae.stack().comm());
+}
+
+bool Stage::correct(const Vector &from, Vector &to) {
+  bool meets_peak = false;
+  const bool meets_front = elimination.correct({time, form.capacity, given}, from, to,
+                                               [&] { meets_peak = limit(from, to); });
+  return meets_peak || meets_front;
 }
 
 void Stage::conclude(Vector &solution, const Vector &u, const Vector &rest) {

@@ -99,9 +99,11 @@ void FieldMonitor::observe(const State &state, const Integrator &integrator,
   const double capacity = sums[3];
   const double noise = 1e-10 * dae.inherited_magnitudes()[index];
   worst.moved = std::max(worst.moved, sums[0]);
-  worst.rounding =
-      std::max(worst.rounding,
-               1e-7 * (sums[1] + dae.by_field(std::abs(state.gains[0]))[index]) + noise * capacity);
+  // Far more may pass through a species than it holds, and each automatic step leaves a share of
+  // that.
+  const double of_gains = std::max(1e-7, time.has_automatic_steps() ? 0.01 * time.tolerance : 0);
+  const double gains = dae.by_field(std::abs(state.gains[0]))[index];
+  worst.rounding = std::max(worst.rounding, 1e-7 * sums[1] + of_gains * gains + noise * capacity);
   worst.withheld = std::max(worst.withheld, sums[2]);
   worst.imbalance = std::max(worst.imbalance, std::abs(imbalance));
 
@@ -279,26 +281,18 @@ std::string FieldMonitor::shorter_steps() const {
 }
 
 std::string FieldMonitor::range_remedy(const SchemeEntry &scheme) const {
-  const std::string lumping =
-      fmt::format("Solver/Mass = lumped{}",
-                  discretization.facts().degree == 1 ? "" : " with Mesh/Element degree = 1");
   const MeshParameters &mesh = parameters.study.cases.front().mesh;
   const bool may_lack_scale = mesh.shape == Shape::file && mesh.scale == 1;
   const std::string refining =
       std::string(may_lack_scale ? "Check that the mesh needs no Mesh/Scale. " : "") +
       "Refine the mesh, as " + field.name + " is too steep for it";
-  const bool is_lumped = parameters.solver.lumped;
-  if (!is_lumped && principle && worst.excess > 0 &&
-      worst.excess_time ==
-          discretization.initial_state().time) // a jump overshoots alike on every mesh
-    return "Use " + lumping;
-  if (time.is_steady())
-    return refining + (is_lumped ? "" : ", or use " + lumping);
+  if (time.is_steady() ||
+      (principle && worst.excess > 0 && worst.excess_time == discretization.initial_state().time))
+    return refining;
   if (discretization.dae().lags())
-    return "A switch in " + field.name + " comes up to one step late, so " + shorter_steps() +
-           (is_lumped ? "" : "; if that does not help, use " + lumping);
-  if (!is_lumped)
-    return refining + ", or use " + lumping + "; if that does not help, " + shorter_steps() +
+    return "A switch in " + field.name + " comes up to one step late, so " + shorter_steps();
+  if (!parameters.solver.lumped)
+    return refining + "; if that does not help, " + shorter_steps() +
            (scheme.is_monolithic() ? "" : " or use Time/Scheme = monolithic-bdf1");
   return scheme.name == "monolithic-bdf1"
              ? "Use a mesh without obtuse angles or long cells, or " + shorter_steps()

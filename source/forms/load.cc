@@ -11,20 +11,23 @@
 namespace bulksurf {
 
 Load::Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<WeightedMass> mass,
-           const std::optional<Rows> &rows)
-    : stated(rate), names(fields_in(rate.expression)), at(nodes), own_rows(rows),
+           const std::optional<Rows> &rows, Continuation below_zero)
+    : stated(rate), names(fields_in(rate.expression)), continuation(std::move(below_zero)),
+      continued(continuation.fields_for(rate.expression)), at(nodes), own_rows(rows),
       mass(std::move(mass)), g(nodes.zero), slopes(names.size(), g) {
   compile(rate.expression);
   for (std::size_t k = 0; k < names.size(); ++k) {
     limiters.emplace_back();
     if (const std::vector<Expression> sides = singular_sides(rate.expression, names[k]);
         !sides.empty())
-      limiters.back().emplace(rate, names, k, sides, nodes, rows);
+      limiters.back().emplace(Formula{continuation(rate.expression), rate.origin}, names, k, sides,
+                              nodes, rows);
   }
 }
 
-void Load::compile(const Expression &expression) {
-  in_use = expression;
+void Load::compile(const Expression &wanted) {
+  in_use = wanted;
+  const Expression expression = continuation(wanted);
   function.emplace(Formula{expression, stated.origin}, at, own_rows, names);
   slope_functions.clear();
   for (const std::string &name : names)

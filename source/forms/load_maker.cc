@@ -57,10 +57,11 @@ std::shared_ptr<Load> LoadMaker::make_load(const Formula &source, const Material
                                            const std::shared_ptr<WeightedMass> &density) const {
   const Formula rate = for_newton(source.expression, source.origin, material);
   if (material.is_all())
-    return std::make_shared<Load>(rate, domain->nodes(), density);
+    return std::make_shared<Load>(rate, domain->nodes(), density, std::nullopt,
+                                  context.continuation);
   const MaterialNodes own = material_nodes(*domain, material);
   if (!rate.expression.depends_on("material"))
-    return std::make_shared<Load>(rate, domain->nodes(), density, own.rows);
+    return std::make_shared<Load>(rate, domain->nodes(), density, own.rows, context.continuation);
 
   struct Relabelled {
     Nodes nodes;
@@ -68,7 +69,7 @@ std::shared_ptr<Load> LoadMaker::make_load(const Formula &source, const Material
   };
   const auto both = std::make_shared<Relabelled>(Relabelled{domain->nodes(), {}});
   both->nodes.materials = own.materials;
-  return {both, &both->load.emplace(rate, both->nodes, density, own.rows)};
+  return {both, &both->load.emplace(rate, both->nodes, density, own.rows, context.continuation)};
 }
 
 std::shared_ptr<Load> LoadMaker::at_the_nodes(const Formula &source,

@@ -11,9 +11,10 @@ std::optional<std::size_t> NodeBlocks::Kind::position_of(std::size_t field) cons
              : std::nullopt;
 }
 
-NodeBlocks::NodeBlocks(const Grid &grid)
+NodeBlocks::NodeBlocks(const Grid &grid, std::vector<bool> is_left_out)
     : structure(grid.structure), grid(grid), gather(grid.places.size()),
       gathered(grid.fixed.size()) {
+  is_left_out.resize(grid.fixed.size());
   const Vector &whole = grid.places[0];
   const std::size_t n_places = grid.places.size();
   // A node's signature has a flag for each place that it is in, and for each field that is fixed
@@ -63,7 +64,7 @@ NodeBlocks::NodeBlocks(const Grid &grid)
   for (std::size_t s = 0; s < signatures.size(); ++s) {
     Signature is_free;
     for (std::size_t field = 0; field < grid.fixed.size(); ++field)
-      is_free.push_back(signatures[s][structure.field_places[field]] &&
+      is_free.push_back(!is_left_out[field] && signatures[s][structure.field_places[field]] &&
                         !signatures[s][n_places + field]);
     if (!members[s].empty())
       kinds.push_back(make_kind(members[s], signatures[s], is_free, nodes_of_place));

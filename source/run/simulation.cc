@@ -20,7 +20,7 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
       probes(Probes::single(job.parameters, job.log, discretization)),
       profile(Probes::profile(job.parameters, job.log, discretization)),
       checkpoints(this->directory, discretization.dae(), time.scheme),
-      timetable(discretization.make_timetable(time)) {
+      timetable(discretization.make_timetable(time)), positivity(discretization.dae()) {
   Dae &dae = discretization.dae();
   dae.set_ramps({}); // those of a study's last run
   const std::optional<Resumption> resumption = job.resume ? resume() : std::nullopt;
@@ -125,9 +125,11 @@ void Simulation::march() {
       }
       const TimedScope timer(output_seconds);
       const bool is_last = steps->is_finished(state);
+      const std::optional<State> bounded = within_bounds();
+      const State &shown = bounded ? *bounded : state;
       const std::vector<Statistics> values =
-          observer.observe(state, *steps, *balance, iterations, is_last);
-      monitor->observe(state, *steps, values, balance->imbalances(state, totals_in(values)));
+          observer.observe(shown, *steps, *balance, iterations, is_last);
+      monitor->observe(shown, *steps, values, balance->imbalances(shown, totals_in(values)));
 
       const Interruptions::Decision decision = interruptions.after_step(step);
       if (is_last ? keeps_last : decision.checkpoint) {
@@ -147,6 +149,20 @@ void Simulation::march() {
   }
   observer.close();
   last_statistics = observer.last_row();
+  if (std::optional<State> bounded = within_bounds())
+    state = std::move(*bounded);
+}
+
+/// The steps go on from the state as it is. They would stall at the jerks of such a change, and
+/// what it moves would add up.
+std::optional<State> Simulation::within_bounds() const {
+  if (!positivity.has_dips(state.levels[0]))
+    return std::nullopt;
+  State bounded = state;
+  bounded.gains[0] += positivity.remove_dips(bounded.levels[0]);
+  for (std::size_t j = 1; j < state.levels.size(); ++j) // which keeps the rate
+    bounded.levels[j].add(1, bounded.levels[0], -1, state.levels[0]);
+  return bounded;
 }
 
 void Simulation::save_checkpoint(Observer &observer) {

@@ -3,6 +3,8 @@
 #include <bulksurf/resolution/data_checks.h>
 #include <bulksurf/setup/default_checks.h>
 #include <bulksurf/setup/discretization.h>
+#include <bulksurf/setup/first_guess.h>
+#include <bulksurf/setup/kinetics.h>
 #include <bulksurf/setup/make_field.h>
 
 namespace bulksurf {
@@ -73,10 +75,14 @@ Discretization::Discretization(const Parameters &parameters, const MeshParameter
 Dae Discretization::make_dae(const Parameters &parameters) {
   const TimeParameters &time = parameters.study.cases.front().time;
   const Interval period{time.start, time.end};
+  if (time.is_steady())
+    guess_steady_values(stated, layout, places, time.end);
   std::vector<Field> fields;
   for (std::size_t k = 0; k < stated.species.size(); ++k)
     fields.push_back(
         make_field(stated.species[k], layout.species[k], stated, time.start, places, about_data));
+  if (!stated.derive_sources)
+    mark_kinetics(stated, period, fields);
   Terms terms =
       make_terms(stated, layout, fields, places, parameters.solver, period, gaps, about_data);
   integrals = std::move(terms.quantities);

@@ -1,5 +1,4 @@
 #include <bulksurf/base/hash.h>
-#include <bulksurf/expressions/singularities.h>
 #include <bulksurf/forms/derived_sources.h>
 #include <bulksurf/forms/load_maker.h>
 #include <bulksurf/setup/make_field.h>
@@ -32,27 +31,6 @@ std::vector<PlaceAndTime> spread_samples(const Outline &mesh, const Interval &pe
   return samples;
 }
 
-/// Beside a sharp front both partners of a + b -> c dip below 0, where k a b would go on to use
-/// them up, ever faster. So it takes the other sign where both are negative.
-Expression without_runaway(const ReactionParameters &reaction,
-                           const std::set<std::string> &amounts) {
-  const Expression &rate = reaction.rate.expression;
-  std::vector<std::string> partners;
-  for (const auto &[name, factor] : reaction.factors)
-    if (factor < 0 && amounts.count(name) != 0 && rate.depends_on(name) &&
-        singular_sides(rate, name).empty())
-      partners.push_back(name);
-  if (partners.size() != 2)
-    return rate;
-  const Expression backward = rate.substitute({{partners[0], 0}});
-  if (backward != rate.substitute({{partners[1], 0}}))
-    return rate;
-  Scope below_zero;
-  for (const std::string &name : partners)
-    below_zero[name] = Expression::call("min", {Expression::variable(name), 0});
-  return rate - 2 * (rate.substitute(below_zero) - backward);
-}
-
 class TermMaker {
 public:
   TermMaker(const ProblemParameters &problem, Places &places, LoadMaker::Context context)
@@ -83,15 +61,12 @@ public:
       add_flux({}, layout.insulated, own_account);
   }
 
-  /// `amounts` names the species that should never be negative.
-  void add_reaction(const ReactionParameters &reaction, const Place &place,
-                    const std::set<std::string> &amounts) {
+  void add_reaction(const ReactionParameters &reaction, const Place &place) {
     std::vector<Term::Share> shares;
     for (const auto &[name, factor] : reaction.factors)
       if (factor != 0)
         shares.push_back({name, factor});
-    add(places.at(place), {without_runaway(reaction, amounts), reaction.rate.origin}, shares);
-    terms.back().rate = reaction.rate;
+    add(places.at(place), reaction.rate, shares);
     terms.back().is_reaction = true;
   }
 
@@ -112,6 +87,9 @@ private:
         context.is_derived
             ? Formula{less_exact_value(rate.expression, problem) + forcing, with_forcing(rate)}
             : rate;
+    context.continuation.factors.clear();
+    for (const Term::Share &share : shares)
+      context.continuation.factors[share.field] = share.factor;
     LoadMaker maker(context, domain,
                     [&](const MaterialChoice &material) { return places.mass(domain, material); });
     terms.push_back({domain, rate, shares, maker.loads_of(source)});
@@ -200,21 +178,24 @@ Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                              warnings,
                              gaps,
                              !problem.derive_sources};
-  std::set<std::string> amounts;
-  for (const Field &field : fields)
-    if (field.is_amount)
-      amounts.insert(field.name);
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    if (fields[k].is_continued)
+      context.continuation.positive.insert(fields[k].name);
+    if (fields[k].is_eliminated)
+      context.continuation.eliminated[fields[k].name] = problem.species[k].start(period.low);
+  }
 
   TermMaker equations(problem, places, context);
   for (std::size_t k = 0; k < fields.size(); ++k)
     equations.add_species(problem.species[k], layout.species[k], fields[k]);
   for (std::size_t k = 0; k < problem.reactions.size(); ++k)
-    equations.add_reaction(problem.reactions[k], layout.reactions[k], amounts);
+    equations.add_reaction(problem.reactions[k], layout.reactions[k]);
 
   context.is_derived = context.lags_jumps = false;
+  context.continuation = {};
   TermMaker quantities(problem, places, context);
   for (std::size_t k = 0; k < problem.quantities.size(); ++k)
-    quantities.add_reaction(problem.quantities[k], layout.quantities[k], {});
+    quantities.add_reaction(problem.quantities[k], layout.quantities[k]);
   Terms terms{equations.finish(), quantities.finish(), {}};
   for (const TermMaker *maker : {&equations, &quantities})
     maker->list_those_off_the_mesh(terms.off_the_mesh);

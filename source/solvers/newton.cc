@@ -125,7 +125,7 @@ std::optional<bool> Newton::advance(NonlinearEquation &equation, Vector &u, Vect
   constexpr int most_halvings = 20;
   for (int halvings = 0; halvings <= most_halvings; ++halvings) {
     combine(next, {{1, &u}, {std::ldexp(1.0, -halvings), &correction}});
-    const bool meets_front = equation.limit(u, next);
+    const bool meets_front = halvings == 0 ? equation.correct(u, next) : equation.limit(u, next);
     equation.residual(r, next);
     const double reached = std::sqrt(scalar_product(r, r));
     const bool falls_short = reached > (1 - std::ldexp(0.1, -halvings)) * norm;

@@ -38,7 +38,11 @@ struct Field {
   std::vector<BoundaryPart> parts{};
 
   std::optional<Formula> initial_value{}, surface_initial_value{}, exact_solution{};
-  bool is_amount = false; ///< Whether it should never be negative.
+  bool is_amount = false;      ///< Whether it should never be negative.
+  bool stays_positive = false; ///< Whether its equations see to that; see Positivity.
+  double ceiling = HUGE_VAL;   ///< What they keep it below then, such as the sites of a trap.
+  bool is_continued = false; ///< Whether the rates then need a Continuation, as some are nonlinear.
+  bool is_eliminated = false; ///< Whether it follows its partners node by node; see Elimination.
   Laws laws{}, surface_laws{};
   mutable std::shared_ptr<const Vector> known_mass_weights{};
 

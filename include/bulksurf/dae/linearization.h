@@ -66,6 +66,10 @@ public:
   /// Solves with the blocks of all fields at a node, which have the diagonals of the masses.
   void solve_at_nodes(Vector &result, const Vector &r);
 
+  /// The same in place, for the eliminated fields alone and with the slopes at u. J is then no
+  /// longer that of any state.
+  void solve_for_eliminated(double t, const Vector &u, Vector &r);
+
   /// A sentence, if a reaction is so fast that rounding may have spoilt a solve.
   std::optional<std::string> check_rounding();
 
@@ -118,7 +122,7 @@ private:
 
   std::optional<Form> form;
   std::optional<PackedMatrix<double>> merged; ///< J itself, once it has stayed the same.
-  std::optional<NodeBlocks> blocks;
+  std::optional<NodeBlocks> blocks, eliminated_blocks;
   bool are_blocks_stale = true;
   Amounts inherited;
   std::map<std::pair<int, std::string>, double>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/dae/linearization.h>
+#include <bulksurf/dae/elimination.h>
 #include <bulksurf/solvers/newton.h>
 #include <bulksurf/solvers/solution_history.h>
 
@@ -70,6 +70,7 @@ private:
                 const Sizes &allowed) override;
   bool is_within_reach(const Vector &rest) override;
   bool limit(const Vector &from, Vector &to) override { return limit(time, from, to); }
+  bool correct(const Vector &from, Vector &to) override;
   void conclude(Vector &solution, const Vector &u, const Vector &rest) override;
 
   Dae &dae;
@@ -78,6 +79,7 @@ private:
   Effort &effort;
   Form form;
   bool has_constant_slopes, has_singularities;
+  Elimination elimination;
   Newton newton;
   std::optional<SolutionHistory> history; ///< As long as the form has not changed.
   std::optional<std::pair<Form, Vector>> known_diagonal;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/expressions/continuation.h>
 #include <bulksurf/expressions/ramps.h>
 #include <bulksurf/forms/step_limiter.h>
 #include <bulksurf/forms/weighted_mass.h>
@@ -12,7 +13,7 @@ class Load {
 public:
   /// `rows` limits it to the nodes of some materials, whose mass matrix `mass` then is.
   Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<WeightedMass> mass,
-       const std::optional<Rows> &rows = std::nullopt);
+       const std::optional<Rows> &rows = std::nullopt, Continuation continuation = {});
 
   /// As it was given, whatever ramps it has got since.
   const Expression &rate() const { return stated.expression; }
@@ -23,6 +24,8 @@ public:
   const std::vector<std::string> &fields() const { return names; }
   /// Whether a switch in a field is decided by the last step's value.
   bool lags() const { return function->lags(); }
+  /// The fields in which it has a corner at 0.
+  const std::vector<std::string> &continued_fields() const { return continued; }
   /// Whether it is the M° of these forms times values(), so that it can share a product.
   bool uses_mass_of(const Forms &forms) const { return mass->is_mass_of(*forms.domain()); }
 
@@ -73,11 +76,13 @@ public:
 private:
   std::array<Vector, 2> &work();
 
-  void compile(const Expression &expression);
+  void compile(const Expression &wanted);
 
   Formula stated;
   Expression in_use;
   std::vector<std::string> names;
+  Continuation continuation;
+  std::vector<std::string> continued;
   const Nodes &at;
   std::optional<Rows> own_rows;
   std::optional<NodalFunction> function;

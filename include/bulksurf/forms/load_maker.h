@@ -23,6 +23,7 @@ public:
     DataWarnings &warnings;
     BoundaryGaps &gaps;
     bool lags_jumps; ///< As an implicit step needs.
+    Continuation continuation{};
   };
 
   using Material = MaterialChoice;

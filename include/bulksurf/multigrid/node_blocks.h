@@ -9,8 +9,9 @@ namespace bulksurf {
 /// fast a reaction is, it is solved exactly there. The fields at the point have no part in it.
 class NodeBlocks {
 public:
-  /// The grid must outlive it.
-  explicit NodeBlocks(const Grid &grid);
+  /// The grid must outlive it. The fields that are left out count as given, and solve() leaves them
+  /// alone.
+  explicit NodeBlocks(const Grid &grid, std::vector<bool> is_left_out = {});
 
   /// For the grid's present factors and links. `bounding` blocks are no less than the operator.
   void renew(bool bounding);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/base/memory.h>
+#include <bulksurf/dae/positivity.h>
 #include <bulksurf/diagnostics/monitor.h>
 #include <bulksurf/output/checkpoints.h>
 #include <bulksurf/run/observer.h>
@@ -35,6 +36,8 @@ private:
   /// Takes over the state and the record of the newest checkpoint, if there is one.
   std::optional<Resumption> resume();
   void march();
+  /// The state that the output shows, if it differs.
+  std::optional<State> within_bounds() const;
   void save_checkpoint(Observer &observer);
   IterationCounts take_step();
   void measure_final_errors();
@@ -51,6 +54,7 @@ private:
   Probes profile;
   Checkpoints checkpoints;
   Timetable timetable;
+  Positivity positivity;
   State state;
   RunRecord record;
   bool resumed = false;

@@ -37,6 +37,10 @@ public:
   /// which then moves by one node in a step.
   virtual bool limit(const Vector &from, Vector &to) = 0;
 
+  /// The same for a whole Newton step, which it may also improve by the nonlinear equations at each
+  /// node.
+  virtual bool correct(const Vector &from, Vector &to) = 0;
+
   /// May adjust the solution, to which the last step has led from `u`, with the residual r there.
   virtual void conclude(Vector &solution, const Vector &u, const Vector &r) = 0;
 };
