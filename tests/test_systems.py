@@ -206,7 +206,7 @@ def test_u_takes_part_in_reactions_and_keeps_its_columns(run):
 def test_a_system_without_a_steady_state_is_told_which_species_has_none(run):
     result = run({**slab(), **species("a", Source=1), **species("waste", Diffusivity=0),
                   **reaction("spoil", "a -> waste", "a"), **STEADY}, status=1)
-    assert "no steady state: waste rises without end" in result.err
+    assert "no steady state: the total of a, waste rises without end" in result.err
 
 
 def test_the_steady_state_of_a_system_is_not_the_unstable_one_beside_its_start(run):
@@ -241,11 +241,10 @@ def test_a_species_that_goes_negative_fails_the_run_unless_it_may(run):
         assert run({**problem, **excuse}).warnings == ""
 
 
-def test_a_front_that_the_mesh_cannot_follow_goes_negative_with_a_warning(run):
-    problem = {**slab(1, 1), **species("a", Diffusivity=1e-3), "Species a/Boundary left/Value": 1,
-               **species("b", Initial_value=1), **reaction("join", "a + b -> 0", "a*b")}
+def test_a_dip_that_the_rates_may_have_made_gets_a_warning(run):
+    problem = {**slab(1, 1), **species("a", Initial_value="x", Diffusivity=1e-3), **species("b", Initial_value=0),
+               **reaction("drain", "a -> b", 0.2)}
     assert "a goes negative: it reaches" in run(problem).warnings
-    assert run({**problem, "Solver/Mass": "lumped"}).warnings == ""
 
 
 @pytest.mark.exhaustive

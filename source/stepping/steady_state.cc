@@ -37,14 +37,16 @@ public:
 
   void run() {
     constexpr unsigned int most_attempts = 500;
+    constexpr double longest = 1e50; // in times of a cell; a deep trap fills from a faint flow
     std::string cause = "it keeps changing";
+    std::optional<std::string> drift;
     ErrorNorm::Sizes last_sizes(HUGE_VAL, variation.size());
     double last_tau = tau;
     double growth = 100;
     for (unsigned int attempt = 0, calm_steps = 0;
          attempt < most_attempts && tau > 1e-12 * cell_time; ++attempt) {
       if (const std::optional<std::string> failure = try_step()) {
-        cause = *failure;
+        cause = drift.value_or(*failure);
         tau /= 8;
         growth = 2;
         continue;
@@ -65,18 +67,17 @@ public:
             sizes[k] > 3 * last_sizes[k] && sizes[k] / tau > 0.999 * last_sizes[k] / last_tau) {
           if (undo_drift_of_errors())
             return;
-          skip_drift(k);
+          cause = *(drift = describe_drift(dae.fields()[k].name, dae.stack().products(change)[k]));
+          skip_drift(cause);
         }
       last_sizes = sizes;
       last_tau = tau;
       tau = std::min(growth * tau, std::max(10 * tau, 1e9 * cell_time));
-      tau = std::min(tau, 1e18 * cell_time);
+      if (tau > longest * cell_time)
+        break;
       growth = std::min(2 * growth, 100.0);
     }
-    throw SolverError(fmt::format(
-        "no steady state was found: on the way there, with values up to {:.3g}, {}. The solution "
-        "may blow up or swing for ever; a run in time with Time/Step = auto shows that",
-        u.linfty_norm(), cause));
+    throw not_found(cause);
   }
 
   /// The solver passes over residuals as small as the rounding of A u. This is how far those could
@@ -183,7 +184,7 @@ private:
     const double net = net_inflow();
     const double remaining = net_inflow(std::copysign(probe, net)) / net;
     if (remaining > 0 && remaining < 1 && !shift_to_balance(probe))
-      throw SolverError(drifts());
+      throw not_found(describe_drift(dae.fields()[0].name, net));
   }
 
   /// Sources that cancel leave a closed body any level, and it keeps that of its start. On the mesh
@@ -206,23 +207,22 @@ private:
     return true;
   }
 
-  /// A drift ends after all if a loss is there, however weak.
-  void skip_drift(std::size_t field) {
-    if (dae.fields().size() > 1)
-      throw SolverError(fmt::format("the problem has no steady state: {} {} without end. Give it a "
-                                    "Dirichlet value, a Decay, or a reaction that grows with it",
-                                    dae.fields()[field].name,
-                                    dae.stack().products(change)[field] > 0 ? "rises" : "falls"));
-    if (std::exchange(has_skipped, true) || !shift_to_balance(variation.max()))
-      throw SolverError(drifts());
+  /// The drift of one field ends after all if a loss is there, however weak.
+  void skip_drift(const std::string &cause) {
+    if (dae.fields().size() == 1 &&
+        (std::exchange(has_skipped, true) || !shift_to_balance(variation.max())))
+      throw not_found(cause);
   }
 
-  std::string drifts() {
-    const double net = net_inflow();
-    return fmt::format("the problem has no steady state: the solution {} without end, as the "
-                       "sources and flows add up to {:.4g} in unit time. Give it a Dirichlet "
-                       "value, a Decay, or a loss that grows with u",
-                       net > 0 ? "rises" : "falls", net);
+  static std::string describe_drift(const std::string &field, double change) {
+    return field + (change > 0 ? " keeps rising" : " keeps falling");
+  }
+
+  SolverError not_found(const std::string &cause) const {
+    return SolverError{fmt::format(
+        "no steady state was found: on the way there, with values up to {:.3g}, {}. The solution "
+        "may grow or swing for ever; a run in time with Time/Step = auto shows that",
+        u.linfty_norm(), cause)};
   }
 
   Dae &dae;

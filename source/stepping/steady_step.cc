@@ -1,5 +1,6 @@
 // The one step of a steady run.
 #include <bulksurf/dae/stage.h>
+#include <bulksurf/stepping/endless_drift.h>
 #include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/integrator.h>
 #include <bulksurf/stepping/steady_state.h>
@@ -9,13 +10,45 @@
 namespace bulksurf {
 namespace {
 
+/// Tells a solution that swings from a front, which takes many steps too but passes each node once.
+class SwingCount {
+public:
+  SwingCount(const Stack &stack, const Vector &start)
+      : stack(stack), start(start), way(stack.runs().size()), reach(way) {}
+
+  /// The change of a field counts where `excess` is positive, and is else noise.
+  void add(const Vector &change, const Vector &u, const Amounts &excess) {
+    Amounts lengths = sums_of_sizes(change);
+    lengths[excess <= 0.0] = 0;
+    way += lengths;
+    reach = larger(reach, sums_of_sizes(Vector(u) -= start));
+  }
+
+  bool is_endless(unsigned int steps) const {
+    constexpr unsigned int many_steps = 5000;
+    constexpr double many_swings = 20;
+    return steps >= 100 * many_steps ||
+           (steps >= many_steps && Amounts(way - many_swings * reach).max() > 0);
+  }
+
+private:
+  Amounts sums_of_sizes(Vector values) const {
+    for (double &value : values)
+      value = std::abs(value);
+    return stack.products(values);
+  }
+
+  const Stack &stack;
+  const Vector &start;
+  Amounts way, reach; ///< All changes so far, and the farthest distance from the start.
+};
+
 /// Where the search for a steady state should begin.
 ///
 /// Long implicit steps lead to some steady state, but with nonlinear reactions not to that of the
 /// initial values: yields depend on the way, and switches on who comes first. Such a system is
 /// followed by automatic steps, with the data of the end time, until it has nearly come to rest.
 Approach approach_steady_state(const RunSetup &setup) {
-  constexpr unsigned int most_steps = 5000;
   Dae &dae = setup.dae;
   const ErrorNorm error_norm(dae, setup.initial);
   Approach approach{setup.initial.value, 0, error_norm.variation_of(setup.initial.value)};
@@ -35,12 +68,13 @@ Approach approach_steady_state(const RunSetup &setup) {
   const std::unique_ptr<Integrator> steps = make_automatic_steps(frozen, state, nullptr);
 
   ErrorNorm::Sizes last_sizes = approach.variation;
+  SwingCount swings(dae.stack(), setup.initial.value);
   for (unsigned int calm_steps = 0; calm_steps < 3 && state.time() < time.end;) {
-    if (state.step == most_steps)
+    if (swings.is_endless(state.step))
       throw SolverError(fmt::format(
           "no steady state was found: after a time of {:.3g} and {} steps, the solution still "
           "changes. It may swing for ever; a run in time with Time/Step = auto shows that",
-          state.time(), most_steps));
+          state.time(), state.step));
     try {
       time.largest_step = std::max(10 * state.time(), 100 * cell_time);
       steps->step(state);
@@ -56,6 +90,7 @@ Approach approach_steady_state(const RunSetup &setup) {
         larger(sizes - time.tolerance * approach.variation, sizes - last_sizes) - noise;
     calm_steps = excess.max() <= 0 && state.step_length > 0.2 * state.time() ? calm_steps + 1 : 0;
     last_sizes = sizes;
+    swings.add(approach.value, state.levels[0], sizes - noise);
     approach.value = state.levels[0];
   }
   approach.step = state.step_length;
@@ -73,6 +108,7 @@ public:
 
   void step(State &state) override {
     const Span span{state.time(), setup.time.end};
+    refuse_endless_drift(setup.dae, span.to);
     auto [u, uncertainty] =
         find_steady_state(setup.dae, setup.initial, approach_steady_state(setup), span.to);
     if (uncertainty > 0.01)
