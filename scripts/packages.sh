@@ -5,7 +5,7 @@
 build_packages=(g++ cmake make ccache pkg-config openmpi-bin libdeal.ii-dev libgmsh-dev libginac-dev
   libcli11-dev nlohmann-json3-dev libfmt-dev libhwy-dev libdeflate-dev libicu-dev libcsv-dev)
 # shellcheck disable=SC2034
-test_packages=(libgtest-dev libmuparser-dev gmsh python3-pytest python3-vtk9 python3-matplotlib)
+test_packages=(libgtest-dev libmuparser-dev gmsh python3-pytest python3-vtk9 python3-matplotlib python3-scipy)
 
 is_optional() {
   [[ $1 == ccache || $1 == libgmsh-dev || $1 == procps ]]
