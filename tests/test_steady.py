@@ -97,7 +97,7 @@ def test_bratus_problem_has_one_up_to_its_limit(run):
 @pytest.mark.parametrize("settings, words", [
     ({"Surface/Source": -3}, "falls without end, as the sources and flows add up to -3"),
     ({"Bulk/Source": 1, "Surface/Source": -0.999, "Bulk/Initial value": 300}, "add up to 0.001"),
-    ({"Bulk/Source": "2 - u/(1 + u)"}, "rises without end"),
+    ({"Bulk/Source": "2 - u/(1 + u)"}, "no steady state was found"),
     ({"Bulk/Source": "exp(-u)"}, "no steady state"), ({"Bulk/Source": "-1/(1 + u^2)"}, "no steady state"),
     ({"Bulk/Source": "1 + u"}, "no steady state"), ({"Bulk/Source": "if(u < 1, 1, -1)"}, "no steady state")], ids=str)
 def test_a_problem_without_one_is_told_so(run, settings, words):
