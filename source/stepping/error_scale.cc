@@ -41,7 +41,8 @@ ErrorScale::Sizes ErrorScale::allowed(double tolerance, const Sizes &reached, co
     if (feeds_itself[k])
       noise[k] = least_trace * noise[k] + inherited[k] + 1e-12 * present[k] + 1e-100;
   }
-  return tolerance * scale + noise;
+  // A field that the foot of a front feeds has nothing but what the solves leave of its partner.
+  return tolerance * (scale + tolerance * dae.inherited_magnitudes()) + noise;
 }
 
 void ErrorScale::accept(const Vector &u) {
