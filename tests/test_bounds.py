@@ -122,6 +122,14 @@ def test_deep_traps_fill_from_a_faint_source(run):
     assert last["held_probe_1"] == pytest.approx(1e8 / (1 + 1e-12 / (1e-6 / 8)), rel=1e-6)
 
 
+def test_a_fast_trap_beside_a_very_slow_one_has_its_steady_state(run):
+    last = run({**slab(1, 1), **STEADY, **species("c"), "Species c/Boundary left/Value": 1,
+                **species("slow", Diffusivity=0), **species("held", Diffusivity=0),
+                **species("free", Diffusivity=0, Initial_value=1), **reaction("creep", "c -> slow", "1e-9*(c - slow)"),
+                **reaction("trapping", "c + free -> held", "1e8*(3*c*free - held)")}).statistics[-1]
+    assert [last["slow_mean"], last["held_mean"], last["free_mean"]] == pytest.approx([1, 0.75, 0.25], rel=1e-6)
+
+
 def test_a_slow_leak_is_no_endless_drift(run):
     last = run({**slab(), **STEADY, **species("a", Source=1), **species("b", Diffusivity=0, Source="-1e-20*b^2"),
                 **reaction("pass", "a -> b", "a")}).statistics[-1]
@@ -137,7 +145,8 @@ def test_the_search_for_a_steady_state_starts_from_the_boundary_values(run, righ
     assert last["flow_left"] == pytest.approx(-0.25 * (190 - 90 / math.log(10)), rel=1e-4)
 
 
-def test_a_share_of_the_random_traps_holds():
-    command = [ROOT / "scripts" / "sweep-traps", "--program", PROGRAM, "--jobs", "1", *"1 2 4 7 8 9 10 12".split()]
+@pytest.mark.parametrize("seeds", ["1 2 4 7 8 9 10 12", "45"], ids=["quick", "receptors ahead of a front"])
+def test_a_share_of_the_random_traps_holds(seeds):
+    command = [ROOT / "scripts" / "sweep-traps", "--program", PROGRAM, "--jobs", "1", *seeds.split()]
     process = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True)
     assert process.returncode == 0, process.stdout + process.stderr

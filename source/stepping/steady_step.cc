@@ -120,6 +120,10 @@ public:
               "strongest. Bring the values of Diffusivity, Decay and the fluxes closer together",
               100 * uncertainty));
     state.flows = setup.dae.balance_of_step(span.to, setup.dae.zero(), u);
+    // The last step's length is no part of the problem, so it must not count as hidden by rounding.
+    if (setup.dae.fields().size() > 1)
+      setup.dae.linearization().linearize(Form::implicit(1 / time_of_a_cell(setup.dae)), span.to,
+                                          u);
     state.add_level(span, u, Amounts(std::nan(""), state.flows.size()), 1); // no time, so no gains
     ++state.step;
   }
