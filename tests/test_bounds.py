@@ -74,6 +74,14 @@ def test_a_logistic_front_on_far_too_few_cells_stays_between_its_states(run, nam
     assert min(result.column(prefix + "min")) >= 0 and 0.99 < max(result.column(prefix + "max")) <= 1
 
 
+def test_the_dips_beside_a_bleached_spot_do_not_fill_it(run):
+    """Its centre recovers to exp(-r²/(4 t))."""
+    result = run({**mesh("disk", 3, degree=2), "Mesh/Radius": 8, **automatic(0.6), "Output/Probes": "0, 0",
+                  **species("c", Initial_value="x^2 + y^2 > 1.2^2")})
+    assert result.statistics[-1]["c_probe_1"] == pytest.approx(math.exp(-0.6), abs=1e-3)
+    assert min(result.column("c_min")) >= 0
+
+
 def test_a_dip_does_not_grow_by_way_of_other_species(run):
     """An epidemic with a latent stage reaches everywhere, and leaves the share s = exp(-4 (1 - s)) untouched."""
     last = run({"Mesh/Shape": "rectangle", "Mesh/Extent": "100, 25", "Mesh/Refinements": 1, **automatic(600),

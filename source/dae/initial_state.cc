@@ -287,7 +287,12 @@ InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, 
       state.sudden_gains[dae.first_account(k) + first_part_account + p] = merged.sudden_gains[p];
     state.has_jump = state.has_jump || merged.has_jump;
   }
-  state.sudden_gains += Positivity(dae).remove_dips(state.value);
+  // The ripples of a projection keep its moments, and diffusion soon evens them out.
+  Vector bounded = state.value;
+  Positivity(dae).remove_dips(bounded);
+  for (std::size_t k = 0; k < dae.fields().size(); ++k)
+    if (dae.fields()[k].forms->coefficients().diffusivity().expression == 0)
+      dae.stack()[k].insert(state.value, dae.stack()[k](bounded));
   return state;
 }
 

@@ -40,8 +40,9 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
                            job.parameters.problem.derive_sources, job.log, warnings},
                           state, resumed ? &*resumption : nullptr);
   balance.emplace(dae, state, discretization.initial_state().sudden_gains, record.balance);
-  monitor.emplace(job.parameters, job.log, discretization, time, timetable, state, record.monitor,
-                  warnings);
+  const std::optional<State> bounded = within_bounds();
+  monitor.emplace(job.parameters, job.log, discretization, time, timetable,
+                  bounded ? *bounded : state, record.monitor, warnings);
   warnings.restore(record.warnings);
   if (resumed && record.balance.is_null())
     job.log.item("Notice",
@@ -100,7 +101,8 @@ void Simulation::march() {
                     resumed ? std::optional(state.step) : std::nullopt);
   if (!resumed && !time.is_steady()) { // a steady run shows its result alone
     const TimedScope timer(output_seconds);
-    observer.observe(state, *steps, *balance, {}, false);
+    const std::optional<State> bounded = within_bounds();
+    observer.observe(bounded ? *bounded : state, *steps, *balance, {}, false);
   }
   // A last checkpoint lets a later end time, or a job script that comes again, go on from there.
   const bool keeps_last = !job.parameters.study.is_study && job.expects_checkpoints();
