@@ -283,7 +283,7 @@ std::string FieldMonitor::shorter_steps() const {
 std::string FieldMonitor::range_remedy(const SchemeEntry &scheme) const {
   const MeshParameters &mesh = parameters.study.cases.front().mesh;
   const bool may_lack_scale = mesh.shape == Shape::file && mesh.scale == 1;
-  const std::string refining =
+  std::string refining =
       std::string(may_lack_scale ? "Check that the mesh needs no Mesh/Scale. " : "") +
       "Refine the mesh, as " + field.name + " is too steep for it";
   if (time.is_steady() ||

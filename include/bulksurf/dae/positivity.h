@@ -19,11 +19,11 @@ public:
   Amounts remove_dips(Vector &u) const;
 
 private:
-  /// Without what its fixed nodes alone would make of it.
-  double free_total(std::size_t field, const Vector &values) const;
+  /// Of field k, without what its fixed nodes alone would make of it.
+  double free_total(std::size_t k, const Vector &values) const;
 
   void repay_debts(Amounts &totals, Amounts &gains) const;
-  void fit(std::size_t field, Vector &values, double total) const;
+  void fit(std::size_t k, Vector &values, double total) const;
 
   static constexpr double rounding = 1e-14; ///< Of a total.
 

@@ -13,7 +13,7 @@ class Load {
 public:
   /// `rows` limits it to the nodes of some materials, whose mass matrix `mass` then is.
   Load(const Formula &rate, const Nodes &nodes, std::shared_ptr<WeightedMass> mass,
-       const std::optional<Rows> &rows = std::nullopt, Continuation continuation = {});
+       const std::optional<Rows> &rows = std::nullopt, Continuation below_zero = {});
 
   /// As it was given, whatever ramps it has got since.
   const Expression &rate() const { return stated.expression; }
