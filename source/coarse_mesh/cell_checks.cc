@@ -198,9 +198,9 @@ bool has_positive_curved_simplices(const CellList &cells) {
 }
 
 void fail_on_inverted_cell(const Position &position) {
-  throw InputError(
-      "Mesh: the cell at " + to_text(position) +
-      " is inverted once it follows the curved boundary; the mesh must be finer there");
+  throw InputError("Mesh: the cell at " + to_text(position) +
+                   " is inverted once it follows the curved boundary; the mesh must be finer "
+                   "there. For cells of order 2, Gmsh's Mesh.HighOrderOptimize = 2 mends that");
 }
 
 void find_faces(CellList &cells, const std::vector<long> &labels,

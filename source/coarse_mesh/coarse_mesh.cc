@@ -3,6 +3,7 @@
 #include <bulksurf/base/limits.h>
 #include <bulksurf/coarse_mesh/axial_symmetry.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/coarse_mesh/facets.h>
 #include <bulksurf/coarse_mesh/level_set.h>
 #include <bulksurf/coarse_mesh/periodic_sides.h>
 #include <bulksurf/coarse_mesh/portions.h>
@@ -51,6 +52,17 @@ std::vector<std::string> judge_file(const MeshParameters &parameters, const Cell
   return warnings;
 }
 
+std::string describe_facets(const CellList &cells) {
+  const double growth = likely_growth_of_area(cells);
+  if (growth < 1e-5)
+    return "";
+  return fmt::format(
+      "the mesh is taken as the {} that it is, though some of its faces look like a "
+      "curved wall. With that, its boundary would be about {:.2g} % larger, which no "
+      "estimate includes. Cells of order 2 or a Mesh/Level set would follow the wall",
+      cells.dim == 2 ? "polygon" : "polyhedron", 100 * growth);
+}
+
 void apply_symmetry(const MeshParameters &parameters, CellList &cells) {
   try {
     if (parameters.axial || (parameters.symmetry_follows_file && cells.findings.is_axisymmetric))
@@ -92,9 +104,9 @@ CoarseMesh load_coarse_mesh(const MeshParameters &parameters, MPI_Comm comm, Mes
   });
   Outline outline = share_outline(cells, warnings, comm);
   outline.level_set = level_set_in(outline.dim, parameters);
-  if (outline.simplex)
-    cells = deal_portions(std::move(cells), comm);
-  else
+  if (parameters.shape == Shape::file)
+    outline.facets = text_from_root(comm, [&] { return describe_facets(cells); });
+  if (!outline.simplex)
     copy_to_all_ranks(cells, comm);
   return {std::move(outline), std::move(cells),
           parameters.shape == Shape::annulus || parameters.shape == Shape::shell};

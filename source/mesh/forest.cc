@@ -1,3 +1,5 @@
+#include <bulksurf/base/collective.h>
+#include <bulksurf/base/nearest_points.h>
 #include <bulksurf/base/point_conversion.h>
 #include <bulksurf/mesh/forest.h>
 #include <bulksurf/mesh/node_keys.h>
@@ -38,7 +40,8 @@ PatchFace describe_face(const Cell &cell, unsigned int f, unsigned int leaf, uns
 template <int dim>
 Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, unsigned int divisions,
                     MPI_Comm comm)
-    : mesh(comm), maps(coarse, create(coarse.cells)) {
+    : comm(comm), mesh(comm), maps(coarse, create(coarse.cells)),
+      uniform_level(static_cast<int>(refinements)) {
   assign_patches(coarse.cells);
   if (divisions > 0)
     mesh.signals.weight.connect(
@@ -46,14 +49,80 @@ Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, unsigned
           return static_cast<unsigned int>(1000 * vertices_per_cell(cell, last_level));
         });
   mesh.refine_global(refinements);
-  for (const auto &is_chosen : coarse.local_refinements) {
-    for (const auto &cell : mesh.active_cell_iterators())
-      if (cell->is_locally_owned() &&
-          is_chosen(image_of(locate(Cell(cell)), {0.5, 0.5, dim == 3 ? 0.5 : 0})))
-        cell->set_refine_flag();
-    mesh.execute_coarsening_and_refinement();
+  for (bool goes_on = !coarse.depths.empty(); goes_on; goes_on = refine_flagged()) {
+    std::size_t position = 0;
+    for (const auto coarse_cell : mesh.get_p4est_tree_to_coarse_cell_permutation())
+      position = flag_too_shallow(Cell(&mesh, 0, coarse_cell), coarse.depths, position);
+    for (const PeriodicLink &link : coarse.outline.links)
+      flag_unmatched(link);
   }
-  list_leaves(comm);
+  list_leaves();
+}
+
+/// Returns the position after the cell's descendants.
+template <int dim>
+std::size_t Forest<dim>::flag_too_shallow(const Cell &cell, const Depths &depths,
+                                          std::size_t position) {
+  const int depth = cell->level() - uniform_level;
+  if (depths[position] > depth && cell->has_children()) {
+    for (unsigned int child = 0; child < cell->n_children(); ++child)
+      position = flag_too_shallow(cell->child(child), depths, position);
+    return position;
+  }
+  if (depths[position] > depth && cell->is_locally_owned())
+    cell->set_refine_flag();
+  return Division{dim, false}.skip(depths, position, depth);
+}
+
+template <int dim>
+std::vector<std::pair<typename Forest<dim>::Cell, unsigned int>>
+Forest<dim>::owned_faces_of(unsigned int patch) const {
+  std::vector<std::pair<Cell, unsigned int>> found;
+  for (const auto &cell : mesh.active_cell_iterators())
+    for (unsigned int f = 0; f < 2 * dim && cell->is_locally_owned(); ++f)
+      if (cell->at_boundary(f)) {
+        const Cell coarse(&mesh, 0, locate(Cell(cell)).coarse_cell);
+        if (coarse_patches.at(coarse->face(f)->index()) == patch)
+          found.emplace_back(cell, f);
+      }
+  return found;
+}
+
+/// A face is coarser than those across the link if one of them has a vertex at its centre.
+template <int dim>
+void Forest<dim>::flag_unmatched(const PeriodicLink &link) {
+  for (const auto &[own, other] : {std::pair{link.source, link.image}, {link.image, link.source}}) {
+    const AffineMap there = own == link.source ? link.map : AffineMap();
+    const AffineMap here = own == link.source ? AffineMap() : link.map;
+    std::vector<Position> vertices, centres;
+    for (const auto &[cell, f] : owned_faces_of(other))
+      for (const unsigned int v : cell->face(f)->vertex_indices())
+        vertices.push_back(here(to_position(cell->face(f)->vertex(v))));
+    for (const auto &of_a_rank :
+         dealii::Utilities::MPI::all_gather(comm, std::exchange(vertices, {})))
+      vertices.insert(vertices.end(), of_a_rank.begin(), of_a_rank.end());
+
+    const auto faces = owned_faces_of(own);
+    centres.reserve(faces.size());
+    for (const auto &[cell, f] : faces)
+      centres.push_back(there(to_position(cell->face(f)->center())));
+    const std::vector<std::size_t> nearest = nearest_among(vertices, centres);
+    for (std::size_t k = 0; k < faces.size(); ++k)
+      if (norm(vertices[nearest[k]] - centres[k]) < 0.1 * faces[k].first->minimum_vertex_distance())
+        faces[k].first->set_refine_flag();
+  }
+}
+
+/// Returns whether there were any.
+template <int dim>
+bool Forest<dim>::refine_flagged() {
+  bool has_flags = false;
+  for (const auto &cell : mesh.active_cell_iterators())
+    has_flags = has_flags || cell->refine_flag_set();
+  has_flags = holds_on_any_rank(has_flags, comm);
+  if (has_flags)
+    mesh.execute_coarsening_and_refinement();
+  return has_flags;
 }
 
 /// Returns the coarse cells' vertices, which deal.II has turned so that their edges agree.
@@ -123,7 +192,7 @@ void Forest<dim>::collect_owned(const Cell &cell) {
 }
 
 template <int dim>
-void Forest<dim>::list_leaves(MPI_Comm comm) {
+void Forest<dim>::list_leaves() {
   leaves.reserve(mesh.n_active_cells());
   for (const auto coarse_cell : mesh.get_p4est_tree_to_coarse_cell_permutation())
     collect_owned(Cell(&mesh, 0, coarse_cell));

@@ -48,6 +48,8 @@ public:
     return forest.image_of(locate(cell), unit_vertex(corner));
   }
 
+  unsigned int depth(unsigned int cell) const override { return forest.depth(cell / per_leaf); }
+
   NodeKeys node_keys(const dealii::FiniteElement<dim> &element) const override {
     if (element.degree > 1 && per_leaf > 1)
       throw std::logic_error("a divided mesh has elements of degree 1 only");
@@ -174,7 +176,7 @@ unsigned int choose_divisions(const CoarseMesh &coarse, unsigned int refinements
   constexpr double cells_for_two_divisions = 65536;
   const double on_a_rank = static_cast<double>(coarse.cells.n_cells()) *
                            std::exp2(coarse.cells.dim * refinements) / n_ranks(comm);
-  if (degree > 1 || !coarse.local_refinements.empty() || on_a_rank < cells_for_one_division)
+  if (degree > 1 || !coarse.depths.empty() || on_a_rank < cells_for_one_division)
     return 0;
   return std::min(on_a_rank < cells_for_two_divisions ? 1U : 2U, refinements);
 }

@@ -1,6 +1,7 @@
 // The distributed mesh of triangles or tetrahedra.
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/point_conversion.h>
+#include <bulksurf/mesh/bisection.h>
 #include <bulksurf/mesh/bulk_mesh.h>
 #include <bulksurf/mesh/local_mesh.h>
 #include <bulksurf/mesh/refine_simplices.h>
@@ -31,8 +32,9 @@ Halo with_ghosts(const CellList &list, const CellRun &run, MPI_Comm comm) {
 template <int dim>
 class SimplexMesh : public WholeMesh<dim> {
 public:
-  SimplexMesh(CellList list, const CellRun &run, MPI_Comm comm)
-      : bulges(std::move(list.bulges)), listed{with_ghosts(list, run, comm), {}} {
+  SimplexMesh(CellList list, const CellRun &run, Depths of_run, MPI_Comm comm)
+      : depths(std::move(of_run)),
+        bulges(std::move(list.bulges)), listed{with_ghosts(list, run, comm), {}} {
     const std::size_t first = list.place_of(run.first);
     std::vector<unsigned int> number_of(list.points.size(), no_vertex);
     cell_vertices.reserve(n * listed.order.size());
@@ -63,6 +65,8 @@ public:
   Position vertex(unsigned int cell, unsigned int corner) const override {
     return points[vertex_index(cell, corner)];
   }
+
+  unsigned int depth(unsigned int cell) const override { return depths.empty() ? 0 : depths[cell]; }
 
   /// At degree 1 the nodes are the vertices. To tell that, deal.II would first find all edges and
   /// faces, which takes as long as a hundred steps, and more memory than all the rest.
@@ -151,6 +155,7 @@ private:
             face.corners[k] = v;
   }
 
+  Depths depths;
   Bulges bulges;
   MeshCells listed;
   std::vector<Position> points;
@@ -164,13 +169,26 @@ private:
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse, unsigned int refinements,
                                                   MPI_Comm comm) {
-  const CellRun run =
-      run_of_rank(coarse.outline.n_cells << dim * refinements, this_rank(comm), n_ranks(comm));
   CellList &cells = coarse.cells;
-  fail_together(comm, [&] {
-    cells = refine_around(std::move(cells), run, refinements, coarse.outline.level_set);
+  const std::optional<Formula> &level_set = coarse.outline.level_set;
+  const std::size_t n_uniform = coarse.outline.n_cells << dim * refinements;
+  if (coarse.depths.empty()) {
+    const CellRun run = run_of_rank(n_uniform, this_rank(comm), n_ranks(comm));
+    cells = deal_portions(std::move(cells), comm);
+    fail_together(comm,
+                  [&] { cells = refine_around(std::move(cells), run, refinements, level_set); });
+    return std::make_unique<SimplexMesh<dim>>(std::move(cells), run, Depths(), comm);
+  }
+
+  on_root(comm, [&] {
+    cells = bisect(refine_around(std::move(cells), {0, n_uniform}, refinements, level_set),
+                   coarse.outline, coarse.depths);
   });
-  return std::make_unique<SimplexMesh<dim>>(std::move(cells), run, comm);
+  const Depths depths = gather_depths(this_rank(comm) == 0 ? coarse.depths : Depths(), comm);
+  const CellRun run = run_of_rank(depths.size(), this_rank(comm), n_ranks(comm));
+  return std::make_unique<SimplexMesh<dim>>(
+      deal_portions(std::move(cells), comm), run,
+      Depths(depths.data() + run.first, depths.data() + run.end), comm);
 }
 
 template std::unique_ptr<WholeMesh<2>> make_simplex_mesh(CoarseMesh, unsigned int, MPI_Comm);

@@ -42,7 +42,10 @@ DomainPointer region_of(const DomainPointer &whole, const std::shared_ptr<const 
                       const std::shared_ptr space = make_region_space(*mesh, all);
                       return std::make_unique<Domain::Elements>(space, whole->unknowns(),
                                                                 find_twins(*mesh, *space, all));
-                    })});
+                    }),
+                    nullptr,
+                    {},
+                    [=](unsigned int cell) { return mesh->origin(cell); }});
 }
 
 template <int dim>
@@ -55,7 +58,9 @@ DomainPointer surface_of(const DomainPointer &bulk, const std::shared_ptr<Surfac
                     [=] { return surface_of(bulk->coarser(), mesh); },
                     nullptr,
                     std::make_unique<Domain::Elements>(space, bulk->unknowns(), twins),
-                    [=] { return mesh->has_rim(); }});
+                    [=] { return mesh->has_rim(); },
+                    {},
+                    [=](unsigned int cell) { return mesh->origin(cell).bulk_cell; }});
 }
 
 } // namespace

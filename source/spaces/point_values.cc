@@ -135,7 +135,7 @@ Samples samples_of(const Space<dim, spacedim> &space, unsigned int count) {
 } // namespace
 
 template <int dim, int spacedim>
-PointValues::PointValues(const Space<dim, spacedim> &space, const Constraints &constraints,
+PointValues::PointValues(const Space<dim, spacedim> &space, const Domain &domain,
                          const std::vector<Position> &points)
     : comm(space.nodes().comm), relative_gaps(points.size(), nowhere), lengths(points.size()) {
   namespace MPI = dealii::Utilities::MPI;
@@ -152,11 +152,14 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const Constraints &c
   MPI::min(speakers, comm, speakers);
 
   // The weights go to the ranks that own their unknowns, with the point as the column.
+  const Constraints &constraints = domain.constraints();
   const Halo &halo = constraints.halo();
   std::vector<MatrixEntry> entries;
   for (std::size_t p = 0; p < points.size(); ++p) {
     const bool speaks = speakers[p] == this_rank(comm);
-    relative_gaps[p] = speaks ? locations[p].gap : nowhere;
+    relative_gaps[p] = speaks ? locations[p].gap / std::exp2(1.0 * domain.depth(locations[p].cell) /
+                                                             domain.division().per_level())
+                              : nowhere;
     for (unsigned int i = 0; speaks && i < space.nodes_per_cell(); ++i) {
       const double shape = space.element().shape_value(i, to_point<dim>(locations[p].xi));
       constraints.for_each_share(constraints.index_of(locations[p].cell, i), [&](unsigned int row,
@@ -172,7 +175,7 @@ PointValues::PointValues(const Space<dim, spacedim> &space, const Constraints &c
 
 PointValues::PointValues(const Domain &domain, const std::vector<Position> &points)
     : PointValues(domain.with_space(
-          [&](const auto &space) { return PointValues(space, domain.constraints(), points); })) {}
+          [&](const auto &space) { return PointValues(space, domain, points); })) {}
 
 std::vector<double> PointValues::operator()(const Vector &function) const {
   std::vector<double> values(relative_gaps.size());

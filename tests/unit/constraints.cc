@@ -57,7 +57,7 @@ private:
   CoarseMesh refined_mesh() const {
     CoarseMesh mesh = load_coarse_mesh(run().mesh, MPI_COMM_WORLD);
     for (const double reach : {0.5, 0.25})
-      mesh.local_refinements.emplace_back([reach](const Position &x) {
+      refine_where(mesh, run().mesh.refinements, [reach](const Position &x) {
         return std::max({x[0], x[1], x[2]}) < reach;
       });
     return mesh;
@@ -131,7 +131,7 @@ CoarseMesh half_refined(Shape shape, bool is_periodic = false) {
   if (is_periodic)
     parameters.periodic_pairs = {{"bottom", "top"}};
   CoarseMesh mesh = load_coarse_mesh(parameters, MPI_COMM_WORLD);
-  mesh.local_refinements = {[](const Position &x) { return x[0] + 0.3 * x[1] > 0.1; }};
+  refine_where(mesh, 0, [](const Position &x) { return x[0] + 0.3 * x[1] > 0.1; });
   return mesh;
 }
 

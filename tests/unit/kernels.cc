@@ -56,7 +56,7 @@ TEST(ParallelKernels, MatrixFreeAgreesWithAssembled) {
 
 TEST(ParallelKernels, PackedAgreesWithTrilinosAtHangingNodes) {
   CoarseMesh ball = coarse_shape(Shape::ball, false);
-  ball.local_refinements = {[](const Position &x) { return x[0] > 0.3; }};
+  refine_where(ball, 0, [](const Position &x) { return x[0] > 0.3; });
   const auto bulk = make_bulk(ball, 0, 2, MPI_COMM_WORLD);
   const Coefficients coefficients(equation_with(Expression::variable("x")), false);
   const Form form{5, 0.7, 3, 0.2};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/spaces/domain.h>
+#include <bulksurf/adaptivity/marking.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +14,22 @@ inline CoarseMesh coarse_shape(Shape shape, bool simplex, std::vector<double> ex
   parameters.cell_size = 0.6;
   parameters.extent = std::move(extent);
   return load_coarse_mesh(parameters, MPI_COMM_WORLD);
+}
+
+/// Divides once more each cell whose centre is chosen.
+inline void refine_where(CoarseMesh &mesh, unsigned int refinements,
+                         const std::function<bool(const Position &)> &is_chosen) {
+  const auto bulk = make_bulk(mesh, refinements, 1, MPI_COMM_WORLD);
+  const NodeTable &table = bulk->table();
+  std::vector<unsigned int> divisions;
+  for (const unsigned int cell : table.owned_cells()) {
+    Position sum{};
+    for (std::size_t v = 0; v < table.nodes_per_cell(); ++v)
+      sum = sum + table.position(cell, v);
+    divisions.push_back(is_chosen((1.0 / static_cast<double>(table.nodes_per_cell())) * sum) ? 1
+                                                                                             : 0);
+  }
+  mesh.depths = divided(*bulk, divisions);
 }
 
 inline Vector interpolated(const Nodes &nodes) {

@@ -35,14 +35,14 @@ TEST(ParallelPortions, ARankRefinesItsCellsAsTheWholeMeshWould) {
     parameters.simplex = true;
     parameters.cell_size = shape == Shape::annulus ? 0.1 : 0.25;
     const CoarseMesh all = load_coarse_mesh(parameters, MPI_COMM_SELF);
-    const CoarseMesh own = load_coarse_mesh(parameters, comm);
+    const CellList own = deal_portions(load_coarse_mesh(parameters, comm).cells, comm);
     for (const unsigned int refinements : {0, 2}) {
       const std::size_t n_cells = all.outline.n_cells << all.outline.dim * refinements;
       const CellRun run = run_of_rank(n_cells, this_rank(comm), n_ranks(comm));
       const CellList whole =
           refine_around(all.cells, {0, n_cells}, refinements, all.outline.level_set);
       const CellList expected = portion_around(whole, run);
-      const CellList found = refine_around(own.cells, run, refinements, own.outline.level_set);
+      const CellList found = refine_around(own, run, refinements, all.outline.level_set);
       for (std::size_t cell = 0; cell < expected.n_cells(); ++cell) {
         const std::size_t number = expected.number_of(cell);
         ASSERT_EQ(found.number_of(found.place_of(number)), number);

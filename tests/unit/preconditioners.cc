@@ -28,7 +28,7 @@ struct Kind {
   Dae dae(double unit = 1, bool is_refined_locally = false) const {
     CoarseMesh disk = coarse_shape(Shape::disk, simplex);
     if (is_refined_locally)
-      disk.local_refinements = {[](const Position &x) { return x[0] > 0.3; }};
+      refine_where(disk, refinements, [](const Position &x) { return x[0] > 0.3; });
     SolverParameters solver;
     solver.preconditioning = choice;
     return {{heat_in(make_bulk(disk, refinements, degree, MPI_COMM_WORLD), matrix_free, unit)},

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bulksurf/coarse_mesh/cell_list.h>
+#include <bulksurf/coarse_mesh/depths.h>
 #include <bulksurf/coarse_mesh/mesh_cache.h>
 #include <bulksurf/coarse_mesh/outline.h>
 #include <bulksurf/parameters/mesh_parameters.h>
@@ -12,12 +13,12 @@ namespace bulksurf {
 /// The mesh before refinement.
 struct CoarseMesh {
   Outline outline;
-  CellList cells;          ///< Of simplices, this rank's portion. p4est needs all hypercubes.
+  CellList cells;          ///< Only rank 0 has simplices. p4est needs all hypercubes on all ranks.
   bool concentric = false; ///< Refinement follows spheres around the origin throughout.
 
-  /// For quadrilaterals and hexahedra. After the uniform refinements, each of these halves the
-  /// cells whose centres it holds for.
-  std::vector<std::function<bool(const Position &)>> local_refinements{};
+  /// What follows the uniform refinements. Further cells are divided where the mesh needs that: to
+  /// conform, to balance its hanging nodes, or to match on periodic sides.
+  Depths depths{};
 };
 
 /// Reads or generates the mesh on rank 0, and hands it out. A file goes through the cache, if there

@@ -46,6 +46,7 @@ struct Outline {
   std::vector<Group> boundary_groups, material_groups;
   std::string boundary_hint, material_hint;
   std::vector<std::string> warnings;
+  std::string facets; ///< A sentence, if straight faces look like a curved wall.
   /// A hash of the cells of each material and the faces of each part, as in "material steel (1)".
   std::map<std::string, std::uint64_t> group_hashes;
 

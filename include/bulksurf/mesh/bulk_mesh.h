@@ -47,6 +47,8 @@ public:
   /// The same in all cells of this rank that have the vertex.
   virtual unsigned int vertex_index(unsigned int cell, unsigned int corner) const = 0;
   virtual Position vertex(unsigned int cell, unsigned int corner) const = 0;
+  /// Of an owned cell; see Depths.
+  virtual unsigned int depth(unsigned int cell) const = 0;
   /// The refinement that made a vertex, if the mesh remembers that, and else 0.
   virtual unsigned int generation(unsigned int /*cell*/, unsigned int /*corner*/) const {
     return 0;
@@ -86,7 +88,8 @@ std::unique_ptr<WholeMesh<dim>> make_hypercube_mesh(const CoarseMesh &coarse,
 unsigned int choose_divisions(const CoarseMesh &coarse, unsigned int refinements,
                               unsigned int degree, MPI_Comm comm);
 
-/// Triangles or tetrahedra, cut into equal runs. Each rank refines its own portion.
+/// Triangles or tetrahedra, cut into equal runs. Each rank refines its own portion
+/// uniformly, but bisection is left to rank 0.
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse, unsigned int refinements,
                                                   MPI_Comm comm);
@@ -94,7 +97,7 @@ std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse, unsigned in
 template <int dim>
 std::unique_ptr<WholeMesh<dim>> make_bulk_mesh(CoarseMesh coarse, unsigned int refinements,
                                                unsigned int degree, MPI_Comm comm) {
-  return coarse.cells.simplex
+  return coarse.outline.simplex
              ? make_simplex_mesh<dim>(std::move(coarse), refinements, comm)
              : make_hypercube_mesh<dim>(coarse, refinements,
                                         choose_divisions(coarse, refinements, degree, comm), comm);

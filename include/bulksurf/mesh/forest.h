@@ -19,6 +19,8 @@ public:
 
   const Halo &order() const { return *numbering; }
   unsigned int material(unsigned int leaf) const { return leaves[leaf]->material_id(); }
+  unsigned int depth(unsigned int leaf) const { return leaves[leaf]->level() - uniform_level; }
+
   /// Those of an owned leaf that are in a patch.
   std::vector<PatchFace> faces_of(unsigned int leaf) const;
   /// Collective.
@@ -43,11 +45,17 @@ private:
   std::vector<std::vector<unsigned int>> create(const CellList &list);
   void assign_patches(const CellList &list);
   double vertices_per_cell(const Cell &cell, unsigned int last_level) const;
+  std::size_t flag_too_shallow(const Cell &cell, const Depths &depths, std::size_t position);
+  void flag_unmatched(const PeriodicLink &link);
+  bool refine_flagged();
+  std::vector<std::pair<Cell, unsigned int>> owned_faces_of(unsigned int patch) const;
   void collect_owned(const Cell &cell);
-  void list_leaves(MPI_Comm comm);
+  void list_leaves();
 
+  MPI_Comm comm;
   dealii::parallel::distributed::Triangulation<dim> mesh;
   CoarseCellMaps maps;
+  int uniform_level;
   std::unordered_map<int, unsigned int> coarse_patches; ///< By the index of an unrefined face.
   std::vector<Cell> leaves;
   std::optional<Halo> numbering;

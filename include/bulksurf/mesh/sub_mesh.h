@@ -22,6 +22,8 @@ public:
     return whole.vertex(origin(cell), corner);
   }
 
+  unsigned int depth(unsigned int cell) const override { return whole.depth(origin(cell)); }
+
   /// The same cell in the whole, with its vertices in the same order.
   unsigned int origin(unsigned int cell) const { return origins[cell]; }
 

@@ -40,6 +40,7 @@ public:
     std::unique_ptr<const Elements> elements{}; ///< Null for a point.
     std::function<bool()> has_rim{};
     Nodes point{};
+    std::function<unsigned int(unsigned int)> cell_in_parent{};
   };
   explicit Domain(Parts parts) : parts(std::move(parts)) {}
 
@@ -61,6 +62,16 @@ public:
   const Domain &whole() const { return parent() != nullptr ? parent()->whole() : *this; }
   /// Picks its nodes from those of that one.
   const Selection &trace() const { return unknowns().trace(); }
+  /// The owned cell of the whole that one of its own is, or is a face of.
+  unsigned int cell_in_whole(unsigned int cell) const {
+    return parent() != nullptr ? parent()->cell_in_whole(parts.cell_in_parent(cell)) : cell;
+  }
+  /// Of that cell; see Depths.
+  unsigned int depth(unsigned int cell) const {
+    return whole().parts.mesh->depth(cell_in_whole(cell));
+  }
+  Division division() const { return {outline().dim, outline().simplex}; }
+
   /// Whether it has a boundary of its own, which a closed surface has not. Collective.
   bool has_rim() const { return parts.has_rim ? parts.has_rim() : is_bulk(); }
 

@@ -12,15 +12,15 @@ public:
 
   std::vector<double> operator()(const Vector &function) const;
 
-  /// How far each point lies outside the mesh, in diameters of the nearest cell; infinite if the
-  /// mesh has no cells.
+  /// How far each point lies outside the mesh, in diameters of the nearest cell before any local
+  /// refinement; infinite if the mesh has no cells.
   const std::vector<double> &gaps() const { return relative_gaps; }
   /// The same as lengths.
   const std::vector<double> &distances() const { return lengths; }
 
 private:
   template <int dim, int spacedim>
-  PointValues(const Space<dim, spacedim> &space, const Constraints &constraints,
+  PointValues(const Space<dim, spacedim> &space, const Domain &domain,
               const std::vector<Position> &points);
 
   struct Weight {
