@@ -130,9 +130,15 @@ MeshParameters read_mesh_parameters(ParameterReader &reader, std::vector<std::st
       mesh.simplex && !from_file && mesh.refinements == 0 ? "Cell size" : "Refinements");
   mesh.degree = reader.count(
       {"Element degree", "1",
-       "1 to 6 on hypercubes, 1 or 2 on simplices. Curved boundaries follow the degree."},
+       "1 to 6 on hypercubes, 1 or 2 on simplices. Curved boundaries follow the degree. Unless it "
+       "is set, an Accuracy goes on to 2."},
       1, limits::hypercube_degree);
   mesh.degree_origin = reader.origin("Element degree");
+  mesh.most_unknowns = reader.number(
+      {"Most unknowns", "",
+       "How far an Accuracy may refine. By default 5 million, or four times the second pass if "
+       "that is more."},
+      Range::positive());
   mesh.level_set = reader.formula(
       {"Level set", "",
        "The true boundary of a file mesh, as the zeros of an expression in x, y, z."},

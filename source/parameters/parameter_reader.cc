@@ -204,6 +204,20 @@ double ParameterReader::number(const Key &key, const Range &range) {
   return value;
 }
 
+std::pair<std::string, double>
+ParameterReader::word_or_number(const Key &key, const std::vector<std::string> &words,
+                                const Range &range) {
+  const std::string typed = text(key);
+  if (std::count(words.begin(), words.end(), canonical(typed)) != 0)
+    return {used.back().value = canonical(typed), 0};
+  try {
+    return {"", evaluate(typed, range)};
+  } catch (const InputError &error) {
+    reject(key.name, fmt::format("{}; or write {}", error.what(), join(words, " or ")));
+    return {words.front(), 0};
+  }
+}
+
 unsigned int ParameterReader::count(const Key &key, unsigned int lowest, unsigned int highest) {
   return static_cast<unsigned int>(number(key, Range::integers(lowest, highest)));
 }

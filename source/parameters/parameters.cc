@@ -96,6 +96,11 @@ Parameters read_parameters(ParameterFile file, const std::vector<std::string> &s
   parameters.output = read_output_parameters(reader, time.duration());
   parameters.checkpoint = read_checkpoint_parameters(reader);
   parameters.study = read_study_parameters(reader, mesh, time, schemes);
+  parameters.accuracy = read_accuracy(reader, parameters.problem, parameters.study);
+  SolverParameters &solver = parameters.solver;
+  solver.sources_of_immobile =
+      parameters.accuracy.refines() && solver.sources == SourceRule::automatic ? SourceRule::nodal
+                                                                               : solver.sources;
   if (!resumes || parameters.study.is_study)
     check_steps(parameters.study, reader);
   check_automatic_steps(parameters, reader);

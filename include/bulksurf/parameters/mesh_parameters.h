@@ -26,6 +26,7 @@ struct MeshParameters {
   double cell_size = 0.1;
   unsigned int refinements = 0;
   unsigned int degree = 1;
+  double most_unknowns = 0; ///< 0 if it is not set.
   std::optional<Formula> level_set;
 
   /// Where the keys were set that can prove wrong only once the mesh is known.

@@ -78,6 +78,9 @@ public:
   std::vector<std::string> choices(const Key &key, const std::vector<std::string> &choices);
   bool flag(const Key &key);
   double number(const Key &key, const Range &range);
+  /// One of the words, or else an empty one and a number.
+  std::pair<std::string, double>
+  word_or_number(const Key &key, const std::vector<std::string> &words, const Range &range);
   unsigned int count(const Key &key, unsigned int lowest, unsigned int highest);
   std::vector<double> numbers(const Key &key, const Range &range);
   std::vector<std::vector<double>> points(const Key &key);

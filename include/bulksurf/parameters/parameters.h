@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bulksurf/parameters/accuracy_parameters.h>
 #include <bulksurf/parameters/problem_parameters.h>
 #include <bulksurf/parameters/run_parameters.h>
 #include <bulksurf/parameters/study_parameters.h>
@@ -13,6 +14,7 @@ struct Parameters {
   OutputParameters output;
   CheckpointParameters checkpoint;
   StudyParameters study;
+  AccuracyParameters accuracy;
 
   Rules rules = Rules::current;
   std::vector<UsedValue> values;

@@ -44,6 +44,9 @@ struct SolverParameters {
   OperatorStorage storage = OperatorStorage::automatic;
   std::string storage_origin;
   SourceRule sources = SourceRule::automatic;
+  /// For the data of a species that stays put. Integrals would leave it with ripples on every mesh,
+  /// so passes do without them.
+  SourceRule sources_of_immobile = SourceRule::automatic;
   bool lumped = false;
   std::string mass_origin;
 };

@@ -67,6 +67,9 @@ struct SpeciesParameters {
 
   /// Whether it is the one that the top-level subsections describe.
   bool is_u() const { return name == "u"; }
+  bool is_immobile() const {
+    return home != Home::mixed && !own.tensor && own.diffusivity.expression == 0;
+  }
   /// The `typical_start` of its initial value, or else of its exact solution.
   Expression start(double time) const;
 };
