@@ -262,6 +262,10 @@ private:
   DataWarnings &warnings;
 };
 
+bool is_immobile(const Field &field) {
+  return field.forms->coefficients().diffusivity().expression == 0;
+}
+
 Vector exact_rate(const Field &field, double time) {
   Vector rate = field.nodes().zero;
   if (field.exact_solution)
@@ -280,7 +284,10 @@ InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, 
     const Field &field = dae.fields()[k];
     Vector random = field.nodes().zero;
     fill_randomly(random, seed + (k << 32U)); // each field has numbers of its own
-    const Merger merged(field, time, random, dae.solver().sources, gaps, warnings);
+    const Merger merged(field, time, random,
+                        is_immobile(field) ? dae.solver().sources_of_immobile
+                                           : dae.solver().sources,
+                        gaps, warnings);
     dae.stack()[k].insert(state.value, merged.u);
     state.ranges.push_back(merged.range);
     for (std::size_t p = 0; p < merged.sudden_gains.size(); ++p)
@@ -291,7 +298,7 @@ InitialState make_initial_state(const Dae &dae, double time, unsigned int seed, 
   Vector bounded = state.value;
   Positivity(dae).remove_dips(bounded);
   for (std::size_t k = 0; k < dae.fields().size(); ++k)
-    if (dae.fields()[k].forms->coefficients().diffusivity().expression == 0)
+    if (is_immobile(dae.fields()[k]))
       dae.stack()[k].insert(state.value, dae.stack()[k](bounded));
   return state;
 }

@@ -80,7 +80,8 @@ std::shared_ptr<Load> LoadMaker::at_the_nodes(const Formula &source,
 void LoadMaker::add(const Formula &source, const Material &material, Loads &loads) {
   if (source.expression == 0)
     return;
-  const SourceRule rule = context.solver.sources;
+  const SourceRule rule =
+      context.feeds_immobile ? context.solver.sources_of_immobile : context.solver.sources;
   if (domain->is_point() || (context.is_derived && rule != SourceRule::integrated)) {
     reaches_the_mesh = true;
     return loads.push_back(at_the_nodes(source, material));

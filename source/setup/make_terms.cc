@@ -90,6 +90,10 @@ private:
     context.continuation.factors.clear();
     for (const Term::Share &share : shares)
       context.continuation.factors[share.field] = share.factor;
+    context.feeds_immobile = std::any_of(
+        problem.species.begin(), problem.species.end(), [&](const SpeciesParameters &one) {
+          return one.is_immobile() && context.continuation.factors.count(one.name) != 0;
+        });
     LoadMaker maker(context, domain,
                     [&](const MaterialChoice &material) { return places.mass(domain, material); });
     terms.push_back({domain, rate, shares, maker.loads_of(source)});

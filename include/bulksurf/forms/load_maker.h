@@ -24,6 +24,7 @@ public:
     BoundaryGaps &gaps;
     bool lags_jumps; ///< As an implicit step needs.
     Continuation continuation{};
+    bool feeds_immobile = false;
   };
 
   using Material = MaterialChoice;
