@@ -4,6 +4,8 @@
 #include <bulksurf/schemes/variable_bdf.h>
 #include <bulksurf/stepping/error_norm.h>
 #include <bulksurf/stepping/error_scale.h>
+#include <bulksurf/stepping/front_noise.h>
+#include <bulksurf/stepping/gain_error.h>
 #include <bulksurf/stepping/gate_search.h>
 #include <bulksurf/stepping/growth_limit.h>
 #include <bulksurf/stepping/integrator.h>
@@ -49,11 +51,17 @@ public:
         error_norm(setup.dae, setup.initial), bdf(setup.dae, time.tolerance),
         scale(setup.dae, error_norm, setup.initial, state.levels[0], stored_steps(resumed)),
         growth(setup.dae, stored_steps(resumed, "growth")), gates(setup.dae),
-        sliding(setup.dae, stored_steps(resumed, "sliding")), difference(setup.dae.zero()) {
+        sliding(setup.dae, stored_steps(resumed, "sliding")),
+        capacities(setup.dae.stack().products(setup.dae.mass_weights())),
+        difference(setup.dae.zero()) {
     if (setup.dae.has_storage())
       heat.emplace(setup.dae, error_norm, setup.initial.value);
+    if (heat && setup.may_blur_fronts)
+      front.emplace(setup.dae, error_norm, *heat, setup.initial.value,
+                    setup.advice.has_sharp_front ||
+                        stored_steps(resumed, "has_sharp_front") == true);
 
-    const double first_length = 1e-3 * time.duration();
+    const double first_length = std::min(1e-3, std::sqrt(time.tolerance)) * time.duration();
     control.length = control.length_after_jump = first_length;
     const bool goes_on = resumed != nullptr && resumed->had_automatic_steps();
     if (goes_on)
@@ -96,6 +104,8 @@ public:
 
   unsigned long long rejected_steps() const override { return rejected; }
 
+  Advice advice() const override { return {Way::follow, front && front->has_seen_a_front()}; }
+
   Json to_json() const override {
     Json stored{{"control",
                  {{"length", control.length},
@@ -103,6 +113,7 @@ public:
                   {"length_after_jump", control.length_after_jump},
                   {"failures", control.failures}}},
                 {"rejected", rejected},
+                {"has_sharp_front", advice().has_sharp_front},
                 {"growth", growth.to_json()},
                 {"sliding", sliding.to_json()}};
     stored.update(scale.to_json());
@@ -161,6 +172,9 @@ private:
   /// The error of the last attempt that this vector is, as a multiple of what is allowed.
   double share_of(const Vector &error) const {
     return ErrorNorm::Sizes(error_norm.sizes_of(error) / allowed).max();
+  }
+  double share_of(const Vector &error, const ErrorNorm::Sizes &noise) const {
+    return ErrorNorm::Sizes(error_norm.sizes_of(error) / (allowed + noise)).max();
   }
 
   /// Solves a step, finds what is allowed, and returns the error of its late switches.
@@ -228,14 +242,18 @@ private:
       return false;
     }
 
+    if (heat)
+      heat->calibrate(bdf.solution());
+    const ErrorNorm::Sizes none(allowed.size());
+    const FrontNoise::Sizes noise =
+        front ? front->at(bdf.solution()) : FrontNoise::Sizes{none, none};
     const auto error_of = [&](unsigned int order) {
       const Combination terms = bdf.error(state, order);
       combine(difference, terms);
-      return std::max(share_of(difference), heat ? share_of(heat->as_values(terms)) : 0) +
+      return std::max(share_of(difference, noise.of_values),
+                      heat ? share_of(heat->as_values(terms), noise.of_heat) : 0) +
              of_switches;
     };
-    if (heat)
-      heat->calibrate(bdf.solution());
     const double error = error_of(control.order);
     if (!(error <= 1)) {
       if (planner.is_shortest(span))
@@ -243,9 +261,15 @@ private:
       control.reject(span.length(), error);
       return false;
     }
+    const bool watches_gains = !setup.frozen_time && !scale.is_at_rest(bdf.solution());
     accept(state, span, wanted, [&, used = control.order](unsigned int order) {
-      return order == used ? error : error_of(order);
+      return std::max(order == used ? error : error_of(order),
+                      watches_gains ? error_of_gains(setup.dae, state, time, allowed * capacities,
+                                                     span.length(), order)
+                                    : 0);
     });
+    if (advice().has_sharp_front) // its noise hides the error, so go by that of a smooth solution
+      control.length = std::min(control.length, std::sqrt(time.tolerance) * time.duration());
     if (of_switches > 0.01)
       sliding.count_reversals(state);
     sliding.update_ramps(0.25 * share_for_a_step(time.tolerance) * scale.largest_variation());
@@ -294,8 +318,10 @@ private:
   StepControl control;
   unsigned long long rejected = 0, failed_solves = 0;
   ErrorNorm::Sizes allowed; ///< In the last attempt.
+  Amounts capacities;       ///< Of each field as a whole.
   Vector difference;
   std::optional<HeatScale> heat;
+  std::optional<FrontNoise> front;
 };
 
 } // namespace

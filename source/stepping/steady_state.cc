@@ -23,12 +23,17 @@ double time_of_a_cell(Dae &dae) {
 
 namespace {
 
+/// Whether every mode does, so that no shorter steps have to show the way.
+bool only_decays(const Dae &dae) {
+  return dae.is_self_adjoint() && dae.is_linear() && !find_self_feeding_fields(dae)[0];
+}
+
 class Relaxation {
 public:
   Relaxation(Dae &dae, const InitialState &initial, const Approach &start, double t)
       : u(start.value), dae(dae), t(t), cell_time(time_of_a_cell(dae)),
-        tau(std::max(1e3 * cell_time, start.step)), error_norm(dae, initial), stage(dae, 1 / tau),
-        next(u), change(u) {
+        tau(std::max((only_decays(dae) ? 1e9 : 1e3) * cell_time, start.step)),
+        error_norm(dae, initial), stage(dae, 1 / tau), next(u), change(u) {
     dae.impose_dirichlet(t, u);
     variation = error_norm.variation_of(u);
     if (start.step > 0)

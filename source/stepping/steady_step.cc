@@ -48,13 +48,9 @@ private:
 /// Long implicit steps lead to some steady state, but with nonlinear reactions not to that of the
 /// initial values: yields depend on the way, and switches on who comes first. Such a system is
 /// followed by automatic steps, with the data of the end time, until it has nearly come to rest.
-Approach approach_steady_state(const RunSetup &setup) {
+Approach approach_steady_state(const RunSetup &setup, Approach approach) {
   Dae &dae = setup.dae;
   const ErrorNorm error_norm(dae, setup.initial);
-  Approach approach{setup.initial.value, 0, error_norm.variation_of(setup.initial.value)};
-  if (dae.is_self_adjoint() || dae.is_linear())
-    return approach;
-
   const double cell_time = time_of_a_cell(dae);
   TimeParameters time;
   time.scheme = automatic_scheme;
@@ -109,8 +105,7 @@ public:
   void step(State &state) override {
     const Span span{state.time(), setup.time.end};
     refuse_endless_drift(setup.dae, span.to);
-    auto [u, uncertainty] =
-        find_steady_state(setup.dae, setup.initial, approach_steady_state(setup), span.to);
+    auto [u, uncertainty] = search(span.to);
     if (uncertainty > 0.01)
       setup.warnings.fail(
           "rounding",
@@ -131,6 +126,8 @@ public:
   const SchemeEntry &entry() const override { return find_scheme(steady_scheme); }
   Stability stability() const override { return {true, "there are no steps in time"}; }
 
+  Advice advice() const override { return {has_shortcut ? Way::skip : Way::follow}; }
+
   std::string plan() const override {
     return fmt::format("for the data at t = {}", setup.time.end);
   }
@@ -139,7 +136,35 @@ public:
   }
 
 private:
+  SteadyState search(double t) {
+    Dae &dae = setup.dae;
+    const ErrorNorm error_norm(dae, setup.initial);
+    const Approach start{setup.initial.value, 0, error_norm.variation_of(setup.initial.value)};
+    if (dae.is_self_adjoint() || dae.is_linear())
+      return find_steady_state(dae, setup.initial, start, t);
+
+    std::optional<SteadyState> direct;
+    try {
+      if (setup.advice.way != Way::follow)
+        direct = find_steady_state(dae, setup.initial, start, t);
+    } catch (const SolverError &) {
+      direct.reset(); // the way may still lead to one
+    }
+    has_shortcut = direct && setup.advice.way == Way::skip;
+    if (has_shortcut)
+      return std::move(*direct);
+
+    const Approach near = approach_steady_state(setup, start);
+    SteadyState found = find_steady_state(dae, setup.initial, near, t);
+    const Amounts alike =
+        100 * dae.solver().tolerance * near.variation + 1e3 * error_norm.noise(near.variation);
+    has_shortcut =
+        direct && Amounts(error_norm.sizes_of(direct->value -= found.value) - alike).max() <= 0;
+    return found;
+  }
+
   RunSetup setup;
+  bool has_shortcut = false;
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
 #include <bulksurf/stepping/step_planner.h>
+#include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
 
@@ -9,7 +10,8 @@
 namespace bulksurf {
 
 StepPlanner::StepPlanner(const RunSetup &setup)
-    : time(setup.time), timetable(setup.timetable), interval(setup.frame_interval) {
+    : time(setup.time), timetable(setup.timetable), of_frames(setup.frame_interval),
+      of_comparisons(setup.is_compared ? interval_of_comparisons(time) : 0) {
   refuse_countless_jumps();
 }
 
@@ -46,7 +48,7 @@ bool StepPlanner::jumps_at(const State &state) {
          (state.origin == 0 || here[0].time - state.origin == state.times[0]);
 }
 
-double StepPlanner::next_frame_or_end(double now) const {
+double StepPlanner::next_multiple_or_end(double now, double interval) const {
   if (interval == 0)
     return time.end;
   const double count = std::floor((now + timetable.rounding_at(now)) / interval) + 1;
@@ -60,7 +62,10 @@ Span StepPlanner::next_span(const State &state, double wanted) {
   const double origin = state.origin;
   const double now = state.times[0];
   wanted = std::max(wanted, shortest_at(origin, now));
-  const double frame = next_frame_or_end(state.time());
+  double frame = next_multiple_or_end(state.time(), of_frames);
+  if (const double compared = next_multiple_or_end(state.time(), of_comparisons);
+      compared < frame - timetable.rounding_at(frame))
+    frame = compared;
   Span to_stop{now, frame - origin, state.time(), frame, origin};
   for (const Timetable::Switch &next :
        timetable.switches_in({state.time(), std::min(frame, state.time() + 4 * wanted)}, 2)) {

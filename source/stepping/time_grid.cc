@@ -79,6 +79,11 @@ bool reaches_multiple(double interval, double before, double now, double tau) {
   return multiples_up_to(now) > multiples_up_to(before);
 }
 
+bool is_compared(const TimeParameters &time, double before, double now) {
+  return now >= time.end - rounding_in(time) ||
+         reaches_multiple(interval_of_comparisons(time), before, now, now - before);
+}
+
 std::string format_time(double time, double tau) {
   const double digits = std::ceil(std::log10(std::max(std::abs(time) / tau, 1.0))) + 2;
   return fmt::format("{:.{}g}", time, static_cast<int>(std::clamp(digits, 6.0, 17.0)));

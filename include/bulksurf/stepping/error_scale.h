@@ -47,6 +47,14 @@ public:
   Sizes allowed(double tolerance, const Vector &u, double lost_share) const;
   void accept(const Vector &u);
 
+  /// Whether no field has varied by more than rounding, up to this solution.
+  bool is_at_rest(const Vector &u) const {
+    const auto is_noise = [&](const Sizes &sizes) {
+      return Sizes(sizes - 1e4 * error_norm.noise(sizes)).max() <= 0;
+    };
+    return is_noise(variation) && is_noise(error_norm.variation_of(u));
+  }
+
   Sizes largest_variation() const {
     return larger(variation, expected) + 1e4 * error_norm.noise(variation);
   }

@@ -6,6 +6,18 @@
 
 namespace bulksurf {
 
+/// What a steady run of a nonlinear system does about the way from its initial values, which is
+/// costly to follow. A test tries whether long steps alone lead to the same state.
+enum class Way { follow, test, skip };
+
+/// What a run has learnt for the same one on a finer mesh.
+struct Advice {
+  Way way = Way::follow;
+  bool has_sharp_front = false; ///< One of melting, which a higher degree only makes ripple.
+
+  NLOHMANN_DEFINE_TYPE_INTRUSIVE(Advice, way, has_sharp_front)
+};
+
 /// What an integrator works with. All of it must outlive it.
 struct RunSetup {
   const TimeParameters &time;
@@ -19,6 +31,9 @@ struct RunSetup {
   Warnings &warnings;
   std::optional<double>
       frozen_time{}; ///< At which automatic steps see all data, on the way to a steady state.
+  bool is_compared = false;     ///< With another pass, so that they end on the times for that too.
+  bool may_blur_fronts = false; ///< Whether that comparison judges the steps; see FrontNoise.
+  Advice advice{};
 };
 
 /// What a checkpoint has beside its state.
@@ -60,6 +75,8 @@ public:
   virtual std::string solvers() const = 0;
 
   virtual unsigned long long rejected_steps() const { return 0; }
+
+  virtual Advice advice() const { return {}; }
 
   /// The warnings that are weighed against the whole run so far. Does not communicate.
   virtual std::vector<std::string> conclusions() const { return {}; }

@@ -25,11 +25,11 @@ public:
 private:
   void refuse_countless_jumps();
   double rounding_at(double origin, double offset) const;
-  double next_frame_or_end(double now) const;
+  double next_multiple_or_end(double now, double interval) const;
 
   const TimeParameters &time;
   Timetable &timetable;
-  double interval;
+  double of_frames, of_comparisons; ///< Intervals, or 0.
 };
 
 } // namespace bulksurf

@@ -33,6 +33,14 @@ TimeGrid continue_time_grid(const TimeParameters &time, double h, unsigned int s
 /// of the interval, but for rounding.
 bool reaches_multiple(double interval, double before, double now, double tau);
 
+/// The time between the default frames. An Accuracy holds at its multiples, and at the end.
+inline double interval_of_comparisons(const TimeParameters &time) {
+  return time.duration() / 20;
+}
+
+/// Whether it holds for the state that a step from `before` has led to.
+bool is_compared(const TimeParameters &time, double before, double now);
+
 /// For messages: with enough digits to tell one step from the next.
 std::string format_time(double time, double tau);
 
