@@ -253,11 +253,18 @@ AdaptiveIntegral::Result AdaptiveIntegral::integrate(double t, double tolerance,
   return last;
 }
 
+std::vector<double> AdaptiveIntegral::amounts_of_cells() const {
+  std::vector<double> amounts(cells.size());
+  for (const Piece &piece : pieces)
+    amounts[piece.cell] += piece.amount;
+  return amounts;
+}
+
 AdaptiveIntegral::Comparison AdaptiveIntegral::compare_with_nodes() {
   const std::vector<double> shapes = cells.shapes_at(coarse_rule);
   std::vector<double> sums(3);
   std::vector<std::pair<double, double>> amounts_and_sizes;
-  auto piece = pieces.begin();
+  const std::vector<double> amounts = amounts_of_cells();
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
     cells.select(cell);
     if (!material.has(cells.material()))
@@ -270,9 +277,7 @@ AdaptiveIntegral::Comparison AdaptiveIntegral::compare_with_nodes() {
     for (std::size_t q = 0; q < measures.size(); ++q)
       nodal += measures[q] *
                std::inner_product(samples.begin(), samples.end(), &shapes[q * samples.size()], 0.0);
-    double amount = 0;
-    for (; piece != pieces.end() && piece->cell == cell; ++piece)
-      amount += piece->amount;
+    const double amount = amounts[cell];
     sums[0] += nodal;
     sums[1] += std::abs(nodal - amount);
     sums[2] += amounts_and_sizes

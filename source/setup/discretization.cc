@@ -64,9 +64,15 @@ bool has_exact_solution(const ProblemParameters &problem) {
 
 Discretization::Discretization(const Parameters &parameters, const MeshParameters &mesh,
                                CoarseMesh coarse, MPI_Comm comm)
-    : stated(parameters.problem), layout(resolve_names(stated, coarse.outline)),
-      places(make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm), parameters.solver,
-             stated.species.size(), has_exact_solution(stated)),
+    : Discretization(parameters, [&] { // a wrong name shows before a large mesh is refined
+        ProblemParameters names = parameters.problem;
+        resolve_names(names, coarse.outline);
+        return make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm);
+      }()) {}
+
+Discretization::Discretization(const Parameters &parameters, std::shared_ptr<const Domain> bulk)
+    : stated(parameters.problem), layout(resolve_names(stated, bulk->outline())),
+      places(std::move(bulk), parameters.solver, stated.species.size(), has_exact_solution(stated)),
       equations(make_dae(parameters)), of_fields(measures_of(equations)),
       initial(make_initial_state(equations, parameters.study.cases.front().time.start, stated.seed,
                                  gaps, about_data)),
@@ -99,7 +105,7 @@ Dae Discretization::make_dae(const Parameters &parameters) {
 
     Scope typical = typical_values(stated, bulk().outline(), time.start);
     typical["t"] = time.end;
-    for (std::size_t k = 0; k < fields.size(); ++k)
+    for (std::size_t k = 0; k < fields.size() && !parameters.accuracy.refines(); ++k)
       check_data(stated.species[k], layout.species[k], fields[k].domain(),
                  fields[k].has_surface() ? fields[k].surface->domain().get() : nullptr, period,
                  typical, about_data);

@@ -33,6 +33,9 @@ public:
   /// and hidden peaks, so the result needs another check.
   Result glance(double t, double scale);
 
+  /// Each owned cell's share of the last result.
+  std::vector<double> amounts_of_cells() const;
+
   /// How the last result compares with the interpolant at the nodes.
   struct Comparison {
     double nodal_amount = 0;

@@ -39,6 +39,7 @@ class Discretization {
 public:
   Discretization(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse,
                  MPI_Comm comm);
+  Discretization(const Parameters &parameters, std::shared_ptr<const Domain> bulk);
 
   /// With the names of materials replaced by their numbers.
   const ProblemParameters &problem() const { return stated; }

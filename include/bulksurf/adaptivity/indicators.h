@@ -1,0 +1,62 @@
+#pragma once
+
+#include <bulksurf/adaptivity/local_errors.h>
+#include <bulksurf/dae/dae.h>
+#include <bulksurf/output/json.h>
+
+namespace bulksurf {
+
+/// Where the errors of a pass come from: for each cell of the bulk, a rough share of the numbers'
+/// scales, over all fields and times.
+///
+/// Flows, means and values from afar are off by the error of the energy, which adds up over the
+/// cells and in time. A probe or an extreme is also off by the error of the cells around it, of
+/// which the worst counts.
+class Indicators {
+public:
+  /// `points` are those of the probes and the profile, and `stored` what to_json() gave, or null.
+  Indicators(const Dae &dae, const std::vector<Position> &points, const Json &stored);
+
+  /// The errors count against these. An energy is ∫ κ |∇u|².
+  struct Scale {
+    double range = 0, energy = 0;
+    NLOHMANN_DEFINE_TYPE_INTRUSIVE(Scale, range, energy)
+  };
+
+  /// Adds a solution that stands for this share of the run, and returns each field's energy.
+  Amounts observe(const Vector &u, const std::vector<Scale> &scales, double share_of_run,
+                  bool is_compared);
+
+  /// For the owned cells. Collective.
+  std::vector<double> shares() const;
+
+  /// The flow that an even rise of a field by 1 would drive across the body, roughly.
+  double conductance(std::size_t field) const { return fields[field].conductance; }
+
+  /// Collective, and whole on rank 0 alone.
+  Json to_json() const;
+
+private:
+  /// A field's own domain, or its surface.
+  struct Part {
+    LocalErrors errors;
+    Selection way;
+    std::vector<float> nearness{}; ///< To the nearest point, from 0 to 1.
+  };
+
+  struct Sums {
+    std::vector<Part> parts;
+    double conductance = 0;
+    double volume = 0; ///< Of its own domain.
+  };
+
+  double observe_field(std::size_t k, const Vector &u, const Scale &scale, double share_of_run);
+  void observe_points(std::size_t k, const Vector &u, double range);
+
+  const Dae &dae;
+  MPI_Comm comm;
+  std::vector<Sums> fields;
+  std::vector<float> of_energy, at_points;
+};
+
+} // namespace bulksurf
