@@ -103,11 +103,12 @@ class Runner:
         self.directory = directory
 
     def write(self, settings):
-        """A parameter file from {"Section/Key": value}. Unless asked otherwise, it has no VTU output and steps
-        of 0.01, and the faces of u that nothing names carry the surface. None leaves a key out."""
+        """A parameter file from {"Section/Key": value}. Unless asked otherwise, it has no VTU output, one
+        mesh and steps of 0.01, and the faces of u that nothing names carry the surface. None leaves a key out."""
         kinds = {name.split("/")[0].split(" ")[0] for name in settings}
         has_u = "Species" not in kinds or kinds & {"Bulk", "Boundary"}
-        usual = {"Output/Interval": 0, "Time/Step": 0.01, **({"Surface/Boundaries": ""} if has_u else {})}
+        usual = {"Accuracy": "off", "Output/Interval": 0, "Time/Step": 0.01,
+                 **({"Surface/Boundaries": ""} if has_u else {})}
         lines = []
         for name, value in {**usual, **settings}.items():
             if value is None:

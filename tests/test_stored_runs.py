@@ -54,6 +54,18 @@ def test_a_checkpoint_of_format_3_still_opens(run):
         assert result.statistics[-1][key] == pytest.approx(unbroken.statistics[-1][key], rel=1e-3)
 
 
+@pytest.mark.every_case
+@pytest.mark.parametrize("name, place", [("triangles", "from the checkpoint at step"), ("steady", "in pass 3")])
+def test_a_checkpoint_of_format_4_goes_on_in_its_pass(run, name, place):
+    shutil.copytree(DATA / "checkpoint-4" / name, run.directory / "out")
+    result = run(DATA / f"checkpoint-4/{name}.prm", "--resume", ranks=2)
+    unbroken = run(DATA / f"checkpoint-4/{name}.prm", output="unbroken")
+    assert "in pass 3" in result.out and place in result.out and "Pass 2" not in result.out
+    for key in ("bulk_mean", "max"):
+        assert result.statistics[-1][key] == pytest.approx(
+            unbroken.statistics[-1][key], abs=result.summary["estimates"][key] + unbroken.summary["estimates"][key])
+
+
 def test_a_run_of_this_release_is_judged_anew(run):
     problem = {**square(run.directory / "a.msh"), "Time/End": 0.1}
     run(problem, *ONE_MORE_STEP)

@@ -40,6 +40,23 @@ void report_size(const Job &job, const Case &run, const MeshSize &size) {
                                     memory(suggest_ranks(job.parameters, run, size))));
 }
 
+void report_accuracy(const Job &job, const Case &run, const Outline &mesh) {
+  const AccuracyParameters &accuracy = job.parameters.accuracy;
+  if (accuracy.mode == AccuracyParameters::Mode::off)
+    return;
+  const Case second = second_pass(job.parameters, run);
+  const MeshSize size = is_meshed_by_gmsh(run.mesh)
+                            ? predict_simplex_size(second.mesh)
+                            : predict_size(mesh, second.mesh.refinements, second.mesh.degree);
+  job.log.item("Accuracy",
+               fmt::format("{}, which takes at least {:.0f} DoFs and {:.0f} MB",
+                           accuracy.refines() ? fmt::format("{:g}", accuracy.target) : "report",
+                           size.dofs,
+                           estimate_memory_mb(job.parameters, second, size, n_ranks(job.comm))));
+  if (!mesh.facets.empty())
+    job.log.item("Notice", mesh.facets);
+}
+
 std::string describe_extent(const Outline::Extent &extent, const Outline &mesh) {
   std::vector<std::string> ranges;
   for (unsigned int d = 0; d < mesh.dim; ++d) {
@@ -100,6 +117,7 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
                             : predict_simplex_size(first.mesh);
   require_possible(job.parameters, first, size);
   report_size(job, first, size);
+  report_accuracy(job, first, coarse.outline);
   job.log.item("Boundary", list_groups(coarse.outline.boundary_groups));
   job.log.item("Materials", list_groups(coarse.outline.material_groups));
   if (mesh.shape == Shape::file && first.mesh_index + first.degree_index == 0)

@@ -5,9 +5,7 @@
 #include <bulksurf/output/output_directory.h>
 #include <bulksurf/output/progress.h>
 #include <bulksurf/run/interruptions.h>
-#include <bulksurf/run/report.h>
-#include <bulksurf/run/simulation.h>
-#include <bulksurf/run/sizing.h>
+#include <bulksurf/run/passes.h>
 #include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
@@ -15,25 +13,26 @@
 namespace bulksurf {
 namespace {
 
-void report_outcome(const Job &job, const Simulation &simulation, const Dae &dae,
-                    const Path &directory) {
-  const Json &summary = simulation.summary();
+void report_outcome(const Job &job, Passes &passes, const Path &directory) {
+  const Json &summary = passes.summary();
+  const Simulation &simulation = passes.simulation();
   Log &log = job.log;
   const std::string reached = fmt::format(
       "at t = {} after {} steps{}", format_time(summary["time"], summary["step"]),
       summary["steps"].dump(),
       summary["rejected_steps"] == 0 ? ""
                                      : ", and " + summary["rejected_steps"].dump() + " rejected");
-  if (simulation.reason_to_stop().empty())
+  if (passes.reason_to_stop().empty())
     log.item("Finished", summary["scheme"] == steady_scheme ? "at the steady state" : reached);
   else
-    log.item("Stopped", simulation.reason_to_stop() + " " + reached +
-                            "; --resume goes on from the checkpoint");
+    log.item("Stopped",
+             passes.reason_to_stop() + " " + reached + "; --resume goes on from the checkpoint");
 
   std::vector<std::string> quantities;
   for (const auto &quantity : job.parameters.problem.quantities)
     quantities.push_back(quantity.name);
-  report_last_values(log, dae, quantities, simulation.last_row(), simulation.flows());
+  report_last_values(log, passes.discretization().dae(), quantities, simulation.last_row(),
+                     simulation.flows(), passes.estimates());
 
   std::vector<std::string> errors;
   for (const auto &[norm, error] : summary["errors"].items())
@@ -43,9 +42,10 @@ void report_outcome(const Job &job, const Simulation &simulation, const Dae &dae
 
   const auto seconds = [&](const char *part) { return format_duration(summary["seconds"][part]); };
   log.item("Wall time",
-           fmt::format("{}: set-up {}, steps {} (bulk solves {}, surface solves {}), output {}",
-                       seconds("total"), seconds("setup"), seconds("stepping"),
-                       seconds("bulk_solves"), seconds("surface_solves"), seconds("output")));
+           fmt::format("{}{}: set-up {}, steps {} (bulk solves {}, surface solves {}), output {}",
+                       seconds("total"), summary.contains("passes") ? ", and in the last pass" : "",
+                       seconds("setup"), seconds("stepping"), seconds("bulk_solves"),
+                       seconds("surface_solves"), seconds("output")));
   const std::string surface =
       summary["surface_dofs"] == 0
           ? ""
@@ -65,23 +65,20 @@ void report_outcome(const Job &job, const Simulation &simulation, const Dae &dae
 void run_single(const Job &job) {
   const Case &run = job.parameters.study.cases.front();
   OutputDirectory directory(job.comm, job.parameters.output, job.resume, false);
-  std::optional<Discretization> built;
-  if (!set_up_unless_stopped(
-          [&] { built.emplace(job.parameters, run.mesh, load_fitting_mesh(job, run), job.comm); }))
+  Passes passes(job, run, directory.path(), 0);
+  if (!passes.set_up())
     return stop_in_set_up(job, directory);
-  Discretization &discretization = *built;
-  report_mesh(job.log, run.mesh, discretization.facts());
-
-  Simulation simulation(job, discretization, run, directory.path(), 0);
-  const Integrator &integrator = simulation.integrator();
+  const Integrator &integrator = passes.simulation().integrator();
   job.log.item("Scheme", integrator.entry().name + ", " + integrator.plan());
   job.log.item("Solvers", integrator.solvers());
   job.log.item("Stability", integrator.stability().finding);
 
   catch_ctrl_c(job.comm);
-  directory.claim(to_parameter_file(job.parameters.values), simulation.is_resumed(), job.log);
-  simulation.run();
-  report_outcome(job, simulation, discretization.dae(), directory.path());
+  directory.claim(to_parameter_file(job.parameters.values), passes.is_resumed(), job.log);
+  passes.run();
+  report_outcome(job, passes, directory.path());
+  if (!passes.shortfall().empty())
+    throw RunError(passes.shortfall());
 }
 
 } // namespace bulksurf

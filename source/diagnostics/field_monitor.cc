@@ -1,5 +1,6 @@
 #include <bulksurf/diagnostics/field_monitor.h>
 #include <bulksurf/output/columns.h>
+#include <bulksurf/stepping/time_grid.h>
 
 #include <fmt/format.h>
 
@@ -112,13 +113,17 @@ void FieldMonitor::observe(const State &state, const Integrator &integrator,
     allowed = principle->advance(allowed, {last_time, state.time()}, u, reached);
   else
     allowed.include(reached);
+  // Passes answer for the mesh, but only at the times that they compare.
+  const bool may_ripple =
+      parameters.accuracy.refines() && !is_compared(time, last_time, state.time());
   last_time = state.time();
   check_range(state.time(), reached);
   if (sign)
     sign->observe(state.time(), values, dirichlet_range(field, u),
-                  values.min < 0 && is_just_after_jump(state.time()), noise);
+                  values.min < 0 && (may_ripple || is_just_after_jump(state.time())), noise);
   check_growth(state);
-  check_domains(state.time(), state.levels[0], std::max(allowed.width(), reached.width()));
+  if (!may_ripple)
+    check_domains(state.time(), state.levels[0], std::max(allowed.width(), reached.width()));
 }
 
 /// This rank's part of τ S Σ (p - q), for the a in S. The sum is p - p₀ for order 1, and else the
@@ -218,7 +223,8 @@ std::vector<FieldMonitor::Finding> FieldMonitor::findings(const SchemeEntry &sch
   const std::optional<std::string> negative = judge_sign(scheme);
   if (negative)
     add(negative, sign->loses_its_total(tolerable_mean()));
-  else
+  else if (!parameters.accuracy.refines() ||
+           (time.has_fixed_steps() && discretization.dae().lags()))
     add(judge_range(scheme), false);
   add(judge_domains(), worst.outside > worst.excess && !negative);
   return all;

@@ -12,8 +12,9 @@ Monitor::Monitor(const Parameters &parameters, Log &log, Discretization &discret
                  const TimeParameters &time, Timetable &timetable, const State &state,
                  const Json &stored, Warnings &warnings)
     : dae(discretization.dae()), is_steady(time.is_steady()),
-      data_warnings(discretization.data_warnings()), warnings(warnings),
-      tables(discretization.formulas_with_tables(), dae, warnings), sound_time(state.seen_time) {
+      data_warnings(parameters.accuracy.refines() ? nullptr : &discretization.data_warnings()),
+      warnings(warnings), tables(discretization.formulas_with_tables(), dae, warnings),
+      sound_time(state.seen_time) {
   for (std::size_t k = 0; k < discretization.measures().size(); ++k)
     fields.emplace_back(parameters, log, discretization, k, time, timetable, state,
                         k == 0 || stored.is_null() ? stored : stored.at("further").at(k - 1),
@@ -115,8 +116,9 @@ void Monitor::check_rounding(const State &state) {
 }
 
 void Monitor::raise_data_warnings() {
-  for (const auto &[key, sentence] : data_warnings)
-    warnings.raise(key, sentence);
+  if (data_warnings != nullptr)
+    for (const auto &[key, sentence] : *data_warnings)
+      warnings.raise(key, sentence);
 }
 
 std::vector<std::string> Monitor::findings(const SchemeEntry &scheme, bool are_faults) const {

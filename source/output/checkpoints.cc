@@ -84,15 +84,34 @@ State state_in(const Json &header, std::deque<Vector> vectors) {
 Checkpoints::Checkpoints(const Path &output_directory, const Dae &dae, const std::string &scheme)
     : directory(output_directory), stack(dae.stack()), identity(identity_of(dae, scheme)) {}
 
-void Checkpoints::save(const State &state, const std::string &scheme, const Json &record) {
-  const Path folder = directory / "checkpoint";
-  const Path path = folder / fmt::format("step-{:09}.chk", state.step);
-  if (path == newest_sound)
-    return;
+Path Checkpoints::path_of(unsigned int step) const {
+  return directory / "checkpoint" / fmt::format("step-{:09}.chk", step);
+}
+
+/// The newest sound one stays too.
+void Checkpoints::write(const Path &path, const Json &header,
+                        const std::vector<const Vector *> &vectors) {
   on_root(stack.comm(), [&] {
-    make_directory(folder);
-    remove_matching(folder, file_pattern + R"(\.partial)");
+    make_directory(path.parent_path());
+    remove_matching(path.parent_path(), file_pattern + R"(\.partial)");
   });
+  CheckpointFile::write(path, stack, header, vectors);
+  on_root(stack.comm(), [&] {
+    for (const Path &other : list(directory))
+      if (other != path && other != newest_sound)
+        std::filesystem::remove(other);
+  });
+  newest_sound = path;
+}
+
+void Checkpoints::save_start(const Json &record) {
+  newest_sound.clear();
+  write(path_of(0), {{"record", record}}, {});
+}
+
+void Checkpoints::save(const State &state, const std::string &scheme, const Json &record) {
+  if (path_of(state.step) == newest_sound)
+    return;
   Json written = identity;
   written["scheme"] = scheme;
   std::vector<const Vector *> vectors;
@@ -100,22 +119,16 @@ void Checkpoints::save(const State &state, const std::string &scheme, const Json
     vectors.push_back(&level);
   if (state.time_error)
     vectors.push_back(&*state.time_error);
-  CheckpointFile::write(path, stack,
-                        {{"identity", written},
-                         {"step", state.step},
-                         {"time", state.time()},
-                         {"origin", state.origin},
-                         {"times", state.times},
-                         {"step_length", state.step_length},
-                         {"order", state.order},
-                         {"record", record}},
-                        vectors);
-  on_root(stack.comm(), [&] {
-    for (const Path &other : list(directory))
-      if (other != path && other != newest_sound)
-        std::filesystem::remove(other);
-  });
-  newest_sound = path;
+  write(path_of(state.step),
+        {{"identity", written},
+         {"step", state.step},
+         {"time", state.time()},
+         {"origin", state.origin},
+         {"times", state.times},
+         {"step_length", state.step_length},
+         {"order", state.order},
+         {"record", record}},
+        vectors);
 }
 
 void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
@@ -163,6 +176,8 @@ std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
     try {
       const CheckpointFile file(path, stack.comm());
       const Json &header = file.header();
+      if (!header.contains("identity"))
+        return std::nullopt;
       require_same_run(header.at("identity"), path);
       Content content{state_in(header, file.read_vectors(stack)),
                       header.at("identity").at("scheme"), header.at("record")};
@@ -185,6 +200,15 @@ std::vector<Path> Checkpoints::list(const Path &output_directory) {
   std::vector<Path> paths = find_matching(output_directory / "checkpoint", file_pattern);
   std::reverse(paths.begin(), paths.end());
   return paths;
+}
+
+Json Checkpoints::newest_record(const Path &output_directory) {
+  for (const Path &path : list(output_directory))
+    if (const std::string text = CheckpointFile::read_header(path); !text.empty()) {
+      const Json header = Json::parse(text, nullptr, false);
+      return header.contains("record") ? header["record"] : Json();
+    }
+  return {};
 }
 
 void Checkpoints::remove_all(const Path &output_directory) {

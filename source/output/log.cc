@@ -42,7 +42,8 @@ void Log::line(const std::string &text) {
 }
 
 void Log::item(const std::string &label, const std::string &text) {
-  line(fmt::format("{:<10} {}", label, text));
+  if (muted.count(label) == 0)
+    line(fmt::format("{:<10} {}", label, text));
 }
 
 void Log::record(const std::string &text) {

@@ -184,21 +184,29 @@ Path OutputDirectory::folder_of_run(std::size_t index) const {
 }
 
 Json stored_parameters(const Path &directory) {
-  const auto part_of = [](const std::string &text, const char *place) {
-    const Json whole = Json::parse(text, nullptr, false);
-    const Json::json_pointer pointer(place);
-    return whole.contains(pointer) && whole[pointer].is_object() ? whole[pointer] : Json();
-  };
-  if (has_study_in(directory))
-    return part_of(read_file(study_record_in(directory)), "/study/parameters");
-  for (const Path &path : Checkpoints::list(directory))
-    if (const std::string header = CheckpointFile::read_header(path); !header.empty())
-      return part_of(header, "/record/parameters");
-  return {};
+  const bool is_study = has_study_in(directory);
+  const Json whole = is_study ? Json::parse(read_file(study_record_in(directory)), nullptr, false)
+                              : Checkpoints::newest_record(directory);
+  const Json::json_pointer place(is_study ? "/study/parameters" : "/parameters");
+  return whole.contains(place) && whole[place].is_object() ? whole[place] : Json();
 }
 
-void remove_results(const Path &directory) {
-  Checkpoints::remove_all(directory);
+Path companion_in(const Path &directory) {
+  return directory / "checkpoint" / "companion";
+}
+
+void remove_companion(const Path &directory) {
+  if (!std::filesystem::is_directory(companion_in(directory)))
+    return;
+  remove_results(companion_in(directory));
+  remove_if_empty(companion_in(directory));
+  remove_if_empty(directory / "checkpoint");
+}
+
+void remove_results(const Path &directory, bool keeps_checkpoints) {
+  remove_companion(directory);
+  if (!keeps_checkpoints)
+    Checkpoints::remove_all(directory);
   remove_matching(directory, result_files + maybe_partial);
   if (has_own_profile(directory))
     std::filesystem::remove(ProfileFile::path_in(directory));

@@ -31,8 +31,10 @@ double Forecast::seconds_left() const {
   return third * std::log1p((end - now) * (growth - 1) / (growth * last)) / std::log(growth);
 }
 
-Progress::Progress(Log &log, const Interval &times, std::optional<unsigned int> last_step)
-    : log(log), last_step(last_step), forecast(times), next_report(log.is_terminal() ? 0 : 2) {}
+Progress::Progress(Log &log, const Interval &times, std::optional<unsigned int> last_step,
+                   std::string opening)
+    : log(log), last_step(last_step), opening(std::move(opening)), forecast(times),
+      next_report(log.is_terminal() ? 0 : 2) {}
 
 void Progress::update(unsigned int step, double time, const std::string &printed_time) {
   const double elapsed = watch.seconds();
@@ -48,9 +50,9 @@ void Progress::update(unsigned int step, double time, const std::string &printed
   if (!last_step && steps_seen >= 6)
     text += fmt::format(", about {} left", left);
   if (log.is_terminal())
-    log.transient(text);
+    log.transient(opening + text);
   else
-    log.item("Progress", text);
+    log.item("Progress", opening + text);
   next_report = elapsed + (log.is_terminal() ? 0.2 : std::clamp(elapsed / 2, 5.0, 600.0));
 }
 

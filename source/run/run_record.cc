@@ -34,7 +34,9 @@ Json to_json(const RunRecord &record) {
           {"books", record.balance},
           {"watch", record.monitor},
           {"warnings", record.warnings},
-          {"stepping", record.stepping}};
+          {"stepping", record.stepping},
+          {"plan", record.plan},
+          {"pass", record.pass}};
 }
 
 RunRecord record_from(const Json &json) {
@@ -50,7 +52,9 @@ RunRecord record_from(const Json &json) {
           json.value("books", Json()),
           json.value("watch", Json()),
           json.value("warnings", Json()),
-          json.value("stepping", Json())};
+          json.value("stepping", Json()),
+          json.value("plan", Json()),
+          json.value("pass", Json())};
 }
 
 /// Release 1.1 brought Solver/Sources, and neither it nor 1.0 named its rules.
@@ -67,7 +71,8 @@ Json solution_parameters(const Parameters &all) {
   static const std::set<std::string> exceptions = {"Probes", "Sources", "Mass"};
   Json parameters{{"Rules", names_of_rules.at(static_cast<std::size_t>(all.rules))}};
   for (const UsedValue &value : all.values)
-    if ((aside.count(value.section) == 0 && value.section.rfind("Quantity ", 0) != 0) ||
+    if ((aside.count(value.section) == 0 && value.section.rfind("Quantity ", 0) != 0 &&
+         value.key.name != "Most unknowns") ||
         exceptions.count(value.key.name) != 0)
       parameters[(value.section.empty() ? "" : value.section + "/") + value.key.name] =
           value.key.name == "File"
@@ -85,6 +90,12 @@ std::vector<std::string> changed_parameters(const Json &before, const Json &now)
   if (now.value("Time/Scheme", "") == automatic_scheme) // it goes on with the scheme that ran
     changed.erase("Time/Scheme");
   return {changed.begin(), changed.end()};
+}
+
+bool changes_the_data(const std::vector<std::string> &keys) {
+  return std::any_of(keys.begin(), keys.end(), [](const std::string &key) {
+    return key.rfind("Time/", 0) != 0 && key != "Accuracy";
+  });
 }
 
 } // namespace bulksurf

@@ -14,7 +14,7 @@
 namespace bulksurf {
 
 Simulation::Simulation(const Job &job, Discretization &discretization, const Case &run,
-                       Path directory, double started)
+                       Path directory, double started, const PassPlan *plan)
     : job(job), discretization(discretization), time(run.time), directory(std::move(directory)),
       started(started), warnings(job.log, job.parameters.rules),
       probes(Probes::single(job.parameters, job.log, discretization)),
@@ -35,15 +35,23 @@ Simulation::Simulation(const Job &job, Discretization &discretization, const Cas
     warnings.raise(sentence);
 
   dae.efforts() = {};
+  const AccuracyParameters &accuracy = job.parameters.accuracy;
   steps = make_integrator({time, dae, discretization.initial_state(), timetable,
-                           discretization.facts().h, job.parameters.output.interval,
-                           job.parameters.problem.derive_sources, job.log, warnings},
+                           plan != nullptr ? plan->h : discretization.facts().h,
+                           job.parameters.output.interval, job.parameters.problem.derive_sources,
+                           job.log, warnings, std::nullopt, plan != nullptr,
+                           accuracy.refines() && !accuracy.has_chosen_tolerance && plan != nullptr,
+                           plan != nullptr ? plan->advice : Advice()},
                           state, resumed ? &*resumption : nullptr);
   balance.emplace(dae, state, discretization.initial_state().sudden_gains, record.balance);
   const std::optional<State> bounded = within_bounds();
   monitor.emplace(job.parameters, job.log, discretization, time, timetable,
                   bounded ? *bounded : state, record.monitor, warnings);
   warnings.restore(record.warnings);
+  if (plan != nullptr) {
+    record.plan = nlohmann::json(*plan);
+    pass_observer.emplace(discretization, time, probes, profile, plan->scales, record.pass);
+  }
   if (resumed && record.balance.is_null())
     job.log.item("Notice",
                  "the checkpoint has no balance, so the gains and the imbalance count from here");
@@ -64,39 +72,34 @@ std::optional<Resumption> Simulation::resume() {
                                  job.parameters.output.probes_origin, probes.size(),
                                  record.n_probes));
   const auto changed = changed_parameters(record.parameters, solution_parameters(job.parameters));
-  if (!changed.empty() && is_at_end)
+  if (!changed.empty() && is_at_end && changed != std::vector<std::string>{"Accuracy"})
     throw InputError("cannot resume: the run has reached Time/End, with other values of " +
                      join(changed) + ". Leave out --resume to run it anew");
   job.log.item("Resumed", fmt::format("from the checkpoint at step {}, t = {}", state.step,
                                       format_time(state.time(), state.step_length)));
   if (!changed.empty())
     job.log.item("Notice", "changed since the checkpoint: " + join(changed));
-  return Resumption{find_scheme(content->scheme), record.stepping,
-                    std::any_of(changed.begin(), changed.end(),
-                                [](const std::string &key) { return key.rfind("Time/", 0) != 0; })};
+  return Resumption{find_scheme(content->scheme), record.stepping, changes_the_data(changed)};
 }
 
-void Simulation::run() {
+void Simulation::run(const std::string &opening) {
   memory = peak_memory(job.comm);
   setup_seconds = job.clock.seconds() - started;
   try {
-    march();
+    march(opening);
     measure_final_errors();
     if (stop_reason.empty() && steps->stability().holds)
       for (const std::string &sentence : monitor->faults(steps->entry()))
         warnings.fail(sentence, sentence);
   } catch (const RunError &error) {
     summarize("failed", error.what());
-    write_failure(job.comm, directory, outcome);
-    repeat_warnings(job.log, outcome);
     throw;
   }
   memory = peak_memory(job.comm);
   summarize(stop_reason.empty() ? "finished" : "stopped", stop_reason);
-  on_root(job.comm, [&] { write_summary(directory, outcome); });
 }
 
-void Simulation::march() {
+void Simulation::march(const std::string &opening) {
   Observer observer(job, discretization, probes, profile, directory, record,
                     resumed ? std::optional(state.step) : std::nullopt);
   if (!resumed && !time.is_steady()) { // a steady run shows its result alone
@@ -107,7 +110,7 @@ void Simulation::march() {
   // A last checkpoint lets a later end time, or a job script that comes again, go on from there.
   const bool keeps_last = !job.parameters.study.is_study && job.expects_checkpoints();
   Interruptions interruptions(job);
-  Progress progress(job.log, {state.time(), time.end}, steps->last_step());
+  Progress progress(job.log, {state.time(), time.end}, steps->last_step(), opening);
 
   while (!steps->is_finished(state) && stop_reason.empty()) {
     const unsigned int step = state.step + 1;
@@ -121,7 +124,8 @@ void Simulation::march() {
     try {
       IterationCounts iterations;
       if (!complete_unless_stopped([&] { iterations = take_step(); })) {
-        save_checkpoint(observer); // the state is still that of the last step
+        observer.sync();
+        save_checkpoint(); // the state is still that of the last step
         stop_reason = interruptions.reason_to_stop_before(0);
         break;
       }
@@ -132,11 +136,14 @@ void Simulation::march() {
       const std::vector<Statistics> values =
           observer.observe(shown, *steps, *balance, iterations, is_last);
       monitor->observe(shown, *steps, values, balance->imbalances(shown, totals_in(values)));
+      if (pass_observer)
+        pass_observer->observe(shown, state.levels[0], values);
 
       const Interruptions::Decision decision = interruptions.after_step(step);
       if (is_last ? keeps_last : decision.checkpoint) {
         const Stopwatch clock;
-        save_checkpoint(observer);
+        observer.sync();
+        save_checkpoint();
         interruptions.checkpoint_took(clock.seconds());
       }
       stop_reason = is_last ? "" : decision.reason_to_stop;
@@ -152,7 +159,7 @@ void Simulation::march() {
   observer.close();
   last_statistics = observer.last_row();
   if (std::optional<State> bounded = within_bounds())
-    state = std::move(*bounded);
+    last_shown = std::move(bounded->levels[0]);
 }
 
 /// The steps go on from the state as it is. They would stall at the jerks of such a change, and
@@ -167,8 +174,12 @@ std::optional<State> Simulation::within_bounds() const {
   return bounded;
 }
 
-void Simulation::save_checkpoint(Observer &observer) {
-  observer.sync();
+void Simulation::save_start_of(const PassPlan &next) {
+  checkpoints.save_start({{"parameters", record.parameters}, {"plan", nlohmann::json(next)}});
+}
+
+void Simulation::save_checkpoint() {
+  record.pass = pass_observer ? pass_observer->to_json() : Json();
   record.balance = balance->to_json(state);
   record.monitor = monitor->to_json();
   record.warnings = warnings.to_json();
@@ -193,7 +204,8 @@ IterationCounts Simulation::take_step() {
 
 void Simulation::measure_final_errors() {
   const TimedScope timer(output_seconds);
-  state.keep_levels(1); // the norms take their memory
+  if (!pass_observer)
+    state.keep_levels(1); // the norms take their memory
   for (std::size_t k = 0; k < record.largest_errors.size() && stop_reason.empty(); ++k) {
     Measures &measures = discretization.measures()[k];
     if (!measures.has_exact_solution())

@@ -1,6 +1,8 @@
+#include <bulksurf/adaptivity/pass_plan.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/errors.h>
 #include <bulksurf/base/limits.h>
+#include <bulksurf/coarse_mesh/cell_checks.h>
 #include <bulksurf/run/sizing.h>
 #include <bulksurf/schemes/scheme.h>
 #include <bulksurf/setup/places.h>
@@ -36,6 +38,14 @@ double nodes_per_cell(const MeshSize &size, unsigned int degree) {
 
 double nodes_in(Home home, const MeshSize &size) {
   return home == Home::bulk ? size.dofs : (home == Home::surface ? size.surface_dofs : 0);
+}
+
+/// One vector holds all species.
+double count_unknowns(const ProblemParameters &problem, const MeshSize &size) {
+  double unknowns = 0;
+  for (const SpeciesParameters &species : problem.species)
+    unknowns += nodes_in(species.home, size);
+  return unknowns;
 }
 
 /// The cells with their nodes, and what the frames keep of them. Here and below, the factors are
@@ -155,10 +165,7 @@ void require_possible(const Parameters &parameters, const Case &run, const MeshS
                                  parameters.solver.mass_origin, run.mesh.degree));
 
   const auto most = static_cast<double>(std::numeric_limits<GlobalIndex>::max());
-  double unknowns = 0; // one vector holds all species
-  for (const SpeciesParameters &species : parameters.problem.species)
-    unknowns += nodes_in(species.home, size);
-  unknowns = std::max(unknowns, size.dofs);
+  const double unknowns = std::max(count_unknowns(parameters.problem, size), size.dofs);
   if (unknowns > most || size.cells > most)
     throw InputError(fmt::format("{}: the mesh would have {:.3g} cells and {:.3g} unknowns, which "
                                  "overflows the indices of this build "
@@ -166,17 +173,59 @@ void require_possible(const Parameters &parameters, const Case &run, const MeshS
                                  run.mesh.size_origin, size.cells, unknowns, most));
 }
 
+double room_in_memory(const Job &job, const Case &run, const MeshSize &size) {
+  const unsigned int ranks = n_ranks(job.comm);
+  return job.memory.mb /
+         (estimate_memory_mb(job.parameters, run, size, ranks) - ranks * empty_rank_mb);
+}
+
 void require_fitting(const Job &job, const Case &run, const MeshSize &size) {
   constexpr double margin = 1.2; // the estimate may be that much too high
   require_possible(job.parameters, run, size);
-  const unsigned int ranks = n_ranks(job.comm);
-  const double needed =
-      estimate_memory_mb(job.parameters, run, size, ranks) - ranks * empty_rank_mb;
+  const double needed = job.memory.mb / room_in_memory(job, run, size);
   if (needed > margin * job.memory.mb)
     throw InputError(fmt::format("{}: {:.3g} DoFs need about {:.3g} GB of memory, and {} leaves "
                                  "{:.3g} GB for them",
                                  run.mesh.size_origin, size.dofs, needed / 1024, job.memory.cause,
                                  job.memory.mb / 1024));
+}
+
+Case second_pass(const Parameters &parameters, Case run) {
+  const bool refines = parameters.accuracy.refines();
+  if (refines ? final_degree(parameters, run) == 1
+              : run.mesh.degree > 1 || parameters.solver.lumped)
+    ++run.mesh.refinements;
+  else
+    run.mesh.degree = refines ? final_degree(parameters, run) : 2;
+  return run;
+}
+
+double require_second_pass(const Job &job, const Case &run, const CoarseMesh &coarse) {
+  Case second = second_pass(job.parameters, run);
+  const std::string &origin = job.parameters.accuracy.origin;
+  const std::string cure = "Accuracy = off solves once on the mesh as it is";
+  second.mesh.size_origin = origin + ": to estimate any error takes a second pass, and for that";
+  const MeshSize size = predict_size(coarse.outline, second.mesh.refinements, second.mesh.degree);
+  try {
+    require_fitting(job, second, size);
+  } catch (const InputError &error) {
+    throw InputError(fmt::format("{}. {}", error.what(), cure));
+  }
+  on_root(job.comm, [&] {
+    if (coarse.outline.simplex && !coarse.cells.bulges.empty() &&
+        !has_positive_curved_simplices(coarse.cells))
+      throw InputError(fmt::format(
+          "{}: {} has curved cells that fold over, so no finer mesh can be made of it. Mesh it "
+          "anew with Mesh.HighOrderOptimize = 2 in Gmsh, or with smaller cells. {}",
+          run.mesh.file_origin, run.mesh.file.filename().string(), cure));
+  });
+  const double unknowns = count_unknowns(job.parameters.problem, size);
+  if (job.parameters.accuracy.refines() && run.mesh.most_unknowns > 0 &&
+      size.dofs > run.mesh.most_unknowns)
+    throw InputError(fmt::format("{}: about {:.0f} unknowns are needed, and Mesh/Most unknowns is "
+                                 "{:.0f}. {}",
+                                 second.mesh.size_origin, unknowns, run.mesh.most_unknowns, cure));
+  return unknowns;
 }
 
 bool is_meshed_by_gmsh(const MeshParameters &mesh) {

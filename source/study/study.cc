@@ -7,8 +7,8 @@
 #include <bulksurf/output/progress.h>
 #include <bulksurf/output/summary.h>
 #include <bulksurf/run/interruptions.h>
+#include <bulksurf/run/passes.h>
 #include <bulksurf/run/report.h>
-#include <bulksurf/run/simulation.h>
 #include <bulksurf/run/sizing.h>
 #include <bulksurf/stepping/time_grid.h>
 #include <bulksurf/study/study.h>
@@ -113,7 +113,7 @@ private:
     while (next_mesh < cases.size() && !has_new_mesh(next_mesh))
       ++next_mesh;
     drop_files_before(next_mesh);
-    discretization = std::make_unique<Discretization>(job.parameters, cases[index].mesh,
+    discretization = std::make_shared<Discretization>(job.parameters, cases[index].mesh,
                                                       std::move(coarse), job.comm);
     discretized_index = index;
     report_mesh(job.log, cases[index].mesh, discretization->facts());
@@ -162,27 +162,35 @@ private:
 
   void simulate(std::size_t index, Json &row) {
     const Path folder = directory.folder_of_run(index);
-    Simulation simulation(job, *discretization, cases[index], folder, job.clock.seconds());
+    Passes passes(job, cases[index], folder, job.clock.seconds(), discretization);
+    if (!passes.set_up()) {
+      stop_reason = Interruptions(job).reason_to_stop_before(0);
+      return;
+    }
     on_root(job.comm, [&] {
-      if (!simulation.is_resumed())
+      if (!passes.is_resumed())
         remove_results(folder);
       make_directory(folder);
     });
-    simulation.run();
-    stop_reason = simulation.reason_to_stop();
+    passes.run();
+    stop_reason = passes.reason_to_stop();
+    for (const char *key : {"degree", "h", "cells", "bulk_dofs", "surface_dofs"})
+      row[key] = passes.summary()[key];
+    if (!passes.shortfall().empty())
+      throw SolverError(passes.shortfall());
 
+    const Simulation &simulation = passes.simulation();
     const Stability stability = simulation.integrator().stability();
-    std::vector<std::string> note = simulation.summary()["warnings"];
+    std::vector<std::string> note = passes.summary()["warnings"];
     row["warnings"] = note;
     note.push_back(stability.finding);
     row.update({{"status", stability.holds ? "finished" : "unstable"}, {"note", join(note, ". ")}});
-    row["scheme"] = simulation.summary()["scheme"];
+    row["scheme"] = passes.summary()["scheme"];
     if (row.contains("tolerance"))
-      row.update(
-          {{"step", simulation.summary()["step"]}, {"steps", simulation.summary()["steps"]}});
-    row.update(simulation.summary()["errors"]);
+      row.update({{"step", passes.summary()["step"]}, {"steps", passes.summary()["steps"]}});
+    row.update(passes.summary()["errors"]);
     if (stop_reason.empty())
-      record.sample(*discretization, simulation.solution(), row);
+      record.sample(passes.discretization(), simulation.solution(), row);
   }
 
   void save() const {
@@ -232,7 +240,7 @@ private:
   MeshCache meshes;
   StudyRecord record;
   const std::vector<Case> &cases;
-  std::unique_ptr<Discretization> discretization;
+  std::shared_ptr<Discretization> discretization;
   std::size_t discretized_index = 0;
   double discretizing_seconds = 0;
   std::string stop_reason;

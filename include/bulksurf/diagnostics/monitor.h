@@ -45,7 +45,7 @@ private:
 
   Dae &dae;
   bool is_steady;
-  const DataWarnings &data_warnings;
+  const DataWarnings *data_warnings; ///< Null if passes see to them.
   Warnings &warnings;
   std::list<FieldMonitor> fields;
   TableCheck tables;

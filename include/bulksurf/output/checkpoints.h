@@ -20,17 +20,25 @@ public:
 
   void save(const State &state, const std::string &scheme, const Json &record);
 
-  /// The newest sound checkpoint; nothing if there is none at all. Only damaged ones, or one of
-  /// another run, are an InputError.
+  /// In place of all others: one without a state, from which a new pass begins.
+  void save_start(const Json &record);
+
+  /// The newest sound checkpoint; nothing if there is none at all, or only such a start. Only
+  /// damaged ones, or one of another run, are an InputError.
   std::optional<Content> load(Log &log);
 
   /// The checkpoint files in an output directory, newest first. Does not communicate.
   static std::vector<Path> list(const Path &output_directory);
 
+  /// The record in the newest of them that can be read; null without any. Does not communicate.
+  static Json newest_record(const Path &output_directory);
+
   /// Does not communicate.
   static void remove_all(const Path &output_directory);
 
 private:
+  void write(const Path &path, const Json &header, const std::vector<const Vector *> &vectors);
+  Path path_of(unsigned int step) const;
   void require_same_run(const Json &stored, const Path &path) const;
 
   Path directory;

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <optional>
+#include <set>
 #include <string>
 
 namespace bulksurf {
@@ -20,6 +21,9 @@ public:
   void line(const std::string &text);
   void item(const std::string &label, const std::string &text);
 
+  /// From now on, items with these labels are dropped.
+  void mute(std::set<std::string> labels) { muted = std::move(labels); }
+
   /// Into the file alone.
   void record(const std::string &text);
 
@@ -33,6 +37,7 @@ private:
   bool prints;
   bool terminal;
   bool has_transient = false;
+  std::set<std::string> muted;
   std::string backlog;
   std::optional<File> file;
 };

@@ -53,7 +53,11 @@ private:
 /// communicate.
 Json stored_parameters(const Path &directory);
 
-/// Removes what one simulation writes. Does not communicate.
-void remove_results(const Path &directory);
+/// The folder of a run that serves only to estimate the errors of the one in this directory.
+Path companion_in(const Path &directory);
+
+/// Remove that, or all that one simulation writes. Neither communicates.
+void remove_companion(const Path &directory);
+void remove_results(const Path &directory, bool keeps_checkpoints = false);
 
 } // namespace bulksurf

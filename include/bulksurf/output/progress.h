@@ -28,14 +28,16 @@ private:
 /// One updating line on a terminal; in a batch log, plain lines at growing intervals.
 class Progress {
 public:
-  /// `times` are those that remain.
-  Progress(Log &log, const Interval &times, std::optional<unsigned int> last_step);
+  /// `times` are those that remain. Each line begins with the `opening`.
+  Progress(Log &log, const Interval &times, std::optional<unsigned int> last_step,
+           std::string opening = "");
 
   void update(unsigned int step, double time, const std::string &printed_time);
 
 private:
   Log &log;
   std::optional<unsigned int> last_step;
+  std::string opening;
   Forecast forecast;
   Stopwatch watch;
   double next_report;

@@ -27,6 +27,8 @@ struct RunRecord {
 
   /// Null in the checkpoints of release 1.0.
   Json balance, monitor, warnings, stepping;
+  /// Null without an Accuracy.
+  Json plan{}, pass{};
 };
 
 Json to_json(const IterationCounts &iterations);
@@ -42,5 +44,8 @@ Rules rules_of(const Json &stored_parameters);
 /// The keys that both have, with different values, and the boundary conditions, species and
 /// reactions that only one has. Other keys may come with a later version.
 std::vector<std::string> changed_parameters(const Json &before, const Json &now);
+
+/// Whether these keys change the problem, and not only how far or how well it is solved.
+bool changes_the_data(const std::vector<std::string> &keys);
 
 } // namespace bulksurf

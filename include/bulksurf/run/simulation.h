@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bulksurf/adaptivity/pass_observer.h>
+#include <bulksurf/adaptivity/pass_plan.h>
 #include <bulksurf/base/memory.h>
 #include <bulksurf/dae/positivity.h>
 #include <bulksurf/diagnostics/monitor.h>
@@ -12,20 +14,29 @@ namespace bulksurf {
 class Simulation {
 public:
   /// Sets everything up and writes nothing. An unstable set-up is a Refusal. `started` is when,
-  /// by the job's clock, the work for this run began.
+  /// by the job's clock, the work for this run began. With a `plan`, it is a pass, which is
+  /// compared with another.
   Simulation(const Job &job, Discretization &discretization, const Case &run, Path directory,
-             double started);
+             double started, const PassPlan *plan = nullptr);
 
   bool is_resumed() const { return resumed; }
   const Integrator &integrator() const { return *steps; }
 
-  /// Steps until the end or a request to stop, and writes summary.json, after a failure too.
-  void run();
+  /// Steps until the end or a request to stop. Then it has a summary(), after a failure too.
+  /// The progress line begins with the `opening`.
+  void run(const std::string &opening = "");
+
+  /// After it has ended: a checkpoint there, or in place of all, one for the start of the next
+  /// pass.
+  void save_checkpoint();
+  void save_start_of(const PassPlan &next);
 
   /// Why it stopped early; empty if it finished.
   const std::string &reason_to_stop() const { return stop_reason; }
 
-  const Vector &solution() const { return state.levels[0]; }
+  double time_reached() const { return state.time(); }
+  const Vector &solution() const { return last_shown ? *last_shown : state.levels[0]; }
+  const PassObserver &pass() const { return pass_observer.value(); }
   /// The rate at which each account puts in, after the last step.
   const Amounts &flows() const { return state.flows; }
   const Json &summary() const { return outcome; }
@@ -35,10 +46,9 @@ public:
 private:
   /// Takes over the state and the record of the newest checkpoint, if there is one.
   std::optional<Resumption> resume();
-  void march();
+  void march(const std::string &opening);
   /// The state that the output shows, if it differs.
   std::optional<State> within_bounds() const;
-  void save_checkpoint(Observer &observer);
   IterationCounts take_step();
   void measure_final_errors();
   Json errors() const;
@@ -46,7 +56,7 @@ private:
 
   const Job &job;
   Discretization &discretization;
-  const TimeParameters &time;
+  const TimeParameters time;
   Path directory;
   double started;
   Warnings warnings;
@@ -61,6 +71,8 @@ private:
   std::unique_ptr<Integrator> steps;
   std::optional<Balance> balance;
   std::optional<Monitor> monitor;
+  std::optional<PassObserver> pass_observer;
+  std::optional<Vector> last_shown; ///< If the output differs from the state.
 
   std::string stop_reason;
   double setup_seconds = 0;

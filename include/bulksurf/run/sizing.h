@@ -18,6 +18,15 @@ void require_possible(const Parameters &parameters, const Case &run, const MeshS
 /// As require_possible(), and refuses a run that clearly would not fit into the job's memory.
 void require_fitting(const Job &job, const Case &run, const MeshSize &size);
 
+/// By which factor a run of this size could grow, and still fit.
+double room_in_memory(const Job &job, const Case &run, const MeshSize &size);
+
+/// The case that is better in every cell than the one given, and that an Accuracy needs at least.
+Case second_pass(const Parameters &parameters, Case run);
+
+/// Refuses an Accuracy if that would not fit or cannot be made, and returns its unknowns.
+double require_second_pass(const Job &job, const Case &run, const CoarseMesh &coarse);
+
 /// Whether the mesh has yet to be made by Gmsh, so that even the coarse mesh can be too large.
 bool is_meshed_by_gmsh(const MeshParameters &mesh);
 
