@@ -1,0 +1,1 @@
+"""The problems of the sweeps, and the separate calculations that they are held against."""
