@@ -8,11 +8,19 @@ import pytest
 
 from harness import ENVIRONMENT, MPIEXEC, PROGRAM, ROOT
 
-NUMBER = r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
+PLAIN = r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
+NUMBER = rf"{PLAIN}(?: ± {PLAIN})?"
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def agree(found, shown, tolerance):
+    """Both are numbers, which may be "value ± error". Another mesh gives another error."""
+    (value, *error), (wanted, *slack) = (list(map(float, text.split("±"))) for text in (found, shown))
+    return len(error) == len(slack) and value == pytest.approx(wanted, rel=tolerance, abs=sum(slack)) and (
+        sum(error) <= 10 * sum(slack) + 1e-8 * abs(wanted))
 
 
 def shows(shown, line, tolerance):
@@ -20,8 +28,7 @@ def shows(shown, line, tolerance):
     head, gap, rest = shown.partition("…")
     pattern = re.sub(r"(\\ )+", r" +", f"({NUMBER})".join(map(re.escape, re.split(NUMBER, head))))
     found = re.match(pattern, line)
-    if not found or list(map(float, found.groups())) != pytest.approx(
-            list(map(float, re.findall(NUMBER, head))), rel=tolerance, abs=0):
+    if not found or not all(agree(*pair, tolerance) for pair in zip(found.groups(), re.findall(NUMBER, head))):
         return False
     if not gap:
         return not line[found.end():].strip()

@@ -19,12 +19,15 @@ def test_a_shown_line_must_match_in_its_words_and_numbers():
     assert shows("Result max 81.2, probe_1 -3.001e-05, …", line, 1e-3)
     assert not any(shows(wrong, line, 1e-3) for wrong in (
         "Result max 81.0, …", "Result min 81.25, …", "Result max 81.25", "… probe_2 -3e-05, …", "… probe_1 3e-05, …"))
+    assert shows("max 81 ± 1", "max 81.6 ± 0.2", 1e-3)
+    assert not any(shows("max 81 ± 1", line, 1e-3) for line in ("max 83 ± 1", "max 81", "max 81 ± 20"))
 
 
 # Each version of Gmsh makes another mesh.
 @pytest.mark.every_case
 @pytest.mark.parametrize("page, tolerance", [("README.md", 1e-3), ("doc/tutorial-splitting.md", 1e-2),
-                                             ("doc/tutorial-heat.md", 3e-3), ("doc/tutorial-membrane.md", 1e-3)])
+                                             ("doc/tutorial-heat.md", 3e-3), ("doc/tutorial-membrane.md", 1e-3),
+                                             ("doc/accuracy.md", 0.1)])
 def test_a_page_runs_as_it_is_written_and_prints_what_it_shows(tmp_path, page, tolerance):
     assert follow(page, tmp_path, tolerance, renders=EXHAUSTIVE) > 0
 
