@@ -14,7 +14,7 @@ CoarseMesh simplices_of(Shape shape, double size, MPI_Comm comm) {
   parameters.shape = shape;
   parameters.simplex = true;
   parameters.cell_size = size;
-  parameters.extent = {1, 1, 1};
+  parameters.extent.assign(shape == Shape::box ? 3 : 2, 1);
   return load_coarse_mesh(parameters, comm);
 }
 
@@ -122,7 +122,7 @@ TEST(ParallelLocalRefinement, IsMirroredOnPeriodicSides) {
       parameters.shape = shape;
       parameters.simplex = simplex;
       parameters.cell_size = 0.5;
-      parameters.extent = {1, 1, 1};
+      parameters.extent.assign(shape == Shape::box ? 3 : 2, 1);
       parameters.periodic_pairs = {{"left", "right"}, {"bottom", "top"}};
       CoarseMesh mesh = load_coarse_mesh(parameters, MPI_COMM_WORLD);
       const unsigned int refinements = simplex ? 0 : 1;
