@@ -12,9 +12,7 @@ FrontNoise::FrontNoise(const Dae &dae, const ErrorNorm &error_norm, HeatScale &h
       Vector diagonal = field.nodes().zero;
       field.forms->add_diagonal_to(diagonal, Form::of_stiffness());
       // Beside Dirichlet values, the initial ones may jump.
-      Vector is_fixed = field.nodes().zero;
-      for (const unsigned int row : field.fixed)
-        is_fixed.begin()[row] = 1;
+      const Vector is_fixed = marks_at(field.nodes().zero, field.fixed);
       Vector beside = is_fixed;
       field.forms->vmult(beside, Form::of_stiffness(), is_fixed);
       std::transform(
