@@ -116,6 +116,12 @@ const SpeciesParameters *ProblemParameters::find_species(const std::string &name
   return found == species.end() ? nullptr : &*found;
 }
 
+bool ProblemParameters::feeds_immobile(const std::map<std::string, double> &factors) const {
+  return std::any_of(species.begin(), species.end(), [&](const SpeciesParameters &one) {
+    return one.is_immobile() && factors.count(one.name) != 0;
+  });
+}
+
 bool ProblemParameters::any_changes(const std::vector<Formula> &formulas) const {
   for (const Formula &formula : formulas)
     for (const std::string &name : formula.expression.variables())

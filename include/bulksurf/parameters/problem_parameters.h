@@ -18,6 +18,9 @@ struct ProblemParameters {
   /// Null if there is none of that name.
   const SpeciesParameters *find_species(const std::string &name) const;
 
+  /// Whether a rate with these factors changes a species that does not diffuse.
+  bool feeds_immobile(const std::map<std::string, double> &factors) const;
+
   /// Whether one of these depends on t or on a species. The materials' names need not be resolved.
   bool any_changes(const std::vector<Formula> &formulas) const;
 
