@@ -8,8 +8,7 @@ namespace bulksurf {
 Totals::Totals(Dae &dae, Linearization &jacobian)
     : dae(dae), jacobian(jacobian), couplings(jacobian.couplings()),
       pattern(dae.fields().size(), couplings), mass_weights(dae.mass_weights()),
-      capacities(dae.stack().products(mass_weights)), is_closed(capacities.size()),
-      shape(dae.zero()) {
+      is_closed(dae.fields().size()), shape(dae.zero()) {
   for (std::size_t k = 0; k < is_closed.size(); ++k)
     is_closed[k] = dae.fields()[k].dirichlet_values.empty() ? 1 : 0;
 }
@@ -18,7 +17,9 @@ void Totals::clean(Vector &r, const Vector &rate, const Vector &u) {
   const Stack &stack = dae.stack();
   const Amounts exact =
       sum_over_ranks(dae.by_field(dae.local_balance(u)), stack.comm()) - dae.masses_of(rate);
-  stack.scale(shape = mass_weights, is_closed * (exact - stack.products(r)) / capacities);
+  std::transform(u.begin(), u.end(), mass_weights.begin(), shape.begin(),
+                 [](double value, double weight) { return std::abs(value * weight); });
+  stack.scale(shape, is_closed * (exact - stack.products(r)) / (stack.products(shape) + 1e-200));
   r += shape;
 }
 

@@ -12,7 +12,7 @@ public:
   Totals(Dae &dae, Linearization &jacobian);
 
   /// Takes the rounding of diffusion out of the sums of the last residual. A long step would turn
-  /// it into mass.
+  /// it into mass. It goes where the values are, so that an empty region stays empty.
   void clean(Vector &r, const Vector &rate, const Vector &u);
 
   /// Scales each field of `next` a little, so that its sum is 0 in the residual. `r` is that at
@@ -41,9 +41,8 @@ private:
   std::vector<BlockLu::Entry> couplings;
   BlockLu pattern;
   Vector mass_weights;
-  Amounts capacities,
-      is_closed; ///< Of each field; the latter is 1 without Dirichlet values, and else 0.
-  Vector shape;  ///< |u|, so that a change keeps its signs and its zeros.
+  Amounts is_closed; ///< For each field, 1 without Dirichlet values, and else 0.
+  Vector shape;      ///< |u|, so that a change keeps its signs and its zeros.
 };
 
 } // namespace bulksurf
