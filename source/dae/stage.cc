@@ -1,5 +1,6 @@
 #include <bulksurf/base/collective.h>
 #include <bulksurf/base/stopwatch.h>
+#include <bulksurf/dae/growth_rate.h>
 #include <bulksurf/dae/stage.h>
 #include <bulksurf/dae/totals.h>
 
@@ -83,6 +84,37 @@ void Stage::solve(double t, Vector &x, const Vector &first_residual) {
   const TimedScope timer(effort.seconds);
   zero_rows(r = first_residual, system().fixed);
   run(t, x, dae.solver().tolerance, nullptr);
+}
+
+void Stage::solve_traces(const Combination &y, Vector &u, double growth) {
+  constexpr double layer = 1e-4; // from one level to the next, and the accuracy of each solve
+  const auto n_layers =
+      static_cast<int>(std::min(growth, -std::log(too_small_to_square)) / -std::log(layer));
+  if (n_layers <= 0)
+    return;
+  const TimedScope timer(effort.seconds);
+  if (feeds_itself.empty())
+    feeds_itself = find_self_feeding_fields(dae);
+  Amounts levels(feeds_itself.size());
+  for (std::size_t k = 0; k < levels.size(); ++k)
+    levels[k] = feeds_itself[k] ? largest_size(dae.stack()[k](u)) : 0;
+  combine(given, y);
+  whole_residual(r, u);
+  for (int count = 0; count < n_layers; ++count) {
+    levels *= layer;
+    for (std::size_t k = 0; k < levels.size(); ++k) {
+      const Stack::Run &part = dae.stack().runs()[k];
+      for (std::size_t i = part.offset; i < part.offset + part.length; ++i)
+        start.begin()[i] = std::abs(u.begin()[i]) < levels[k] ? r.begin()[i] : 0;
+    }
+    const double size = largest_size(start);
+    if (!(size > too_small_to_square))
+      break;
+    linearization.respond(work, start /= size, layer);
+    u.add(size, work);
+    whole_residual(r, u);
+  }
+  conclude(u, start = u, r);
 }
 
 void Stage::whole_residual(Vector &result, const Vector &u) {

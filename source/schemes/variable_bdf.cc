@@ -20,12 +20,12 @@ Stage &VariableBdf::stage_for(double delta) {
 }
 
 void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
-                          const Amounts &allowed) {
+                          const Amounts &allowed, double growth) {
   span = step;
   negligible = from_prediction * allowed;
   dae.decide_switches(state.levels[0]);
   if (state.levels.size() == 1)
-    return start(state);
+    return start(state, growth);
   middle.reset();
   whole.reset();
   order = k;
@@ -41,12 +41,14 @@ void VariableBdf::attempt(const State &state, const Span &step, unsigned int k,
   const double length_of_run = std::max(std::sqrt(state.step / 100.0), 1.0);
   solver.solve(span.last_seen, dae.contents_of(past), next, from_prediction / length_of_run,
                &negligible);
+  solver.solve_traces(dae.contents_of(past), next, growth);
 }
 
-void VariableBdf::start(const State &state) {
+void VariableBdf::start(const State &state, double growth) {
   const auto take_step = [&](double length, double t, const Vector &from, Vector &to) {
     stage_for(1 / length)
         .solve(t, dae.contents_of({{1, &from}}), to = from, from_level, &negligible);
+    stage->solve_traces(dae.contents_of({{1, &from}}), to, growth);
   };
   order = 1;
   const double t = span.from + span.length() / 2;

@@ -28,6 +28,11 @@ public:
   void solve(double t, const Combination &y, Vector &u,
              std::optional<double> tolerance = std::nullopt, const Amounts *negligible = nullptr);
 
+  /// A solve spreads its error over the nodes ahead of a front, where it may outgrow the true
+  /// values. After one, this solves again for ever smaller values of the fields that feed
+  /// themselves, down to those that a growth by exp(`growth`) leaves negligible.
+  void solve_traces(const Combination &y, Vector &u, double growth);
+
   /// A splitting states the equation by its first residual r, at the given x. The solution is
   /// x + d with r - S d + f(t, x + d) - f(t, x) = 0, where f has the loads that read the field.
   void solve(double t, Vector &x, const Vector &first_residual);
@@ -83,6 +88,7 @@ private:
   Newton newton;
   std::optional<SolutionHistory> history; ///< As long as the form has not changed.
   std::optional<std::pair<Form, Vector>> known_diagonal;
+  std::vector<bool> feeds_itself; ///< For each field, once traces are solved for.
 
   // The solve in progress.
   double time = 0;

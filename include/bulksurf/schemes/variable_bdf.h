@@ -16,8 +16,10 @@ public:
 
   /// For order k the state needs k + 1 levels, or else only one: then this takes two half steps of
   /// order 1, and compares them with a whole one.
-  /// `allowed` is about the time error that each field may have.
-  void attempt(const State &state, const Span &step, unsigned int k, const Amounts &allowed);
+  /// `allowed` is about the time error that each field may have, and `growth` the logarithm of what
+  /// a trace may still grow by.
+  void attempt(const State &state, const Span &step, unsigned int k, const Amounts &allowed,
+               double growth);
 
   const Vector &solution() const { return next; }
   /// The solution after the first half step; null unless it took two.
@@ -44,7 +46,7 @@ public:
 
 private:
   Stage &stage_for(double delta);
-  void start(const State &state);
+  void start(const State &state, double growth);
 
   Dae &dae;
   /// The error that a solve may leave, as a share of its change from a prediction or the last
