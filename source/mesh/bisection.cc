@@ -5,51 +5,23 @@
 namespace bulksurf {
 namespace {
 
-/// A simplex with the edge that is cut next. Each face of a tetrahedron has a marked edge too, on
-/// which the cells on its two sides agree.
 struct MarkedCell {
-  using Corner = unsigned char;
-
   VertexSet vertices;
-  std::array<Corner, 2> cut{};
-  std::array<Corner, 4> peaks{}; ///< In the face opposite a corner: the one off its marked edge.
-  bool is_flagged = false;
+  Marks marks{};
   std::size_t first_child = 0; ///< 0 for a leaf.
   std::size_t checked = 0;     ///< When its edges were last found whole.
-
-  /// The first two corners but these.
-  static std::array<Corner, 2> others(Corner one, Corner another) {
-    std::array<Corner, 2> found{};
-    for (Corner corner = 0, k = 0; k < 2; ++corner)
-      if (corner != one && corner != another)
-        found[k++] = corner;
-    return found;
-  }
-
-  /// The half in which the middle takes the place of one end, and so keeps the orientation.
-  MarkedCell child(unsigned int dim, unsigned int end, unsigned int middle) const {
-    const Corner kept = cut[end];
-    const Corner moved = cut[1 - end];
-    MarkedCell half{vertices, others(moved, dim == 2 ? 3 : peaks[moved])};
-    half.vertices[moved] = middle;
-    half.peaks.fill(moved);
-    half.peaks[moved] = peaks[moved];
-    const bool is_planar = peaks[kept] == peaks[moved];
-    if (is_planar && is_flagged)
-      half.peaks[kept] = peaks[moved];
-    half.is_flagged = is_planar && !is_flagged;
-    return half;
-  }
 };
 
 class Bisection {
 public:
-  Bisection(const CellList &whole, const Outline &outline) : whole(whole), edges(whole, outline) {
+  Bisection(const CellList &whole, const Outline &outline, const SizeTest &is_too_large)
+      : whole(whole), is_too_large(is_too_large), edges(whole, outline) {
     for (std::size_t cell = 0; cell < whole.n_cells(); ++cell)
       cells.push_back(mark_longest_edges(whole.vertices_of(cell)));
   }
 
-  CellList refine(Depths &depths) {
+  CellList refine(CellTree &tree) {
+    Depths &depths = tree.depths;
     std::size_t position = 0;
     for (std::size_t root = 0; root < whole.n_cells(); ++root)
       follow(root, 0, depths, position);
@@ -61,6 +33,7 @@ public:
     depths.clear();
     for (std::size_t root = 0; root < whole.n_cells(); ++root) {
       list_leaves(root, 0, fine, depths);
+      tree.roots.push_back(cells[root].marks);
       fine.materials.resize(depths.size(), whole.materials[root]);
     }
     require_positive_simplices(fine);
@@ -68,7 +41,7 @@ public:
   }
 
 private:
-  using Corner = MarkedCell::Corner;
+  using Corner = Marks::Corner;
 
   MarkedCell mark_longest_edges(const unsigned int *vertices) const {
     MarkedCell cell{{no_vertex, no_vertex, no_vertex, no_vertex}};
@@ -78,10 +51,10 @@ private:
       for (Corner j = 0; j < i; ++j)
         by_length[edges.rank_of(edge_between(vertices[i], vertices[j]))] = {i, j};
     for (const auto &[rank, ends] : by_length) {
-      cell.cut = ends;
-      const auto [one, another] = MarkedCell::others(ends[0], ends[1]);
-      cell.peaks[one] = another;
-      cell.peaks[another] = one;
+      cell.marks.cut = ends;
+      const auto [one, another] = Marks::others(ends[0], ends[1]);
+      cell.marks.peaks[one] = another;
+      cell.marks.peaks[another] = one;
     }
     return cell;
   }
@@ -89,16 +62,32 @@ private:
   void divide(std::size_t index) {
     cells[index].first_child = cells.size();
     const MarkedCell cell = cells[index];
-    const auto [one, another] = MarkedCell::others(cell.cut[0], cell.cut[1]);
-    const unsigned int middle = edges.split(cell.vertices[cell.cut[0]], cell.vertices[cell.cut[1]],
-                                            {cell.vertices[one], cell.vertices[another]});
+    const auto [one, another] = Marks::others(cell.marks.cut[0], cell.marks.cut[1]);
+    const unsigned int middle =
+        edges.split(cell.vertices[cell.marks.cut[0]], cell.vertices[cell.marks.cut[1]],
+                    {cell.vertices[one], cell.vertices[another]});
+    for (const unsigned int end : {0, 1}) {
+      cells.push_back({cell.vertices, cell.marks.child(whole.dim, end)});
+      cells.back().vertices[cell.marks.cut[1 - end]] = middle;
+    }
+  }
+
+  void shrink(std::size_t index) {
+    std::vector<Position> vertices;
+    for (unsigned int v = 0; v <= whole.dim; ++v)
+      vertices.push_back(edges.point(cells[index].vertices[v]));
+    if (!is_too_large(vertices))
+      return;
+    divide(index);
     for (const unsigned int end : {0, 1})
-      cells.push_back(cell.child(whole.dim, end, middle));
+      shrink(cells[index].first_child + end);
   }
 
   void follow(std::size_t index, unsigned int depth, const Depths &wanted, std::size_t &position) {
     if (wanted[position] <= depth) {
       ++position;
+      if (is_too_large)
+        shrink(index);
       return;
     }
     divide(index);
@@ -135,14 +124,16 @@ private:
   }
 
   const CellList &whole;
+  const SizeTest &is_too_large;
   EdgeSplitter edges;
   std::vector<MarkedCell> cells; ///< Those of `whole`, and then pairs of children.
 };
 
 } // namespace
 
-CellList bisect(const CellList &whole, const Outline &outline, Depths &depths) {
-  return Bisection(whole, outline).refine(depths);
+CellList bisect(const CellList &whole, const Outline &outline, CellTree &tree,
+                const SizeTest &is_too_large) {
+  return Bisection(whole, outline, is_too_large).refine(tree);
 }
 
 } // namespace bulksurf

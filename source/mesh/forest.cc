@@ -49,10 +49,13 @@ Forest<dim>::Forest(const CoarseMesh &coarse, unsigned int refinements, unsigned
           return static_cast<unsigned int>(1000 * vertices_per_cell(cell, last_level));
         });
   mesh.refine_global(refinements);
-  for (bool goes_on = !coarse.depths.empty(); goes_on; goes_on = refine_flagged()) {
+  int level = uniform_level;
+  for (bool goes_on = !coarse.depths.empty(); goes_on; goes_on = refine_flagged(), ++level) {
     std::size_t position = 0;
     for (const auto coarse_cell : mesh.get_p4est_tree_to_coarse_cell_permutation())
       position = flag_too_shallow(Cell(&mesh, 0, coarse_cell), coarse.depths, position);
+    if (coarse.is_too_large)
+      flag_too_large(level, coarse.is_too_large);
     for (const PeriodicLink &link : coarse.outline.links)
       flag_unmatched(link);
   }
@@ -72,6 +75,19 @@ std::size_t Forest<dim>::flag_too_shallow(const Cell &cell, const Depths &depths
   if (depths[position] > depth && cell->is_locally_owned())
     cell->set_refine_flag();
   return Division{dim, false}.skip(depths, position, depth);
+}
+
+template <int dim>
+void Forest<dim>::flag_too_large(int level, const SizeTest &is_too_large) {
+  std::vector<Position> vertices(1U << dim);
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (cell->level() == level && cell->is_locally_owned() && !cell->refine_flag_set()) {
+      const Subcell cube = locate(Cell(cell));
+      for (unsigned int v = 0; v < vertices.size(); ++v)
+        vertices[v] = image_of(cube, unit_vertex(v));
+      if (is_too_large(vertices))
+        cell->set_refine_flag();
+    }
 }
 
 template <int dim>

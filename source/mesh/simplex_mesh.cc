@@ -32,8 +32,9 @@ Halo with_ghosts(const CellList &list, const CellRun &run, MPI_Comm comm) {
 template <int dim>
 class SimplexMesh : public WholeMesh<dim> {
 public:
-  SimplexMesh(CellList list, const CellRun &run, Depths of_run, MPI_Comm comm)
-      : depths(std::move(of_run)),
+  SimplexMesh(CellList list, const CellRun &run, Depths of_run, std::vector<Marks> roots,
+              MPI_Comm comm)
+      : depths(std::move(of_run)), roots(std::move(roots)),
         bulges(std::move(list.bulges)), listed{with_ghosts(list, run, comm), {}} {
     const std::size_t first = list.place_of(run.first);
     std::vector<unsigned int> number_of(list.points.size(), no_vertex);
@@ -67,6 +68,7 @@ public:
   }
 
   unsigned int depth(unsigned int cell) const override { return depths.empty() ? 0 : depths[cell]; }
+  std::vector<Marks> marks_of_roots() const override { return roots; }
 
   /// At degree 1 the nodes are the vertices. To tell that, deal.II would first find all edges and
   /// faces, which takes as long as a hundred steps, and more memory than all the rest.
@@ -156,6 +158,7 @@ private:
   }
 
   Depths depths;
+  std::vector<Marks> roots;
   Bulges bulges;
   MeshCells listed;
   std::vector<Position> points;
@@ -177,18 +180,22 @@ std::unique_ptr<WholeMesh<dim>> make_simplex_mesh(CoarseMesh coarse, unsigned in
     cells = deal_portions(std::move(cells), comm);
     fail_together(comm,
                   [&] { cells = refine_around(std::move(cells), run, refinements, level_set); });
-    return std::make_unique<SimplexMesh<dim>>(std::move(cells), run, Depths(), comm);
+    return std::make_unique<SimplexMesh<dim>>(std::move(cells), run, Depths(), std::vector<Marks>(),
+                                              comm);
   }
 
+  CellTree tree{{dim, true}, std::move(coarse.depths), {}};
   on_root(comm, [&] {
     cells = bisect(refine_around(std::move(cells), {0, n_uniform}, refinements, level_set),
-                   coarse.outline, coarse.depths);
+                   coarse.outline, tree, coarse.is_too_large);
   });
-  const Depths depths = gather_depths(this_rank(comm) == 0 ? coarse.depths : Depths(), comm);
+  tree.roots.resize(n_uniform);
+  MPI_Bcast(tree.roots.data(), static_cast<int>(n_uniform * sizeof(Marks)), MPI_BYTE, 0, comm);
+  const Depths depths = gather_depths(this_rank(comm) == 0 ? tree.depths : Depths(), comm);
   const CellRun run = run_of_rank(depths.size(), this_rank(comm), n_ranks(comm));
   return std::make_unique<SimplexMesh<dim>>(
       deal_portions(std::move(cells), comm), run,
-      Depths(depths.data() + run.first, depths.data() + run.end), comm);
+      Depths(depths.data() + run.first, depths.data() + run.end), std::move(tree.roots), comm);
 }
 
 template std::unique_ptr<WholeMesh<2>> make_simplex_mesh(CoarseMesh, unsigned int, MPI_Comm);

@@ -102,6 +102,13 @@ Vector Domain::generations() const {
   return found;
 }
 
+CellTree Domain::tree() const {
+  Depths own;
+  for (const unsigned int cell : table().owned_cells())
+    own.push_back(depth(cell));
+  return {division(), gather_depths(own, nodes().comm), parts.mesh->marks_of_roots()};
+}
+
 std::shared_ptr<const CellBatches> Domain::batches() const {
   std::shared_ptr<const CellBatches> shared = known_batches.lock();
   if (!shared)
@@ -111,6 +118,7 @@ std::shared_ptr<const CellBatches> Domain::batches() const {
 
 std::shared_ptr<const Domain> make_bulk(CoarseMesh coarse, unsigned int refinements,
                                         unsigned int degree, MPI_Comm comm) {
+  coarse.outline.refinements = refinements;
   const auto outline = std::make_shared<const Outline>(coarse.outline);
   if (outline->dim == 2)
     return whole_domain<2>(outline, make_bulk_mesh<2>(std::move(coarse), refinements, degree, comm),

@@ -64,7 +64,7 @@ TEST(Bisection, ConformsAndKeepsItsShapesOverManyRounds) {
     const CoarseMesh mesh = simplices_of(shape, 0.6, MPI_COMM_SELF);
     const unsigned int dim = mesh.outline.dim;
     // All shapes that can ever come have done so after three levels.
-    Depths uniform(mesh.cells.n_cells() << 3 * dim, 3 * dim);
+    CellTree uniform{{dim, true}, Depths(mesh.cells.n_cells() << 3 * dim, 3 * dim), {}};
     const double bound = shapes_of(bisect(mesh.cells, mesh.outline, uniform)).worst;
     EXPECT_GT(bound, 0.1 * shapes_of(mesh.cells).worst);
 
@@ -77,7 +77,9 @@ TEST(Bisection, ConformsAndKeepsItsShapesOverManyRounds) {
                                random_at(round, cell) * static_cast<double>(depths.size()) < 20;
         wanted.insert(wanted.end(), is_chosen ? 2 : 1, depths[cell] + (is_chosen ? 1 : 0));
       }
-      const CellList fine = bisect(mesh.cells, mesh.outline, depths = wanted);
+      CellTree tree{{dim, true}, wanted, {}};
+      const CellList fine = bisect(mesh.cells, mesh.outline, tree);
+      depths = tree.depths;
       std::vector<VertexSet> boundary;
       for (const BoundaryFace &face : fine.boundary)
         boundary.push_back(face.vertices);

@@ -19,6 +19,7 @@ struct CoarseMesh {
   /// What follows the uniform refinements. Further cells are divided where the mesh needs that: to
   /// conform, to balance its hanging nodes, or to match on periodic sides.
   Depths depths{};
+  SizeTest is_too_large{}; ///< Divides them further, if there are depths.
 };
 
 /// Reads or generates the mesh on rank 0, and hands it out. A file goes through the cache, if there

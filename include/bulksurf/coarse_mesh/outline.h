@@ -30,6 +30,7 @@ struct Outline {
   bool simplex = false;
   bool is_axial = false;
   std::size_t n_points = 0, n_cells = 0, n_boundary_faces = 0;
+  unsigned int refinements = 0; ///< The uniform ones, once they are made.
   Extent extent;
 
   std::vector<unsigned int> material_ids; ///< In ascending order.

@@ -2,6 +2,7 @@
 
 #include <bulksurf/algebra/halo.h>
 #include <bulksurf/coarse_mesh/coarse_mesh.h>
+#include <bulksurf/mesh/cell_tree.h>
 
 #include <deal.II/fe/fe.h>
 
@@ -49,6 +50,9 @@ public:
   virtual Position vertex(unsigned int cell, unsigned int corner) const = 0;
   /// Of an owned cell; see Depths.
   virtual unsigned int depth(unsigned int cell) const = 0;
+  /// Of a whole mesh of simplices that was made from depths; see CellTree.
+  virtual std::vector<Marks> marks_of_roots() const { return {}; }
+
   /// The refinement that made a vertex, if the mesh remembers that, and else 0.
   virtual unsigned int generation(unsigned int /*cell*/, unsigned int /*corner*/) const {
     return 0;

@@ -13,7 +13,7 @@ class EdgeSplitter {
 public:
   EdgeSplitter(const CellList &whole, const Outline &outline);
 
-  std::size_t n_points() const { return points.size(); }
+  const Position &point(unsigned int index) const { return points[index]; }
 
   /// Orders all edges of the first mesh by their lengths, and periodic images alike.
   std::pair<double, VertexSet> rank_of(const VertexSet &edge) const;

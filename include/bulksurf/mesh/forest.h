@@ -46,6 +46,7 @@ private:
   void assign_patches(const CellList &list);
   double vertices_per_cell(const Cell &cell, unsigned int last_level) const;
   std::size_t flag_too_shallow(const Cell &cell, const Depths &depths, std::size_t position);
+  void flag_too_large(int level, const SizeTest &is_too_large);
   void flag_unmatched(const PeriodicLink &link);
   bool refine_flagged();
   std::vector<std::pair<Cell, unsigned int>> owned_faces_of(unsigned int patch) const;
@@ -60,11 +61,5 @@ private:
   std::vector<Cell> leaves;
   std::optional<Halo> numbering;
 };
-
-/// Vertex v of the reference cell has bit d of v for its coordinate d. Child v of a cell lies
-/// there.
-inline Position unit_vertex(unsigned int v) {
-  return {1.0 * (v & 1U), 1.0 * (v >> 1U & 1U), 1.0 * (v >> 2U)};
-}
 
 } // namespace bulksurf

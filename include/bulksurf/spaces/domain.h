@@ -71,6 +71,8 @@ public:
     return whole().parts.mesh->depth(cell_in_whole(cell));
   }
   Division division() const { return {outline().dim, outline().simplex}; }
+  /// Of the whole bulk. Collective.
+  CellTree tree() const;
 
   /// Whether it has a boundary of its own, which a closed surface has not. Collective.
   bool has_rim() const { return parts.has_rim ? parts.has_rim() : is_bulk(); }
