@@ -12,6 +12,9 @@ public:
   /// `stored` is what a checkpoint has of them, or null. Without it they open at this state,
   /// which at step 0 has had the `sudden_gains` of the initial state.
   Balance(Dae &dae, State &state, const Amounts &sudden_gains, const Json &stored);
+  /// The same one on another mesh.
+  Balance(Dae &dae, const Balance &before)
+      : dae(dae), parts(before.parts), opening_totals(before.opening_totals) {}
 
   /// For each field, the change of its total less all its gains.
   Amounts imbalances(const State &state, const Amounts &totals) const;
