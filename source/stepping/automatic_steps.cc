@@ -9,6 +9,7 @@
 #include <bulksurf/stepping/gate_search.h>
 #include <bulksurf/stepping/growth_limit.h>
 #include <bulksurf/stepping/integrator.h>
+#include <bulksurf/stepping/mesh_shock.h>
 #include <bulksurf/stepping/sliding_modes.h>
 #include <bulksurf/stepping/step_control.h>
 #include <bulksurf/stepping/step_planner.h>
@@ -66,6 +67,8 @@ public:
     const bool goes_on = resumed != nullptr && resumed->had_automatic_steps();
     if (goes_on)
       restore(resumed->stored);
+    if (goes_on && resumed->has_other_mesh)
+      shock = {control.order + 1};
     if (!goes_on || resumed->has_other_data) {
       state.keep_levels(1);
       state.time_error.reset();
@@ -88,6 +91,7 @@ public:
       state.keep_levels(1);
       control.length = control.length_after_jump;
       growth.begin_anew();
+      shock = {};
     }
     while (!try_step(state, std::min(control.length, time.largest_step)))
       ++rejected;
@@ -113,6 +117,7 @@ public:
                   {"length_after_jump", control.length_after_jump},
                   {"failures", control.failures}}},
                 {"rejected", rejected},
+                {"shock", nlohmann::json(shock)},
                 {"has_sharp_front", advice().has_sharp_front},
                 {"growth", growth.to_json()},
                 {"sliding", sliding.to_json()}};
@@ -126,6 +131,7 @@ private:
     control = {kept.at("length"), kept.at("order"), kept.at("length_after_jump"),
                kept.at("failures")};
     rejected = stored.at("rejected");
+    shock = nlohmann::json(stored).value("shock", MeshShock());
   }
 
   /// A field at rest has no variation to measure its errors by, and the foot of a smooth pulse
@@ -180,7 +186,8 @@ private:
   /// Solves a step, finds what is allowed, and returns the error of its late switches.
   double attempt(const State &state, const Span &span) {
     const double tolerance = share_for_a_step(time.tolerance);
-    bdf.attempt(state, span, control.order, scale.allowed(tolerance));
+    bdf.attempt(state, span, control.order, scale.allowed(tolerance),
+                setup.advice.growth_of_traces * (time.end - state.time()) / time.duration());
     const Vector *late = bdf.error_of_switches(state);
     if (late != nullptr && setup.dae.fields().size() > 1) // a field that another one switches on
       scale.expect_to_wake(0.1 * error_norm.sizes_of(*late));
@@ -255,7 +262,7 @@ private:
              of_switches;
     };
     const double error = error_of(control.order);
-    if (!(error <= 1)) {
+    if (!(error <= shock.limit(time.tolerance))) {
       if (planner.is_shortest(span))
         throw SolverError(too_short(state, span));
       control.reject(span.length(), error);
@@ -268,6 +275,7 @@ private:
                                                      span.length(), order)
                                     : 0);
     });
+    shock.accept(error);
     if (advice().has_sharp_front) // its noise hides the error, so go by that of a smooth solution
       control.length = std::min(control.length, std::sqrt(time.tolerance) * time.duration());
     if (of_switches > 0.01)
@@ -283,7 +291,7 @@ private:
     // end.
     const bool is_sliver =
         levels > 1 && span.length() < 0.01 * std::min(wanted, state.times[0] - state.times[1]);
-    if (!is_sliver)
+    if (!is_sliver && (!shock.is_felt() || error_at(control.order) <= 0.2))
       control.accept(span.length(), std::min(line.order, levels - 1), error_at);
     if (levels == 1)
       control.length_after_jump = control.length;
@@ -316,6 +324,7 @@ private:
   GateSearch gates;
   SlidingModes sliding;
   StepControl control;
+  MeshShock shock;
   unsigned long long rejected = 0, failed_solves = 0;
   ErrorNorm::Sizes allowed; ///< In the last attempt.
   Amounts capacities;       ///< Of each field as a whole.

@@ -14,8 +14,9 @@ enum class Way { follow, test, skip };
 struct Advice {
   Way way = Way::follow;
   bool has_sharp_front = false; ///< One of melting, which a higher degree only makes ripple.
+  double growth_of_traces = 0;  ///< The logarithm of what an error ahead of a front may grow by.
 
-  NLOHMANN_DEFINE_TYPE_INTRUSIVE(Advice, way, has_sharp_front)
+  NLOHMANN_DEFINE_TYPE_INTRUSIVE_WITH_DEFAULT(Advice, way, has_sharp_front, growth_of_traces)
 };
 
 /// What an integrator works with. All of it must outlive it.
@@ -41,6 +42,7 @@ struct Resumption {
   const SchemeEntry &scheme;
   const Json &stored; ///< What the integrator that wrote it gave, which may be of another kind.
   bool has_other_data;
+  bool has_other_mesh = false;
 
   bool had_automatic_steps() const { return stored.contains("control"); }
 };
