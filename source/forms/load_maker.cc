@@ -96,7 +96,8 @@ void LoadMaker::add(const Formula &source, const Material &material, Loads &load
       check_nodal_values(source, term, material);
     Resolution resolution;
     if (!term.place.is_number())
-      resolution = judge_resolution(cells, term.place, material, context.period);
+      resolution =
+          judge_resolution(cells, term.place, material, context.period, context.is_for_a_leg);
     reaches_the_mesh = reaches_the_mesh || term.place.is_number() || term.place.depends_on("t") ||
                        resolution.magnitude > 0 || resolution.nodal_amount != 0;
     if (term.place.is_number() || !resolution.can_be_integrated()) {

@@ -15,11 +15,12 @@ namespace bulksurf {
 namespace {
 
 /// Both ends, and between them times that no period of the data can be in step with.
-std::vector<double> times_to_look_at(const CubeCells &cells, const Interval &period) {
+std::vector<double> times_to_look_at(const CubeCells &cells, const Interval &period,
+                                     bool is_brief = false) {
   const double golden = (std::sqrt(5.0) - 1) / 2;
   const double n_cells = dealii::Utilities::MPI::sum<double>(cells.size(), cells.nodes().comm);
   std::vector<double> times;
-  for (unsigned int k = 1; k <= std::clamp(1e5 / n_cells, 3.0, 31.0); ++k)
+  for (unsigned int k = 1; k <= (is_brief ? 1 : std::clamp(1e5 / n_cells, 3.0, 31.0)); ++k)
     times.push_back(period.low + period.width() * std::fmod(k * golden, 1));
   times.insert(times.end(), {period.high, period.low});
   return times;
@@ -106,7 +107,7 @@ bool jumps_at_periodic_sides(const Domain &domain, const Expression &expression,
 }
 
 Resolution judge_resolution(const CubeCells &cells, const Expression &expression,
-                            const MaterialChoice &material, const Interval &period) {
+                            const MaterialChoice &material, const Interval &period, bool is_brief) {
   constexpr double most_misplaced = 0.25;
   AdaptiveIntegral integral(cells, expression, material);
   Resolution resolution;
@@ -117,6 +118,7 @@ Resolution judge_resolution(const CubeCells &cells, const Expression &expression
   // Where Gauss points and nodes agree and nothing hides, as on most large meshes, a glance will
   // do.
   bool may_glance = !jumps_in_space(expression);
+  const bool is_rough = is_brief && expression.depends_on("t");
   const auto look_at = [&](double t) {
     if (may_glance) {
       const AdaptiveIntegral::Result rough = integral.glance(t, resolution.magnitude);
@@ -125,11 +127,12 @@ Resolution judge_resolution(const CubeCells &cells, const Expression &expression
       if (may_glance)
         return std::pair{rough, nodes};
     }
-    const AdaptiveIntegral::Result exact = integral.integrate(t, 1e-3, resolution.magnitude);
+    const AdaptiveIntegral::Result exact =
+        integral.integrate(t, is_rough ? 0.1 : 1e-3, resolution.magnitude);
     return std::pair{exact, integral.compare_with_nodes()};
   };
-  for (const double t :
-       expression.depends_on("t") ? times_to_look_at(cells, period) : std::vector<double>{0}) {
+  for (const double t : expression.depends_on("t") ? times_to_look_at(cells, period, is_brief)
+                                                   : std::vector<double>{0}) {
     const auto [exact, nodes] = look_at(t);
     if (t == period.low && expression.depends_on("t") &&
         !std::isfinite(exact.amount + nodes.nodal_amount))
@@ -149,7 +152,8 @@ Resolution judge_resolution(const CubeCells &cells, const Expression &expression
     variation = std::max(variation, nodes.variation);
   }
   resolution.is_misplaced = misplaced > most_misplaced * variation + 2e-3 * resolution.magnitude;
-  if (expression.depends_on("t")) {
+  resolution.has_unseen_peak = is_rough;
+  if (expression.depends_on("t") && !is_brief) {
     const Interval expected = resolution.magnitude > 0 ? resolution.values : Interval();
     const double margin = 2 * expected.width() + 0.01 * expected.largest_size();
     resolution.has_unseen_peak = leaves(expression, {expected.low - margin, expected.high + margin},

@@ -70,15 +70,16 @@ Discretization::Discretization(const Parameters &parameters, const MeshParameter
         return make_bulk(std::move(coarse), mesh.refinements, mesh.degree, comm);
       }()) {}
 
-Discretization::Discretization(const Parameters &parameters, std::shared_ptr<const Domain> bulk)
+Discretization::Discretization(const Parameters &parameters, std::shared_ptr<const Domain> bulk,
+                               bool is_for_a_leg)
     : stated(parameters.problem), layout(resolve_names(stated, bulk->outline())),
       places(std::move(bulk), parameters.solver, stated.species.size(), has_exact_solution(stated)),
-      equations(make_dae(parameters)), of_fields(measures_of(equations)),
+      equations(make_dae(parameters, is_for_a_leg)), of_fields(measures_of(equations)),
       initial(make_initial_state(equations, parameters.study.cases.front().time.start, stated.seed,
                                  gaps, about_data)),
       sizes(facts_of(places, equations, of_fields)) {}
 
-Dae Discretization::make_dae(const Parameters &parameters) {
+Dae Discretization::make_dae(const Parameters &parameters, bool is_for_a_leg) {
   const TimeParameters &time = parameters.study.cases.front().time;
   const Interval period{time.start, time.end};
   if (time.is_steady())
@@ -89,11 +90,11 @@ Dae Discretization::make_dae(const Parameters &parameters) {
         make_field(stated.species[k], layout.species[k], stated, time.start, places, about_data));
   if (!stated.derive_sources)
     mark_kinetics(stated, period, fields);
-  Terms terms =
-      make_terms(stated, layout, fields, places, parameters.solver, period, gaps, about_data);
+  Terms terms = make_terms(stated, layout, fields, places, parameters.solver, period, gaps,
+                           about_data, is_for_a_leg);
   integrals = std::move(terms.quantities);
 
-  if (!stated.derive_sources) { // such a run has its errors to go by
+  if (!stated.derive_sources && !is_for_a_leg) { // such a run has its errors to go by
     std::vector<std::string> objections = find_misplaced_formulas(bulk().nodes(), stated);
     if (objections.empty())
       for (const std::string &origin : terms.off_the_mesh)

@@ -90,10 +90,7 @@ private:
     context.continuation.factors.clear();
     for (const Term::Share &share : shares)
       context.continuation.factors[share.field] = share.factor;
-    context.feeds_immobile = std::any_of(
-        problem.species.begin(), problem.species.end(), [&](const SpeciesParameters &one) {
-          return one.is_immobile() && context.continuation.factors.count(one.name) != 0;
-        });
+    context.feeds_immobile = problem.feeds_immobile(context.continuation.factors);
     LoadMaker maker(context, domain,
                     [&](const MaterialChoice &material) { return places.mass(domain, material); });
     terms.push_back({domain, rate, shares, maker.loads_of(source)});
@@ -171,7 +168,8 @@ private:
 
 Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                  const std::vector<Field> &fields, Places &places, const SolverParameters &solver,
-                 const Interval &period, BoundaryGaps &gaps, DataWarnings &warnings) {
+                 const Interval &period, BoundaryGaps &gaps, DataWarnings &warnings,
+                 bool is_for_a_leg) {
   const Outline &mesh = places.whole().outline();
   // Lagged, a derived source would no longer make the exact solution exact.
   LoadMaker::Context context{solver,
@@ -182,6 +180,7 @@ Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                              warnings,
                              gaps,
                              !problem.derive_sources};
+  context.is_for_a_leg = is_for_a_leg;
   for (std::size_t k = 0; k < fields.size(); ++k) {
     if (fields[k].is_continued)
       context.continuation.positive.insert(fields[k].name);

@@ -25,6 +25,7 @@ public:
     bool lags_jumps; ///< As an implicit step needs.
     Continuation continuation{};
     bool feeds_immobile = false;
+    bool is_for_a_leg = false; ///< Such a mesh resolves a source that moves only for a while.
   };
 
   using Material = MaterialChoice;

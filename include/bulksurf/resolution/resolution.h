@@ -35,7 +35,9 @@ bool jumps_at_periodic_sides(const Domain &domain, const Expression &expression,
                              const Interval &period = {});
 
 /// One that moves is looked at at 5 to 33 times of the `period`; at fewer, the larger the mesh.
+/// A brief look takes one that moves to have an unseen peak.
 Resolution judge_resolution(const CubeCells &cells, const Expression &expression,
-                            const MaterialChoice &material, const Interval &period = {});
+                            const MaterialChoice &material, const Interval &period = {},
+                            bool is_brief = false);
 
 } // namespace bulksurf

@@ -39,7 +39,9 @@ class Discretization {
 public:
   Discretization(const Parameters &parameters, const MeshParameters &mesh, CoarseMesh coarse,
                  MPI_Comm comm);
-  Discretization(const Parameters &parameters, std::shared_ptr<const Domain> bulk);
+  /// One for a leg serves a part of a run whose mesh changes.
+  Discretization(const Parameters &parameters, std::shared_ptr<const Domain> bulk,
+                 bool is_for_a_leg = false);
 
   /// With the names of materials replaced by their numbers.
   const ProblemParameters &problem() const { return stated; }
@@ -65,7 +67,7 @@ public:
   const DataWarnings &data_warnings() const { return about_data; }
 
 private:
-  Dae make_dae(const Parameters &parameters);
+  Dae make_dae(const Parameters &parameters, bool is_for_a_leg);
 
   ProblemParameters stated;
   Layout layout;

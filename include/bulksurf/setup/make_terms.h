@@ -16,6 +16,7 @@ struct Terms {
 /// `fields` are those of the problem's species.
 Terms make_terms(const ProblemParameters &problem, const Layout &layout,
                  const std::vector<Field> &fields, Places &places, const SolverParameters &solver,
-                 const Interval &period, BoundaryGaps &gaps, DataWarnings &warnings);
+                 const Interval &period, BoundaryGaps &gaps, DataWarnings &warnings,
+                 bool is_for_a_leg);
 
 } // namespace bulksurf
