@@ -60,7 +60,9 @@ void Estimates::update(const Results &coarse, const Results &fine, const Step &s
                        : step.reduction_of_faces * past.of_shape;
     own.of_unit = std::max({own.of_shape, step.raises_degree ? 0 : change.of_unit,
                             number.unit != 1 ? step.of_capacity : 0});
-    own.stubborn = seen > 0.9 && change.worst > 1e-3 * scale ? past.stubborn + 1 : 0;
+    // A change by the whole scale is no growth, but a front that passes at another time.
+    const bool may_grow = change.worst > 1e-3 * scale && change.worst < 0.99 * scale;
+    own.stubborn = seen > 0.9 && may_grow ? past.stubborn + 1 : 0;
     own.has_limit = past.has_limit && number.has_limit &&
                     !(step.is_deep && own.stubborn >= passes_without_limit);
     const double whole = own.worst + own.of_unit * weight_of_unit(number) * scale;
@@ -92,7 +94,7 @@ double Estimates::worst_share() const {
   return worst;
 }
 
-double Estimates::of_shape() const {
+double Estimates::worst_of_unit() const {
   double worst = 0;
   for (const auto &[name, own] : by_name)
     worst = std::max(worst, own.of_unit);

@@ -33,7 +33,7 @@ public:
   double worst_share() const;
 
   /// The largest relative error of a field's whole capacity, and so of the body's shape.
-  double of_shape() const;
+  double worst_of_unit() const;
 
   /// Those above a share, the worst first, as in "flow_outer (14 %)".
   std::vector<std::string> above(double share) const;
