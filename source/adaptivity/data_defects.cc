@@ -53,10 +53,7 @@ DataDefects::DataDefects(const Parameters &parameters, const TimeParameters &tim
     }
   }
   for (std::size_t k = 0; k < problem.reactions.size(); ++k) {
-    choose_rule(std::any_of(
-        problem.species.begin(), problem.species.end(), [&](const SpeciesParameters &one) {
-          return one.is_immobile() && problem.reactions[k].factors.count(one.name) != 0;
-        }));
+    choose_rule(problem.feeds_immobile(problem.reactions[k].factors));
     add_rate(problem.reactions[k].rate, [&] { return places.at(layout.reactions[k]); });
   }
   choose_rule(false);
@@ -162,11 +159,13 @@ DataDefects::Defect DataDefects::defect_of(const Datum &datum) const {
   return all;
 }
 
-std::vector<bool> DataDefects::find_narrow_features() {
+std::vector<bool> DataDefects::find_narrow_features(bool with_moving) {
   constexpr double misplaced = 0.25, of_the_worst = 0.1;
   const Nodes &nodes = places.whole().nodes();
   std::vector<bool> found(places.whole().cells().size());
   for (const Datum &datum : data) {
+    if (!with_moving && datum.formula.expression.depends_on("t"))
+      continue;
     const Defect defect = defect_of(datum);
     if (!(defect.whole > misplaced * defect.variation + 2e-3 * defect.magnitude))
       continue;

@@ -26,6 +26,11 @@ std::vector<double> background_errors(const Domain &bulk) {
 
 } // namespace
 
+unsigned int most_depth_of(const Domain &bulk) {
+  const unsigned int levels = most_levels(bulk.outline().dim);
+  return (levels - std::min(bulk.outline().refinements, levels - 1)) * bulk.division().per_level();
+}
+
 Depths divided(const Domain &bulk, const std::vector<unsigned int> &divisions) {
   Depths own;
   for (const unsigned int cell : bulk.table().owned_cells())

@@ -1,11 +1,17 @@
+#include <bulksurf/adaptivity/margin.h>
+#include <bulksurf/adaptivity/marking.h>
 #include <bulksurf/adaptivity/pass_observer.h>
 #include <bulksurf/base/collective.h>
 #include <bulksurf/diagnostics/quantities.h>
 #include <bulksurf/output/columns.h>
+#include <bulksurf/schemes/variable_bdf.h>
 #include <bulksurf/stepping/time_grid.h>
 
 namespace bulksurf {
 namespace {
+
+/// The share of the time to the first comparison that the first mesh is made for.
+constexpr double foresight = 0.5;
 
 std::vector<Position> joined(std::vector<Position> points, const std::vector<Position> &more) {
   points.insert(points.end(), more.begin(), more.end());
@@ -46,12 +52,15 @@ Interval span_of(const Number &number) {
 
 PassObserver::PassObserver(Discretization &discretization, const TimeParameters &time,
                            const Probes &probes, const Probes &line,
-                           std::vector<Indicators::Scale> known, const Json &stored)
+                           std::vector<Indicators::Scale> known, const Following &following,
+                           const Json &stored)
     : discretization(discretization), dae(discretization.dae()), time(time), probes(probes),
       line(line), known(std::move(known)),
       cells(dae, joined(probes.points(), line.points()),
-            stored.is_null() ? stored : stored.at("indicators")),
+            stored.is_null() ? stored : stored.value("indicators", Json())),
       last_time(time.start) {
+  if (following.is_on())
+    mesh_follower.emplace(discretization.bulk(), following);
   this->known.resize(dae.fields().size());
   for (const Interval &range : discretization.initial_state().ranges)
     reaches.push_back({range.low, range.high});
@@ -61,17 +70,22 @@ PassObserver::PassObserver(Discretization &discretization, const TimeParameters 
   kept.at("reaches").get_to(reaches);
   kept.at("times").get_to(times);
   kept.at("series").get_to(series);
+  meshes = kept.value("course", Course());
   last_time = kept.at("last_time");
   unseen_share = kept.at("unseen_share");
 }
 
 Json PassObserver::to_json() const {
-  const nlohmann::json numbers{{"reaches", reaches},
-                               {"times", times},
-                               {"series", series},
-                               {"last_time", last_time},
-                               {"unseen_share", unseen_share}};
-  return {{"numbers", numbers}, {"indicators", cells.to_json()}};
+  Json stored = to_json_without_cells();
+  stored["indicators"] = cells.to_json();
+  return stored;
+}
+
+Json PassObserver::to_json_without_cells() const {
+  const nlohmann::json numbers{{"reaches", reaches},     {"times", times},
+                               {"series", series},       {"course", meshes},
+                               {"last_time", last_time}, {"unseen_share", unseen_share}};
+  return {{"numbers", numbers}};
 }
 
 void PassObserver::observe(const State &shown, const Vector &computed,
@@ -109,16 +123,86 @@ void PassObserver::look_at_cells(const State &state, double before, bool is_due)
   constexpr double least_share = 1.0 / 400;
   const double age = std::min((state.time() - time.start) / interval_of_comparisons(time), 1.0);
   unseen_share += age * age * (state.time() - before) / time.duration();
-  if (!is_due && unseen_share < least_share)
+  if (!is_due && unseen_share < least_share && !mesh_follower)
     return;
+  const Amounts energies =
+      cells.observe(state.levels[0], state.seen_time, time.end - state.time(), largest_scales());
+  for (std::size_t k = 0; k < reaches.size() && is_due; ++k)
+    reaches[k].energy = std::max(reaches[k].energy, energies[k]);
+  cells.add_to_run(unseen_share, is_due);
+  std::vector<double> shares = cells.latest();
+  add_to_course(shares, std::exchange(unseen_share, 0));
+  for (double &share : shares) // the first mesh has been made for this time
+    share *= std::pow(std::min(age / foresight, 1.0), 2);
+  if (!mesh_follower)
+    return;
+  mesh_follower->observe(shares);
+  ++meshes.steps_unjoined;
+}
+
+std::vector<Indicators::Scale> PassObserver::largest_scales() const {
   std::vector<Indicators::Scale> largest = scales();
   for (std::size_t k = 0; k < largest.size(); ++k)
     largest[k] = {std::max(largest[k].range, known[k].range),
                   std::max(largest[k].energy, known[k].energy)};
-  const Amounts energies =
-      cells.observe(state.levels[0], largest, std::exchange(unseen_share, 0), is_due);
-  for (std::size_t k = 0; k < reaches.size() && is_due; ++k)
-    reaches[k].energy = std::max(reaches[k].energy, energies[k]);
+  return largest;
+}
+
+void PassObserver::add_to_course(const std::vector<double> &shares, double share_of_run) {
+  const Domain &bulk = discretization.bulk();
+  const unsigned int finest = most_depth_of(bulk);
+  Amounts sums(2);
+  for (unsigned int cell = 0; cell < shares.size(); ++cell) {
+    sums[0] += shares[cell];
+    sums[1] += bulk.depth(cell) >= finest ? shares[cell] : 0;
+    meshes.deepest = std::max(meshes.deepest, bulk.depth(cell));
+  }
+  sums = sum_over_ranks(sums, bulk.nodes().comm);
+  meshes.deepest = dealii::Utilities::MPI::max(meshes.deepest, bulk.nodes().comm);
+  meshes.indicated += share_of_run * sums[0];
+  meshes.of_finest += share_of_run * sums[1];
+  meshes.demand += share_of_run * demand_of(bulk, shares);
+  meshes.cells += share_of_run * static_cast<double>(discretization.facts().cells);
+  meshes.growth_of_traces = std::max(meshes.growth_of_traces, cells.growth_of_traces());
+  meshes.most_unknowns = std::max<double>(meshes.most_unknowns, discretization.facts().unknowns);
+}
+
+/// A source that is spread over a coarse cell shows too late, so a few rough steps go ahead. It
+/// then makes a faint hill, whose errors count against ten times its own height.
+void PassObserver::observe_start(Vector u) {
+  constexpr unsigned int n_steps = 3;
+  const double length = foresight * interval_of_comparisons(time) / n_steps;
+  const std::vector<Indicators::Scale> scales = largest_scales();
+  cells.observe(u, time.start, time.duration(), scales);
+  std::vector<double> shares = cells.latest();
+  VariableBdf bdf(dae, time.tolerance);
+  try {
+    for (unsigned int step = 1; step <= n_steps; ++step) {
+      const double t = time.start + step * length;
+      dae.decide_switches(u);
+      u += bdf.scout(u, t, length);
+      std::vector<Indicators::Scale> own = scales;
+      for (std::size_t k = 0; k < own.size(); ++k) {
+        const Vector values = dae.stack()[k](u);
+        const double height = max_of(values) - min_of(values);
+        const double share = std::fmax(std::fmin(10 * height / own[k].range, 1), 0.01);
+        own[k] = {share * own[k].range, share * share * own[k].energy};
+      }
+      cells.observe(u, t, time.end - t, own);
+      std::transform(shares.begin(), shares.end(), cells.latest().begin(), shares.begin(),
+                     [](double one, double other) { return std::fmax(one, other); });
+    }
+  } catch (const SolverError &) { // the true steps are shorter
+  } catch (const InputError &) {
+  }
+  mesh_follower.value().observe(shares, true);
+}
+
+SizeTest PassObserver::margin(const State &state, double time_ahead) {
+  std::vector<Position> ways = cells.velocities(state.levels[0], state.rate(), largest_scales());
+  for (Position &way : ways)
+    way = time_ahead * way;
+  return margin_ahead(discretization.bulk(), mesh_follower.value().wanted_depths(), ways);
 }
 
 /// A column that a resumed run has gained has no values before that.

@@ -5,6 +5,7 @@ namespace bulksurf {
 
 Case PassSettings::applied_to(Case run) const {
   run.mesh.degree = degree;
+  run.mesh.refinements -= std::min(coarsenings, run.mesh.refinements);
   run.time.tolerance = tolerance;
   return run;
 }
@@ -12,11 +13,14 @@ Case PassSettings::applied_to(Case run) const {
 void to_json(nlohmann::json &json, const PassSettings &settings) {
   json = {{"depths", pack_bytes(settings.depths)},
           {"degree", settings.degree},
-          {"tolerance", settings.tolerance}};
+          {"tolerance", settings.tolerance},
+          {"following", settings.following},
+          {"coarsenings", settings.coarsenings}};
 }
 
 void from_json(const nlohmann::json &json, PassSettings &settings) {
-  settings = {unpack_bytes(json.at("depths")), json.at("degree"), json.at("tolerance")};
+  settings = {unpack_bytes(json.at("depths")), json.at("degree"), json.at("tolerance"),
+              json.value("following", Following()), json.value("coarsenings", 0U)};
 }
 
 unsigned int final_degree(const Parameters &parameters, const Case &run) {

@@ -26,7 +26,10 @@ PassPlanner::PassPlanner(const Parameters &parameters, const Case &run, const Pa
                          Discretization &discretization, const PassObserver &observer,
                          std::optional<double> failure)
     : parameters(parameters), run(run), plan(plan), bulk(discretization.bulk()),
-      target(parameters.accuracy.target), next(plan), shares(observer.indicators().shares()) {
+      target(parameters.accuracy.target), next(plan),
+      shares(plan.settings.following.is_on() ? std::vector<double>(bulk.cells().size())
+                                             : observer.indicators().shares()),
+      course(observer.course()), demand_of_one_mesh(demand_of(bulk, shares)) {
   next.results = failure ? Results() : observer.results();
   double weight_of_capacity = 1;
   for (const Number &number : next.results.numbers)
@@ -36,16 +39,20 @@ PassPlanner::PassPlanner(const Parameters &parameters, const Case &run, const Pa
       DataDefects(parameters, run.time, bulk.shared_from_this())
           .measure(warnings, target / 3, weight_of_capacity, next.resolved_data);
   Amounts sums(2);
-  unsigned int deepest = 0;
   for (unsigned int cell = 0; cell < shares.size(); ++cell) {
     shares[cell] = std::fmin(shares[cell] + of_data.of_cells[cell], 1e10);
-    sums += {shares[cell], bulk.depth(cell) >= most_depth() ? shares[cell] : 0};
-    deepest = std::max(deepest, bulk.depth(cell));
+    sums += {shares[cell], bulk.depth(cell) >= most_depth_of(bulk) ? shares[cell] : 0};
   }
   sums = sum_over_ranks(sums, bulk.nodes().comm);
-  deepest = dealii::Utilities::MPI::max(deepest, bulk.nodes().comm);
+  if (plan.settings.following.is_on())
+    sums += {course.indicated, course.of_finest};
   next.indicated = sums[0];
   of_finest = sums[1];
+  next.of_solution = course.indicated;
+  // The cells of a front are all alike, so a lower threshold may leave them as they were, but not
+  // twice.
+  next.was_no_finer = plan.settings.following.is_on() && !plan.was_no_finer &&
+                      course.indicated > 0.6 * plan.of_solution;
   next.scales = observer.scales();
   if (failure)
     next.failures.push_back(*failure);
@@ -56,7 +63,7 @@ PassPlanner::PassPlanner(const Parameters &parameters, const Case &run, const Pa
   step.reduction_of_faces = plan.of_faces > 0 ? next.of_faces / plan.of_faces : 1;
   step.is_finer_everywhere = plan.is_finer_everywhere;
   step.raises_degree = plan.settings.degree > plan.last_settings.degree;
-  step.is_deep = deepest >= deep_levels * bulk.division().per_level();
+  step.is_deep = course.deepest >= deep_levels * bulk.division().per_level();
   if (parameters.accuracy.has_chosen_tolerance && !run.time.has_fixed_steps())
     step.of_steps = 3 * run.time.tolerance;
   step.of_data = of_data.largest / 4; // much of it cancels, or lies where little flows
@@ -66,6 +73,7 @@ PassPlanner::PassPlanner(const Parameters &parameters, const Case &run, const Pa
                           estimates().worst_share() > 0.8 * plan.estimates.worst_share();
   next.stalls = is_stalled ? plan.stalls + 1 : 0;
 
+  lacks_data = of_data.unseen > target / 3 || !warnings.empty();
   if (estimates().empty())
     doubt = "no two passes have been compared";
   else if (of_data.unseen > target / 3)
@@ -76,13 +84,10 @@ PassPlanner::PassPlanner(const Parameters &parameters, const Case &run, const Pa
     doubt = "the mesh does not resolve a front, beside which a species dips below 0";
   else if (plan.estimates.empty() && next.indicated > target)
     doubt = "the mesh does not resolve the solution, though two passes agree";
+  else if (next.was_no_finer)
+    doubt = "the last pass was no finer than the one before";
   else if (of_finest > target && estimates().without_limit().empty())
     doubt = "the solution is singular beyond the finest cells that there can be";
-}
-
-unsigned int PassPlanner::most_depth() const {
-  const unsigned int levels = most_levels(bulk.outline().dim);
-  return (levels - std::min(run.mesh.refinements, levels - 1)) * bulk.division().per_level();
 }
 
 std::string PassPlanner::shortfall() const {
@@ -92,6 +97,8 @@ std::string PassPlanner::shortfall() const {
 
 std::string PassPlanner::dead_end() const {
   constexpr unsigned int most_stalls = 5;
+  if (course.is_cramped)
+    return "the mesh that follows the solution would outgrow Mesh/Most unknowns or the memory";
   if (next.stalls >= most_stalls)
     return "finer passes come no nearer to each other, although they resolve the solution. It may "
            "be chaotic, or unstable; a shorter run or Accuracy = report still tells something";
@@ -119,12 +126,17 @@ PassPlan PassPlanner::plan_next(const Advice &advice) const {
   PassPlan result = next;
   result.last_settings = plan.settings;
   result.advice = advice;
+  result.advice.growth_of_traces = course.growth_of_traces;
   PassSettings &settings = result.settings;
   const bool tightens = !parameters.accuracy.has_chosen_tolerance && !run.time.has_fixed_steps();
-  // While the mesh is far off, better steps would only cost time.
-  double tightening = estimates().worst_share() < far * target || next.stalls > 0 ? 0.5 : 1;
+  // While the mesh is far off, better steps would only cost time. Errors that build up, as in the
+  // place of a front, are far above the indicators, and those of the steps then fall too slowly.
+  const double worst = estimates().worst_share();
+  double tightening = worst < far * target || next.stalls > 0 || next.indicated < target ? 0.5 : 1;
+  if (next.indicated < target && worst > 30 * next.indicated)
+    tightening = 0.25;
 
-  result.is_finer_everywhere = true;
+  bool refines_locally = false;
   if (settings.degree < final_degree(parameters, run) &&
       (!advice.has_sharp_front || parameters.accuracy.has_chosen_degree))
     ++settings.degree;
@@ -132,43 +144,99 @@ PassPlan PassPlanner::plan_next(const Advice &advice) const {
     settings.depths =
         divided(bulk, std::vector<unsigned int>(shares.size(), bulk.division().per_level()));
   else if (tightens && run.time.has_automatic_steps() && doubt.empty() && next.stalls < 2 &&
-           next.indicated < negligible * target && estimates().of_shape() < target / 30)
+           next.indicated < negligible * target && estimates().worst_of_unit() < target / 30)
     tightening = 0.1; // the solution is all but uniform, so the steps are the cause
-  else {
-    settings.depths = refine_by_shares(bulk, shares, unexplained(), most_depth());
-    result.is_finer_everywhere = false;
-  }
+  else
+    refines_locally = true;
+  result.is_finer_everywhere = !refines_locally;
+
+  if (!settings.following.is_on() && pays_to_follow(settings))
+    begin_to_follow(settings);
+  else if (refines_locally && (!settings.following.is_on() || needs_finer_floor()))
+    settings.depths = refine_by_shares(bulk, shares, unexplained(), most_depth_of(bulk));
+  if (settings.following.is_on())
+    follow_closer(settings);
   if (tightens)
     settings.tolerance = std::max(tightening * settings.tolerance, time_tolerances().lowest);
   return result;
 }
 
+/// For the same error, the cells go by the demand to this power.
+double PassPlanner::power_of_demand() const {
+  return power_of_shares(bulk) / (power_of_shares(bulk) - bulk.outline().dim);
+}
+
+/// Margins and changes take much of the gain, and on a small mesh all of it.
+bool PassPlanner::pays_to_follow(const PassSettings &settings) const {
+  constexpr double least_gain = 4, few_unknowns = 10000;
+  const double gain = std::pow(demand_of_one_mesh / course.demand, power_of_demand());
+  const double growth = settings.degree > plan.settings.degree ? std::exp2(bulk.outline().dim) : 2;
+  return run.time.has_automatic_steps() && !next.results.times.empty() &&
+         growth * course.most_unknowns > few_unknowns && gain > least_gain;
+}
+
+/// At twice the degree, a mesh with one refinement less has the same nodes as the given one.
+void PassPlanner::begin_to_follow(PassSettings &settings) const {
+  settings.depths.clear();
+  settings.following.threshold = HUGE_VAL;
+  if (!parameters.accuracy.has_chosen_refinements && run.mesh.refinements > 0 &&
+      settings.degree >= 2 * run.mesh.degree)
+    settings.coarsenings = 1;
+}
+
+/// Above its floor, the cells of the next pass are narrower by √2 at least. While that is cheap, it
+/// goes further, but not far beyond the accuracy.
+void PassPlanner::follow_closer(PassSettings &settings) const {
+  constexpr double mean_share = 0.2; // of the threshold
+  constexpr double surplus = 4;      // of cells, for margins and whole divisions
+  constexpr double few_cells = 750;
+  const unsigned int per_level = bulk.division().per_level();
+  const double exponent = power_of_shares(bulk) / bulk.outline().dim;
+  const double cheap_cells =
+      std::max(plan.settings.following.is_on() ? course.cells : 0, few_cells);
+  const double cheap = std::pow(surplus * course.demand / cheap_cells, exponent);
+  const double enough = std::pow(target / 2 / (mean_share * course.demand), power_of_demand());
+  const double better =
+      std::pow(course.indicated / 4 / (mean_share * course.demand), power_of_demand());
+  Following &following = settings.following;
+  following.threshold = std::min(plan.settings.following.is_on()
+                                     ? following.threshold / std::exp2(power_of_shares(bulk) / 2)
+                                     : better,
+                                 std::max(cheap, enough));
+  following.first_cells = 2 * std::max(course.cells, few_cells);
+  following.most_depth = std::min(course.deepest + 2 * per_level, most_depth_of(bulk)) +
+                         (settings.coarsenings - plan.settings.coarsenings) * per_level;
+}
+
+/// It answers for the data, and for all that no indicator sees.
+bool PassPlanner::needs_finer_floor() const {
+  return lacks_data || next.indicated - course.indicated > target / 10 ||
+         estimates().worst_of_unit() > target / 10 ||
+         std::ldexp(bulk.table().n_global_cells(), static_cast<int>(bulk.outline().dim)) <
+             course.cells / 2;
+}
+
 /// A thin sheet takes ever more cells, and as a rule needs none, so the growth is bounded. The
 /// passes keep some levels, in which they can tell that a peak has no limit.
 std::shared_ptr<const Domain> resolve_spots(const Parameters &parameters, const Case &run,
-                                            const CoarseMesh &coarse, Depths &depths,
-                                            MPI_Comm comm) {
+                                            const MeshMaker &make_mesh, Depths &depths,
+                                            bool with_moving) {
   constexpr double few_cells = 500;
-  const auto make = [&] {
-    CoarseMesh mesh = coarse;
-    mesh.depths = depths;
-    return make_bulk(std::move(mesh), run.mesh.refinements, run.mesh.degree, comm);
-  };
-  std::shared_ptr<const Domain> bulk = make();
+  std::shared_ptr<const Domain> bulk = make_mesh(depths, {});
   const Division division = bulk->division();
   for (unsigned int level = run.mesh.refinements; level + 8 < most_levels(division.dim); ++level) {
     const std::vector<bool> is_narrow =
-        DataDefects(parameters, run.time, bulk).find_narrow_features();
+        DataDefects(parameters, run.time, bulk).find_narrow_features(with_moving);
     std::vector<unsigned int> divisions;
     divisions.reserve(is_narrow.size());
     for (const bool marked : is_narrow)
       divisions.push_back(marked ? division.per_level() : 0);
     const double count = dealii::Utilities::MPI::sum<double>(
-        std::count(is_narrow.begin(), is_narrow.end(), true), comm);
+        std::count(is_narrow.begin(), is_narrow.end(), true), bulk->nodes().comm);
     if (count == 0 || std::ldexp(count, division.dim) > few_cells)
       break;
     depths = divided(*bulk, divisions);
-    bulk = make();
+    bulk = make_mesh(depths, {});
   }
   return bulk;
 }

@@ -32,6 +32,7 @@ AccuracyParameters read_accuracy(ParameterReader &reader, ProblemParameters prob
   using Mode = AccuracyParameters::Mode;
   return {word.empty() ? Mode::refine : (word == "off" ? Mode::off : Mode::report),
           word.empty() ? number : AccuracyParameters().target,
+          reader.is_set("Mesh", "Refinements") || study.is_study,
           reader.is_set("Mesh", "Element degree") || reader.is_set("Study", "Element degrees"),
           reader.is_set("Time", "Tolerance") || reader.is_set("Study", "Tolerances"),
           reader.origin("Accuracy")};

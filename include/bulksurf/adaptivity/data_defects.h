@@ -15,7 +15,7 @@ public:
               const std::shared_ptr<const Domain> &bulk);
 
   /// For each owned cell of the bulk, whether it holds a feature that is narrower than itself.
-  std::vector<bool> find_narrow_features();
+  std::vector<bool> find_narrow_features(bool with_moving);
 
   struct Shares {
     std::vector<double> of_cells; ///< Of each datum's whole amount, added up over the data.

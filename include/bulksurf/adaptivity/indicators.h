@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bulksurf/adaptivity/local_errors.h>
+#include <bulksurf/adaptivity/leading_edges.h>
 #include <bulksurf/dae/dae.h>
 #include <bulksurf/output/json.h>
 
@@ -15,7 +15,7 @@ namespace bulksurf {
 class Indicators {
 public:
   /// `points` are those of the probes and the profile, and `stored` what to_json() gave, or null.
-  Indicators(const Dae &dae, const std::vector<Position> &points, const Json &stored);
+  Indicators(Dae &dae, const std::vector<Position> &points, const Json &stored);
 
   /// The errors count against these. An energy is ∫ κ |∇u|².
   struct Scale {
@@ -23,12 +23,21 @@ public:
     NLOHMANN_DEFINE_TYPE_INTRUSIVE(Scale, range, energy)
   };
 
-  /// Adds a solution that stands for this share of the run, and returns each field's energy.
-  Amounts observe(const Vector &u, const std::vector<Scale> &scales, double share_of_run,
-                  bool is_compared);
+  /// Looks at a solution, and returns each field's energy.
+  Amounts observe(const Vector &u, double t, double time_left, const std::vector<Scale> &scales);
+  /// Lets that solution stand for this share of the run.
+  void add_to_run(double share_of_run, bool is_compared);
 
-  /// For the owned cells. Collective.
-  std::vector<double> shares() const;
+  /// For the owned cells, of that solution and of the run. Collective, like the next.
+  std::vector<double> latest() const { return shares_of(now); }
+  std::vector<double> shares() const { return shares_of(of_run); }
+
+  /// Of the owned cells in that solution, which has this derivative in time.
+  std::vector<Position> velocities(const Vector &u, const Vector &rate,
+                                   const std::vector<Scale> &scales);
+
+  /// See LeadingEdges.
+  double growth_of_traces() const { return edges.growth(); }
 
   /// The flow that an even rise of a field by 1 would drive across the body, roughly.
   double conductance(std::size_t field) const { return fields[field].conductance; }
@@ -50,13 +59,20 @@ private:
     double volume = 0; ///< Of its own domain.
   };
 
-  double observe_field(std::size_t k, const Vector &u, const Scale &scale, double share_of_run);
+  struct ByCell {
+    std::vector<float> of_energy, at_points;
+  };
+
+  std::vector<double> shares_of(const ByCell &errors) const;
+  double observe_field(std::size_t k, const Vector &u, const Scale &scale);
+  void observe_edge(std::size_t k, const Vector &u, double t, double time_left);
   void observe_points(std::size_t k, const Vector &u, double range);
 
   const Dae &dae;
   MPI_Comm comm;
   std::vector<Sums> fields;
-  std::vector<float> of_energy, at_points;
+  LeadingEdges edges;
+  ByCell now, of_run;
 };
 
 } // namespace bulksurf

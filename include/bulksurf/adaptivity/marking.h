@@ -10,6 +10,9 @@ inline unsigned int most_levels(unsigned int dim) {
   return dim == 2 ? 27 : 18;
 }
 
+/// The same as a depth.
+unsigned int most_depth_of(const Domain &bulk);
+
 /// The mesh in which each owned cell of the bulk is divided so often. Collective, like the next.
 Depths divided(const Domain &bulk, const std::vector<unsigned int> &divisions);
 

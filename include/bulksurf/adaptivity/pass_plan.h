@@ -1,17 +1,22 @@
 #pragma once
 
 #include <bulksurf/adaptivity/estimates.h>
-#include <bulksurf/adaptivity/indicators.h>
+#include <bulksurf/adaptivity/mesh_follower.h>
 #include <bulksurf/parameters/parameters.h>
 #include <bulksurf/stepping/integrator.h>
 
 namespace bulksurf {
 
+/// Refines the uniform mesh of a case.
+using MeshMaker = std::function<std::shared_ptr<const Domain>(const Depths &, const SizeTest &)>;
+
 /// What one pass solves with.
 struct PassSettings {
-  Depths depths;
+  Depths depths; ///< A mesh that follows the solution is nowhere coarser.
   unsigned int degree = 1;
   double tolerance = 0; ///< Of automatic steps.
+  Following following{};
+  unsigned int coarsenings = 0; ///< Of the uniform mesh that the depths count from.
 
   /// The user's case with these.
   Case applied_to(Case run) const;
@@ -40,8 +45,10 @@ struct PassPlan {
   Estimates estimates;
   std::vector<Indicators::Scale> scales;
   double indicated = 0;             ///< The sum of its indicators.
+  double of_solution = 0;           ///< The same without the data.
   double of_faces = 0;              ///< How much a curved wall would be off, in any unit.
   bool is_finer_everywhere = false; ///< Than that one.
+  bool was_no_finer = false;        ///< Whether its following mesh gained nothing.
 
   std::set<std::size_t> resolved_data; ///< See DataDefects.
 
@@ -52,9 +59,10 @@ struct PassPlan {
   unsigned int stalls = 0;      ///< Passes in a row that have resolved all, and yet got no nearer.
   bool is_patched = false;      ///< Whether it was resumed with other data, and cannot be repeated.
 
-  NLOHMANN_DEFINE_TYPE_INTRUSIVE(PassPlan, settings, last_settings, records, results, estimates,
-                                 scales, indicated, of_faces, is_finer_everywhere, resolved_data, h,
-                                 second_unknowns, advice, failures, stalls, is_patched)
+  NLOHMANN_DEFINE_TYPE_INTRUSIVE_WITH_DEFAULT(PassPlan, settings, last_settings, records, results,
+                                              estimates, scales, indicated, of_solution, of_faces,
+                                              is_finer_everywhere, was_no_finer, resolved_data, h,
+                                              second_unknowns, advice, failures, stalls, is_patched)
 };
 
 /// The degree of the second and all later passes.

@@ -32,7 +32,11 @@ public:
 
 private:
   double unexplained() const;
-  unsigned int most_depth() const;
+  void follow_closer(PassSettings &settings) const;
+  void begin_to_follow(PassSettings &settings) const;
+  bool pays_to_follow(const PassSettings &settings) const;
+  bool needs_finer_floor() const;
+  double power_of_demand() const;
 
   const Parameters &parameters;
   const Case &run;
@@ -41,14 +45,18 @@ private:
   double target;
   PassPlan next;
   std::vector<double> shares; ///< Of the owned cells.
-  double of_finest = 0;       ///< The sum of those that cannot be divided.
-  std::string doubt;          ///< Why an agreement with the pass before would prove nothing.
+  const Course &course;
+  double demand_of_one_mesh = 0;
+  bool lacks_data = false;
+  double of_finest = 0; ///< The sum of those that cannot be divided.
+  std::string doubt;    ///< Why an agreement with the pass before would prove nothing.
 };
 
 /// The mesh on which the first pass begins: the given one, refined where the data have spots that
-/// are narrower than its cells. `depths` is set to that.
+/// are narrower than its cells. `depths` is set to that. Data that change in time count only
+/// `with_moving`.
 std::shared_ptr<const Domain> resolve_spots(const Parameters &parameters, const Case &run,
-                                            const CoarseMesh &coarse, Depths &depths,
-                                            MPI_Comm comm);
+                                            const MeshMaker &make_mesh, Depths &depths,
+                                            bool with_moving);
 
 } // namespace bulksurf

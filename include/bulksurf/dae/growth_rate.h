@@ -43,6 +43,8 @@ class LocalGrowth {
 public:
   LocalGrowth(Dae &dae, std::size_t field);
 
+  bool is_zero() const { return sources.empty(); }
+
   struct Fastest {
     double rate = 0;
     std::string origin;

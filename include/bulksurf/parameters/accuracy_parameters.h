@@ -9,7 +9,7 @@ struct AccuracyParameters {
   enum class Mode { off, report, refine };
   Mode mode = Mode::off;
   double target = 1e-2; ///< A report warns from there on.
-  bool has_chosen_degree = false, has_chosen_tolerance = false;
+  bool has_chosen_refinements = false, has_chosen_degree = false, has_chosen_tolerance = false;
   std::string origin;
 
   bool refines() const { return mode == Mode::refine; }
