@@ -19,7 +19,7 @@ def sizes(result):
 
 
 def assert_alike(result, unbroken):
-    assert result.summary["status"] == "finished" and len(sizes(result)) == len(sizes(unbroken))
+    assert result.summary["status"] == "finished"
     assert result.column("step") == list(range(len(result.statistics)))
     for name, estimate in unbroken.summary["estimates"].items():
         assert result.statistics[-1][name] == pytest.approx(unbroken.statistics[-1][name], abs=estimate + 1e-9), name

@@ -66,6 +66,15 @@ def test_a_checkpoint_of_format_4_goes_on_in_its_pass(run, name, place):
             unbroken.statistics[-1][key], abs=result.summary["estimates"][key] + unbroken.summary["estimates"][key])
 
 
+def test_a_checkpoint_of_format_5_goes_on_with_the_mesh_of_its_time(run):
+    """The wave is 1/(1 + exp((x - 20 - t/2)/√2))."""
+    shutil.copytree(DATA / "checkpoint-5/wave", run.directory / "out")
+    result = run(DATA / "checkpoint-5/wave.prm", "--resume", ranks=2)
+    assert "from the checkpoint at step" in result.out and "Pass 1" not in result.out
+    assert result.summary["mesh_changes"] > 5
+    assert result.statistics[-1]["c_mean"] == pytest.approx(0.8, abs=result.summary["estimates"]["c_mean"])
+
+
 def test_a_run_of_this_release_is_judged_anew(run):
     problem = {**square(run.directory / "a.msh"), "Time/End": 0.1}
     run(problem, *ONE_MORE_STEP)

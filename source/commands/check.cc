@@ -139,16 +139,17 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
   }
   const double coarsening =
       std::exp2(first.mesh.refinements - mesh.refinements) * mesh.cell_size / first.mesh.cell_size;
-  Discretization discretization(job.parameters, mesh, std::move(coarse), job.comm);
-  Probes::single(job.parameters, job.log, discretization);
-  Probes::profile(job.parameters, job.log, discretization);
-  const double h = discretization.facts().h / coarsening;
+  const auto discretization =
+      std::make_shared<Discretization>(job.parameters, mesh, std::move(coarse), job.comm);
+  Probes::single(job.parameters, job.log, *discretization);
+  Probes::profile(job.parameters, job.log, *discretization);
+  const double h = discretization->facts().h / coarsening;
   std::optional<PaperConstants> constants;
   if (std::any_of(runs.begin(), runs.end(), has_convergence_proof) &&
-      surface_has_capacity(discretization.dae())) {
-    SplitDae halves(discretization.dae());
-    constants =
-        measure_paper_constants(halves, discretization.facts().h, discretization.facts().surface_h);
+      surface_has_capacity(discretization->dae())) {
+    SplitDae halves(discretization->dae());
+    constants = measure_paper_constants(halves, discretization->facts().h,
+                                        discretization->facts().surface_h);
     job.log.item("Constants",
                  fmt::format("c_M = {:.4g}, c_inv = {:.4g}, h = {:.4g}{}", constants->c_M,
                              constants->c_inv, h,
@@ -172,7 +173,7 @@ MeshSize check_mesh(const Job &job, const std::vector<Case> &runs, MeshCache &ca
       continue;
     }
     try {
-      const Simulation simulation(job, discretization, run, {}, 0);
+      const Simulation simulation(job, discretization, run, {}, 0, nullptr, {});
       job.log.item("Stability", simulation.integrator().stability().finding);
     } catch (const Refusal &error) {
       if (!job.parameters.study.is_study)

@@ -82,7 +82,12 @@ State state_in(const Json &header, std::deque<Vector> vectors) {
 } // namespace
 
 Checkpoints::Checkpoints(const Path &output_directory, const Dae &dae, const std::string &scheme)
-    : directory(output_directory), stack(dae.stack()), identity(identity_of(dae, scheme)) {}
+    : directory(output_directory), stack(&dae.stack()), identity(identity_of(dae, scheme)) {}
+
+void Checkpoints::use(const Dae &dae) {
+  stack = &dae.stack();
+  identity = identity_of(dae, identity.at("scheme"));
+}
 
 Path Checkpoints::path_of(unsigned int step) const {
   return directory / "checkpoint" / fmt::format("step-{:09}.chk", step);
@@ -91,12 +96,12 @@ Path Checkpoints::path_of(unsigned int step) const {
 /// The newest sound one stays too.
 void Checkpoints::write(const Path &path, const Json &header,
                         const std::vector<const Vector *> &vectors) {
-  on_root(stack.comm(), [&] {
+  on_root(stack->comm(), [&] {
     make_directory(path.parent_path());
     remove_matching(path.parent_path(), file_pattern + R"(\.partial)");
   });
-  CheckpointFile::write(path, stack, header, vectors);
-  on_root(stack.comm(), [&] {
+  CheckpointFile::write(path, *stack, header, vectors);
+  on_root(stack->comm(), [&] {
     for (const Path &other : list(directory))
       if (other != path && other != newest_sound)
         std::filesystem::remove(other);
@@ -163,8 +168,9 @@ void Checkpoints::require_same_run(const Json &stored, const Path &path) const {
           path.string(), name));
 }
 
-std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
-  const std::string names = text_from_root(stack.comm(), [&] {
+std::optional<Checkpoints::Content>
+Checkpoints::load(Log &log, const std::function<void(const Json &)> &prepare) {
+  const std::string names = text_from_root(stack->comm(), [&] {
     std::vector<std::string> found;
     for (const Path &path : list(directory))
       found.push_back(path.filename());
@@ -174,12 +180,13 @@ std::optional<Checkpoints::Content> Checkpoints::load(Log &log) {
   for (const std::string &name : split(names, '/')) {
     const Path path = directory / "checkpoint" / name;
     try {
-      const CheckpointFile file(path, stack.comm());
+      const CheckpointFile file(path, stack->comm());
       const Json &header = file.header();
       if (!header.contains("identity"))
         return std::nullopt;
+      prepare(header.at("record"));
       require_same_run(header.at("identity"), path);
-      Content content{state_in(header, file.read_vectors(stack)),
+      Content content{state_in(header, file.read_vectors(*stack)),
                       header.at("identity").at("scheme"), header.at("record")};
       for (const std::string &finding : damage)
         log.item("Notice", finding + "; falling back to the older " + name);

@@ -4,18 +4,17 @@
 
 namespace bulksurf {
 
-Companion run_companion(const Job &job, const Case &run, std::shared_ptr<const Domain> bulk,
-                        double h, const Path &directory) {
+Companion run_companion(const Job &job, const Case &run, const PassPlan &plan,
+                        const MeshMaker &make_mesh, const Path &directory) {
   const double started = job.clock.seconds();
   Parameters parameters = job.parameters;
   parameters.output.interval = 0;
   parameters.accuracy.mode = AccuracyParameters::Mode::refine; // its mesh is not the user's
   parameters.accuracy.has_chosen_tolerance = true;
   const Job own{job.comm, parameters, job.log, job.clock, job.resume, job.memory};
-  Discretization discretization(parameters, std::move(bulk));
-  PassPlan plan;
-  plan.h = h;
-  Simulation simulation(own, discretization, run, companion_in(directory), started, &plan);
+  Simulation simulation(
+      own, std::make_shared<Discretization>(parameters, make_mesh(plan.settings.depths, {})), run,
+      companion_in(directory), started, &plan, make_mesh);
   on_root(job.comm, [&] { make_directory(companion_in(directory)); });
   simulation.run("the estimate, ");
   return {simulation.pass().results(), record_of(simulation.summary()),
@@ -30,7 +29,7 @@ TimeParameters with_better_steps(TimeParameters time, double step) {
 }
 
 PassRecord record_of(const Json &summary) {
-  return {summary.at("unknowns"),
+  return {summary.value("most_unknowns", summary.at("unknowns")),
           summary.at("cells"),
           summary.at("degree"),
           summary.at("steps"),

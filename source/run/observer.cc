@@ -8,17 +8,28 @@
 
 namespace bulksurf {
 
-Observer::Observer(const Job &job, Discretization &discretization, const Probes &probes,
-                   const Probes &line, const Path &directory, RunRecord &record,
+Observer::Observer(const Job &job, const Leg &leg, Path directory, RunRecord &record,
                    std::optional<unsigned int> resumed_step)
-    : job(job), discretization(discretization), probes(probes), line(line), record(record),
-      statistics(job.comm, directory / "statistics.csv", resumed_step),
-      frames(discretization.dae(), discretization.measures(), directory,
-             job.parameters.output.max_files, job.expects_checkpoints()) {
+    : job(job), leg(&leg), directory(std::move(directory)), record(record),
+      statistics(job.comm, this->directory / "statistics.csv", resumed_step) {
   if (resumed_step && (job.parameters.output.interval > 0 || !record.frames.empty()))
-    frames.write_indices(record.frames);
-  if (line.size() > 0)
-    profile.emplace(job.comm, directory, resumed_step);
+    frames();
+  if (leg.profile.size() > 0)
+    profile.emplace(job.comm, this->directory, resumed_step);
+}
+
+void Observer::use(const Leg &next) {
+  frames_of_leg.reset();
+  leg = &next;
+}
+
+Frames &Observer::frames() {
+  if (!frames_of_leg) {
+    frames_of_leg.emplace(leg->dae(), leg->discretization->measures(), directory,
+                          job.parameters.output.max_files, job.expects_checkpoints());
+    frames_of_leg->write_indices(record.frames);
+  }
+  return *frames_of_leg;
 }
 
 void Observer::close() {
@@ -34,7 +45,8 @@ void Observer::sync() {
 }
 
 void Observer::add_row(const State &state, const std::vector<Statistics> &values,
-                       const Balance &balance, const IterationCounts &iterations) {
+                       const IterationCounts &iterations) {
+  Discretization &discretization = *leg->discretization;
   row = {{"step", state.step}, {"time", state.time()}};
   const auto append = [&](const Columns &columns) {
     row.insert(row.end(), columns.begin(), columns.end());
@@ -44,22 +56,25 @@ void Observer::add_row(const State &state, const std::vector<Statistics> &values
     Statistics shown = values[k];
     if (state.step == 0) // the total of the initial values as they are stated
       shown.total_mass -= discretization.dae().by_field(state.gains[0])[k];
-    append(statistics_columns(measures.field(), shown, probes.values(measures, state.levels[0])));
+    append(
+        statistics_columns(measures.field(), shown, leg->probes.values(measures, state.levels[0])));
   }
   append(measure_quantities(discretization, state.seen_time, state.levels[0]));
   append({{"bulk_cg", iterations.bulk_cg},
           {"surface_cg", iterations.surface_cg},
           {"newton", iterations.newton}});
-  append(balance.columns(state, totals_in(values)));
+  append(leg->balance->columns(state, totals_in(values)));
   const bool has_step = state.step > 0 && state.order > 0;
   append({{"step_size", has_step ? state.step_length : std::nan("")},
           {"order", has_step ? state.order : std::nan("")}});
+  if (leg->pass && leg->pass->follower() != nullptr)
+    row.emplace_back("bulk_dofs", discretization.facts().bulk_dofs);
   statistics.add_rows({row});
 }
 
-std::vector<Statistics> Observer::observe(const State &state, const Integrator &integrator,
-                                          const Balance &balance, const IterationCounts &iterations,
+std::vector<Statistics> Observer::observe(const State &state, const IterationCounts &iterations,
                                           bool is_last) {
+  Discretization &discretization = *leg->discretization;
   const Vector &u = state.levels[0];
   std::vector<Statistics> values;
   for (Measures &measures : discretization.measures())
@@ -69,7 +84,7 @@ std::vector<Statistics> Observer::observe(const State &state, const Integrator &
       discretization.dae().require_positive_coefficients(state.seen_time, u);
     throw SolverError("the solution has blown up: its values are no longer finite");
   }
-  add_row(state, values, balance, iterations);
+  add_row(state, values, iterations);
 
   for (std::size_t field = 0; field < values.size(); ++field)
     if (Measures &measures = discretization.measures()[field];
@@ -81,7 +96,7 @@ std::vector<Statistics> Observer::observe(const State &state, const Integrator &
     }
   const bool has_frame = job.parameters.output.interval > 0 && (is_last || is_frame_due(state));
   if (has_frame)
-    write_frame(state, integrator);
+    write_frame(state);
   if (profile && (has_frame || is_last))
     write_profile(state);
   return values;
@@ -94,20 +109,20 @@ bool Observer::is_frame_due(const State &state) const {
                           state.step_length);
 }
 
-void Observer::write_frame(const State &state, const Integrator &integrator) {
+void Observer::write_frame(const State &state) {
   const Frame frame{state.step, state.time()};
-  frames.write(frame, state.seen_time,
-               state.step == 0 ? discretization.initial_state().rate(discretization.dae())
-                               : integrator.rate(state),
-               state.levels[0]);
+  frames().write(frame, state.seen_time,
+                 state.step == 0 ? leg->discretization->initial_state().rate(leg->dae())
+                                 : leg->steps->rate(state),
+                 state.levels[0]);
   record.frames.push_back(frame);
 }
 
 void Observer::write_profile(const State &state) {
   std::vector<ProfileFile::Values> fields;
-  for (Measures &measures : discretization.measures())
-    fields.emplace_back(measures.field().name, line.values(measures, state.levels[0]));
-  profile->add(state.step, state.time(), line.points(), fields);
+  for (Measures &measures : leg->discretization->measures())
+    fields.emplace_back(measures.field().name, leg->profile.values(measures, state.levels[0]));
+  profile->add(state.step, state.time(), leg->profile.points(), fields);
 }
 
 } // namespace bulksurf

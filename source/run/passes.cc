@@ -50,14 +50,18 @@ void Passes::read_plan() {
   }
 }
 
-std::shared_ptr<const Domain> Passes::make_mesh(const Case &of, const Depths &depths) const {
-  CoarseMesh mesh = *coarse;
-  mesh.depths = depths;
-  const Outline &outline = mesh.outline;
-  if (!depths.empty() && Division{outline.dim, outline.simplex}.count_roots(depths) !=
-                             predict_size(outline, of.mesh.refinements, 1).cells)
-    throw InputError("cannot resume from " + directory.string() + ": it is for another mesh");
-  return make_bulk(std::move(mesh), of.mesh.refinements, of.mesh.degree, job.comm);
+MeshMaker Passes::meshes_of(const Case &run) const {
+  return [this, refinements = run.mesh.refinements,
+          degree = run.mesh.degree](const Depths &depths, const SizeTest &is_too_large) {
+    CoarseMesh mesh = *coarse;
+    mesh.depths = depths;
+    mesh.is_too_large = is_too_large;
+    const Outline &outline = mesh.outline;
+    if (!depths.empty() && Division{outline.dim, outline.simplex}.count_roots(depths) !=
+                               predict_size(outline, refinements, 1).cells)
+      throw InputError("cannot resume from " + directory.string() + ": it is for another mesh");
+    return make_bulk(std::move(mesh), refinements, degree, job.comm);
+  };
 }
 
 bool Passes::set_up() {
@@ -77,8 +81,8 @@ bool Passes::set_up() {
       on_mesh = std::make_shared<Discretization>(
           job.parameters,
           accuracy.refines() && !has_stored_plan
-              ? resolve_spots(job.parameters, first, *coarse, plan.settings.depths, job.comm)
-              : make_mesh(first, plan.settings.depths));
+              ? resolve_spots(job.parameters, first, meshes_of(first), plan.settings.depths, true)
+              : meshes_of(first)(plan.settings.depths, {}));
   });
   if (!is_complete)
     return false;
@@ -90,7 +94,8 @@ bool Passes::set_up() {
     plan.h = on_mesh->facts().h;
   else if (accuracy.refines())
     job.log.item("Resumed", fmt::format("in pass {}", plan.records.size() + 1));
-  current.emplace(job, *on_mesh, first, directory, pass_started, is_planned ? &plan : nullptr);
+  current.emplace(job, on_mesh, first, directory, pass_started, is_planned ? &plan : nullptr,
+                  meshes_of(first));
   return true;
 }
 
@@ -149,9 +154,12 @@ std::optional<double> Passes::try_pass() {
 
 void Passes::log_pass(const PassRecord &record, const std::string &finding) {
   records.push_back(record);
+  const unsigned int meshes = current->pass().course().changes + 1;
   job.log.item(
       fmt::format("Pass {}", records.size()),
-      fmt::format("{} unknowns of degree {}, {}{}{}", record.unknowns, record.degree,
+      fmt::format("{}{} unknowns of degree {}{}, {}{}{}", meshes > 1 ? "up to " : "",
+                  record.unknowns, record.degree,
+                  meshes > 1 ? fmt::format(" on {} meshes", meshes) : "",
                   given_case.time.is_steady() ? "" : fmt::format("{} steps, ", record.steps),
                   format_duration(record.seconds), finding.empty() ? "" : "; " + finding));
 }
@@ -189,7 +197,7 @@ void Passes::run_passes() {
 /// Returns false if it must stop, or else sets `failure` if there is no way on.
 bool Passes::begin_next(const PassPlanner &planner) {
   constexpr double many_unknowns = 5e6;
-  const MeshFacts facts = on_mesh->facts();
+  const MeshFacts facts = discretization().facts();
   const double most = given_case.mesh.most_unknowns > 0
                           ? given_case.mesh.most_unknowns
                           : std::max(many_unknowns, 4 * plan.second_unknowns);
@@ -211,8 +219,16 @@ bool Passes::begin_next(const PassPlanner &planner) {
   PassPlan next = planner.plan_next(current->integrator().advice());
   next.records = records;
   const Case run = next.settings.applied_to(given_case);
-  std::shared_ptr<const Domain> bulk = make_mesh(run, next.settings.depths);
-  const double growth = 1.0 * bulk->nodes().zero.size() / facts.bulk_dofs;
+  Following &following = next.settings.following;
+  // At a change, two meshes are in memory.
+  following.most_unknowns = std::min(by_limit, by_memory / 2) * facts.unknowns;
+  std::shared_ptr<const Domain> bulk =
+      following.is_on() && !plan.settings.following.is_on()
+          ? resolve_spots(job.parameters, run, meshes_of(run), next.settings.depths, false)
+          : meshes_of(run)(next.settings.depths, {});
+  const double growth = std::max(
+      1.0 * bulk->nodes().zero.size() / facts.bulk_dofs,
+      plan.settings.following.is_on() ? 2.0 * records.back().unknowns / facts.unknowns : 0);
   if (growth > by_limit && records.size() > 1)
     return give_up(
         fmt::format("a further pass would have more than Mesh/Most unknowns = {:.0f}", most));
@@ -234,17 +250,21 @@ bool Passes::begin_next(const PassPlanner &planner) {
     job.log.transient(fmt::format("pass {}", records.size() + 1));
   on_mesh = std::make_shared<Discretization>(job.parameters, std::move(bulk));
   on_root(job.comm, [&] { remove_results(directory, keeps_checkpoints); });
-  current.emplace(job, *on_mesh, run, directory, pass_started, &plan);
+  current.emplace(job, on_mesh, run, directory, pass_started, &plan, meshes_of(run));
   return true;
 }
 
 /// Nothing if it has stopped or failed.
-std::optional<Results> Passes::companion(Case other, const Depths &depths,
+std::optional<Results> Passes::companion(Case other, const PassSettings &settings,
                                          const std::string &purpose) {
   other.time = with_better_steps(other.time, outcome.at("step"));
   job.log.mute({"Warning", "Notice", "Resumed"});
   try {
-    Companion run = run_companion(job, other, make_mesh(other, depths), plan.h, directory);
+    PassPlan own;
+    own.settings = settings;
+    own.scales = plan.scales;
+    own.h = plan.h;
+    Companion run = run_companion(job, other, own, meshes_of(other), directory);
     if (stop_reason = run.reason_to_stop; stop_reason.empty()) {
       job.log.item("Estimate",
                    fmt::format("{}: {} unknowns of degree {}, {}", purpose, run.record.unknowns,
@@ -270,7 +290,7 @@ void Passes::add_errors_of_steps(Estimates &estimates) {
     return;
   const bool is_first_order = time.has_fixed_steps() && current->integrator().entry().order == 1;
   if (const std::optional<Results> better =
-          companion(plan.last_settings.applied_to(given_case), plan.last_settings.depths,
+          companion(plan.last_settings.applied_to(given_case), plan.last_settings,
                     "a run with shorter steps"))
     estimates.add(plan.results, *better, is_first_order ? 2 : 4.0 / 3);
   else
@@ -280,7 +300,7 @@ void Passes::add_errors_of_steps(Estimates &estimates) {
 /// The better run leaves between nothing and half of the error.
 void Passes::report() {
   const std::optional<Results> better =
-      companion(second_pass(job.parameters, given_case), plan.settings.depths, "a finer run");
+      companion(second_pass(job.parameters, given_case), plan.settings, "a finer run");
   if (!better)
     return;
   Estimates estimates;

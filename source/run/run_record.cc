@@ -36,7 +36,8 @@ Json to_json(const RunRecord &record) {
           {"warnings", record.warnings},
           {"stepping", record.stepping},
           {"plan", record.plan},
-          {"pass", record.pass}};
+          {"pass", record.pass},
+          {"mesh", record.mesh}};
 }
 
 RunRecord record_from(const Json &json) {
@@ -54,7 +55,8 @@ RunRecord record_from(const Json &json) {
           json.value("warnings", Json()),
           json.value("stepping", Json()),
           json.value("plan", Json()),
-          json.value("pass", Json())};
+          json.value("pass", Json()),
+          json.value("mesh", Json())};
 }
 
 /// Release 1.1 brought Solver/Sources, and neither it nor 1.0 named its rules.

@@ -199,14 +199,17 @@ TEST(ParallelFields, ComeBackFromACheckpointOnAnotherRankCount) {
 
   Log log(MPI_COMM_SELF);
   Binding alone("monolithic-bdf2", 0.05, false, 1, MPI_COMM_SELF);
-  alone.state = Checkpoints(folder.path, alone.dae, "auto").load(log).value().state;
+  alone.state =
+      Checkpoints(folder.path, alone.dae, "auto").load(log, [](const Json &) {}).value().state;
   for (std::size_t k = 0; k < 3; ++k) {
     EXPECT_NEAR(shared.statistics()[k].total_mass, alone.statistics()[k].total_mass, 1e-13);
     EXPECT_EQ(shared.statistics()[k].max, alone.statistics()[k].max);
   }
 
   const Dae fewer({alone.dae.fields()[0], alone.dae.fields()[1]}, {}, {});
-  EXPECT_TRUE(mentions(input_error_of([&] { Checkpoints(folder.path, fewer, "auto").load(log); }),
+  EXPECT_TRUE(mentions(input_error_of([&] {
+                         Checkpoints(folder.path, fewer, "auto").load(log, [](const Json &) {});
+                       }),
                        {"its species were", "S on"}));
 }
 

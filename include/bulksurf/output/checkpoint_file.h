@@ -18,7 +18,7 @@ public:
 /// doc/checkpoints.md. Every rank reads and writes only its own ranges. All calls are collective.
 class CheckpointFile {
 public:
-  static constexpr unsigned int format_version = 4;
+  static constexpr unsigned int format_version = 5;
 
   /// The file appears under its name only once it is whole and on the disk.
   static void write(const Path &path, const Stack &stack, Json header,

@@ -18,6 +18,9 @@ public:
   /// A run goes on only with the same fields on the same mesh, and with the same scheme or `auto`.
   Checkpoints(const Path &output_directory, const Dae &dae, const std::string &scheme);
 
+  /// For a run whose mesh has changed.
+  void use(const Dae &dae);
+
   void save(const State &state, const std::string &scheme, const Json &record);
 
   /// In place of all others: one without a state, from which a new pass begins.
@@ -25,7 +28,8 @@ public:
 
   /// The newest sound checkpoint; nothing if there is none at all, or only such a start. Only
   /// damaged ones, or one of another run, are an InputError.
-  std::optional<Content> load(Log &log);
+  /// `prepare` sees the record of each before its solution is read, and may call use().
+  std::optional<Content> load(Log &log, const std::function<void(const Json &)> &prepare);
 
   /// The checkpoint files in an output directory, newest first. Does not communicate.
   static std::vector<Path> list(const Path &output_directory);
@@ -42,7 +46,7 @@ private:
   void require_same_run(const Json &stored, const Path &path) const;
 
   Path directory;
-  const Stack &stack;
+  const Stack *stack;
   Json identity;
   Path newest_sound;
 };

@@ -11,10 +11,10 @@ struct Companion {
   std::string reason_to_stop; ///< Empty if it has finished.
 };
 
-/// Runs it, from its own checkpoint in that one's `directory` if there is one. `h` is that of a
-/// fixed step.
-Companion run_companion(const Job &job, const Case &run, std::shared_ptr<const Domain> bulk,
-                        double h, const Path &directory);
+/// Runs it on the meshes of the plan, from its own checkpoint in that one's `directory` if there is
+/// one.
+Companion run_companion(const Job &job, const Case &run, const PassPlan &plan,
+                        const MeshMaker &make_mesh, const Path &directory);
 
 /// With half of a fixed step, or a tenth of the tolerance.
 TimeParameters with_better_steps(TimeParameters time, double step);

@@ -4,7 +4,7 @@
 #include <bulksurf/diagnostics/probes.h>
 #include <bulksurf/output/frames.h>
 #include <bulksurf/output/profile_file.h>
-#include <bulksurf/run/job.h>
+#include <bulksurf/run/leg.h>
 #include <bulksurf/run/run_record.h>
 #include <bulksurf/setup/discretization.h>
 #include <bulksurf/stepping/integrator.h>
@@ -15,13 +15,16 @@ namespace bulksurf {
 class Observer {
 public:
   /// For a resumed run, what was written after `resumed_step` is forgotten.
-  Observer(const Job &job, Discretization &discretization, const Probes &probes, const Probes &line,
-           const Path &directory, RunRecord &record, std::optional<unsigned int> resumed_step);
+  Observer(const Job &job, const Leg &leg, Path directory, RunRecord &record,
+           std::optional<unsigned int> resumed_step);
+
+  /// In place of the last one, which may go after this.
+  void use(const Leg &next);
 
   /// Returns the statistics of each field.
-  std::vector<Statistics> observe(const State &state, const Integrator &integrator,
-                                  const Balance &balance, const IterationCounts &iterations,
+  std::vector<Statistics> observe(const State &state, const IterationCounts &iterations,
                                   bool is_last);
+
   void sync();
   /// After the last observation.
   void close();
@@ -30,20 +33,20 @@ public:
   const Columns &last_row() const { return row; }
 
 private:
-  void add_row(const State &state, const std::vector<Statistics> &values, const Balance &balance,
+  void add_row(const State &state, const std::vector<Statistics> &values,
                const IterationCounts &iterations);
   bool is_frame_due(const State &state) const;
-  void write_frame(const State &state, const Integrator &integrator);
+  Frames &frames();
+  void write_frame(const State &state);
   void write_profile(const State &state);
 
   const Job &job;
-  Discretization &discretization;
-  const Probes &probes;
-  const Probes &line;
+  const Leg *leg;
+  Path directory;
   RunRecord &record;
   StatisticsFile statistics;
   std::optional<ProfileFile> profile;
-  Frames frames;
+  std::optional<Frames> frames_of_leg;
   Columns row;
 };
 

@@ -33,17 +33,18 @@ public:
 
   /// Of the last pass.
   const Simulation &simulation() const { return current.value(); }
-  Discretization &discretization() { return *on_mesh; }
+  Discretization &discretization() { return current->discretization(); }
 
 private:
   void read_plan();
-  std::shared_ptr<const Domain> make_mesh(const Case &of, const Depths &depths) const;
+  MeshMaker meshes_of(const Case &run) const;
   void simulate();
   void run_passes();
   std::optional<double> try_pass();
   void log_pass(const PassRecord &record, const std::string &finding);
   bool begin_next(const PassPlanner &planner);
-  std::optional<Results> companion(Case other, const Depths &depths, const std::string &purpose);
+  std::optional<Results> companion(Case other, const PassSettings &settings,
+                                   const std::string &purpose);
   void add_errors_of_steps(Estimates &estimates);
   void report();
   void conclude(const Estimates &estimates, const Results &results);

@@ -29,6 +29,7 @@ struct RunRecord {
   Json balance, monitor, warnings, stepping;
   /// Null without an Accuracy.
   Json plan{}, pass{};
+  Json mesh{}; ///< The packed depths, if it follows the solution.
 };
 
 Json to_json(const IterationCounts &iterations);

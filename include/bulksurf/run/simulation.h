@@ -1,10 +1,7 @@
 #pragma once
 
-#include <bulksurf/adaptivity/pass_observer.h>
 #include <bulksurf/adaptivity/pass_plan.h>
 #include <bulksurf/base/memory.h>
-#include <bulksurf/dae/positivity.h>
-#include <bulksurf/diagnostics/monitor.h>
 #include <bulksurf/output/checkpoints.h>
 #include <bulksurf/run/observer.h>
 
@@ -15,12 +12,14 @@ class Simulation {
 public:
   /// Sets everything up and writes nothing. An unstable set-up is a Refusal. `started` is when,
   /// by the job's clock, the work for this run began. With a `plan`, it is a pass, which is
-  /// compared with another.
-  Simulation(const Job &job, Discretization &discretization, const Case &run, Path directory,
-             double started, const PassPlan *plan = nullptr);
+  /// compared with another. The plan must outlive it, and may have it make further meshes.
+  Simulation(const Job &job, std::shared_ptr<Discretization> discretization, const Case &run,
+             Path directory, double started, const PassPlan *plan, MeshMaker make_mesh);
 
   bool is_resumed() const { return resumed; }
-  const Integrator &integrator() const { return *steps; }
+  const Integrator &integrator() const { return *leg->steps; }
+  /// Of the mesh that it has now.
+  Discretization &discretization() const { return *leg->discretization; }
 
   /// Steps until the end or a request to stop. Then it has a summary(), after a failure too.
   /// The progress line begins with the `opening`.
@@ -36,7 +35,7 @@ public:
 
   double time_reached() const { return state.time(); }
   const Vector &solution() const { return last_shown ? *last_shown : state.levels[0]; }
-  const PassObserver &pass() const { return pass_observer.value(); }
+  const PassObserver &pass() const { return leg->pass.value(); }
   /// The rate at which each account puts in, after the last step.
   const Amounts &flows() const { return state.flows; }
   const Json &summary() const { return outcome; }
@@ -46,6 +45,10 @@ public:
 private:
   /// Takes over the state and the record of the newest checkpoint, if there is one.
   std::optional<Resumption> resume();
+  std::unique_ptr<Leg> leg_on(std::shared_ptr<const Domain> bulk) const;
+  void refine_for_the_start();
+  void begin_leg(const Resumption *resumption, const Balance *balance);
+  void change_mesh(Observer &observer);
   void march(const std::string &opening);
   /// The state that the output shows, if it differs.
   std::optional<State> within_bounds() const;
@@ -55,23 +58,18 @@ private:
   void summarize(const std::string &status, const std::string &message);
 
   const Job &job;
-  Discretization &discretization;
   const TimeParameters time;
   Path directory;
   double started;
   Warnings warnings;
-  Probes probes;
-  Probes profile;
+  const PassPlan *plan;
+  MeshMaker make_mesh;
+  std::unique_ptr<Leg> leg;
+  Depths least_depths; ///< Of a mesh that follows the solution.
   Checkpoints checkpoints;
-  Timetable timetable;
-  Positivity positivity;
   State state;
   RunRecord record;
   bool resumed = false;
-  std::unique_ptr<Integrator> steps;
-  std::optional<Balance> balance;
-  std::optional<Monitor> monitor;
-  std::optional<PassObserver> pass_observer;
   std::optional<Vector> last_shown; ///< If the output differs from the state.
 
   std::string stop_reason;
