@@ -254,7 +254,7 @@ def test_a_study_refines_each_of_its_runs_if_it_is_told_to(run):
 
 
 def test_a_share_of_the_sweep():
-    problems = map(str, range(26 if EXHAUSTIVE else 13))
+    problems = map(str, [*range(26), *range(200, 210)] if EXHAUSTIVE else [*range(13), 202, 203, 205])
     process = subprocess.run(
         [ROOT / "scripts/sweep-accuracy", "--program", PROGRAM, "--jobs", "1", *problems],
         env=dict(ENVIRONMENT, PYTHONDONTWRITEBYTECODE="1"), capture_output=True, text=True)
