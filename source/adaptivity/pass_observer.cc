@@ -131,7 +131,7 @@ void PassObserver::look_at_cells(const State &state, double before, bool is_due)
     reaches[k].energy = std::max(reaches[k].energy, energies[k]);
   cells.add_to_run(unseen_share, is_due);
   std::vector<double> shares = cells.latest();
-  add_to_course(shares, std::exchange(unseen_share, 0));
+  add_to_course(shares, std::exchange(unseen_share, 0), is_due);
   for (double &share : shares) // the first mesh has been made for this time
     share *= std::pow(std::min(age / foresight, 1.0), 2);
   if (!mesh_follower)
@@ -148,7 +148,8 @@ std::vector<Indicators::Scale> PassObserver::largest_scales() const {
   return largest;
 }
 
-void PassObserver::add_to_course(const std::vector<double> &shares, double share_of_run) {
+void PassObserver::add_to_course(const std::vector<double> &shares, double share_of_run,
+                                 bool is_due) {
   const Domain &bulk = discretization.bulk();
   const unsigned int finest = most_depth_of(bulk);
   Amounts sums(2);
@@ -161,7 +162,9 @@ void PassObserver::add_to_course(const std::vector<double> &shares, double share
   meshes.deepest = dealii::Utilities::MPI::max(meshes.deepest, bulk.nodes().comm);
   meshes.indicated += share_of_run * sums[0];
   meshes.of_finest += share_of_run * sums[1];
-  meshes.demand += share_of_run * demand_of(bulk, shares);
+  const double demand = demand_of(bulk, shares);
+  meshes.demand += share_of_run * demand;
+  meshes.most_demand = std::max(meshes.most_demand, is_due ? demand : 0);
   meshes.cells += share_of_run * static_cast<double>(discretization.facts().cells);
   meshes.growth_of_traces = std::max(meshes.growth_of_traces, cells.growth_of_traces());
   meshes.most_unknowns = std::max<double>(meshes.most_unknowns, discretization.facts().unknowns);

@@ -166,10 +166,12 @@ double PassPlanner::power_of_demand() const {
   return power_of_shares(bulk) / (power_of_shares(bulk) - bulk.outline().dim);
 }
 
-/// Margins and changes take much of the gain, and on a small mesh all of it.
+/// Margins and changes take much of the gain, and on a small mesh all of it. A layer that only
+/// widens gains nothing, as most steps come while it is thin.
 bool PassPlanner::pays_to_follow(const PassSettings &settings) const {
   constexpr double least_gain = 4, few_unknowns = 10000;
-  const double gain = std::pow(demand_of_one_mesh / course.demand, power_of_demand());
+  const double demand = std::max(course.demand, course.most_demand / 2);
+  const double gain = std::pow(demand_of_one_mesh / demand, power_of_demand());
   const double growth = settings.degree > plan.settings.degree ? std::exp2(bulk.outline().dim) : 2;
   return run.time.has_automatic_steps() && !next.results.times.empty() &&
          growth * course.most_unknowns > few_unknowns && gain > least_gain;

@@ -23,6 +23,7 @@ struct Course {
   double of_finest = 0; ///< That of the cells that cannot be divided.
   double demand = 0;    ///< See demand_of().
   double cells = 0;
+  double most_demand = 0; ///< At the times of the comparisons.
   double most_unknowns = 0;
   double growth_of_traces = 0; ///< See LeadingEdges.
   unsigned int deepest = 0, changes = 0;
@@ -30,9 +31,9 @@ struct Course {
   double seconds = 0;      ///< Of the changes, each with the step in which its solvers are built.
   bool is_cramped = false; ///< Whether it has been refused a mesh for its size.
 
-  NLOHMANN_DEFINE_TYPE_INTRUSIVE(Course, indicated, of_finest, demand, cells, most_unknowns,
-                                 growth_of_traces, deepest, changes, steps_unjoined, seconds,
-                                 is_cramped)
+  NLOHMANN_DEFINE_TYPE_INTRUSIVE_WITH_DEFAULT(Course, indicated, of_finest, demand, cells,
+                                              most_demand, most_unknowns, growth_of_traces, deepest,
+                                              changes, steps_unjoined, seconds, is_cramped)
 };
 
 /// A cell's share of the error goes by this power of its width.

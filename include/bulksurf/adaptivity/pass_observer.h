@@ -65,7 +65,7 @@ private:
   void read_quantities(const State &state);
   void look_at_cells(const State &state, double before, bool is_due);
   std::vector<Indicators::Scale> largest_scales() const;
-  void add_to_course(const std::vector<double> &shares, double share_of_run);
+  void add_to_course(const std::vector<double> &shares, double share_of_run, bool is_due);
   double noise_of(std::size_t field) const;
   bool is_uniform(std::size_t field) const;
   double range_of(std::size_t field) const;
