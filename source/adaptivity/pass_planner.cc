@@ -170,11 +170,13 @@ double PassPlanner::power_of_demand() const {
 /// widens gains nothing, as most steps come while it is thin.
 bool PassPlanner::pays_to_follow(const PassSettings &settings) const {
   constexpr double least_gain = 4, few_unknowns = 10000;
-  const double demand = std::max(course.demand, course.most_demand / 2);
-  const double gain = std::pow(demand_of_one_mesh / demand, power_of_demand());
+  const auto gain_over = [&](double demand) {
+    return std::pow(demand_of_one_mesh / demand, power_of_demand());
+  };
   const double growth = settings.degree > plan.settings.degree ? std::exp2(bulk.outline().dim) : 2;
   return run.time.has_automatic_steps() && !next.results.times.empty() &&
-         growth * course.most_unknowns > few_unknowns && gain > least_gain;
+         growth * course.most_unknowns > few_unknowns && gain_over(course.demand) > least_gain &&
+         gain_over(course.most_demand) > least_gain / 2;
 }
 
 /// At twice the degree, a mesh with one refinement less has the same nodes as the given one.
@@ -191,9 +193,10 @@ void PassPlanner::begin_to_follow(PassSettings &settings) const {
 void PassPlanner::follow_closer(PassSettings &settings) const {
   constexpr double mean_share = 0.2; // of the threshold
   constexpr double surplus = 4;      // of cells, for margins and whole divisions
-  constexpr double few_cells = 750;
+  const unsigned int dim = bulk.outline().dim;
+  const double few_cells = 750.0 * (bulk.outline().simplex ? dim * (dim - 1) : 1); // as many nodes
   const unsigned int per_level = bulk.division().per_level();
-  const double exponent = power_of_shares(bulk) / bulk.outline().dim;
+  const double exponent = power_of_shares(bulk) / dim;
   const double cheap_cells =
       std::max(plan.settings.following.is_on() ? course.cells : 0, few_cells);
   const double cheap = std::pow(surplus * course.demand / cheap_cells, exponent);
