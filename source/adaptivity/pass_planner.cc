@@ -133,7 +133,8 @@ PassPlan PassPlanner::plan_next(const Advice &advice) const {
   // place of a front, are far above the indicators, and those of the steps then fall too slowly.
   const double worst = estimates().worst_share();
   double tightening = worst < far * target || next.stalls > 0 || next.indicated < target ? 0.5 : 1;
-  if (next.indicated < target && worst > 30 * next.indicated)
+  const bool has_front = settings.following.is_on() || course.growth_of_traces > 0;
+  if (has_front && next.indicated < target && worst > 30 * next.indicated)
     tightening = 0.25;
 
   bool refines_locally = false;
